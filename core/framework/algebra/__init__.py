@@ -1,0 +1,22 @@
+"""Linear algebra over GF(2), finite fields, and Pauli operators."""
+
+from .bits import Bits
+from .fields import GaloisField
+from .gf2 import independent_rows, null_space, rank, reduced_rows, solve
+from .linear_map import LinearMap
+from .matrix import BinaryMatrix
+from .paulis import format_paulis, parse_paulis
+
+__all__ = [
+    "BinaryMatrix",
+    "Bits",
+    "GaloisField",
+    "LinearMap",
+    "format_paulis",
+    "independent_rows",
+    "null_space",
+    "parse_paulis",
+    "rank",
+    "reduced_rows",
+    "solve",
+]

@@ -1,0 +1,1 @@
+"""The library's functions. The commands are thin layers over them."""

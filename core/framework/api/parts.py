@@ -1,0 +1,99 @@
+"""Single parts: make one from its spec, describe it, verify it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..errors import InputError, suggestion
+from ..parameters import parameters_of
+from ..protocols import KINDS, Channel, Check, Code, CompiledDecoder, Part
+from ..registry.building import Built, Recipe, blame, recipe
+from ..registry.discovery import registry
+from ..registry.identity import describe, plain_value
+from ..registry.specs import parse_spec
+
+
+def make_code(spec: str | Code, /, **params: Any) -> Any:
+    """A code from its spec. Keywords set further parameters, and may be arrays."""
+    return recipe("code", spec).build(params).part
+
+
+def make_channel(spec: str | Channel, /, **params: Any) -> Any:
+    """A channel from its spec. Keywords set further parameters."""
+    return recipe("channel", spec).build(params).part
+
+
+def compile_decoder(
+    decoder: Any, *, code: str | Code, channel: str | Channel | None = None
+) -> CompiledDecoder:
+    """A decoder ready for the user's own syndromes or samples.
+
+    The channel gives the priors. Without one, the middle of the code's default sweep is assumed.
+    """
+    built_code = recipe("code", code).build()
+    if channel is None and built_code.part.default_channel is None:
+        raise InputError(f"code {built_code.info.name} has no default channel; give one")
+    channel_recipe = recipe("channel", channel or built_code.part.default_channel, [built_code])
+    sweep = built_code.part.default_sweep() if channel is None else {}
+    middle = {
+        name: values[len(values) // 2] for name, values in sweep.items() if name in channel_recipe.missing
+    }
+    built_channel = channel_recipe.build(middle)
+    built = recipe("decoder", decoder, [built_code, built_channel]).build()
+    with blame(f"decoder {built.info.name} on code {built_code.info.name}"):
+        built_channel.part.check(built_code.part)
+        built.part.check(built_code.part, built_channel.part)
+        compiled: CompiledDecoder = built.part.compile(built_code.part, built_channel.part)
+    return compiled
+
+
+def info(spec: str | Part, *, kind: str | None = None) -> dict[str, Any]:
+    """What `framework info` prints. A bare name that lacks required parameters is described without facts."""
+    found = _recipe_of_any_kind(spec, kind)
+    head = {"name": found.name, "kind": found.cls.kind, "summary": summary_of(found.cls)}
+    tail = {
+        "needs": sorted(found.cls.needs),
+        "offers": sorted(found.cls.offers),
+        "parameters": parameter_table(found.cls),
+    }
+    if found.missing and not found.values:
+        return head | tail
+    built: Built = found.build()
+    with blame(f"{found.cls.kind} {found.name}"):
+        return head | {"params": built.info.settings} | built.part.facts() | tail
+
+
+def verify(code: str | Code, *, circuit: Any = None) -> Sequence[Check]:
+    """Prove a code's encoder with stim, or with `circuit` (a `stim.Circuit` or its text), the user's own."""
+    part = make_code(code)
+    with blame(f"code {describe(part).name}"):
+        return list(part.verify(None if circuit is None else str(circuit)))
+
+
+def summary_of(cls: type) -> str:
+    return " ".join((cls.__doc__ or "").split("\n\n")[0].split())
+
+
+def parameter_table(cls: type) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": item.name,
+            "type": item.expected,
+            "required": item.required,
+            "default": None if item.required else plain_value(item.default),
+            "help": item.help,
+        }
+        for item in parameters_of(cls).values()
+    ]
+
+
+def _recipe_of_any_kind(spec: str | Part, kind: str | None) -> Recipe:
+    if kind is not None and kind not in KINDS:
+        raise InputError(f"unknown kind {kind!r}; {suggestion(kind, KINDS)}")
+    if not isinstance(spec, str):
+        return recipe(getattr(spec, "kind", "code"), spec)
+    name = parse_spec(spec).name
+    kinds = [kind] if kind else [each for each in KINDS if name in registry().names(each)]
+    if not kinds:
+        known = (known for each in KINDS for known in registry().names(each))
+        raise InputError(f"unknown name {name!r}; {suggestion(name, known)}")
+    return recipe(kinds[0], spec)

@@ -1,0 +1,106 @@
+"""`framework.run`."""
+
+import logging
+import platform
+import secrets
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from importlib import metadata
+from os import PathLike
+from typing import Any
+
+from ..engine.jobs import Job
+from ..engine.planning import Planner
+from ..engine.pools import external_pool
+from ..engine.runner import Runner
+from ..engine.stopping import StopRule
+from ..errors import FrameworkError
+from ..protocols import Array, Channel, Code, Decoder, Metric
+from ..registry.discovery import registry
+from ..results.plot import check_plot_file
+from ..results.points import Results, RunError
+from ..results.store import Store
+from .options import Options, gather_options
+
+log = logging.getLogger("framework")
+
+Values = str | float | Sequence[Any] | Array
+_RECORDED_PACKAGES = ("ecc-framework", "numpy", "scipy", "numba", "stim", "pymatching")
+
+
+def run(
+    study: str | PathLike[str] | None = None,
+    *,
+    code: str | Code | Sequence[str | Code] | None = None,
+    decoder: str | Decoder | Sequence[str | Decoder] | None = None,
+    channel: str | Channel | Sequence[str | Channel] | None = None,
+    metric: str | Metric | Sequence[str | Metric] | None = None,
+    p: Values | None = None,
+    snr: Values | None = None,
+    ebn0: Values | None = None,
+    sweep: Mapping[str, Values] | str | Sequence[str] | None = None,
+    shots: float | None = None,
+    max_errors: float | None = None,
+    precision: float | None = None,
+    max_seconds: float | None = None,
+    target: float | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    executor: Any = None,
+    store: str | PathLike[str] | None = None,
+    plot: str | PathLike[str] | None = None,
+    progress: bool = True,
+) -> Results:
+    """Simulate the product of the codes, channels, decoders and sweeps, as `framework run` does.
+
+    The keywords are the command's flags, and replace those of a `study` file. `executor` is any
+    `concurrent.futures` executor or a Dask client.
+
+    Raises `InputError` before any work; `RunError` after the other points have finished, if one failed;
+    and `Interrupted` on Ctrl-C. The last two carry what was measured as `.results`.
+    """
+    given = {name: value for name, value in locals().items() if name not in ("study", "executor", "progress")}
+    return execute(gather_options(study, given), executor=executor, progress=progress)
+
+
+def execute(options: Options, *, executor: Any = None, progress: bool = True) -> Results:
+    if options.plot:
+        check_plot_file(options.plot)
+    jobs = Planner(options.parts, options.sweeps, options.folders).jobs()
+    rule = StopRule.of(
+        shots=options.shots,
+        max_errors=options.max_errors,
+        precision=options.precision,
+        max_seconds=options.max_seconds,
+        target=options.target,
+    )
+    drawn = secrets.randbelow(10**9)
+    seed = drawn if options.seed is None else options.seed
+    with ExitStack() as stack:
+        pool = external_pool(executor, options.scheduler, options.workers)
+        if pool:
+            stack.callback(pool.close)
+        store = stack.enter_context(Store(options.store, create=True)) if options.store else None
+        if store:
+            seed = store.begin_run((job.setting for job in jobs), options.seed, drawn, _versions(jobs))
+        if options.seed is None:
+            log.info("seed %d", seed)
+        results = Runner(jobs, rule, seed, store).run(workers=options.workers, pool=pool, progress=progress)
+    if options.plot:
+        try:
+            results.plot(options.plot)
+        except FrameworkError as error:
+            raise RunError(str(error), results) from error
+    return results
+
+
+def _versions(jobs: Sequence[Job]) -> dict[str, str]:
+    versions = {"python": platform.python_version()} | {
+        name: metadata.version(name) for name in _RECORDED_PACKAGES
+    }
+    classes = {
+        type(built.part) for job in jobs for built in (job.code, job.channel, job.decoder, *job.metrics)
+    }
+    entries = filter(None, map(registry().entry_of, classes))
+    return versions | {entry.package: entry.version for entry in entries}

@@ -1,0 +1,60 @@
+"""`framework info`."""
+
+import json
+from typing import Annotated, Any
+
+import typer
+
+from ..api.parts import info, make_code
+from ..registry.specs import format_spec, format_value
+from ..results.table import aligned
+from .common import FactsFormat, FactsFormatOption
+
+
+def command(
+    spec: Annotated[str, typer.Argument(help="A code, channel, decoder or metric.")],
+    kind: Annotated[str | None, typer.Option(help="Needed only where two kinds share a name.")] = None,
+    circuit: Annotated[bool, typer.Option("--circuit", help="Print the code's encoder for stim.")] = False,
+    format: FactsFormatOption = FactsFormat.table,
+) -> None:
+    """Describe a part: its parameters, and for a code its length, dimension and distance."""
+    if circuit:
+        print(make_code(spec).circuit())
+    elif format == FactsFormat.json:
+        print(json.dumps(info(spec, kind=kind)))
+    else:
+        _print(info(spec, kind=kind))
+
+
+def _print(facts: dict[str, Any]) -> None:
+    print(
+        f"{facts.pop('kind')} {format_spec(facts.pop('name'), facts.pop('params', {}))}\n{facts.pop('summary')}\n"
+    )
+    parameters = [
+        [
+            "",
+            item["name"],
+            "required" if item["required"] else f"= {format_value(item['default'])}",
+            _about(item),
+        ]
+        for item in facts.pop("parameters")
+    ]
+    rows = []
+    for name, value in facts.items():
+        rows += [[name if index == 0 else "", line] for index, line in enumerate(_lines(value))]
+    print(aligned(rows), end="")
+    if parameters:
+        print("\nparameters\n" + aligned(parameters), end="")
+
+
+def _about(parameter: dict[str, Any]) -> str:
+    return f"{parameter['help']} ({parameter['type']})".strip()
+
+
+def _lines(value: Any) -> list[str]:
+    if isinstance(value, dict):
+        return [f"{key}: {_lines(entry)[0]}" for key, entry in value.items()]
+    if isinstance(value, list):
+        entries = [format_value(entry) for entry in value]
+        return entries if sum(map(len, entries)) > 80 or not entries else [" ".join(entries)]
+    return ["unknown" if value is None else value if isinstance(value, str) else format_value(value)]

@@ -1,0 +1,47 @@
+"""Join and cut batches along their rows, whatever a family keeps in them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+
+def join(batches: Sequence[Any]) -> Any:
+    return batches[0] if len(batches) == 1 else _map_arrays(np.concatenate, batches)
+
+
+def cut(batch: Any, rows: slice) -> Any:
+    return _map_arrays(lambda arrays: arrays[0][rows], [batch])
+
+
+def row_count(batch: Any) -> int:
+    """The length of a batch's first array."""
+    if isinstance(batch, np.ndarray):
+        return len(batch) if batch.ndim else 0
+    return next(filter(None, map(row_count, _members(batch).values())), 0)
+
+
+def _members(batch: Any) -> Mapping[Any, Any]:
+    if isinstance(batch, Mapping):
+        return batch
+    if isinstance(batch, tuple):
+        return dict(enumerate(batch))
+    if attrs.has(type(batch)):
+        return {field.alias: getattr(batch, field.name) for field in attrs.fields(type(batch))}
+    return {}
+
+
+def _map_arrays(function: Callable[[Any], Any], batches: Sequence[Any]) -> Any:
+    first = batches[0]
+    if isinstance(first, np.ndarray) and first.ndim:
+        return function(batches)
+    members = [_members(batch) for batch in batches]
+    if not members[0]:
+        return first
+    mapped = {key: _map_arrays(function, [member[key] for member in members]) for key in members[0]}
+    if isinstance(first, Mapping):
+        return mapped
+    if isinstance(first, tuple):
+        return getattr(type(first), "_make", tuple)(mapped.values())
+    return type(first)(**mapped)

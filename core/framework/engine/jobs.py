@@ -1,0 +1,55 @@
+"""What is to be simulated, and the messages between the runner and its workers."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import attrs
+
+from ..protocols import Array, Statistic
+from ..registry.building import Built
+from ..results.totals import Setting
+from .chunks import Chunks
+
+# The leading columns of a report's table. Two more follow for each figure: its sum, and its sum of squares.
+SHOTS, ERRORS, ABANDONED, SECONDS, FIGURES = range(5)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Job:
+    """One point. Jobs with the same `curve` differ only in the channel's noise parameter."""
+
+    code: Built
+    channel: Built
+    decoder: Built
+    metrics: Sequence[Built]
+    statistics: Sequence[Statistic]
+    setting: Setting
+    chunks: Chunks
+    files: Mapping[Path, str]
+    curve: str
+
+
+@attrs.frozen(kw_only=True)
+class Task:
+    """Run chunks from `first` up to `end`, but not past shot number `shots`.
+
+    The task may stop sooner once it alone has `errors` errors, or has worked for `seconds`.
+    """
+
+    seed: int
+    first: int
+    end: int
+    shots: int
+    errors: float
+    seconds: float
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Report:
+    """A table with a row for each chunk done. If `failure` is set, the next chunk raised it."""
+
+    table: Array
+    figures: Sequence[tuple[int, str]] = ()  # each a metric's position and a name
+    failure: str | None = None
+    setup_seconds: float = 0.0
+    efficient_chunks: int = 1

@@ -1,0 +1,177 @@
+"""A stabilizer code's place in the chain."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ...algebra import BinaryMatrix, Bits, LinearMap, format_paulis
+from ...errors import InputError, PluginError
+from ...protocols import Array, Bound, Channel, Check, Estimate, Observation, Outcome
+from ..checks import CheckBlock, CheckCode
+from .distance import exact_distance
+from .encoder import encoder_circuit
+from .group import Stabilizers
+from .noise import PauliChannel, PauliErrors, PauliFrames
+
+_MOST_QUBITS_LISTED = 32
+
+
+class LogicalFlips(Bits):
+    """An answer given on the logical qubits, as rows (x|z) of 2k bits. Any other answer is a physical correction."""
+
+    __slots__ = ()
+
+
+@attrs.frozen(kw_only=True, eq=False, slots=False)
+class PauliOutcome(Outcome):
+    """`residual` is the logical error left after recovery; `detected` marks corrections that miss the syndrome."""
+
+    residual: Bits
+    detected: Array
+
+    @cached_property
+    def wrong_qubits(self) -> Array:
+        """How many logical qubits are wrong. With no valid recovery, all of them count."""
+        k = self.code.k
+        either = self.residual.shifted(0, k).words | self.residual.shifted(-k, k).words
+        return np.where(self.flagged, k, Bits(either, k).weights())
+
+    @cached_property
+    def flagged(self) -> Array:
+        """Failures that the receiver knows of: the decoder gave up, or its correction leaves a syndrome."""
+        return self.detected if self.estimate.gave_up is None else self.detected | self.estimate.gave_up
+
+
+class StabilizerCode(CheckCode):
+    """A subclass implements `build`. The decoder sees one syndrome bit for each generator, in their order."""
+
+    offers = frozenset({"qubits", "stabilizers", "syndromes"})
+    default_channel = "depolarizing"
+
+    @abstractmethod
+    def build(self) -> Stabilizers:
+        """The code's generators."""
+
+    def known_distance(self) -> int | None:
+        """The distance, where the construction gives it."""
+        return None
+
+    @cached_property
+    def stabilizers(self) -> Stabilizers:
+        return self.build()
+
+    @property
+    def n(self) -> int:
+        return self.stabilizers.n
+
+    @property
+    def k(self) -> int:
+        return self.stabilizers.k
+
+    @property
+    def ebits(self) -> int:
+        return self.stabilizers.ebits
+
+    @cached_property
+    def distance(self) -> int | None:
+        """The distance, if it is known or can be found in about a second."""
+        return self.known_distance() or exact_distance(self.stabilizers, self.logical_flips_of)
+
+    @property
+    def check_matrix(self) -> BinaryMatrix:
+        return self.stabilizers.check_matrix
+
+    @property
+    def blocks(self) -> Sequence[CheckBlock]:
+        """For a CSS code, X errors under the Z checks and then Z errors under the X checks."""
+        return self._css_blocks if self.stabilizers.is_css else super().blocks
+
+    @cached_property
+    def _css_blocks(self) -> Sequence[CheckBlock]:
+        group, n = self.stabilizers, self.n
+        return [
+            CheckBlock(
+                matrix=self.check_matrix.take_rows(checks).take_columns(bits), checks=checks, bits=bits
+            )
+            for checks, bits in ((group.z_checks, slice(0, n)), (group.x_checks, slice(n, 2 * n)))
+        ]
+
+    def flip_probabilities(self, channel: PauliChannel) -> Array:
+        _, x, y, z = channel.priors(self.n).T
+        return np.minimum(np.concatenate([x + y, y + z]), 1.0)
+
+    @cached_property
+    def logical_flips_of(self) -> LinearMap:
+        """Call this on a batch of errors, to get what each does to the logical qubits, as rows (x|z)."""
+        n, k = self.n, self.k
+        # Logical X flips where the error anticommutes with logical Z, and the other way round.
+        partners = self.stabilizers.logicals.take(np.roll(np.arange(2 * k), k))
+        return LinearMap(partners.shifted(n, 2 * n) ^ partners.shifted(-n, 2 * n))
+
+    def emit(self, shots: int, rng: np.random.Generator) -> PauliFrames:
+        return PauliFrames(shots, self.n)
+
+    def observe(self, sent: PauliFrames, received: PauliErrors) -> Observation:
+        return Observation(
+            seen=self.syndromes_of(received.errors), truth=received.errors, weights=received.weights
+        )
+
+    def judge(self, truth: Bits, estimate: Estimate) -> PauliOutcome:
+        logical = isinstance(estimate.value, LogicalFlips)
+        try:
+            answer = Bits.of(estimate.value, 2 * (self.k if logical else self.n))
+        except InputError as error:
+            raise PluginError(f"the estimate is not a batch of Pauli operators (x|z): {error}") from None
+        if logical:
+            residual, detected = self.logical_flips_of(truth) ^ answer, np.zeros(len(truth), bool)
+        else:
+            left = truth ^ answer
+            residual, detected = self.logical_flips_of(left), self.syndromes_of(left).any()
+        wrong = detected | residual.any()
+        return PauliOutcome(
+            code=self, truth=truth, estimate=estimate, wrong=wrong, residual=residual, detected=detected
+        )
+
+    def check(self) -> None:
+        if not self.k:
+            raise InputError("it encodes no logical qubit, so nothing can go wrong; leave out a generator")
+
+    def default_sweep(self) -> Mapping[str, Sequence[float]]:
+        values = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1)
+        return {"p": values, "gamma": values}
+
+    def bounds(self, channel: Channel) -> Sequence[Bound]:
+        if not isinstance(channel, PauliChannel):
+            return ()
+        from scipy.special import bdtrc
+
+        worst = min(float(channel.priors(self.n)[:, 1:].sum(axis=1).max()), 1.0)
+        bounds = [Bound(name="unencoded", metric="block_error", value=float(bdtrc(0, self.k, worst)))]
+        if distance := self.known_distance():
+            beyond = float(bdtrc((distance - 1) // 2, self.n, worst))
+            bounds.append(Bound(name="bounded-distance", metric="block_error", value=beyond))
+        return bounds
+
+    def facts(self) -> dict[str, Any]:
+        group = self.stabilizers
+        facts = {"n": self.n, "k": self.k, "d": self.distance, "ebits": self.ebits, "css": group.is_css}
+        if self.n <= _MOST_QUBITS_LISTED:
+            generators, logicals = format_paulis(group.extended), format_paulis(group.logicals)
+            facts["stabilizers"] = [
+                f"{'-' * int(minus)}{text[: self.n]}|{text[self.n :]}".removesuffix("|")
+                for minus, text in zip(group.signs, generators, strict=True)
+            ]
+            facts |= {"logical_x": logicals[: self.k], "logical_z": logicals[self.k :]}
+        return facts
+
+    def circuit(self) -> str:
+        return encoder_circuit(self.stabilizers)
+
+    def verify(self, circuit: str | None = None) -> Sequence[Check]:
+        from .verification import verify_encoder
+
+        return verify_encoder(self, circuit)

@@ -1,0 +1,101 @@
+"""Independent Pauli noise on each qubit."""
+
+import math
+from abc import abstractmethod
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from ...algebra import Bits
+from ...errors import InputError
+from ...protocols import Array, Channel, Code
+
+_ROUNDING = 1e-12
+
+
+@attrs.frozen
+class PauliFrames:
+    """What a stabilizer code sends. Pauli noise acts alike on every code state, so none is needed."""
+
+    shots: int
+    qubits: int
+
+
+@attrs.frozen(eq=False)
+class PauliErrors:
+    """Errors as rows (x|z). `weights` is the number of shots that each row stands for, or None for one each."""
+
+    errors: Bits
+    weights: Array | None = None
+
+
+@attrs.frozen(eq=False)
+class _Sampler:
+    """Every qubit is struck at the highest `rate`; `edges` (qubits, 3) then split a strike into X, Y, Z or nothing."""
+
+    rate: float
+    edges: Array
+
+
+class PauliChannel(Channel):
+    """A subclass gives the probabilities of X, Y and Z; this class samples them."""
+
+    needs = frozenset({"qubits"})
+    offers = frozenset({"pauli-priors"})
+
+    @abstractmethod
+    def probabilities(self) -> tuple[float, float, float] | Array:
+        """(px, py, pz) for all qubits alike, or an array with such a row for each qubit."""
+
+    def priors(self, qubits: int) -> Array:
+        """The probabilities of I, X, Y and Z, with a row for each qubit."""
+        given = np.asarray(self.probabilities(), float)
+        if given.shape not in ((3,), (qubits, 3)):
+            raise InputError(f"probabilities of shape {given.shape} do not suit {qubits} qubits")
+        total = given.sum(axis=-1, keepdims=True)
+        if not ((given >= 0).all() and (total <= 1 + _ROUNDING).all()):
+            raise InputError("the probabilities of X, Y and Z must be at least 0 and sum to at most 1")
+        identity = np.where(total > 1 - 1e-15, 0.0, 1 - total)
+        return np.broadcast_to(np.concatenate([identity, given], axis=-1), (qubits, 4))
+
+    def check(self, code: Code) -> None:
+        self.priors(code.n)
+
+    def activity(self, code: Code) -> float:
+        return min(self._sampler(code.n).rate * code.n, 1.0)
+
+    def apply(self, sent: PauliFrames, rng: np.random.Generator) -> PauliErrors:
+        """Jump from one error to the next. Row 0 stands for all the shots in which nothing happened."""
+        from ._noise_kernel import place_errors
+
+        sampler, sites = self._sampler(sent.qubits), sent.shots * sent.qubits
+        if sampler.rate == 0:
+            return PauliErrors(Bits.zeros(1, 2 * sent.qubits), np.array([float(sent.shots)]))
+        scale = -1 / math.log1p(-sampler.rate) if sampler.rate < 1 else 0.0
+        expected = sites * sampler.rate
+        draws = int(expected + 4 * math.sqrt(expected)) + 8
+        gaps, choices = rng.standard_exponential(draws), rng.random(draws)
+        while True:
+            errors = Bits.zeros(min(len(gaps), sent.shots) + 1, 2 * sent.qubits)
+            if rows := place_errors(gaps, choices, scale, sampler.edges, sent.shots, errors.words):
+                break
+            gaps, choices = (
+                np.append(gaps, rng.standard_exponential(draws)),
+                np.append(choices, rng.random(draws)),
+            )
+        weights = np.ones(rows)
+        weights[0] = quiet = sent.shots - (rows - 1)
+        kept = slice(0 if quiet else 1, rows)
+        return PauliErrors(errors.take(kept), weights[kept])
+
+    def _sampler(self, qubits: int) -> _Sampler:
+        if qubits not in self._samplers:
+            edges = np.cumsum(self.priors(qubits)[:, 1:], axis=1)
+            rate = float(edges.max())
+            self._samplers[qubits] = _Sampler(min(rate, 1.0), edges / (rate or 1))
+        return self._samplers[qubits]
+
+    @cached_property
+    def _samplers(self) -> dict[int, _Sampler]:
+        return {}

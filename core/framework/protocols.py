@@ -1,0 +1,248 @@
+"""The four kinds of part, and what passes between them.
+
+One batch of shots goes through one chain:
+
+    sent     = code.emit(shots, rng)
+    received = channel.apply(sent, rng)
+    observed = code.observe(sent, received)
+    estimate = decoder.compile(code, channel).decode(observed.seen)
+    outcome  = code.judge(observed.truth, estimate)
+    scores   = metric.score(outcome)
+
+A batch is an array, or a tuple, dict or attrs class of arrays, with one row for each shot. A row may
+stand for many equal shots; `Observation.weights` then says how many.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence, Set
+from functools import cached_property
+from typing import Any, ClassVar, Literal, TypeAlias
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError, PluginError
+from .parameters import parameters_of
+
+Array: TypeAlias = NDArray[Any]
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Observation:
+    """What the decoder is shown, and what it is judged against."""
+
+    seen: Any
+    truth: Any
+    weights: Array | None = None
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Estimate:
+    """A decoder's answer. `details` holds per-row extras, such as `guesses` or `iterations`."""
+
+    value: Any
+    gave_up: Array | None = None
+    details: Mapping[str, Any] = attrs.field(factory=dict)
+
+
+@attrs.frozen(kw_only=True, eq=False, slots=False)
+class Outcome:
+    """An estimate beside the truth: what metrics read. A family's subclass adds finer comparisons."""
+
+    code: "Code"
+    truth: Any
+    estimate: Estimate
+    wrong: Array
+
+    @cached_property
+    def failed(self) -> Array:
+        """Rows that count as block errors: the answer is wrong, or the decoder gave up."""
+        return self.wrong if self.estimate.gave_up is None else self.wrong | self.estimate.gave_up
+
+
+@attrs.frozen(kw_only=True)
+class Statistic:
+    """How scores become a figure with an interval.
+
+    A `rate` has scores from 0 to 1; a `mean` has any. With `root`, a rate Q is reported as
+    1 - (1 - Q)^(1/root).
+    """
+
+    kind: Literal["rate", "mean"] = "rate"
+    root: int = 1
+
+
+@attrs.frozen(kw_only=True)
+class Bound:
+    """A value from theory for one metric at one point, which plots can overlay."""
+
+    name: str
+    metric: str
+    value: float
+
+
+@attrs.frozen(kw_only=True)
+class Check:
+    """One line of `framework verify`."""
+
+    name: str
+    passed: bool
+    detail: str = ""
+
+
+class Part(ABC):
+    """What codes, channels, decoders and metrics share.
+
+    A part fits when every trait that it `needs` is among the `offers` of the parts before it, in the
+    order code, channel, decoder, metric. Raise `revision` whenever a change alters results, so that
+    stores keep old and new apart.
+    """
+
+    kind: ClassVar[str]
+    needs: ClassVar[Set[str]] = frozenset()
+    offers: ClassVar[Set[str]] = frozenset()
+    revision: ClassVar[int] = 1
+
+    def __attrs_post_init__(self) -> None:
+        for name, parameter in parameters_of(type(self)).items():
+            object.__setattr__(self, name, parameter.convert(getattr(self, name)))
+        self.validate()
+
+    def validate(self) -> None:  # noqa: B027
+        """Raise `InputError` if the parameters, each valid alone, do not go together."""
+
+    def facts(self) -> dict[str, Any]:
+        """What `framework info` reports, as JSON values."""
+        return {}
+
+
+class Code(Part):
+    """A code: it makes what is sent, forms what the decoder sees, and judges the answer."""
+
+    kind = "code"
+    default_channel: ClassVar[str | None] = None
+    default_metrics: ClassVar[Sequence[str]] = ("block_error",)
+
+    @property
+    @abstractmethod
+    def n(self) -> int:
+        """Block length."""
+
+    @property
+    @abstractmethod
+    def k(self) -> int:
+        """Message length."""
+
+    @abstractmethod
+    def emit(self, shots: int, rng: np.random.Generator) -> Any:
+        """Messages and their codewords, in the form that the family's channels take."""
+
+    @abstractmethod
+    def observe(self, sent: Any, received: Any) -> Observation:
+        """Split a transmission into the decoder's input and the truth."""
+
+    def judge(self, truth: Any, estimate: Estimate) -> Outcome:
+        """Find the wrong rows. By default a row is wrong if any entry differs from the truth."""
+        expected, given = np.asarray(truth), np.asarray(estimate.value)
+        if given.shape != expected.shape:
+            raise PluginError(f"the estimate has shape {given.shape}, but {expected.shape} was expected")
+        wrong = (given != expected).reshape(len(expected), -1).any(axis=1)
+        return Outcome(code=self, truth=truth, estimate=estimate, wrong=wrong)
+
+    @property
+    def shot_size(self) -> int:
+        """About how many numbers one row holds. Larger rows get smaller chunks."""
+        return self.n
+
+    def default_sweep(self) -> Mapping[str, Sequence[float]]:
+        """Values for each channel parameter that a run may leave out."""
+        return {}
+
+    def check(self) -> None:
+        """Raise `InputError` if the code can be described but not simulated."""
+
+    def bounds(self, channel: "Channel") -> Sequence[Bound]:
+        return ()
+
+    def facts(self) -> dict[str, Any]:
+        return {"n": self.n, "k": self.k, "d": None}
+
+    def circuit(self) -> str:
+        """The encoder as the text of a stim circuit."""
+        raise InputError("this code has no encoder circuit")
+
+    def verify(self, circuit: str | None = None) -> Sequence[Check]:
+        """Prove the code's own encoder, or the given stim circuit, against an independent simulator."""
+        raise InputError("this code has nothing to verify")
+
+
+class Channel(Part):
+    """A source of noise.
+
+    `noise_parameter` names the parameter that a curve runs along; `larger_is_noisier` is its direction.
+    """
+
+    kind = "channel"
+    noise_parameter: ClassVar[str | None] = None
+    larger_is_noisier: ClassVar[bool] = True
+
+    @abstractmethod
+    def apply(self, sent: Any, rng: np.random.Generator) -> Any:
+        """Add noise, drawing from `rng` alone."""
+
+    def check(self, code: Code) -> None:
+        """Raise `InputError` if these parameters do not suit the code."""
+
+    def activity(self, code: Code) -> float:
+        """The share of shots that need a row of their own. The rest are folded into one weighted row."""
+        return 1.0
+
+    def bounds(self, code: Code) -> Sequence[Bound]:
+        return ()
+
+
+class CompiledDecoder(ABC):
+    """A decoder set up for one code and channel.
+
+    A row's answer must depend on that row alone. The engine joins chunks until a call has about
+    `batch_rows` rows.
+    """
+
+    batch_rows: int = 1
+
+    @abstractmethod
+    def decode(self, seen: Any) -> Estimate:
+        """Decode a batch."""
+
+
+class Decoder(Part):
+    """A decoder's settings. It never sees the truth."""
+
+    kind = "decoder"
+
+    @abstractmethod
+    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+        """Build tables and graphs, once for each point."""
+
+    def check(self, code: Any, channel: Any) -> None:
+        """Raise `InputError` if `compile` could not serve this pair. It runs before any work: be quick."""
+
+    def bounds(self, code: Any, channel: Any) -> Sequence[Bound]:
+        return ()
+
+
+class Metric(Part):
+    """A number for each row. The engine sums them by weight, so that chunks add."""
+
+    kind = "metric"
+
+    @abstractmethod
+    def score(self, outcome: Any) -> Array | Mapping[str, Array]:
+        """One score for each row, or several such arrays by name."""
+
+    def statistic(self, code: Code) -> Statistic:
+        return Statistic(kind="rate")
+
+
+KINDS: dict[str, type[Part]] = {"code": Code, "channel": Channel, "decoder": Decoder, "metric": Metric}

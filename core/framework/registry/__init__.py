@@ -1,0 +1,1 @@
+"""Discovery of plugins, specs, and the identity of a part."""

@@ -1,0 +1,112 @@
+"""Make parts from specs or instances, and refuse those that do not fit."""
+
+import inspect
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from ..errors import FrameworkError, InputError, PluginError, one_line, suggestion
+from ..parameters import Parameter, parameters_of
+from ..protocols import KINDS, Part
+from .discovery import registry
+from .identity import PartInfo, describe
+from .specs import parse_spec
+
+
+@attrs.frozen
+class Built:
+    """A part, with the record that results keep of it."""
+
+    part: Any
+    info: PartInfo
+
+
+@attrs.frozen(kw_only=True)
+class Recipe:
+    """A class with the values given so far. Sweeps fill in or replace some of them."""
+
+    name: str
+    cls: type[Part]
+    values: Mapping[str, Any] = attrs.field(factory=dict)
+    instance: Part | None = None
+    folder: Path = Path()
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        return parameters_of(self.cls)
+
+    @property
+    def missing(self) -> list[str]:
+        if self.instance is not None:
+            return []
+        return [name for name, item in self.parameters.items() if item.required and name not in self.values]
+
+    def build(self, changes: Mapping[str, Any] | None = None) -> Built:
+        values = {**self.values, **(changes or {})}
+        with blame(f"{self.cls.kind} {self.name}"):
+            part = self.instance if self.instance is not None and not values else self._construct(values)
+            return Built(part, describe(part, given=values))
+
+    def _construct(self, values: Mapping[str, Any]) -> Part:
+        declared = self.parameters
+        for key in values:
+            if key not in declared:
+                hint = suggestion(key, declared) if declared else "it takes none"
+                raise InputError(f"unknown parameter {key!r}; {hint}")
+        if missing := [name for name in self.missing if name not in values]:
+            raise InputError(f"{missing[0]} is required, as {self.name}:{missing[0]}=...")
+        kept = {name: getattr(self.instance, name) for name in declared} if self.instance is not None else {}
+        converted = {
+            key: _anchored(declared[key].convert(value), self.folder) for key, value in values.items()
+        }
+        try:
+            return self.cls(**{**kept, **converted})
+        except ValueError as error:  # also from a plugin's own attrs validators
+            raise InputError(" ".join(str(error.args[0] if error.args else error).split())) from None
+
+
+def _anchored(value: Any, folder: Path) -> Any:
+    if isinstance(value, tuple):
+        return tuple(_anchored(entry, folder) for entry in value)
+    return folder / value if isinstance(value, Path) else value
+
+
+@contextmanager
+def blame(who: str) -> Iterator[None]:
+    """Put a part's name on whatever its code raises."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{who}: {error}") from None
+    except FrameworkError:
+        raise
+    except Exception as error:
+        raise PluginError(f"{who} raised {one_line(error)}") from error
+
+
+def recipe(kind: str, given: Any, beside: Sequence[Built] | None = None, folder: Path = Path()) -> Recipe:
+    """Read a spec, or wrap an instance. With `beside`, the parts before it, it must fit them."""
+    offers = frozenset(trait for built in beside or () for trait in built.part.offers)
+    if isinstance(given, str):
+        spec = parse_spec(given)
+        cls = registry().pick(kind, spec.name, offers)
+        found = Recipe(name=spec.name, cls=cls, values=spec.values, folder=folder)
+    elif isinstance(given, KINDS[kind]):
+        entry = registry().entry_of(type(given))
+        name = entry.name if entry else type(given).__name__
+        found = Recipe(name=name, cls=type(given), instance=given, folder=folder)
+    else:
+        what = f"the class {given.__name__}" if inspect.isclass(given) else type(given).__name__
+        base = KINDS[kind].__name__
+        raise InputError(f"a {kind} must be a spec or an instance of a framework.{base} subclass, not {what}")
+    if beside and (lacking := found.cls.needs - offers):
+        others = " with ".join(f"{built.part.kind} {built.info.name}" for built in beside)
+        fitting = ", ".join(registry().fitting(kind, offers)) or "none"
+        raise InputError(
+            f"{kind} {found.name} does not fit {others}: it needs {', '.join(sorted(lacking))}; "
+            f"{kind}s that fit: {fitting}"
+        )
+    return found

@@ -1,0 +1,134 @@
+"""What a part is, as plain data: for labels, for random streams and for a store's keys."""
+
+import hashlib
+import json
+import math
+from collections.abc import Collection, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..errors import InputError
+from ..parameters import parameters_of
+from ..protocols import Code, Part
+from .discovery import registry
+from .specs import format_spec
+
+
+@attrs.frozen(kw_only=True)
+class PartInfo:
+    """A part as results record it. `params` were given or differ from the default; `defaults` are the rest."""
+
+    name: str
+    params: Mapping[str, Any] = attrs.field(factory=dict)
+    defaults: Mapping[str, Any] = attrs.field(factory=dict)
+    revision: int = 1
+    digest: str = ""
+    n: int | None = None
+    k: int | None = None
+
+    @property
+    def spec(self) -> str:
+        return format_spec(self.name, self.params)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Every parameter's value."""
+        return {**self.defaults, **self.params}
+
+    def to_dict(self) -> dict[str, Any]:
+        size = {} if self.n is None else {"n": self.n, "k": self.k}
+        rest = {"defaults": dict(self.defaults), "revision": self.revision, "digest": self.digest}
+        return {"name": self.name, "params": dict(self.params), **size, **rest}
+
+
+def describe(part: Part, given: Collection[str] = ()) -> PartInfo:
+    """Record a part. Its digest covers its name, revision, every parameter and the content of its files."""
+    cls = type(part)
+    entry = registry().entry_of(cls)
+    declared, values = parameters_of(cls), values_of(part)
+    params, defaults = {}, {}
+    for name, value in values.items():
+        plain = plain_value(value)
+        unchanged = (
+            name in declared and not declared[name].required and plain == plain_value(declared[name].default)
+        )
+        (defaults if unchanged and name not in given else params)[name] = plain
+    size = {"n": int(part.n), "k": int(part.k)} if isinstance(part, Code) else {}
+    return PartInfo(
+        name=entry.name if entry else cls.__name__,
+        params=params,
+        defaults=defaults,
+        revision=cls.revision,
+        digest=_digest_of(part),
+        **size,
+    )
+
+
+def digest(*content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def values_of(part: Any) -> dict[str, Any]:
+    """A part's parameters: its fields, and the attributes that a hand-written `__init__` sets."""
+    cls = type(part)
+    values = {name: getattr(part, name) for name in parameters_of(cls)}
+    for name, value in getattr(part, "__dict__", {}).items():
+        if not name.startswith("_") and not isinstance(getattr(cls, name, None), cached_property):
+            values[name] = value
+    return values
+
+
+def files_of(value: Any) -> dict[Path, str]:
+    """The files that a part names, each with a digest of its present content."""
+    if isinstance(value, Path):
+        return {value: _file_digest(value)}
+    inner = (
+        values_of(value).values() if isinstance(value, Part) else value if isinstance(value, tuple) else ()
+    )
+    return {path: content for entry in inner for path, content in files_of(entry).items()}
+
+
+def _digest_of(part: Part) -> str:
+    cls = type(part)
+    entry = registry().entry_of(cls)
+    name = entry.name if entry else f"{cls.__module__}:{cls.__qualname__}"
+    values = {key: plain_value(value, content=True) for key, value in values_of(part).items()}
+    return digest(cls.kind, name, cls.revision, values)
+
+
+def plain_value(value: Any, *, content: bool = False) -> Any:
+    """A JSON value. With `content`, files and nested parts become digests of what they hold."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    if isinstance(value, list | tuple):
+        return [plain_value(entry, content=content) for entry in value]
+    if isinstance(value, Mapping):
+        return {str(key): plain_value(entry, content=content) for key, entry in value.items()}
+    if isinstance(value, Path):
+        return [value.suffix.lower(), _file_digest(value)] if content else str(value)
+    if isinstance(value, Part):
+        return _digest_of(value) if content else describe(value).spec
+    if hasattr(value, "to_parameter"):
+        return plain_value(value.to_parameter(), content=content)
+    if isinstance(value, np.ndarray) and value.dtype != object:
+        data = hashlib.sha256(value.tobytes()).hexdigest()
+        return f"array-{'x'.join(map(str, value.shape))}-{digest(value.dtype.str, data)[:16]}"
+    import cloudpickle
+
+    return f"{type(value).__name__}-{hashlib.sha256(cloudpickle.dumps(value)).hexdigest()[:16]}"
+
+
+def _file_digest(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None

@@ -1,0 +1,1 @@
+"""Points, their intervals, and the ways to keep and show them."""

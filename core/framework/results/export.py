@@ -1,0 +1,106 @@
+"""Points as text for programs: JSON, CSV, and sinter's CSV."""
+
+import csv
+import io
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from ..errors import InputError, suggestion
+from ..registry.identity import digest
+from ..registry.specs import format_value
+from .points import Point
+from .table import text_table
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def render(points: Sequence[Point], format: str) -> str:
+    if format not in RENDERERS:
+        raise InputError(f"unknown format {format!r}; {suggestion(format, RENDERERS)}")
+    return RENDERERS[format](points)
+
+
+def _json(points: Sequence[Point]) -> str:
+    return "[" + ",\n ".join(json.dumps(point.to_dict()) for point in points) + "]\n"
+
+
+def _csv(points: Sequence[Point]) -> str:
+    """One row a point, with a column for each parameter and three for each metric."""
+    settings, figures = [], []
+    for point in points:
+        row: dict[str, Any] = {}
+        for kind in ("code", "channel", "decoder"):
+            info = getattr(point, kind)
+            row[kind] = info.name
+            row |= {f"{kind}.{key}": value for key, value in info.settings.items()}
+        settings.append(row)
+        figures.append(
+            {
+                f"{name}{suffix}": number
+                for name, found in point.metrics.items()
+                for suffix, number in (("", found.value), ("_low", found.low), ("_high", found.high))
+            }
+        )
+    counts = ["n", "k", "method", "seed", "shots", "errors", "abandoned", "seconds", "stopped_by"]
+    named = dict.fromkeys(name for row in settings for name in row)
+    header = [name for kind in ("code", "channel", "decoder") for name in named if name.split(".")[0] == kind]
+    header += [*counts, *dict.fromkeys(name for row in figures for name in row if name not in counts)]
+    rows = (
+        {**figure, **setting, "n": point.code.n, "k": point.code.k, "seed": " ".join(map(str, point.seeds))}
+        | {name: getattr(point, name) for name in counts if name not in ("n", "k", "seed")}
+        for point, setting, figure in zip(points, settings, figures, strict=True)
+    )
+    return _write(header, rows)
+
+
+def _sinter(points: Sequence[Point]) -> str:
+    header = [
+        "shots",
+        "errors",
+        "discards",
+        "seconds",
+        "decoder",
+        "strong_id",
+        "json_metadata",
+        "custom_counts",
+    ]
+    rows = []
+    for point in points:
+        metadata = {"code": point.code.spec, "channel": point.channel.name}
+        metadata |= {**point.code.settings, **point.channel.settings, "n": point.code.n, "k": point.code.k}  # type: ignore[dict-item]
+        values = [
+            point.shots,
+            point.errors,
+            0,
+            point.seconds,
+            point.decoder.spec,
+            digest(point.code.digest, point.channel.digest, point.decoder.digest, point.method),
+            json.dumps(metadata),
+            json.dumps({"abandoned": point.abandoned}) if point.abandoned else "",
+        ]
+        rows.append(dict(zip(header, values, strict=True)))
+    return _write(header, rows)
+
+
+def _write(header: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, header))
+    writer.writerows([_cell(row.get(name)) for name in header] for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        # A spreadsheet would run such a name as a formula; the apostrophe marks it as text.
+        return f"'{value}" if value.startswith(_FORMULA_STARTS) else value
+    return "" if value is None else format_value(value)
+
+
+RENDERERS: dict[str, Callable[[Sequence[Point]], str]] = {
+    "table": text_table,
+    "json": _json,
+    "csv": _csv,
+    "sinter": _sinter,
+}

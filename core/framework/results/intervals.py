@@ -1,0 +1,80 @@
+"""95% intervals from sums of scores."""
+
+import math
+from functools import cache
+
+import attrs
+
+from ..protocols import Statistic
+
+_TAIL = 0.025
+
+
+@attrs.frozen
+class Interval:
+    """A measured value with its 95% limits."""
+
+    value: float
+    low: float
+    high: float
+
+
+def interval(statistic: Statistic, shots: int, total: float, squares: float) -> Interval:
+    """The figure for `shots` independent scores, given their sum and the sum of their squares."""
+    if statistic.kind == "mean":
+        return _mean(shots, total, squares)
+    rate = _rate(shots, total, squares)
+    if statistic.root == 1:
+        return rate
+    return Interval(*(_per_unit(limit, statistic.root) for limit in attrs.astuple(rate)))
+
+
+def _rate(shots: int, total: float, squares: float) -> Interval:
+    """Clopper-Pearson. Fractional scores use the number of trials that has their variance."""
+    from scipy.special import betainccinv, betaincinv
+
+    value = min(total / shots, 1.0)
+    trials = float(shots)
+    if 0 < value < 1 and squares < total:
+        # One more imagined shot, which scores zero, keeps a few equal scores from looking certain.
+        padded = total / (shots + 1)
+        variance = squares / (shots + 1) - padded**2
+        trials *= max(1.0, padded * (1 - padded) / variance) if variance > 0 else 1.0
+    events = value * trials
+    low = betaincinv(events, trials - events + 1, _TAIL) if value > 0 else 0.0
+    high = betainccinv(events + 1, trials - events, _TAIL) if value < 1 else 1.0
+    return Interval(value, min(float(low), value), max(float(high), value))
+
+
+def _mean(shots: int, total: float, squares: float) -> Interval:
+    """Student's t."""
+    from scipy.special import stdtrit
+
+    value = total / shots
+    if shots < 2:
+        return Interval(value, -math.inf, math.inf)
+    variance = max(squares - total * value, 0.0) / (shots - 1)
+    half = float(stdtrit(shots - 1, 1 - _TAIL)) * math.sqrt(variance / shots)
+    return Interval(value, value - half, value + half)
+
+
+def _per_unit(rate: float, units: int) -> float:
+    return -math.expm1(math.log1p(-rate) / units) + 0.0 if rate < 1 else 1.0
+
+
+@cache
+def errors_for_precision(precision: float) -> int:
+    """The fewest errors that put both limits within `precision` of the value, whatever the rate.
+
+    The upper Poisson limit is the farthest that a Clopper-Pearson limit gets for a given count.
+    """
+    from scipy.special import gammainccinv
+
+    low, high = 1, math.ceil((4 / precision) ** 2) + 8
+    while low < high:
+        errors = (low + high) // 2
+        if gammainccinv(errors + 1, _TAIL) <= errors * (1 + precision):
+            high = errors
+        else:
+            low = errors + 1
+    return low

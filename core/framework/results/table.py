@@ -1,0 +1,88 @@
+"""Points as a table for people: plain text or HTML."""
+
+import html
+import math
+from collections.abc import Sequence
+
+from ..registry.specs import format_spec, format_value
+from .intervals import Interval
+from .points import Point
+
+_LONGEST_SPEC = 100
+
+
+def text_table(points: Sequence[Point]) -> str:
+    if not points:
+        return "no points\n"
+    caption, rows = _layout(points)
+    return f"{caption}\n{aligned(rows)}" if caption else aligned(rows)
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    """Rows of cells as lines of padded columns. Nothing is wrapped, cut or read as markup."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in rows)
+
+
+def html_table(points: Sequence[Point]) -> str:
+    if not points:
+        return "<p>no points</p>"
+    caption, (header, *body) = _layout(points)
+
+    def line(tag: str, cells: Sequence[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    rows = "".join(line("td", row) for row in body)
+    top = f"<caption>{html.escape(caption)}</caption><thead>{line('th', header)}</thead>"
+    return f"<table>{top}<tbody>{rows}</tbody></table>"
+
+
+def _layout(points: Sequence[Point]) -> tuple[str, list[list[str]]]:
+    """A caption for what all points share, and a header with a row for each point."""
+    labels = {kind: _specs(points, kind) for kind in ("code", "channel", "decoder")}
+    labels["seed"] = ["+".join(map(str, point.seeds)) for point in points]
+    shared = {name: cells[0] for name, cells in labels.items() if len(set(cells)) == 1}
+    columns = {name: cells for name, cells in labels.items() if name not in shared}
+    for name in dict.fromkeys(point.noise_parameter for point in points if point.noise_parameter):
+        columns[name] = [
+            format_value(point.channel.settings[name]) if point.noise_parameter == name else ""
+            for point in points
+        ]
+    columns["shots"] = [f"{point.shots:,}" for point in points]
+    columns["errors"] = [f"{point.errors:,}" for point in points]
+    if any(point.abandoned for point in points):
+        columns["abandoned"] = [f"{point.abandoned:,}" for point in points]
+    for name in dict.fromkeys(name for point in points for name in point.metrics):
+        columns[f"{name} [95% interval]"] = [_figure(point.metrics.get(name)) for point in points]
+    columns["seconds"] = [f"{point.seconds:.3f}" for point in points]
+    columns["stopped by"] = [point.stopped_by for point in points]
+    caption = "   ".join(f"{name} {value}" for name, value in shared.items())
+    return caption, [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _specs(points: Sequence[Point], kind: str) -> list[str]:
+    """Each point's spec for one part, with a digest where two parts would otherwise look alike."""
+    labelled = []
+    for point in points:
+        info = getattr(point, kind)
+        along = point.noise_parameter if kind == "channel" else None
+        spec = format_spec(info.name, {key: value for key, value in info.params.items() if key != along})
+        spec = spec if len(spec) <= _LONGEST_SPEC else spec[: _LONGEST_SPEC - 3] + "..."
+        labelled.append((spec, str(info.settings.get(along)), info.digest))
+    digests: dict[tuple[str, str], set[str]] = {}
+    for spec, noise, digest in labelled:
+        digests.setdefault((spec, noise), set()).add(digest)
+    return [
+        spec if len(digests[spec, noise]) == 1 else f"{spec} #{digest[:6]}"
+        for spec, noise, digest in labelled
+    ]
+
+
+def _figure(found: Interval | None) -> str:
+    if found is None:
+        return ""
+    # Enough digits to tell the limits from the value.
+    spread = (found.high - found.low) / abs(found.value) if found.value else 1.0
+    digits = min(max(3, 1 - math.floor(math.log10(spread))), 9) if 0 < spread < math.inf else 3
+    style = f".{digits}e" if abs(found.value) <= 1 or abs(found.value) >= 1e4 else f"#.{digits + 1}g"
+    return f"{found.value:{style}} [{found.low:{style}}, {found.high:{style}}]"

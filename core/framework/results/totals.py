@@ -1,0 +1,83 @@
+"""The running sums of one point under one seed, and the record of what that point is."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from ..protocols import Bound, Statistic
+from ..registry.identity import PartInfo, digest
+
+
+@attrs.frozen(kw_only=True)
+class Setting:
+    """A code, a channel and a decoder, as plain data."""
+
+    code: PartInfo
+    channel: PartInfo
+    decoder: PartInfo
+    method: str = "direct"
+    noise_parameter: str | None = None
+    bounds: Sequence[Bound] = ()
+
+    @property
+    def key(self) -> str:
+        return digest(self.code.digest, self.channel.digest, self.decoder.digest, self.method)
+
+    @property
+    def label(self) -> str:
+        return f"{self.code.spec}, {self.channel.spec}, {self.decoder.spec}"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "code": self.code.to_dict(),
+            "channel": self.channel.to_dict(),
+            "decoder": self.decoder.to_dict(),
+            "method": self.method,
+            "noise_parameter": self.noise_parameter,
+            "bounds": [attrs.asdict(bound) for bound in self.bounds],
+        }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Setting":
+        parts = {kind: PartInfo(**data[kind]) for kind in ("code", "channel", "decoder")}
+        return cls(**{**data, **parts, "bounds": tuple(Bound(**bound) for bound in data["bounds"])})
+
+
+@attrs.frozen(kw_only=True)
+class Tally:
+    """One metric's sums: for each figure that it reports, the sum of scores and of their squares."""
+
+    statistic: Statistic
+    shots: int
+    sums: Mapping[str, Sequence[float]]
+
+    def __add__(self, other: "Tally") -> "Tally":
+        sums = {
+            name: [a + b for a, b in zip(pair, other.sums[name], strict=True)]
+            for name, pair in self.sums.items()
+        }
+        return Tally(statistic=self.statistic, shots=self.shots + other.shots, sums=sums)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Tally":
+        return cls(**{**data, "statistic": Statistic(**data["statistic"])})
+
+
+@attrs.frozen(kw_only=True)
+class Totals:
+    """The sums over the first `shots` shots of a point's stream.
+
+    `chunks` counts whole chunks; `partial` means that a shortened one follows them. `errors_before`
+    leaves out the last chunk, which shows whether an error limit was first met here. `tallies` is keyed
+    by each metric's digest.
+    """
+
+    chunks: int = 0
+    partial: bool = False
+    shots: int = 0
+    errors: int = 0
+    errors_before: int = 0
+    abandoned: int = 0
+    seconds: float = 0.0
+    tallies: Mapping[str, Tally] = attrs.field(factory=dict)

@@ -1,0 +1,1 @@
+"""Short and algebraic stabilizer codes, and those that users define."""

@@ -1,0 +1,1 @@
+"""Decoders that return the likeliest error pattern."""

@@ -1,0 +1,152 @@
+"""The compiled half of `search`, which explains the terms."""
+
+import numpy as np
+
+from framework import Array
+from framework.jit import inline, kernel
+
+from .search import SALT, TIER_BITS, Classes, Faults, Tails
+
+_TIER_MASK = (1 << TIER_BITS) - 1
+_ONE = np.uint64(1)
+
+
+@inline
+def _maybe_listed(tails: Tails, key: np.uint64) -> bool:
+    word = tails.filter[(key >> np.uint64(6)) & np.uint64(len(tails.filter) - 1)]
+    return bool((word >> (key & np.uint64(63))) & _ONE)
+
+
+@inline
+def _complete(
+    faults: Faults,
+    tails: Tails,
+    key: np.uint64,
+    code: int,
+    syndrome: Array,
+    pattern: Array,
+    head: int,
+    weight: int,
+) -> bool:
+    """Fill pattern[head:weight] with the first tail of this class that lies after the head and fits the syndrome."""
+    lowest = (pattern[head - 1] // faults.letters + 1) * faults.letters if head else 0
+    bucket = key >> np.uint64(tails.bucket_shift)
+    for entry in range(tails.buckets[bucket], tails.buckets[bucket + _ONE]):
+        if tails.entries[entry, 0] != key:
+            continue
+        packed, missing = tails.entries[entry, 1], code
+        for index in range(head, weight):
+            pattern[index] = packed & np.uint64((1 << tails.fault_bits) - 1)
+            packed >>= np.uint64(tails.fault_bits)
+            missing -= 1 << faults.shifts[pattern[index]]
+        if missing or (head and pattern[head] < lowest):
+            continue
+        mismatch = np.uint64(0)  # keys are hashes, so check the real thing
+        for word in range(len(syndrome)):
+            left = syndrome[word] & faults.mask[word]
+            for index in range(weight):
+                left ^= faults.syndromes[pattern[index], word]
+            mismatch |= left
+        if not mismatch:
+            return True
+    return False
+
+
+@inline
+def _patterns_before(
+    faults: Faults, binomials: Array, code: int, letterings: int, pattern: Array, weight: int
+) -> int:
+    """The pattern's lexicographic rank within its class."""
+    positions, rank, free = len(binomials) - 1, 0, 0
+    for index in range(weight):
+        fault, left = pattern[index], weight - index
+        position = fault if faults.letters == 1 else fault // faults.letters
+        rank += (binomials[positions - free, left] - binomials[positions - position, left]) * letterings
+        if faults.letters > 1:
+            for other in range(position * faults.letters, fault + 1):
+                then = (
+                    letterings
+                    * ((code >> faults.shifts[other]) & _TIER_MASK)
+                    // (left * faults.tier_sizes[other])
+                )
+                if other < fault:
+                    rank += binomials[positions - position - 1, left - 1] * then
+            letterings, code = then, code - (1 << faults.shifts[fault])
+        free = position + 1
+    return rank
+
+
+@kernel
+def search(
+    keys: Array,
+    syndromes: Array,
+    faults: Faults,
+    classes: Classes,
+    tails: Tails,
+    corrections: Array,
+    guesses: Array,
+    gave_up: Array,
+) -> None:
+    """keys, guesses, gave_up: (rows,); syndromes, corrections: (rows, words)."""
+    letters, depths = faults.letters, classes.binomials.shape[1] + 1
+    pattern = np.empty(depths, np.int64)
+    # For each depth of the head: the key and the class that the rest must have, and the next fault to try.
+    wanted_key, wanted_code, upcoming = (
+        np.empty(depths, np.uint64),
+        np.empty(depths, np.int64),
+        np.empty(depths, np.int64),
+    )
+    for row in range(len(keys)):
+        found, index, weight = False, -1, 0
+        while not found and index + 1 < len(classes.codes):
+            index += 1
+            weight = classes.weights[index]
+            head = max(weight - tails.weight, 0)
+            depth, wanted_key[0], wanted_code[0], upcoming[0] = 0, keys[row], classes.codes[index], 0
+            while depth >= 0 and not found:
+                key, code, fault = wanted_key[depth], wanted_code[depth], upcoming[depth]
+                if depth == head:
+                    key ^= np.uint64(code) * SALT
+                    found = _maybe_listed(tails, key) and _complete(
+                        faults, tails, key, code, syndromes[row], pattern, head, weight
+                    )
+                    depth -= 1
+                    continue
+                end = len(faults.keys) - (weight - depth - 1) * letters
+                if depth == 0:
+                    end = min(end, classes.starts[index] * letters)
+                while fault < end:
+                    shift = faults.shifts[np.uint64(fault)]
+                    if (code >> shift) & _TIER_MASK and (
+                        depth < head - 1
+                        or _maybe_listed(
+                            tails, key ^ faults.keys[np.uint64(fault)] ^ np.uint64(code - (1 << shift)) * SALT
+                        )
+                    ):
+                        break
+                    fault += 1
+                if fault >= end:
+                    depth -= 1
+                    continue
+                pattern[depth], upcoming[depth] = fault, fault + 1
+                depth += 1
+                wanted_key[depth], wanted_code[depth] = (
+                    key ^ faults.keys[fault],
+                    code - (1 << faults.shifts[fault]),
+                )
+                upcoming[depth] = (fault // letters + 1) * letters
+        number = classes.limit + 1
+        if found:
+            rank = _patterns_before(
+                faults, classes.binomials, classes.codes[index], classes.letterings[index], pattern, weight
+            )
+            number = classes.earlier[index] + rank + 1
+        guesses[row] += min(number, classes.limit)
+        if number > classes.limit:
+            gave_up[row] = True
+            continue
+        for place in range(weight):
+            for half in range(2):
+                bit = faults.flips[pattern[place], half]
+                if bit >= 0:
+                    corrections[row, bit >> 6] ^= _ONE << np.uint64(bit & 63)

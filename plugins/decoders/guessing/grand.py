@@ -1,0 +1,118 @@
+"""Guessing random additive noise decoding (Chandra et al., section IV)."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from framework import Array, Bound, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
+from framework.algebra import Bits
+from framework.families.checks import CheckCode
+from framework.families.stabilizer import LogicalFlips, StabilizerCode
+
+from .problems import is_joint, problems_of
+from .search import Search
+
+_MOST_REMEMBERED_CHECKS = 16
+
+
+def guesswork(n: int, k: int, p: float) -> float:
+    """GRAND's complexity for a random (n, k) code on a binary symmetric channel: Chandra et al., eq. 4."""
+    renyi_entropy = 2 * math.log2(math.sqrt(p) + math.sqrt(1 - p))
+    return float(2 ** min(n - k, n * renyi_entropy, 1000))
+
+
+@plugin
+class Grand(Decoder):
+    """Guess errors, likeliest first, until one has the syndrome.
+
+    X and Z errors are guessed apart, by weight and then by support in lexicographic order. Jointly, errors
+    go by likelihood, and then in lexicographic order of their (qubit, letter) pairs.
+    """
+
+    needs = frozenset({"syndromes"})
+    offers = frozenset({"guesses"})
+    readout: Literal["syndrome", "inverse-encoder"] = param(
+        "syndrome", help="recover on the physical qubits, or on the logical ones after undoing the encoder"
+    )
+    joint: bool | None = param(
+        None, help="order whole Pauli errors by the channel; by default only if not CSS"
+    )
+    max_guesses: int = param(10**10, help="give up a search after this many guesses", low=1, high=10**13)
+
+    def check(self, code: CheckCode, channel: Any) -> None:
+        if self.readout == "inverse-encoder" and not isinstance(code, StabilizerCode):
+            raise InputError("readout=inverse-encoder is for stabilizer codes")
+        if is_joint(code, self.joint):
+            (problem,) = problems_of(code, channel, self.joint)
+            if (problem.costs != problem.costs[0]).any():
+                raise InputError("joint guessing needs the same noise on every qubit; use lookup")
+
+    def compile(self, code: CheckCode, channel: Any) -> CompiledDecoder:
+        self.check(code, channel)
+        problems = problems_of(code, channel, self.joint)
+        searches = [Search(problem, code.check_matrix.shape, self.max_guesses) for problem in problems]
+        return _Guesser(code, searches, logical=self.readout == "inverse-encoder")
+
+    def bounds(self, code: CheckCode, channel: Any) -> Sequence[Bound]:
+        if is_joint(code, self.joint) or (
+            isinstance(code, StabilizerCode) and not hasattr(channel, "priors")
+        ):
+            return ()
+        flips = code.flip_probabilities(channel)
+        total = sum(
+            guesswork(
+                block.matrix.shape[1], block.matrix.shape[1] - block.rank, min(flips[block.bits].max(), 0.5)
+            )
+            for block in code.blocks
+        )
+        return [
+            Bound(name="guesswork", metric="guesses", value=total),
+            Bound(name="guesswork", metric="guesses_per_qubit", value=total / max(code.k, 1)),
+        ]
+
+
+class _Guesser(CompiledDecoder):
+    def __init__(self, code: Any, searches: Sequence[Search], *, logical: bool) -> None:
+        self._code, self._searches, self._logical = code, searches, logical
+        self._checks, self._bits = code.check_matrix.shape
+        # A short syndrome is searched for once, and its answer kept. Zero guesses mark those not yet met.
+        self._memory = self._blank(2**self._checks) if self._checks <= _MOST_REMEMBERED_CHECKS else None
+        self._any_abandoned = False
+
+    def decode(self, seen: Any) -> Estimate:
+        syndromes = Bits.of(seen, self._checks)
+        words, guesses, gave_up = (
+            self._search(syndromes) if self._memory is None else self._recall(syndromes, *self._memory)
+        )
+        guess = Bits(words, self._bits)
+        value = LogicalFlips.of(self._code.logical_flips_of(guess)) if self._logical else guess
+        return Estimate(value=value, gave_up=gave_up, details={"guesses": guesses, "guess": guess})
+
+    def _blank(self, rows: int) -> tuple[Array, Array, Array]:
+        return Bits.zeros(rows, self._bits).words, np.zeros(rows, np.int64), np.zeros(rows, bool)
+
+    def _search(self, syndromes: Bits) -> tuple[Array, Array, Array]:
+        answers = self._blank(len(syndromes))
+        for search in self._searches:
+            search.run(syndromes, *answers)
+        return answers
+
+    def _recall(
+        self, syndromes: Bits, words: Array, guesses: Array, gave_up: Array
+    ) -> tuple[Array, Array, Array]:
+        rows = syndromes.words[:, 0].view(np.int64)
+        counts = guesses.take(rows)
+        if not counts.all():
+            new = np.unique(rows[counts == 0])
+            words[new], guesses[new], gave_up[new] = self._search(
+                Bits(new.view(np.uint64)[:, None], self._checks)
+            )
+            self._any_abandoned = bool(gave_up.any())
+            counts = guesses.take(rows)
+        return (
+            words.take(rows, axis=0),
+            counts,
+            gave_up.take(rows) if self._any_abandoned else np.zeros(len(rows), bool),
+        )

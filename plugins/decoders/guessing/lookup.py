@@ -1,0 +1,77 @@
+"""Decoding by a complete syndrome table."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from framework import CompiledDecoder, Decoder, Estimate, InputError, param, plugin
+from framework.algebra import BinaryMatrix, Bits, LinearMap
+from framework.families.checks import CheckCode
+
+from .problems import Problem, problems_of
+
+
+@plugin
+class Lookup(Decoder):
+    """A table of the likeliest error for every syndrome."""
+
+    needs = frozenset({"syndromes"})
+    joint: bool | None = param(
+        None, help="weigh whole Pauli errors by the channel; by default only if not CSS"
+    )
+    max_megabytes: int = param(1024, help="the most memory that the tables may take", low=1, high=2**20)
+
+    def check(self, code: CheckCode, channel: Any) -> None:
+        ranks = {
+            problem.block.matrix: problem.block.rank for problem in problems_of(code, channel, self.joint)
+        }
+        size = sum(2**rank * 8 * (1 + (matrix.shape[1] + 63) // 64) for matrix, rank in ranks.items())
+        if size > self.max_megabytes * 2**20:
+            raise InputError(
+                f"a table of 2^{max(ranks.values())} syndromes exceeds the memory limit "
+                f"max_megabytes={self.max_megabytes}; raise it, or use grand"
+            )
+
+    def compile(self, code: CheckCode, channel: Any) -> CompiledDecoder:
+        self.check(code, channel)
+        return _Tables(code, problems_of(code, channel, self.joint))
+
+
+class _Tables(CompiledDecoder):
+    def __init__(self, code: CheckCode, problems: list[Problem]) -> None:
+        self._code = code
+        self._checks, self._bits = code.check_matrix.shape
+        self._tables = []
+        for problem in problems:
+            block = problem.block
+            index_of = LinearMap(
+                BinaryMatrix.identity(self._checks).take_rows(block.checks[block.independent])
+            )
+            table = _table(
+                block.matrix.take_rows(block.independent),
+                problem.costs.astype(np.int64).tobytes(),
+                problem.order,
+            )
+            self._tables.append((index_of, table, block.bits.start))
+        self._dependent = sum(index_of.outputs for index_of, _, _ in self._tables) < self._checks
+
+    def decode(self, seen: Any) -> Estimate:
+        syndromes = Bits.of(seen, self._checks)
+        correction = Bits.zeros(len(syndromes), self._bits)
+        for index_of, table, offset in self._tables:
+            rows = index_of(syndromes).words[:, 0].view(np.int64)
+            correction ^= Bits(table.words.take(rows, axis=0), table.width).shifted(offset, self._bits)
+        # Measured syndromes of dependent checks can contradict each other.
+        gave_up = (self._code.syndromes_of(correction) ^ syndromes).any() if self._dependent else None
+        return Estimate(value=correction, gave_up=gave_up)
+
+
+@lru_cache(maxsize=2)
+def _table(checks: BinaryMatrix, costs: bytes, order: tuple[int, ...]) -> Bits:
+    from ._lookup_kernel import fill_table
+
+    table = Bits.zeros(2 ** checks.shape[0], checks.shape[1])
+    columns = checks.T.to_bits().words[:, 0].astype(np.int64)
+    fill_table(columns, np.frombuffer(costs, np.int64).reshape(-1, len(order)), np.array(order), table.words)
+    return table

@@ -1,0 +1,72 @@
+"""A decoding problem as positions that each take one of a few letters, at a cost."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from framework import Array, InputError
+from framework.algebra import BinaryMatrix
+from framework.families.checks import CheckBlock, CheckCode
+from framework.families.stabilizer import StabilizerCode
+
+# Costs are whole numbers, so that equally likely errors tie exactly.
+_COST_UNIT = 2**24
+_IMPOSSIBLE = 1e6
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Problem:
+    """Letter l at position i flips bit i of the block if l & 1, and bit `positions + i` if l & 2.
+
+    `costs` (positions, letters) is lowest for the likeliest letter. `order` lists the letters as ties
+    between them are broken.
+    """
+
+    block: CheckBlock
+    costs: Array
+    order: tuple[int, ...]
+
+    @property
+    def positions(self) -> int:
+        return len(self.costs)
+
+    def flips(self, letters: Array) -> BinaryMatrix:
+        """One row of flipped bits for each position and each of `letters`, position by position."""
+        position, letter = np.divmod(np.arange(self.positions * len(letters)), len(letters))
+        x, z = np.flatnonzero(letters[letter] & 1), np.flatnonzero(letters[letter] & 2)
+        columns = np.concatenate([position[x], self.positions + position[z]])
+        return BinaryMatrix.from_entries(
+            np.concatenate([x, z]), columns, (len(position), self.block.matrix.shape[1])
+        )
+
+
+def is_joint(code: CheckCode, joint: bool | None) -> bool:
+    """Whether whole Pauli errors are searched for. Codes that are not CSS have no other way."""
+    if not isinstance(code, StabilizerCode):
+        if joint:
+            raise InputError("joint=true is for stabilizer codes")
+        return False
+    if joint is False and not code.stabilizers.is_css:
+        raise InputError(
+            "the code is not CSS, so X and Z errors cannot be found apart; leave out joint=false"
+        )
+    return bool(joint) or not code.stabilizers.is_css
+
+
+def problems_of(code: CheckCode, channel: Any, joint: bool | None) -> list[Problem]:
+    """One problem over whole Pauli errors by likelihood, or one for each block by Hamming weight."""
+    if not is_joint(code, joint):
+        return [
+            Problem(block=block, costs=np.tile([0, 1], (block.matrix.shape[1], 1)), order=(1, 0))
+            for block in code.blocks
+        ]
+    if not hasattr(channel, "priors"):
+        raise InputError("ordering errors by likelihood needs a Pauli channel")
+    priors = channel.priors(code.n)[:, [0, 1, 3, 2]]
+    with np.errstate(divide="ignore"):
+        surprise = np.minimum(np.log(priors.max(axis=1, keepdims=True)) - np.log(priors), _IMPOSSIBLE)
+    # One more unit for each changed qubit prefers the lighter of two equally likely errors.
+    costs = np.rint(surprise * _COST_UNIT).astype(np.int64) + 1
+    costs[np.arange(code.n), priors.argmax(axis=1)] = 0
+    return [Problem(block=code.whole, costs=costs, order=(1, 3, 2, 0))]

@@ -1,0 +1,185 @@
+"""Find the pattern that a guessing loop would reach first, and its guess number, without the loop.
+
+A *fault* is one letter at one position. Equally likely letters form a *tier*, and the patterns with the same
+number of letters from each tier form a *class*. Guesses go class by class, and within a class in
+lexicographic order. All light patterns are tabulated by syndrome, so only a pattern's first few faults, its
+*head*, are enumerated; the *tail* is looked up.
+"""
+
+import heapq
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from framework import Array
+from framework.algebra import BinaryMatrix, Bits, LinearMap
+
+from .problems import Problem
+
+TIER_BITS = 20  # a class is coded as its three counts, this many bits each
+SALT = np.uint64(0x9E3779B97F4A7C15)
+_MOST_TAILS = 2**20
+_FILTER_BITS_PER_TAIL = 16
+
+
+class Faults(NamedTuple):
+    """Indexed by position * letters + letter."""
+
+    keys: Array  # a linear 64-bit hash of the syndrome
+    syndromes: Array  # (faults, words)
+    flips: Array  # (faults, 2): bits of the correction, or -1
+    shifts: Array  # where the fault's tier is counted in a class's code
+    tier_sizes: Array
+    letters: int
+    mask: Array  # the block's checks
+
+
+class Classes(NamedTuple):
+    """In the order of guessing."""
+
+    codes: Array
+    weights: Array
+    earlier: Array  # guesses before the class
+    letterings: Array  # its patterns on any one support
+    starts: Array  # only patterns that start before this position are within the limit
+    binomials: Array  # (positions + 1, weights)
+    limit: int
+
+
+class Tails(NamedTuple):
+    """Every pattern up to `weight`, sorted by the key of its syndrome and class, then lexicographically."""
+
+    entries: Array  # (patterns, 2): key, and faults packed `fault_bits` each from the low end
+    buckets: Array  # the first entry for each value of a key's top bits
+    bucket_shift: int
+    filter: Array  # a bit for each value of a key's low bits, small enough to stay in cache
+    weight: int
+    fault_bits: int
+
+
+class Search:
+    """One problem's search. It adds its part to the corrections, guess counts and flags that it is given."""
+
+    def __init__(self, problem: Problem, shape: tuple[int, int], max_guesses: int) -> None:
+        block, positions, (checks, bits) = problem.block, problem.positions, shape
+        costs = problem.costs[0]
+        likeliest = int(costs.argmin())
+        others = np.array([letter for letter in (0, *problem.order[:-1]) if letter != likeliest])
+        tier_costs, tiers, tier_sizes = np.unique(costs[others], return_inverse=True, return_counts=True)
+        flips = problem.flips(others ^ likeliest)
+        place = BinaryMatrix.identity(checks).take_rows(block.checks)
+        check_keys = np.random.default_rng(0).integers(2**64, size=len(block.checks), dtype=np.uint64)
+        self._key_of = LinearMap(Bits(place.T.times_words(check_keys)[:, None], 64).transposed())
+        # The first guess is the likeliest letter everywhere; at p = 1 that is not the identity.
+        first = np.zeros((1, bits), bool)
+        first[0, block.bits.start + problem.flips(np.array([likeliest])).indices] = True
+        self._first_guess = Bits.of(first) if likeliest else None
+        self._first_syndrome = (
+            LinearMap(place.T @ block.matrix)(Bits.of(first[:, block.bits])) if likeliest else None
+        )
+        flipped = np.full((flips.shape[0], 2), -1)
+        rows = flips.entry_rows
+        flipped[rows, np.arange(len(rows)) - flips.indptr[rows]] = block.bits.start + flips.indices
+        self._faults = Faults(
+            keys=flips.times_words(block.matrix.T.times_words(check_keys)),
+            syndromes=(flips @ block.matrix.T @ place).to_bits().words,
+            flips=flipped,
+            shifts=np.tile(tiers * TIER_BITS, positions),
+            tier_sizes=np.tile(tier_sizes[tiers], positions),
+            letters=len(others),
+            mask=Bits.of(place.column_weights).words[0],
+        )
+        self._classes = _classes(positions, tier_costs.tolist(), tier_sizes.tolist(), max_guesses)
+        weight = _tail_weight(positions, len(others), block.rank, int(self._classes.weights.max()))
+        self._tails = _tails(self._faults.keys.tobytes(), tuple(tiers.tolist()), weight)
+
+    def run(self, syndromes: Bits, corrections: Array, guesses: Array, gave_up: Array) -> None:
+        from ._search_kernel import search
+
+        if self._first_guess and self._first_syndrome:
+            syndromes = syndromes ^ self._first_syndrome
+            corrections ^= self._first_guess.words
+        keys, words = self._key_of(syndromes).words.ravel(), np.ascontiguousarray(syndromes.words)
+        search(keys, words, self._faults, self._classes, self._tails, corrections, guesses, gave_up)
+
+
+def _likeliest_first(positions: int, costs: Sequence[int]) -> Iterator[tuple[int, ...]]:
+    """Each class's count for each tier."""
+    waiting = [(0, (0,) * len(costs), 0)]
+    while waiting:
+        cost, counts, last_tier = heapq.heappop(waiting)
+        yield counts
+        if sum(counts) < positions:
+            for tier in range(last_tier, len(costs)):
+                grown = tuple(count + (index == tier) for index, count in enumerate(counts))
+                heapq.heappush(waiting, (cost + costs[tier], grown, tier))
+
+
+def _classes(positions: int, costs: Sequence[int], sizes: Sequence[int], limit: int) -> Classes:
+    rows, earlier = [], 0
+    for counts in _likeliest_first(positions, costs):
+        weight = sum(counts)
+        arrangements = math.factorial(weight) // math.prod(map(math.factorial, counts))
+        letterings = arrangements * math.prod(size**count for size, count in zip(sizes, counts, strict=True))
+        size = math.comb(positions, weight) * letterings
+        starts = positions
+        if earlier + size > limit:
+            starting_later = (
+                math.comb(positions - start, weight) * letterings for start in range(positions + 1)
+            )
+            starts = next(
+                start for start, later in enumerate(starting_later) if earlier + size - later >= limit
+            )
+        code = sum(count << TIER_BITS * tier for tier, count in enumerate(counts))
+        rows.append((code, weight, earlier, letterings, starts))
+        earlier += size
+        if earlier >= limit:
+            break
+    codes, weights, before, all_letterings, all_starts = np.array(rows, np.int64).T.copy()
+    binomials = np.ones((positions + 1, weights.max() + 1), np.int64)
+    for weight in range(1, binomials.shape[1]):
+        binomials[:, weight] = np.cumsum(binomials[:, weight - 1]) - binomials[:, weight - 1]
+    return Classes(codes, weights, before, all_letterings, all_starts, binomials, limit)
+
+
+def _tail_weight(positions: int, letters: int, rank: int, heaviest: int) -> int:
+    """As much as fits the table. Far more tails than syndromes would only lengthen each bucket."""
+    weight, count = 1, 1 + positions * letters
+    while weight < heaviest and count < 2**rank and (weight + 1) * (positions * letters).bit_length() <= 64:
+        count += math.comb(positions, weight + 1) * letters ** (weight + 1)
+        if count > _MOST_TAILS:
+            break
+        weight += 1
+    return weight
+
+
+@lru_cache(maxsize=4)
+def _tails(fault_keys: bytes, tiers: tuple[int, ...], weight: int) -> Tails:
+    keys = np.frombuffer(fault_keys, np.uint64)
+    letters, fault_bits = len(tiers), len(keys).bit_length()
+    units = np.tile(np.uint64(1) << np.array(tiers, np.uint64) * np.uint64(TIER_BITS), len(keys) // letters)
+    level_keys = codes = packed = np.zeros(1, np.uint64)
+    after = np.zeros(len(keys), np.int64)  # for each fault, the level's first pattern that starts beyond it
+    levels = [np.zeros((1, 2), np.uint64)]
+    for _ in range(weight):
+        counts = len(packed) - after
+        ends = np.cumsum(counts)
+        fault = np.repeat(np.arange(len(keys)), counts)
+        rest = np.arange(ends[-1]) + np.repeat(after - (ends - counts), counts)
+        level_keys, codes = level_keys[rest] ^ keys[fault], codes[rest] + units[fault]
+        packed = packed[rest] << np.uint64(fault_bits) | fault.astype(np.uint64)
+        after = np.repeat(ends[letters - 1 :: letters], letters)
+        levels.append(np.stack([level_keys ^ codes * SALT, packed], axis=1))
+    entries = np.concatenate(levels)
+    entries = entries[np.argsort(entries[:, 0], kind="stable")]
+    shift = 64 - len(entries).bit_length()
+    per_bucket = np.bincount(
+        (entries[:, 0] >> np.uint64(shift)).astype(np.int64), minlength=2 ** (64 - shift)
+    )
+    present = np.zeros(max(_FILTER_BITS_PER_TAIL << (63 - shift), 64), bool)
+    present[entries[:, 0] & np.uint64(len(present) - 1)] = True
+    buckets = np.concatenate([[0], np.cumsum(per_bucket)]).astype(np.int32)
+    return Tails(entries, buckets, shift, Bits.of(present).words[0], weight, fault_bits)

@@ -1,0 +1,39 @@
+"""How hard the decoder worked."""
+
+import numpy as np
+
+from framework import Array, Code, Metric, Outcome, Statistic, plugin
+
+
+class _Mean(Metric):
+    def statistic(self, code: Code) -> Statistic:
+        return Statistic(kind="mean")
+
+
+@plugin
+class Abandoned(Metric):
+    """The share of shots on which the decoder gave up."""
+
+    def score(self, outcome: Outcome) -> Array:
+        gave_up = outcome.estimate.gave_up
+        return np.zeros_like(outcome.wrong) if gave_up is None else gave_up
+
+
+@plugin
+class Guesses(_Mean):
+    """The mean number of guesses, over all of a shot's searches."""
+
+    needs = frozenset({"guesses"})
+
+    def score(self, outcome: Outcome) -> Array:
+        return np.asarray(outcome.estimate.details["guesses"])
+
+
+@plugin
+class GuessesPerQubit(_Mean):
+    """The mean number of guesses for each logical qubit."""
+
+    needs = frozenset({"guesses", "qubits"})
+
+    def score(self, outcome: Outcome) -> Array:
+        return np.asarray(outcome.estimate.details["guesses"] / outcome.code.k)

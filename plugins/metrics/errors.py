@@ -1,0 +1,50 @@
+"""Error rates."""
+
+from framework import Array, Code, Metric, Outcome, PluginError, Statistic, plugin
+from framework.algebra import Bits
+from framework.families.stabilizer import LogicalFlips, PauliOutcome
+
+
+@plugin
+class BlockError(Metric):
+    """The message, or any logical qubit, is wrong, or the decoder gave up."""
+
+    def score(self, outcome: Outcome) -> Array:
+        return outcome.failed
+
+
+@plugin
+class BlockErrorPerQubit(Metric):
+    """The block error rate Q as 1 - (1 - Q)^(1/k), as if logical qubits failed independently."""
+
+    needs = frozenset({"qubits"})
+
+    def score(self, outcome: Outcome) -> Array:
+        return outcome.failed
+
+    def statistic(self, code: Code) -> Statistic:
+        return Statistic(kind="rate", root=code.k)
+
+
+@plugin
+class QubitError(Metric):
+    """The measured share of logical qubits that are wrong."""
+
+    needs = frozenset({"qubits"})
+
+    def score(self, outcome: PauliOutcome) -> Array:
+        return outcome.wrong_qubits / outcome.code.k
+
+
+@plugin
+class PatternError(Metric):
+    """The guess differs from the error, even if only by a stabilizer."""
+
+    needs = frozenset({"syndromes"})
+
+    def score(self, outcome: Outcome) -> Array:
+        guess = outcome.estimate.details.get("guess", outcome.estimate.value)
+        if isinstance(guess, LogicalFlips):
+            raise PluginError("the decoder gives logical flips only, and no error pattern")
+        differs: Array = (outcome.truth ^ Bits.of(guess)).any() | outcome.failed
+        return differs
