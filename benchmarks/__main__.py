@@ -8,6 +8,7 @@ SUITES = ("grand", "campaigns")
 
 for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
     os.environ[f"{library}_NUM_THREADS"] = "1"
+os.environ["TQDM_DISABLE"] = "1"  # komm draws progress bars
 
 
 def main(names):

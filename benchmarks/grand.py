@@ -16,9 +16,7 @@ def rows():
         "Steane, `grand`, p=0.01",
         ours(10**9, code="steane", decoder="grand", p=0.01),
         "stim with a numpy table",
-        max(
-            (stim_with_table(batch) for batch in (2**12, 2**14, 2**16, 2**18)), key=lambda timing: timing.rate
-        ),
+        max((stim_with_table(batch) for batch in (2**12, 2**14, 2**16, 2**18)), key=lambda timing: timing.rate),
         10,
     )
     bch = {"code": "quantum-bch:m=7,t=3", "decoder": "grand", "p": 0.01}
@@ -34,11 +32,7 @@ def rows():
     small, large = peak_megabytes(**bch, shots=10**6), peak_megabytes(**bch, shots=10**8)
     yield Row("The same, peak memory", f"{large:.0f} MB", "500 MB", large / 500, at_most=1)
     yield Row(
-        "The same, memory at 1e8 shots",
-        f"{large:.0f} MB",
-        f"1e6 shots, {small:.0f} MB",
-        large / small,
-        at_most=1.05,
+        "The same, memory at 1e8 shots", f"{large:.0f} MB", f"1e6 shots, {small:.0f} MB", large / small, at_most=1.05
     )
     yield race(
         "Polar [[64,8]], `grand`, p=0.03",
@@ -82,16 +76,11 @@ def komm_table(words=200_000):
 
     def work(batch):
         # The all-zero word is sent, which spares the peer its encoder.
-        decoded = (
-            decoder.decode((rng.random((batch, 127)) < 0.02 / 3).astype(int)) for _ in range(words // batch)
-        )
+        decoded = (decoder.decode((rng.random((batch, 127)) < 0.02 / 3).astype(int)) for _ in range(words // batch))
         return words, sum(message.any(axis=1).sum() for message in decoded)
 
     work(1000)
-    return max(
-        (timed(lambda batch=batch: work(batch), 1) for batch in (1000, 10_000)),
-        key=lambda timing: timing.rate,
-    )
+    return max((timed(lambda batch=batch: work(batch), 1) for batch in (1000, 10_000)), key=lambda timing: timing.rate)
 
 
 @numba.njit
@@ -126,9 +115,7 @@ def guess_in_order(columns, syndrome, limit):
 
 def plain_loop(shots):
     code = framework.make_code("quantum-polar:n=64,k=8")
-    received = framework.make_channel("depolarizing:p=0.03").apply(
-        PauliFrames(shots, 64), np.random.default_rng(1)
-    )
+    received = framework.make_channel("depolarizing:p=0.03").apply(PauliFrames(shots, 64), np.random.default_rng(1))
     syndromes = code.syndromes_of(received.errors)
     bits = np.asarray(syndromes).astype(np.int64)
     halves = [

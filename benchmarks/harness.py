@@ -25,9 +25,7 @@ class Row:
         return self.at_least <= self.ratio <= self.at_most
 
     def __str__(self):
-        limits = [f"≥ {self.at_least:g}"] * (self.at_least > 0) + [f"≤ {self.at_most:g}"] * (
-            self.at_most < math.inf
-        )
+        limits = [f"≥ {self.at_least:g}"] * (self.at_least > 0) + [f"≤ {self.at_most:g}"] * (self.at_most < math.inf)
         target = ", ".join(limits) + ("" if self.met else " MISSED")
         ratio = f"{self.ratio:,.0f}" if self.ratio >= 100 else f"{self.ratio:.3g}"
         return f"| {self.case} | {self.ours} | {self.against} | {ratio} | {target} | {self.note} |"
@@ -85,12 +83,7 @@ def race(case, mine, peer_name, peer, at_least, *, same_errors=True, note=""):
         if abs(mine.error_rate - peer.error_rate) > 4 * sigma:
             raise AssertionError(f"{case}: {note} disagree")
     return Row(
-        case,
-        per_second(mine.rate),
-        f"{peer_name}, {per_second(peer.rate)}",
-        mine.rate / peer.rate,
-        at_least,
-        note=note,
+        case, per_second(mine.rate), f"{peer_name}, {per_second(peer.rate)}", mine.rate / peer.rate, at_least, note=note
     )
 
 

@@ -5,10 +5,7 @@ from framework import hookimpl
 
 def _lazily(package: str, names: dict[str, str]) -> dict[str, list[str]]:
     """Several targets, separated by spaces, are one name's classes for different families."""
-    return {
-        name: [f"{__name__}.{package}.{target}" for target in targets.split()]
-        for name, targets in names.items()
-    }
+    return {name: [f"{__name__}.{package}.{target}" for target in targets.split()] for name, targets in names.items()}
 
 
 @hookimpl
@@ -48,13 +45,7 @@ def framework_channels() -> dict[str, list[str]]:
 
 @hookimpl
 def framework_decoders() -> dict[str, list[str]]:
-    return _lazily(
-        "decoders",
-        {
-            "grand": "guessing.grand:Grand",
-            "lookup": "guessing.lookup:Lookup",
-        },
-    )
+    return _lazily("decoders", {"grand": "guessing.grand:Grand", "lookup": "guessing.lookup:Lookup"})
 
 
 @hookimpl

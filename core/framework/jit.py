@@ -5,16 +5,27 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
+from numba.core import cgutils
 from numba.extending import intrinsic
 
-__all__ = ["inline", "kernel", "trailing_zeros"]
+__all__ = ["inline", "kernel", "lean_kernel", "prefetch", "trailing_zeros"]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def kernel(function: _Function) -> _Function:
     """Compile with strict IEEE arithmetic, so that every processor gives the same counts."""
-    compiled = numba.njit(function, nogil=True, error_model="numpy")
+    return _cached(function)
+
+
+def lean_kernel(function: _Function) -> _Function:
+    """A kernel that makes no arrays, and so can pass views and tuples around without counting references."""
+    return _cached(function, _nrt=False)
+
+
+def _cached(function: _Function, **options: Any) -> _Function:
+    compiled = numba.njit(function, nogil=True, error_model="numpy", **options)
     # With no writable cache folder, or no source file, each process compiles for itself.
     with suppress(RuntimeError):
         compiled.enable_caching()
@@ -34,3 +45,20 @@ def _trailing_zeros(_context: Any, word: Any) -> Any:
 
 
 trailing_zeros: Callable[[Any], int] = intrinsic(_trailing_zeros)
+
+
+def _prefetch(_context: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        form = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        read_data_and_keep = [cgutils.int32_t(flag) for flag in (0, 3, 1)]
+        builder.call(
+            builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], form), [address, *read_data_and_keep]
+        )
+
+    return numba.void(array, numba.int64), generate
+
+
+# Start loading an array's element, by its flat index, into the cache. Any index is safe.
+prefetch: Callable[[Any, Any], None] = intrinsic(_prefetch)

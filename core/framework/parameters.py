@@ -22,9 +22,7 @@ _METADATA_KEY = "framework"
 _LARGEST_EXPONENT = 400
 
 
-def param(
-    default: Any = REQUIRED, *, help: str = "", low: float | None = None, high: float | None = None
-) -> Any:
+def param(default: Any = REQUIRED, *, help: str = "", low: float | None = None, high: float | None = None) -> Any:
     """Declare a parameter. `low` and `high` are inclusive, and apply to each entry of a list."""
     return attrs.field(default=default, metadata={_METADATA_KEY: {"help": help, "low": low, "high": high}})
 
@@ -89,9 +87,7 @@ def parameters_of(cls: type) -> dict[str, Parameter]:
     if attrs.has(cls):
         for field in attrs.fields(cls):
             if field.init:
-                declared.append(
-                    (field.name, field.type, field.default, field.metadata.get(_METADATA_KEY, {}))
-                )
+                declared.append((field.name, field.type, field.default, field.metadata.get(_METADATA_KEY, {})))
     elif dataclasses.is_dataclass(cls):
         for item in dataclasses.fields(cls):
             default = REQUIRED if item.default is dataclasses.MISSING else item.default

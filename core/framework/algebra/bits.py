@@ -36,9 +36,7 @@ class Bits:
         else:
             array = np.atleast_2d(rows)
             if array.ndim != 2 or array.dtype.kind not in "biuf":
-                raise InputError(
-                    f"expected rows of bits, not an array of shape {array.shape} of {array.dtype}"
-                )
+                raise InputError(f"expected rows of bits, not an array of shape {array.shape} of {array.dtype}")
             if array.dtype != bool and ((array != 0) & (array != 1)).any():
                 raise InputError("expected rows of bits, but found an entry that is neither 0 nor 1")
             packed = cls.zeros(*array.shape)

@@ -35,6 +35,4 @@ class GaloisField:
     def bch_checks(self, t: int) -> BinaryMatrix:
         """The binary check matrix of the primitive narrow-sense BCH code for t errors. Rows may be dependent."""
         elements = self.powers[np.outer(np.arange(1, 2 * t, 2), np.arange(self.order)) % self.order]
-        return BinaryMatrix.vstack(
-            [BinaryMatrix.of(row >> np.arange(self.m)[:, None] & 1) for row in elements]
-        )
+        return BinaryMatrix.vstack([BinaryMatrix.of(row >> np.arange(self.m)[:, None] & 1) for row in elements])

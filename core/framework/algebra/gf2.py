@@ -43,9 +43,7 @@ def rank(matrix: BinaryMatrix | Bits | Iterable[int]) -> int:
     return len(independent_rows(matrix))
 
 
-def reduced_rows(
-    matrix: BinaryMatrix | Bits | Iterable[int], columns: int = -1
-) -> tuple[dict[int, int], list[int]]:
+def reduced_rows(matrix: BinaryMatrix | Bits | Iterable[int], columns: int = -1) -> tuple[dict[int, int], list[int]]:
     """Reduced echelon form, with the highest possible pivots among the `columns`, a bit mask.
 
     Returns the rows by pivot, and what remains of the rows that have no pivot there but are not zero.

@@ -42,9 +42,7 @@ class BinaryMatrix:
     def from_supports(cls, supports: Sequence[Sequence[int]], columns: int) -> "BinaryMatrix":
         """From the columns that each row has ones in."""
         rows = np.repeat(np.arange(len(supports)), [len(support) for support in supports])
-        return cls.from_entries(
-            rows, [column for support in supports for column in support], (len(supports), columns)
-        )
+        return cls.from_entries(rows, [column for support in supports for column in support], (len(supports), columns))
 
     @classmethod
     def zeros(cls, rows: int, columns: int) -> "BinaryMatrix":
@@ -62,9 +60,7 @@ class BinaryMatrix:
         if isinstance(matrix, Bits):
             step = max(_BITS_PER_STEP // max(matrix.width, 1), 1)
             starts = range(0, max(len(matrix), 1), step)
-            return cls.vstack(
-                [cls.of(np.asarray(matrix.take(slice(start, start + step)))) for start in starts]
-            )
+            return cls.vstack([cls.of(np.asarray(matrix.take(slice(start, start + step)))) for start in starts])
         if hasattr(matrix, "tocoo"):
             entries = matrix.tocoo(copy=True)
             entries.sum_duplicates()
@@ -74,9 +70,7 @@ class BinaryMatrix:
             rows, columns = np.nonzero(dense)
             values, shape = dense[rows, columns], dense.shape
         for index in np.flatnonzero((values != 0) & (values != 1))[:1]:
-            raise InputError(
-                f"row {rows[index]}, column {columns[index]} holds {values[index]:g}, not 0 or 1"
-            )
+            raise InputError(f"row {rows[index]}, column {columns[index]} holds {values[index]:g}, not 0 or 1")
         return cls.from_entries(rows[values != 0], columns[values != 0], shape)
 
     @classmethod
@@ -92,17 +86,13 @@ class BinaryMatrix:
     @classmethod
     def vstack(cls, blocks: Sequence["BinaryMatrix"]) -> "BinaryMatrix":
         weights = np.concatenate([[0], *(block.row_weights for block in blocks)])
-        return cls(
-            np.cumsum(weights), np.concatenate([block.indices for block in blocks]), blocks[0].shape[1]
-        )
+        return cls(np.cumsum(weights), np.concatenate([block.indices for block in blocks]), blocks[0].shape[1])
 
     @classmethod
     def hstack(cls, blocks: Sequence["BinaryMatrix"]) -> "BinaryMatrix":
         offsets = np.cumsum([0, *(block.shape[1] for block in blocks)])
         rows = np.concatenate([block.entry_rows for block in blocks])
-        columns = np.concatenate(
-            [block.indices + offset for block, offset in zip(blocks, offsets, strict=False)]
-        )
+        columns = np.concatenate([block.indices + offset for block, offset in zip(blocks, offsets, strict=False)])
         return cls.from_entries(rows, columns, (blocks[0].shape[0], offsets[-1]))
 
     @property
@@ -174,9 +164,9 @@ class BinaryMatrix:
 
     @cached_property
     def _digest(self) -> str:
-        return hashlib.sha256(
-            f"{self.shape}".encode() + self.indptr.tobytes() + self.indices.tobytes()
-        ).hexdigest()[:20]
+        return hashlib.sha256(f"{self.shape}".encode() + self.indptr.tobytes() + self.indices.tobytes()).hexdigest()[
+            :20
+        ]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, BinaryMatrix) and self._digest == other._digest

@@ -18,9 +18,7 @@ def parse_paulis(operators: Sequence[Any]) -> tuple[BinaryMatrix, Array]:
         raise InputError("at least one Pauli string is needed")
     for text, body in zip(texts, bodies, strict=True):
         if not body or body.strip("IXYZ") or (text.startswith(("+i", "-i")) and text[1:] != text[1:].lower()):
-            raise InputError(
-                f"{text[:60]!r} is not a Pauli string; use I, X, Y and Z after an optional + or -"
-            )
+            raise InputError(f"{text[:60]!r} is not a Pauli string; use I, X, Y and Z after an optional + or -")
         if len(body) != len(bodies[0]):
             raise InputError(
                 f"Pauli strings differ in length: {texts[0][:60]} has {len(bodies[0])} qubits "

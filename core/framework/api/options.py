@@ -61,9 +61,7 @@ def gather_options(study: str | PathLike[str] | None, given: Mapping[str, Any]) 
     given = {name: value for name, value in given.items() if value is not None}
     values = {**filed, **given}
     scalars = {name: option.convert(values[name]) for name, option in _SCALARS.items() if name in values}
-    scalars |= {
-        name: folder / scalars[name] for name in ("store", "plot") if name in filed and name not in given
-    }
+    scalars |= {name: folder / scalars[name] for name in ("store", "plot") if name in filed and name not in given}
     parts = {kind: _as_list(values.get(kind, [])) for kind in KINDS}
     for kind in ("code", "decoder"):
         if not parts[kind]:
@@ -99,9 +97,7 @@ def _sweeps(options: Mapping[str, Any]) -> dict[tuple[str, str], list[Any]]:
         for key, values in sweep.items():
             # TOML reads the dotted key code.m as a table within a table.
             nested = isinstance(values, Mapping)
-            pairs += (
-                [(f"{key}.{name}", inner) for name, inner in values.items()] if nested else [(key, values)]
-            )
+            pairs += [(f"{key}.{name}", inner) for name, inner in values.items()] if nested else [(key, values)]
     else:
         pairs += [str(text).partition("=")[::2] for text in _as_list(sweep)]
     sweeps: dict[tuple[str, str], list[Any]] = {}

@@ -22,9 +22,7 @@ def make_channel(spec: str | Channel, /, **params: Any) -> Any:
     return recipe("channel", spec).build(params).part
 
 
-def compile_decoder(
-    decoder: Any, *, code: str | Code, channel: str | Channel | None = None
-) -> CompiledDecoder:
+def compile_decoder(decoder: Any, *, code: str | Code, channel: str | Channel | None = None) -> CompiledDecoder:
     """A decoder ready for the user's own syndromes or samples.
 
     The channel gives the priors. Without one, the middle of the code's default sweep is assumed.
@@ -34,9 +32,7 @@ def compile_decoder(
         raise InputError(f"code {built_code.info.name} has no default channel; give one")
     channel_recipe = recipe("channel", channel or built_code.part.default_channel, [built_code])
     sweep = built_code.part.default_sweep() if channel is None else {}
-    middle = {
-        name: values[len(values) // 2] for name, values in sweep.items() if name in channel_recipe.missing
-    }
+    middle = {name: values[len(values) // 2] for name, values in sweep.items() if name in channel_recipe.missing}
     built_channel = channel_recipe.build(middle)
     built = recipe("decoder", decoder, [built_code, built_channel]).build()
     with blame(f"decoder {built.info.name} on code {built_code.info.name}"):
@@ -59,7 +55,7 @@ def info(spec: str | Part, *, kind: str | None = None) -> dict[str, Any]:
         return head | tail
     built: Built = found.build()
     with blame(f"{found.cls.kind} {found.name}"):
-        return head | {"params": built.info.settings} | built.part.facts() | tail
+        return head | {"params": built.info.settings} | dict(built.part.facts()) | tail
 
 
 def verify(code: str | Code, *, circuit: Any = None) -> Sequence[Check]:

@@ -96,11 +96,7 @@ def execute(options: Options, *, executor: Any = None, progress: bool = True) ->
 
 
 def _versions(jobs: Sequence[Job]) -> dict[str, str]:
-    versions = {"python": platform.python_version()} | {
-        name: metadata.version(name) for name in _RECORDED_PACKAGES
-    }
-    classes = {
-        type(built.part) for job in jobs for built in (job.code, job.channel, job.decoder, *job.metrics)
-    }
+    versions = {"python": platform.python_version()} | {name: metadata.version(name) for name in _RECORDED_PACKAGES}
+    classes = {type(built.part) for job in jobs for built in (job.code, job.channel, job.decoder, *job.metrics)}
     entries = filter(None, map(registry().entry_of, classes))
     return versions | {entry.package: entry.version for entry in entries}

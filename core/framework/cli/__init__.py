@@ -14,9 +14,7 @@ from . import export, info, listing, merge, plot, run, show, verify
 
 log = logging.getLogger("framework")
 
-app = typer.Typer(
-    add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
-)
+app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
 app.command("run")(run.command)
 app.command("list")(listing.command)
 app.command("info")(info.command)
@@ -31,9 +29,7 @@ app.command("export")(export.command)
 def _root(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
-    debug: Annotated[
-        bool, typer.Option("--debug", help="Print the traceback of a plugin's failure.")
-    ] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Print the traceback of a plugin's failure.")] = False,
 ) -> None:
     """A Monte-Carlo laboratory for error-correcting codes.
 

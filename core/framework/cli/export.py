@@ -19,12 +19,8 @@ class ExportFormat(StrEnum):
 
 def command(
     store: StoreArgument,
-    format: Annotated[
-        ExportFormat, typer.Option(help="sinter is the CSV that sinter reads.")
-    ] = ExportFormat.csv,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Default: stdout.")
-    ] = None,
+    format: Annotated[ExportFormat, typer.Option(help="sinter is the CSV that sinter reads.")] = ExportFormat.csv,
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Default: stdout.")] = None,
 ) -> None:
     """Write the points of a store for another program."""
     text = load(store).to_text(format)

@@ -27,16 +27,9 @@ def command(
 
 
 def _print(facts: dict[str, Any]) -> None:
-    print(
-        f"{facts.pop('kind')} {format_spec(facts.pop('name'), facts.pop('params', {}))}\n{facts.pop('summary')}\n"
-    )
+    print(f"{facts.pop('kind')} {format_spec(facts.pop('name'), facts.pop('params', {}))}\n{facts.pop('summary')}\n")
     parameters = [
-        [
-            "",
-            item["name"],
-            "required" if item["required"] else f"= {format_value(item['default'])}",
-            _about(item),
-        ]
+        ["", item["name"], "required" if item["required"] else f"= {format_value(item['default'])}", _about(item)]
         for item in facts.pop("parameters")
     ]
     rows = []

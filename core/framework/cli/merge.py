@@ -13,9 +13,7 @@ log = logging.getLogger("framework")
 
 def command(
     stores: Annotated[list[Path], typer.Argument(metavar="STORE...", help="The stores to read.")],
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="STORE", help="The store to make or add to.")
-    ],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="STORE", help="The store to make or add to.")],
 ) -> None:
     """Combine stores. Shots that two of them share count once."""
     log.info("%s holds %d points", output, len(merge(stores, output=output)))

@@ -14,12 +14,8 @@ def command(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A PNG, SVG or PDF file.")],
     metric: Annotated[str, typer.Option(metavar="NAME", help="What to draw.")] = "block_error",
     x: Annotated[str | None, typer.Option("--x", metavar="PART.KEY", help="Default: what varies.")] = None,
-    bounds: Annotated[
-        bool, typer.Option("--bounds", help="Overlay every bound that the parts offer.")
-    ] = False,
-    bound: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Overlay this bound. Repeats.")
-    ] = None,
+    bounds: Annotated[bool, typer.Option("--bounds", help="Overlay every bound that the parts offer.")] = False,
+    bound: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Overlay this bound. Repeats.")] = None,
     title: Annotated[str | None, typer.Option(help="Default: what all curves share.")] = None,
 ) -> None:
     """Draw the curves of a store."""

@@ -19,9 +19,7 @@ def _option(metavar: str, help: str) -> Any:
 
 
 def command(
-    study: Annotated[
-        Path | None, typer.Argument(metavar="[STUDY.toml]", help="The same options in a file.")
-    ] = None,
+    study: Annotated[Path | None, typer.Argument(metavar="[STUDY.toml]", help="The same options in a file.")] = None,
     code: Annotated[list[str] | None, _option("SPEC", "name or name:key=value,key=value. Repeats.")] = None,
     decoder: Annotated[list[str] | None, _option("SPEC", "Repeats.")] = None,
     channel: Annotated[list[str] | None, _option("SPEC", "Default: the code's own. Repeats.")] = None,
@@ -32,9 +30,7 @@ def command(
     sweep: Annotated[list[str] | None, _option("PART.KEY=LIST", "Such as code.m=5,6,7. Repeats.")] = None,
     shots: Annotated[str | None, _option("N", "Stop a point after exactly N shots. 1e6 is accepted.")] = None,
     max_errors: Annotated[str | None, _option("N", "Stop a point once it has N block errors.")] = None,
-    precision: Annotated[
-        str | None, _option("R", "Stop a point once its interval is within R of it.")
-    ] = None,
+    precision: Annotated[str | None, _option("R", "Stop a point once its interval is within R of it.")] = None,
     max_seconds: Annotated[str | None, _option("S", "Stop a point after S seconds of work.")] = None,
     target: Annotated[str | None, _option("RATE", "End a curve at its first point below RATE.")] = None,
     seed: Annotated[str | None, _option("N", "Default: the store's, or a new one.")] = None,

@@ -12,9 +12,7 @@ from .common import PointsFormat, StoreArgument
 
 def command(
     store: StoreArgument,
-    runs: Annotated[
-        bool, typer.Option("--runs", help="List the runs, with seeds and package versions.")
-    ] = False,
+    runs: Annotated[bool, typer.Option("--runs", help="List the runs, with seeds and package versions.")] = False,
     format: Annotated[PointsFormat, typer.Option(help="How to print.")] = PointsFormat.table,
 ) -> None:
     """Print the points of a store."""

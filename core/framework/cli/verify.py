@@ -16,9 +16,7 @@ from .common import FactsFormat, FactsFormatOption
 
 def command(
     spec: Annotated[str, typer.Argument(help="A code.")],
-    circuit: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Check this stim encoder instead.")
-    ] = None,
+    circuit: Annotated[Path | None, typer.Option(metavar="FILE", help="Check this stim encoder instead.")] = None,
     format: FactsFormatOption = FactsFormat.table,
 ) -> None:
     """Prove a code's encoder with stim."""
@@ -26,10 +24,7 @@ def command(
     if format == FactsFormat.json:
         print(json.dumps([attrs.asdict(check) for check in checks]))
     else:
-        print(
-            aligned([["ok" if check.passed else "FAILED", check.name, check.detail] for check in checks]),
-            end="",
-        )
+        print(aligned([["ok" if check.passed else "FAILED", check.name, check.detail] for check in checks]), end="")
     for check in checks:
         if not check.passed:
             raise FrameworkError(f"{check.name}: {check.detail}")

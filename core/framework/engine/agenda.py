@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from itertools import pairwise
 
 from .jobs import SECONDS, Report, Task
 from .ledger import Ledger
@@ -29,7 +30,7 @@ class Agenda:
         for curve in curves.values():
             if len(curve) > 1:
                 curve.sort(key=_noise, reverse=True)
-            self._quieter |= zip(curve, curve[1:], strict=False)
+            self._quieter |= pairwise(curve)
             self._admit(curve[0])
 
     def next_task(self, *, alone: bool) -> tuple[Ledger, Task] | None:

@@ -18,6 +18,7 @@ log = logging.getLogger("framework")
 
 # Chunks are joined for a decoder only while one call stays about this short.
 _CALL_SECONDS = 0.5
+_LARGE_BLOCK = 30 * 2**20
 _warmed_up: set[tuple[type, type, str]] = set()
 
 
@@ -56,6 +57,9 @@ class Chain:
 
     def _set_up(self, task: Task) -> None:
         job = self._job
+        # Freeing one large block raises glibc's thresholds. It then reuses batch-sized blocks, where it
+        # would return them to the system and fault their pages in again, at over half the running time.
+        np.empty(_LARGE_BLOCK, np.uint8)
         for built in (job.code, job.channel, job.decoder, *job.metrics) if job.files else ():
             self._culprit = built
             for path, content in files_of(built.part).items():
@@ -95,14 +99,10 @@ class Chain:
             chunk += len(done)
             seconds += elapsed
             if rows >= self._rows_per_call:
-                wanted = min(
-                    getattr(self._decoder, "batch_rows", 1), rows * (4 if elapsed < _CALL_SECONDS / 2 else 1)
-                )
+                wanted = min(getattr(self._decoder, "batch_rows", 1), rows * (4 if elapsed < _CALL_SECONDS / 2 else 1))
                 self._rows_per_call, self._chunks_per_call = wanted, max(len(done) * wanted // rows, 1)
 
-    def _gather(
-        self, task: Task, chunk: int, wanted: int, observations: list[Observation], sizes: list[int]
-    ) -> int:
+    def _gather(self, task: Task, chunk: int, wanted: int, observations: list[Observation], sizes: list[int]) -> int:
         """Sample chunks until they hold the rows wanted, and return how many rows that is."""
         chunks, rows = self._job.chunks, 0
         while rows < wanted and chunk < task.end:
@@ -131,9 +131,7 @@ class Chain:
     def _tally(self, observations: Sequence[Observation], sizes: Sequence[int]) -> list[list[float]]:
         counts = [_rows(observation, shots) for observation, shots in zip(observations, sizes, strict=True)]
         self._culprit = self._job.decoder
-        estimate = as_estimate(
-            self._decoder.decode(batches.join([item.seen for item in observations])), sum(counts)
-        )
+        estimate = as_estimate(self._decoder.decode(batches.join([item.seen for item in observations])), sum(counts))
         if len(observations) == 1:
             return [self._score(observations[0], estimate, sizes[0])]
         ends = np.cumsum(counts).tolist()
@@ -161,9 +159,7 @@ class Chain:
                 if values is outcome.failed:
                     row += failures
                 else:
-                    row += _sums(
-                        _checked(values, rows, rate=job.statistics[position].kind == "rate"), weights
-                    )
+                    row += _sums(_checked(values, rows, rate=job.statistics[position].kind == "rate"), weights)
         if self._figures and figures != self._figures:
             raise PluginError("a metric's names changed from one batch to the next")
         self._figures = figures
@@ -177,9 +173,7 @@ def as_estimate(answer: Any, rows: int) -> Estimate:
         what = f"{found} rows" if found else f"{type(estimate.value).__name__}, not an array,"
         raise PluginError(f"decode returned {what} for a batch of {rows}")
     flags = estimate.gave_up
-    if flags is not None and not (
-        isinstance(flags, np.ndarray) and flags.shape == (rows,) and flags.dtype == bool
-    ):
+    if flags is not None and not (isinstance(flags, np.ndarray) and flags.shape == (rows,) and flags.dtype == bool):
         raise PluginError(f"gave_up must be a boolean array of shape ({rows},)")
     return estimate
 
@@ -190,11 +184,7 @@ def _rows(observation: Observation, shots: int) -> int:
 
 def _checked(scores: Any, rows: int, *, rate: bool = False) -> Array:
     if not isinstance(scores, np.ndarray) or scores.shape != (rows,) or scores.dtype.kind not in "biuf":
-        found = (
-            f"shape {scores.shape} of {scores.dtype}"
-            if isinstance(scores, np.ndarray)
-            else type(scores).__name__
-        )
+        found = f"shape {scores.shape} of {scores.dtype}" if isinstance(scores, np.ndarray) else type(scores).__name__
         raise PluginError(f"scores must be a real array of shape ({rows},), not {found}")
     if scores.dtype.kind == "f" and not np.isfinite(scores).all():
         raise PluginError("a score is NaN or infinite")

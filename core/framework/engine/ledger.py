@@ -57,11 +57,7 @@ class Ledger:
         seconds = math.inf
         if alone or not self._shots_per_second:
             # Only the worker can tell how many chunks fit in the time, so nothing follows until it has.
-            self._probing, end, seconds = (
-                True,
-                self._end,
-                min(_TASK_SECONDS, rule.seconds - self.totals.seconds),
-            )
+            self._probing, end, seconds = (True, self._end, min(_TASK_SECONDS, rule.seconds - self.totals.seconds))
         else:
             end = self._issued = self._task_end(first)
             if end == first:
@@ -107,9 +103,7 @@ class Ledger:
         totals = self.totals
         row: list[float] = [totals.shots, totals.errors, totals.abandoned, totals.seconds]
         for position, name in report.figures:
-            row += (
-                totals.tallies[self.job.metrics[position].info.digest].sums[name] if totals.shots else (0, 0)
-            )
+            row += totals.tallies[self.job.metrics[position].info.digest].sums[name] if totals.shots else (0, 0)
         return row
 
     def _as_totals(self, running: Array, taken: int, report: Report) -> Totals:
@@ -135,9 +129,7 @@ class Ledger:
 
     @property
     def share_done(self) -> float:
-        return (
-            1.0 if self.stopped_by else min(self.totals.shots / self._rule.expected_shots(self.totals), 1.0)
-        )
+        return 1.0 if self.stopped_by else min(self.totals.shots / self._rule.expected_shots(self.totals), 1.0)
 
     def checkpoints(self) -> Iterator[Checkpoint]:
         """What the store lacks."""
@@ -150,14 +142,10 @@ class Ledger:
         elif totals.partial:
             replaces = None  # a longer run continues from the last whole chunk
         stopped_by = self.stopped_by if self.stopped_by and not self.failure else UNFINISHED
-        yield Checkpoint(
-            setting=setting, seed=self._seed, totals=totals, stopped_by=stopped_by, replaces=replaces
-        )
+        yield Checkpoint(setting=setting, seed=self._seed, totals=totals, stopped_by=stopped_by, replaces=replaces)
         self._saved_shots = self._replaceable = totals.shots
         if totals.chunks >= _CHECKPOINT_GROWTH * self._kept_chunks:
             self._kept_chunks, self._replaceable = totals.chunks, None
 
     def point(self) -> Point:
-        return make_point(
-            self.job.setting, [self._seed], self.totals, self.stopped_by or "interrupted", self.failure
-        )
+        return make_point(self.job.setting, [self._seed], self.totals, self.stopped_by or "interrupted", self.failure)

@@ -44,9 +44,7 @@ class Planner:
         for kind, name in self.sweeps:
             if name not in self._offered[kind]:
                 hint = suggestion(name, self._offered[kind])
-                raise InputError(
-                    f"no {kind} of this run has a parameter {name!r} to sweep as {kind}.{name}; {hint}"
-                )
+                raise InputError(f"no {kind} of this run has a parameter {name!r} to sweep as {kind}.{name}; {hint}")
         return list(jobs.values())
 
     def _jobs_of(self, code: Built) -> Iterator[Job]:
@@ -75,18 +73,12 @@ class Planner:
             key = (found.cls, spec if isinstance(spec, str) else id(spec), *map(id, axes.values()))
             if key not in self._built or found.missing:
                 combinations = itertools.product(*axes.values())
-                self._built[key] = [
-                    found.build(dict(zip(axes, values, strict=True))) for values in combinations
-                ]
+                self._built[key] = [found.build(dict(zip(axes, values, strict=True))) for values in combinations]
             variants += self._built[key]
         return variants
 
     def _axes(self, kind: str, found: Recipe, beside: Sequence[Built]) -> dict[str, Sequence[Any]]:
-        axes = {
-            name: values
-            for (of, name), values in self.sweeps.items()
-            if of == kind and name in found.parameters
-        }
+        axes = {name: values for (of, name), values in self.sweeps.items() if of == kind and name in found.parameters}
         if kind == "channel":
             defaults = beside[0].part.default_sweep()
             axes |= {name: defaults[name] for name in found.missing if name in defaults and name not in axes}
@@ -94,9 +86,7 @@ class Planner:
         return dict(sorted(axes.items(), key=lambda axis: axis[0] == along))
 
 
-def _job(
-    code: Built, channel: Built, decoder: Built, metrics: Sequence[Built], files: Mapping[Path, str]
-) -> Job:
+def _job(code: Built, channel: Built, decoder: Built, metrics: Sequence[Built], files: Mapping[Path, str]) -> Job:
     bounds: list[Bound] = []
     with blame(f"decoder {decoder.info.name} on code {code.info.name}"):
         decoder.part.check(code.part, channel.part)
@@ -114,15 +104,9 @@ def _job(
         metrics=metrics,
         statistics=statistics,
         setting=Setting(
-            code=code.info,
-            channel=channel.info,
-            decoder=decoder.info,
-            noise_parameter=along,
-            bounds=tuple(bounds),
+            code=code.info, channel=channel.info, decoder=decoder.info, noise_parameter=along, bounds=tuple(bounds)
         ),
         chunks=chunks,
         files={**files, **files_of(channel.part)},
-        curve=digest(
-            code.info.digest, decoder.info.digest, channel.info.name if along else channel.info.digest, fixed
-        ),
+        curve=digest(code.info.digest, decoder.info.digest, channel.info.name if along else channel.info.digest, fixed),
     )

@@ -48,9 +48,7 @@ class ProcessPool:
     def _start(self) -> None:
         import loky
 
-        limits = {f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS} | {
-            "VECLIB_MAXIMUM_THREADS": "1"
-        }
+        limits = {f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS} | {"VECLIB_MAXIMUM_THREADS": "1"}
         self._executor = loky.ProcessPoolExecutor(
             self._workers, initializer=worker.initialize, initargs=(os.getpid(),), env=limits
         )
@@ -112,9 +110,7 @@ class DaskPool(ExecutorPool):
         try:
             from distributed import Client
         except ImportError:
-            raise InputError(
-                "a scheduler needs Dask; install this package with its [cluster] extra"
-            ) from None
+            raise InputError("a scheduler needs Dask; install this package with its [cluster] extra") from None
         try:
             return cls(Client(address, timeout=_CONNECT_SECONDS, set_as_default=False), workers, owned=True)
         except (OSError, ValueError) as error:

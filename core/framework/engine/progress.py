@@ -18,9 +18,7 @@ class ProgressBar:
         self._points = points
         self._live = sys.stderr.isatty() or "ipykernel" in sys.modules
         self._began = monotonic()
-        self._due = (
-            self._began + (_QUIET_SECONDS if self._live else _LOG_SECONDS) if enabled else float("inf")
-        )
+        self._due = self._began + (_QUIET_SECONDS if self._live else _LOG_SECONDS) if enabled else float("inf")
         self._bar: Any = None
 
     def update(self, agenda: Agenda) -> None:
@@ -33,9 +31,7 @@ class ProgressBar:
         errors = sum(ledger.totals.errors for ledger in agenda.running)
         text = f"{finished}/{self._points} points; running: {shots:.3g} shots, {errors:,} errors"
         if not self._live:
-            print(
-                f"{now - self._began:.0f} s: {done / self._points:.0%}, {text}", file=sys.stderr, flush=True
-            )
+            print(f"{now - self._began:.0f} s: {done / self._points:.0%}, {text}", file=sys.stderr, flush=True)
             return
         self._bar = self._bar or self._open()
         self._bar.update(self._bar.task_ids[0], completed=done, description=text, refresh=True)
@@ -48,9 +44,7 @@ class ProgressBar:
         from rich.console import Console
         from rich.progress import Progress
 
-        bar = Progress(
-            console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
-        )
+        bar = Progress(console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False)
         bar.add_task("", total=self._points)
         bar.start()
         return bar

@@ -30,9 +30,7 @@ class Runner:
 
     def __init__(self, jobs: Sequence[Job], rule: StopRule, seed: int, store: Store | None) -> None:
         self._jobs, self._store = jobs, store
-        self._ledgers = [
-            Ledger(job, rule, seed, store.history(job.setting.key, seed) if store else ()) for job in jobs
-        ]
+        self._ledgers = [Ledger(job, rule, seed, store.history(job.setting.key, seed) if store else ()) for job in jobs]
         self._agenda = Agenda(self._ledgers, rule.target)
         self._interrupts = Interrupts()
         self._dispatcher: Dispatcher | None = None
@@ -112,14 +110,10 @@ class Runner:
 
     def _conclude(self, problems: list[str]) -> Results:
         dropped = self._agenda.dropped
-        results = Results(
-            ledger.point() for ledger in self._ledgers if ledger.totals.shots and ledger not in dropped
-        )
+        results = Results(ledger.point() for ledger in self._ledgers if ledger.totals.shots and ledger not in dropped)
         if dropped:
             log.info("skipped %d points that are quieter than one below the target", len(dropped))
-        problems += [
-            f"{ledger.failure} (at {ledger.job.setting.label})" for ledger in self._ledgers if ledger.failure
-        ]
+        problems += [f"{ledger.failure} (at {ledger.job.setting.label})" for ledger in self._ledgers if ledger.failure]
         if self._interrupts.requested:
             for problem in problems:
                 log.warning("%s", problem)

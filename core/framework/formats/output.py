@@ -23,9 +23,7 @@ def check_writable(path: Path) -> None:
     if path.is_file():
         with path.open("rb") as file:
             if file.read(len(_SQLITE_MAGIC)) == _SQLITE_MAGIC:
-                raise InputError(
-                    f"{path} is a store or another database, and is not overwritten; name another file"
-                )
+                raise InputError(f"{path} is a store or another database, and is not overwritten; name another file")
 
 
 @contextmanager

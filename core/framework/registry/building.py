@@ -59,9 +59,7 @@ class Recipe:
         if missing := [name for name in self.missing if name not in values]:
             raise InputError(f"{missing[0]} is required, as {self.name}:{missing[0]}=...")
         kept = {name: getattr(self.instance, name) for name in declared} if self.instance is not None else {}
-        converted = {
-            key: _anchored(declared[key].convert(value), self.folder) for key, value in values.items()
-        }
+        converted = {key: _anchored(declared[key].convert(value), self.folder) for key, value in values.items()}
         try:
             return self.cls(**{**kept, **converted})
         except ValueError as error:  # also from a plugin's own attrs validators

@@ -50,12 +50,11 @@ def describe(part: Part, given: Collection[str] = ()) -> PartInfo:
     cls = type(part)
     entry = registry().entry_of(cls)
     declared, values = parameters_of(cls), values_of(part)
-    params, defaults = {}, {}
+    params: dict[str, Any] = {}
+    defaults: dict[str, Any] = {}
     for name, value in values.items():
         plain = plain_value(value)
-        unchanged = (
-            name in declared and not declared[name].required and plain == plain_value(declared[name].default)
-        )
+        unchanged = name in declared and not declared[name].required and plain == plain_value(declared[name].default)
         (defaults if unchanged and name not in given else params)[name] = plain
     size = {"n": int(part.n), "k": int(part.k)} if isinstance(part, Code) else {}
     return PartInfo(
@@ -74,7 +73,7 @@ def digest(*content: Any) -> str:
 
 def values_of(part: Any) -> dict[str, Any]:
     """A part's parameters: its fields, and the attributes that a hand-written `__init__` sets."""
-    cls = type(part)
+    cls: type = type(part)
     values = {name: getattr(part, name) for name in parameters_of(cls)}
     for name, value in getattr(part, "__dict__", {}).items():
         if not name.startswith("_") and not isinstance(getattr(cls, name, None), cached_property):
@@ -86,9 +85,7 @@ def files_of(value: Any) -> dict[Path, str]:
     """The files that a part names, each with a digest of its present content."""
     if isinstance(value, Path):
         return {value: _file_digest(value)}
-    inner = (
-        values_of(value).values() if isinstance(value, Part) else value if isinstance(value, tuple) else ()
-    )
+    inner = values_of(value).values() if isinstance(value, Part) else value if isinstance(value, tuple) else ()
     return {path: content for entry in inner for path, content in files_of(entry).items()}
 
 

@@ -75,9 +75,7 @@ def _parse_range(text: str) -> list[str]:
         if not all(math.isfinite(number) for number in (start, stop, step)):
             raise ValueError
     except (ValueError, InvalidOperation):
-        raise InputError(
-            f"cannot read the range {text!r}; write start:stop:step or start:stop:logN"
-        ) from None
+        raise InputError(f"cannot read the range {text!r}; write start:stop:step or start:stop:logN") from None
     if step_text.startswith("log"):
         if min(float(start), float(stop)) <= 0 or step < 2 or step != int(step):
             raise InputError(f"the range {text!r} needs positive ends and a whole number of points from 2")
@@ -88,9 +86,7 @@ def _parse_range(text: str) -> list[str]:
         return [first, *inner, last]
     if float(step) == 0 or (stop - start) / step < 0:
         raise InputError(f"the range {text!r} never reaches its end; check the step")
-    return [
-        str(start + index * step) for index in range(_checked_count(int((stop - start) / step) + 1, text))
-    ]
+    return [str(start + index * step) for index in range(_checked_count(int((stop - start) / step) + 1, text))]
 
 
 def _checked_count(count: int, text: str) -> int:

@@ -27,9 +27,7 @@ class Curve:
 
 def coordinates(point: Point) -> dict[str, Any]:
     """Everything that can go on an axis, by names such as `channel.p`."""
-    found = {
-        f"{kind}.{name}": value for kind in _KINDS for name, value in getattr(point, kind).settings.items()
-    }
+    found = {f"{kind}.{name}": value for kind in _KINDS for name, value in getattr(point, kind).settings.items()}
     return {"code.n": point.code.n, "code.k": point.code.k, **found} | {
         kind: getattr(point, kind).spec for kind in _KINDS
     }
@@ -49,9 +47,7 @@ def choose_axis(points: Sequence[Point], wanted: str | None = None) -> str:
     along = noise.pop() if len(noise) == 1 and noise <= set(shared) else None
     if along and counts[along] > 1:
         return along
-    numbers = [
-        name for name in reversed(shared) if counts[name] > 1 and all(is_number(row[name]) for row in table)
-    ]
+    numbers = [name for name in reversed(shared) if counts[name] > 1 and all(is_number(row[name]) for row in table)]
     if numbers:
         return max(numbers, key=lambda name: counts[name])
     varying = max(_KINDS, key=lambda kind: counts[kind])
@@ -88,20 +84,13 @@ def _labels(points: Sequence[Point], kind: str, axis: str) -> list[str]:
         for key, value in info.settings.items():
             seen.setdefault((info.name, key), set()).add(format_value(value))
     # Along the size of a code, the parameters that set the size are the axis.
-    sized = (
-        kind == "code"
-        and axis in ("code.n", "code.k")
-        and not any(axis[5:] in info.settings for info in infos)
-    )
+    sized = kind == "code" and axis in ("code.n", "code.k") and not any(axis[5:] in info.settings for info in infos)
 
     def shown(name: str, key: str) -> bool:
         varies = len(seen[name, key]) > 1
         return f"{kind}.{key}" != axis and (not sized if varies else (name, key) in given)
 
-    labels = [
-        format_spec(info.name, {k: v for k, v in info.settings.items() if shown(info.name, k)})
-        for info in infos
-    ]
+    labels = [format_spec(info.name, {k: v for k, v in info.settings.items() if shown(info.name, k)}) for info in infos]
     # The same words may still name two things: an edited file, or a new revision.
     versions: dict[tuple[str, str], list[str]] = {}
     for label, info in zip(labels, infos, strict=True):
@@ -111,6 +100,4 @@ def _labels(points: Sequence[Point], kind: str, axis: str) -> list[str]:
         versions[label, str(sorted(info.settings.items()))].index(info.digest)
         for label, info in zip(labels, infos, strict=True)
     ]
-    return [
-        f"{label} (version {rank + 1})" if rank else label for label, rank in zip(labels, ranks, strict=True)
-    ]
+    return [f"{label} (version {rank + 1})" if rank else label for label, rank in zip(labels, ranks, strict=True)]

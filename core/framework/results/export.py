@@ -55,16 +55,7 @@ def _csv(points: Sequence[Point]) -> str:
 
 
 def _sinter(points: Sequence[Point]) -> str:
-    header = [
-        "shots",
-        "errors",
-        "discards",
-        "seconds",
-        "decoder",
-        "strong_id",
-        "json_metadata",
-        "custom_counts",
-    ]
+    header = ["shots", "errors", "discards", "seconds", "decoder", "strong_id", "json_metadata", "custom_counts"]
     rows = []
     for point in points:
         metadata = {"code": point.code.spec, "channel": point.channel.name}

@@ -24,11 +24,7 @@ COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#00
 _MARKERS = "osD^PX*<"
 _DASHES = ("-", "--", "-.", (0, (3, 1, 1, 1, 1, 1)))
 _DECIBELS = {"snr": "SNR (dB)", "ebn0": "$E_b/N_0$ (dB)"}
-_METRIC_WORDS = {
-    "block_error": "block error rate",
-    "guesses": "mean guesses",
-    "iterations": "mean iterations",
-}
+_METRIC_WORDS = {"block_error": "block error rate", "guesses": "mean guesses", "iterations": "mean iterations"}
 _CURVES_IN_INNER_LEGEND = 6
 _LONGEST_LABEL = 70
 # TrueType fonts, which publishers ask for, and text that stays text.
@@ -97,12 +93,8 @@ def plot(
         handles[axes.plot([], [], "v", color="0.3", markerfacecolor="none")[0]] = "no errors: 95% upper limit"
     if handles:
         place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)} if outside else {}
-        axes.legend(
-            list(handles), list(map(_literal, handles.values())), fontsize=8, framealpha=0.85, **place
-        )
-    axes.set_title(
-        textwrap.fill(", ".join(map(_literal, shared)), 70) if title is None else title, fontsize=10
-    )
+        axes.legend(list(handles), list(map(_literal, handles.values())), fontsize=8, framealpha=0.85, **place)
+    axes.set_title(textwrap.fill(", ".join(map(_literal, shared)), 70) if title is None else title, fontsize=10)
     axes.grid(which="major", color="0.85", linewidth=0.6)
     axes.grid(which="minor", color="0.94", linewidth=0.4)
     axes.set_axisbelow(True)
@@ -155,9 +147,7 @@ def _styles(curves: Sequence[Curve]) -> list[dict[str, Any]]:
 
 
 def _draw_curve(axes: "Axes", curve: Curve, metric: str, style: dict[str, Any], numeric: bool) -> Any:
-    x = np.array(
-        curve.positions if numeric else [_literal(format_value(position)) for position in curve.positions]
-    )
+    x = np.array(curve.positions if numeric else [_literal(format_value(position)) for position in curve.positions])
     figures = [point.metrics[metric] for point in curve.points]
     value, low, high = np.array([(figure.value, figure.low, figure.high) for figure in figures]).T
     unseen = (value == 0) & (axes.get_yscale() == "log")
@@ -178,9 +168,7 @@ def _draw_curve(axes: "Axes", curve: Curve, metric: str, style: dict[str, Any], 
 
 
 def _bound_names(points: Sequence[Point], metric: str, wanted: bool | str | Sequence[str]) -> list[str]:
-    offered = list(
-        dict.fromkeys(bound.name for point in points for bound in point.bounds if bound.metric == metric)
-    )
+    offered = list(dict.fromkeys(bound.name for point in points for bound in point.bounds if bound.metric == metric))
     if isinstance(wanted, bool):
         return offered if wanted else []
     names = [wanted] if isinstance(wanted, str) else list(wanted)
@@ -193,7 +181,7 @@ def _bound_names(points: Sequence[Point], metric: str, wanted: bool | str | Sequ
 def _draw_bounds(axes: "Axes", curves: Sequence[Curve], metric: str, names: Sequence[str]) -> dict[Any, str]:
     handles = {}
     for index, name in enumerate(names):
-        dots = {"linestyle": (0, (1 + 4 * index, 2)), "linewidth": 1}
+        dots: dict[str, Any] = {"linestyle": (0, (1 + 4 * index, 2)), "linewidth": 1}
         colors: dict[tuple[tuple[float, float], ...], set[str]] = {}
         for curve, style in zip(curves, _styles(curves), strict=True):
             line = tuple(

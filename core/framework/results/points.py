@@ -61,10 +61,7 @@ class Point:
             "seconds": self.seconds,
             "stopped_by": self.stopped_by,
             "metrics": {
-                name: {
-                    key: number if math.isfinite(number) else None
-                    for key, number in attrs.asdict(found).items()
-                }
+                name: {key: number if math.isfinite(number) else None for key, number in attrs.asdict(found).items()}
                 for name, found in self.metrics.items()
             },
             "bounds": [attrs.asdict(bound) for bound in self.bounds],

@@ -74,9 +74,7 @@ class Store:
     def __exit__(self, *_: object) -> None:
         self._db.close()
 
-    def begin_run(
-        self, settings: Iterable[Setting], seed: int | None, drawn: int, versions: Mapping[str, str]
-    ) -> int:
+    def begin_run(self, settings: Iterable[Setting], seed: int | None, drawn: int, versions: Mapping[str, str]) -> int:
         """Record a run with its points, in order, and return its seed.
 
         Without a given `seed`, that is the seed last used for any of these points, else the seed last
@@ -119,9 +117,7 @@ class Store:
                 for run in runs:
                     if (identity := (run["started"], run["seed"])) not in known:
                         known.add(identity)
-                        self._db.execute(
-                            "INSERT INTO runs VALUES (?, ?, ?)", (*identity, json.dumps(run["versions"]))
-                        )
+                        self._db.execute("INSERT INTO runs VALUES (?, ?, ?)", (*identity, json.dumps(run["versions"])))
                 for checkpoint in checkpoints:
                     self._add(checkpoint)
 
@@ -163,9 +159,7 @@ class Store:
         totals, key = checkpoint.totals, self._add_point(checkpoint.setting)
         where, place = "WHERE point = ? AND seed = ? AND shots = ?", (key, checkpoint.seed, totals.shots)
         tallies = {name: attrs.asdict(tally) for name, tally in totals.tallies.items()}
-        known = self._db.execute(
-            f"SELECT errors, tallies, stopped_by FROM checkpoints {where}", place
-        ).fetchone()
+        known = self._db.execute(f"SELECT errors, tallies, stopped_by FROM checkpoints {where}", place).fetchone()
         if known is None:
             counts = [getattr(totals, name) for name in _COUNTS]
             row = (key, checkpoint.seed, *counts, json.dumps(tallies), checkpoint.stopped_by, False)
@@ -178,9 +172,7 @@ class Store:
         else:
             stopped_by = checkpoint.stopped_by if known[2] == UNFINISHED else known[2]
             update = (json.dumps({**tallies, **json.loads(known[1])}), stopped_by, *place)
-            self._db.execute(
-                f"UPDATE checkpoints SET tallies = ?, stopped_by = ?, shared = 1 {where}", update
-            )
+            self._db.execute(f"UPDATE checkpoints SET tallies = ?, stopped_by = ?, shared = 1 {where}", update)
         if checkpoint.replaces is not None:
             # A checkpoint that another run also wrote may be that run's latest.
             old = (key, checkpoint.seed, checkpoint.replaces)
@@ -242,8 +234,8 @@ def _pooled(checkpoints: list[Checkpoint]) -> Totals:
     for checkpoint in checkpoints:
         for key, tally in checkpoint.totals.tallies.items():
             tallies[key] = tallies[key] + tally if key in tallies else tally
-    counts = {
+    counts: dict[str, Any] = {
         name: sum(getattr(checkpoint.totals, name) for checkpoint in checkpoints)
         for name in ("shots", "errors", "abandoned", "seconds")
     }
-    return Totals(**counts, tallies=tallies)
+    return attrs.evolve(Totals(tallies=tallies), **counts)

@@ -45,8 +45,7 @@ def _layout(points: Sequence[Point]) -> tuple[str, list[list[str]]]:
     columns = {name: cells for name, cells in labels.items() if name not in shared}
     for name in dict.fromkeys(point.noise_parameter for point in points if point.noise_parameter):
         columns[name] = [
-            format_value(point.channel.settings[name]) if point.noise_parameter == name else ""
-            for point in points
+            format_value(point.channel.settings[name]) if point.noise_parameter == name else "" for point in points
         ]
     columns["shots"] = [f"{point.shots:,}" for point in points]
     columns["errors"] = [f"{point.errors:,}" for point in points]
@@ -72,10 +71,7 @@ def _specs(points: Sequence[Point], kind: str) -> list[str]:
     digests: dict[tuple[str, str], set[str]] = {}
     for spec, noise, digest in labelled:
         digests.setdefault((spec, noise), set()).add(digest)
-    return [
-        spec if len(digests[spec, noise]) == 1 else f"{spec} #{digest[:6]}"
-        for spec, noise, digest in labelled
-    ]
+    return [spec if len(digests[spec, noise]) == 1 else f"{spec} #{digest[:6]}" for spec, noise, digest in labelled]
 
 
 def _figure(found: Interval | None) -> str:

@@ -53,10 +53,7 @@ class Tally:
     sums: Mapping[str, Sequence[float]]
 
     def __add__(self, other: "Tally") -> "Tally":
-        sums = {
-            name: [a + b for a, b in zip(pair, other.sums[name], strict=True)]
-            for name, pair in self.sums.items()
-        }
+        sums = {name: [a + b for a, b in zip(pair, other.sums[name], strict=True)] for name, pair in self.sums.items()}
         return Tally(statistic=self.statistic, shots=self.shots + other.shots, sums=sums)
 
     @classmethod

@@ -18,9 +18,7 @@ class QuantumBch(StabilizerCode):
         # Steane's condition: the designed distance is below 2^ceil(m/2).
         most = 2 ** ((self.m + 1) // 2 - 1) - 1
         if self.t > most:
-            raise InputError(
-                f"with m={self.m} the BCH code contains its dual only for t up to {most}, not {self.t}"
-            )
+            raise InputError(f"with m={self.m} the BCH code contains its dual only for t up to {most}, not {self.t}")
 
     def build(self) -> Stabilizers:
         checks = GaloisField(self.m).bch_checks(self.t)

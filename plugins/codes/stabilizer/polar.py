@@ -27,9 +27,7 @@ class QuantumPolar(StabilizerCode):
 
     n: int = param(16, help="qubits, a power of two", low=2, high=MAX_QUBITS)
     k: int = param(2, help="logical qubits", low=1)
-    x_checks: int | None = param(
-        None, help="X checks, which see phase flips; by default half of n - k", low=0
-    )
+    x_checks: int | None = param(None, help="X checks, which see phase flips; by default half of n - k", low=0)
     z_checks: int | None = param(None, help="Z checks, which see bit flips; by default the rest", low=0)
 
     def validate(self) -> None:
@@ -39,9 +37,7 @@ class QuantumPolar(StabilizerCode):
         if checks < 0:
             raise InputError(f"k must be at most n={self.n}, not {self.k}")
         if self.x_checks is None and self.z_checks is None and checks % 2:
-            raise InputError(
-                f"n - k = {checks} is odd, so say how the checks split with x_checks or z_checks"
-            )
+            raise InputError(f"n - k = {checks} is odd, so say how the checks split with x_checks or z_checks")
         if not 0 <= self._x_count <= checks or self.z_checks not in (None, checks - self._x_count):
             raise InputError(f"x_checks and z_checks must add up to n - k = {checks}")
 
@@ -53,11 +49,7 @@ class QuantumPolar(StabilizerCode):
 
     def build(self) -> Stabilizers:
         transform = reduce(BinaryMatrix.kron, [BinaryMatrix.of([[1, 1], [0, 1]])] * (self.n.bit_length() - 1))
-        x_frozen, free, z_frozen = np.split(
-            reliability_order(self.n), [self._x_count, self._x_count + self.k]
-        )
+        x_frozen, free, z_frozen = np.split(reliability_order(self.n), [self._x_count, self._x_count + self.k])
         # The transform is its own inverse, so its rows and columns pair up as the encoder's logical operators.
         logicals = Stabilizers.css_rows(transform.take_rows(free), transform.T.take_rows(free))
-        return Stabilizers.from_css(
-            transform.take_rows(x_frozen), transform.T.take_rows(z_frozen), logicals=logicals
-        )
+        return Stabilizers.from_css(transform.take_rows(x_frozen), transform.T.take_rows(z_frozen), logicals=logicals)

@@ -48,6 +48,4 @@ def fill_table(columns: Array, costs: Array, order: Array, table: Array) -> None
                     table[target, word] = old_patterns[member ^ chosen, word]
                 table[target, position >> 6] |= np.uint64(chosen & 1) << np.uint64(position & 63)
                 if chosen & 2:
-                    table[target, (positions + position) >> 6] |= np.uint64(1) << np.uint64(
-                        (positions + position) & 63
-                    )
+                    table[target, (positions + position) >> 6] |= np.uint64(1) << np.uint64((positions + position) & 63)

@@ -3,11 +3,12 @@
 import numpy as np
 
 from framework import Array
-from framework.jit import inline, kernel
+from framework.jit import inline, lean_kernel, prefetch
 
-from .search import SALT, TIER_BITS, Classes, Faults, Tails
+from .search import TIER_BITS, Classes, Faults, Tails
 
 _TIER_MASK = (1 << TIER_BITS) - 1
+_AHEAD = 8
 _ONE = np.uint64(1)
 
 
@@ -19,14 +20,7 @@ def _maybe_listed(tails: Tails, key: np.uint64) -> bool:
 
 @inline
 def _complete(
-    faults: Faults,
-    tails: Tails,
-    key: np.uint64,
-    code: int,
-    syndrome: Array,
-    pattern: Array,
-    head: int,
-    weight: int,
+    faults: Faults, tails: Tails, key: np.uint64, code: int, syndrome: Array, pattern: Array, head: int, weight: int
 ) -> bool:
     """Fill pattern[head:weight] with the first tail of this class that lies after the head and fits the syndrome."""
     lowest = (pattern[head - 1] // faults.letters + 1) * faults.letters if head else 0
@@ -35,11 +29,13 @@ def _complete(
         if tails.entries[entry, 0] != key:
             continue
         packed, missing = tails.entries[entry, 1], code
-        for index in range(head, weight):
-            pattern[index] = packed & np.uint64((1 << tails.fault_bits) - 1)
+        index = head
+        while packed and index < weight:
+            pattern[index] = np.int64(packed & np.uint64((1 << tails.fault_bits) - 1)) - 1
             packed >>= np.uint64(tails.fault_bits)
             missing -= 1 << faults.shifts[pattern[index]]
-        if missing or (head and pattern[head] < lowest):
+            index += 1
+        if packed or missing or (head and pattern[head] < lowest):
             continue
         mismatch = np.uint64(0)  # keys are hashes, so check the real thing
         for word in range(len(syndrome)):
@@ -53,9 +49,7 @@ def _complete(
 
 
 @inline
-def _patterns_before(
-    faults: Faults, binomials: Array, code: int, letterings: int, pattern: Array, weight: int
-) -> int:
+def _patterns_before(faults: Faults, binomials: Array, code: int, letterings: int, pattern: Array, weight: int) -> int:
     """The pattern's lexicographic rank within its class."""
     positions, rank, free = len(binomials) - 1, 0, 0
     for index in range(weight):
@@ -64,11 +58,7 @@ def _patterns_before(
         rank += (binomials[positions - free, left] - binomials[positions - position, left]) * letterings
         if faults.letters > 1:
             for other in range(position * faults.letters, fault + 1):
-                then = (
-                    letterings
-                    * ((code >> faults.shifts[other]) & _TIER_MASK)
-                    // (left * faults.tier_sizes[other])
-                )
+                then = letterings * ((code >> faults.shifts[other]) & _TIER_MASK) // (left * faults.tier_sizes[other])
                 if other < fault:
                     rank += binomials[positions - position - 1, left - 1] * then
             letterings, code = then, code - (1 << faults.shifts[fault])
@@ -76,7 +66,7 @@ def _patterns_before(
     return rank
 
 
-@kernel
+@lean_kernel
 def search(
     keys: Array,
     syndromes: Array,
@@ -86,17 +76,16 @@ def search(
     corrections: Array,
     guesses: Array,
     gave_up: Array,
+    stack: Array,
 ) -> None:
-    """keys, guesses, gave_up: (rows,); syndromes, corrections: (rows, words)."""
-    letters, depths = faults.letters, classes.binomials.shape[1] + 1
-    pattern = np.empty(depths, np.int64)
+    """keys, guesses, gave_up: (rows,); syndromes, corrections: (rows, words); stack: (4, heaviest weight + 2)."""
+    letters = faults.letters
     # For each depth of the head: the key and the class that the rest must have, and the next fault to try.
-    wanted_key, wanted_code, upcoming = (
-        np.empty(depths, np.uint64),
-        np.empty(depths, np.int64),
-        np.empty(depths, np.int64),
-    )
+    pattern, wanted_key, wanted_code, upcoming = stack[0], stack[1], stack[2], stack[3]
     for row in range(len(keys)):
+        if row + 2 * _AHEAD < len(keys):  # the tables outgrow the cache
+            prefetch(tails.buckets, keys[row + 2 * _AHEAD] >> np.uint64(tails.bucket_shift))
+            prefetch(tails.entries, 2 * tails.buckets[keys[row + _AHEAD] >> np.uint64(tails.bucket_shift)])
         found, index, weight = False, -1, 0
         while not found and index + 1 < len(classes.codes):
             index += 1
@@ -104,12 +93,9 @@ def search(
             head = max(weight - tails.weight, 0)
             depth, wanted_key[0], wanted_code[0], upcoming[0] = 0, keys[row], classes.codes[index], 0
             while depth >= 0 and not found:
-                key, code, fault = wanted_key[depth], wanted_code[depth], upcoming[depth]
+                key, code, fault = np.uint64(wanted_key[depth]), wanted_code[depth], upcoming[depth]
                 if depth == head:
-                    key ^= np.uint64(code) * SALT
-                    found = _maybe_listed(tails, key) and _complete(
-                        faults, tails, key, code, syndromes[row], pattern, head, weight
-                    )
+                    found = _complete(faults, tails, key, code, syndromes[row], pattern, head, weight)
                     depth -= 1
                     continue
                 end = len(faults.keys) - (weight - depth - 1) * letters
@@ -118,10 +104,7 @@ def search(
                 while fault < end:
                     shift = faults.shifts[np.uint64(fault)]
                     if (code >> shift) & _TIER_MASK and (
-                        depth < head - 1
-                        or _maybe_listed(
-                            tails, key ^ faults.keys[np.uint64(fault)] ^ np.uint64(code - (1 << shift)) * SALT
-                        )
+                        depth < head - 1 or _maybe_listed(tails, key ^ faults.keys[np.uint64(fault)])
                     ):
                         break
                     fault += 1
@@ -130,10 +113,7 @@ def search(
                     continue
                 pattern[depth], upcoming[depth] = fault, fault + 1
                 depth += 1
-                wanted_key[depth], wanted_code[depth] = (
-                    key ^ faults.keys[fault],
-                    code - (1 << faults.shifts[fault]),
-                )
+                wanted_key[depth], wanted_code[depth] = (key ^ faults.keys[fault], code - (1 << faults.shifts[fault]))
                 upcoming[depth] = (fault // letters + 1) * letters
         number = classes.limit + 1
         if found:

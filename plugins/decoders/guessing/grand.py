@@ -36,9 +36,7 @@ class Grand(Decoder):
     readout: Literal["syndrome", "inverse-encoder"] = param(
         "syndrome", help="recover on the physical qubits, or on the logical ones after undoing the encoder"
     )
-    joint: bool | None = param(
-        None, help="order whole Pauli errors by the channel; by default only if not CSS"
-    )
+    joint: bool | None = param(None, help="order whole Pauli errors by the channel; by default only if not CSS")
     max_guesses: int = param(10**10, help="give up a search after this many guesses", low=1, high=10**13)
 
     def check(self, code: CheckCode, channel: Any) -> None:
@@ -56,15 +54,11 @@ class Grand(Decoder):
         return _Guesser(code, searches, logical=self.readout == "inverse-encoder")
 
     def bounds(self, code: CheckCode, channel: Any) -> Sequence[Bound]:
-        if is_joint(code, self.joint) or (
-            isinstance(code, StabilizerCode) and not hasattr(channel, "priors")
-        ):
+        if is_joint(code, self.joint) or (isinstance(code, StabilizerCode) and not hasattr(channel, "priors")):
             return ()
         flips = code.flip_probabilities(channel)
         total = sum(
-            guesswork(
-                block.matrix.shape[1], block.matrix.shape[1] - block.rank, min(flips[block.bits].max(), 0.5)
-            )
+            guesswork(block.matrix.shape[1], block.matrix.shape[1] - block.rank, min(flips[block.bits].max(), 0.5))
             for block in code.blocks
         )
         return [
@@ -99,16 +93,12 @@ class _Guesser(CompiledDecoder):
             search.run(syndromes, *answers)
         return answers
 
-    def _recall(
-        self, syndromes: Bits, words: Array, guesses: Array, gave_up: Array
-    ) -> tuple[Array, Array, Array]:
+    def _recall(self, syndromes: Bits, words: Array, guesses: Array, gave_up: Array) -> tuple[Array, Array, Array]:
         rows = syndromes.words[:, 0].view(np.int64)
         counts = guesses.take(rows)
         if not counts.all():
             new = np.unique(rows[counts == 0])
-            words[new], guesses[new], gave_up[new] = self._search(
-                Bits(new.view(np.uint64)[:, None], self._checks)
-            )
+            words[new], guesses[new], gave_up[new] = self._search(Bits(new.view(np.uint64)[:, None], self._checks))
             self._any_abandoned = bool(gave_up.any())
             counts = guesses.take(rows)
         return (

@@ -17,15 +17,11 @@ class Lookup(Decoder):
     """A table of the likeliest error for every syndrome."""
 
     needs = frozenset({"syndromes"})
-    joint: bool | None = param(
-        None, help="weigh whole Pauli errors by the channel; by default only if not CSS"
-    )
+    joint: bool | None = param(None, help="weigh whole Pauli errors by the channel; by default only if not CSS")
     max_megabytes: int = param(1024, help="the most memory that the tables may take", low=1, high=2**20)
 
     def check(self, code: CheckCode, channel: Any) -> None:
-        ranks = {
-            problem.block.matrix: problem.block.rank for problem in problems_of(code, channel, self.joint)
-        }
+        ranks = {problem.block.matrix: problem.block.rank for problem in problems_of(code, channel, self.joint)}
         size = sum(2**rank * 8 * (1 + (matrix.shape[1] + 63) // 64) for matrix, rank in ranks.items())
         if size > self.max_megabytes * 2**20:
             raise InputError(
@@ -45,13 +41,9 @@ class _Tables(CompiledDecoder):
         self._tables = []
         for problem in problems:
             block = problem.block
-            index_of = LinearMap(
-                BinaryMatrix.identity(self._checks).take_rows(block.checks[block.independent])
-            )
+            index_of = LinearMap(BinaryMatrix.identity(self._checks).take_rows(block.checks[block.independent]))
             table = _table(
-                block.matrix.take_rows(block.independent),
-                problem.costs.astype(np.int64).tobytes(),
-                problem.order,
+                block.matrix.take_rows(block.independent), problem.costs.astype(np.int64).tobytes(), problem.order
             )
             self._tables.append((index_of, table, block.bits.start))
         self._dependent = sum(index_of.outputs for index_of, _, _ in self._tables) < self._checks

@@ -36,9 +36,7 @@ class Problem:
         position, letter = np.divmod(np.arange(self.positions * len(letters)), len(letters))
         x, z = np.flatnonzero(letters[letter] & 1), np.flatnonzero(letters[letter] & 2)
         columns = np.concatenate([position[x], self.positions + position[z]])
-        return BinaryMatrix.from_entries(
-            np.concatenate([x, z]), columns, (len(position), self.block.matrix.shape[1])
-        )
+        return BinaryMatrix.from_entries(np.concatenate([x, z]), columns, (len(position), self.block.matrix.shape[1]))
 
 
 def is_joint(code: CheckCode, joint: bool | None) -> bool:
@@ -48,9 +46,7 @@ def is_joint(code: CheckCode, joint: bool | None) -> bool:
             raise InputError("joint=true is for stabilizer codes")
         return False
     if joint is False and not code.stabilizers.is_css:
-        raise InputError(
-            "the code is not CSS, so X and Z errors cannot be found apart; leave out joint=false"
-        )
+        raise InputError("the code is not CSS, so X and Z errors cannot be found apart; leave out joint=false")
     return bool(joint) or not code.stabilizers.is_css
 
 

@@ -20,7 +20,6 @@ from framework.algebra import BinaryMatrix, Bits, LinearMap
 from .problems import Problem
 
 TIER_BITS = 20  # a class is coded as its three counts, this many bits each
-SALT = np.uint64(0x9E3779B97F4A7C15)
 _MOST_TAILS = 2**20
 _FILTER_BITS_PER_TAIL = 16
 
@@ -50,9 +49,9 @@ class Classes(NamedTuple):
 
 
 class Tails(NamedTuple):
-    """Every pattern up to `weight`, sorted by the key of its syndrome and class, then lexicographically."""
+    """Every pattern up to `weight`, sorted by key, then by weight, then lexicographically."""
 
-    entries: Array  # (patterns, 2): key, and faults packed `fault_bits` each from the low end
+    entries: Array  # (patterns, 2): key, and faults plus one, packed `fault_bits` each from the low end
     buckets: Array  # the first entry for each value of a key's top bits
     bucket_shift: int
     filter: Array  # a bit for each value of a key's low bits, small enough to stay in cache
@@ -77,9 +76,7 @@ class Search:
         first = np.zeros((1, bits), bool)
         first[0, block.bits.start + problem.flips(np.array([likeliest])).indices] = True
         self._first_guess = Bits.of(first) if likeliest else None
-        self._first_syndrome = (
-            LinearMap(place.T @ block.matrix)(Bits.of(first[:, block.bits])) if likeliest else None
-        )
+        self._first_syndrome = LinearMap(place.T @ block.matrix)(Bits.of(first[:, block.bits])) if likeliest else None
         flipped = np.full((flips.shape[0], 2), -1)
         rows = flips.entry_rows
         flipped[rows, np.arange(len(rows)) - flips.indptr[rows]] = block.bits.start + flips.indices
@@ -94,7 +91,7 @@ class Search:
         )
         self._classes = _classes(positions, tier_costs.tolist(), tier_sizes.tolist(), max_guesses)
         weight = _tail_weight(positions, len(others), block.rank, int(self._classes.weights.max()))
-        self._tails = _tails(self._faults.keys.tobytes(), tuple(tiers.tolist()), weight)
+        self._tails = _tails(self._faults.keys.tobytes(), len(others), weight)
 
     def run(self, syndromes: Bits, corrections: Array, guesses: Array, gave_up: Array) -> None:
         from ._search_kernel import search
@@ -103,7 +100,8 @@ class Search:
             syndromes = syndromes ^ self._first_syndrome
             corrections ^= self._first_guess.words
         keys, words = self._key_of(syndromes).words.ravel(), np.ascontiguousarray(syndromes.words)
-        search(keys, words, self._faults, self._classes, self._tails, corrections, guesses, gave_up)
+        stack = np.empty((4, self._classes.binomials.shape[1] + 1), np.int64)
+        search(keys, words, self._faults, self._classes, self._tails, corrections, guesses, gave_up, stack)
 
 
 def _likeliest_first(positions: int, costs: Sequence[int]) -> Iterator[tuple[int, ...]]:
@@ -127,12 +125,8 @@ def _classes(positions: int, costs: Sequence[int], sizes: Sequence[int], limit: 
         size = math.comb(positions, weight) * letterings
         starts = positions
         if earlier + size > limit:
-            starting_later = (
-                math.comb(positions - start, weight) * letterings for start in range(positions + 1)
-            )
-            starts = next(
-                start for start, later in enumerate(starting_later) if earlier + size - later >= limit
-            )
+            starting_later = (math.comb(positions - start, weight) * letterings for start in range(positions + 1))
+            starts = next(start for start, later in enumerate(starting_later) if earlier + size - later >= limit)
         code = sum(count << TIER_BITS * tier for tier, count in enumerate(counts))
         rows.append((code, weight, earlier, letterings, starts))
         earlier += size
@@ -157,11 +151,10 @@ def _tail_weight(positions: int, letters: int, rank: int, heaviest: int) -> int:
 
 
 @lru_cache(maxsize=4)
-def _tails(fault_keys: bytes, tiers: tuple[int, ...], weight: int) -> Tails:
+def _tails(fault_keys: bytes, letters: int, weight: int) -> Tails:
     keys = np.frombuffer(fault_keys, np.uint64)
-    letters, fault_bits = len(tiers), len(keys).bit_length()
-    units = np.tile(np.uint64(1) << np.array(tiers, np.uint64) * np.uint64(TIER_BITS), len(keys) // letters)
-    level_keys = codes = packed = np.zeros(1, np.uint64)
+    fault_bits = len(keys).bit_length()
+    level_keys = packed = np.zeros(1, np.uint64)
     after = np.zeros(len(keys), np.int64)  # for each fault, the level's first pattern that starts beyond it
     levels = [np.zeros((1, 2), np.uint64)]
     for _ in range(weight):
@@ -169,16 +162,14 @@ def _tails(fault_keys: bytes, tiers: tuple[int, ...], weight: int) -> Tails:
         ends = np.cumsum(counts)
         fault = np.repeat(np.arange(len(keys)), counts)
         rest = np.arange(ends[-1]) + np.repeat(after - (ends - counts), counts)
-        level_keys, codes = level_keys[rest] ^ keys[fault], codes[rest] + units[fault]
-        packed = packed[rest] << np.uint64(fault_bits) | fault.astype(np.uint64)
+        level_keys = level_keys[rest] ^ keys[fault]
+        packed = packed[rest] << np.uint64(fault_bits) | (fault + 1).astype(np.uint64)
         after = np.repeat(ends[letters - 1 :: letters], letters)
-        levels.append(np.stack([level_keys ^ codes * SALT, packed], axis=1))
+        levels.append(np.stack([level_keys, packed], axis=1))
     entries = np.concatenate(levels)
     entries = entries[np.argsort(entries[:, 0], kind="stable")]
     shift = 64 - len(entries).bit_length()
-    per_bucket = np.bincount(
-        (entries[:, 0] >> np.uint64(shift)).astype(np.int64), minlength=2 ** (64 - shift)
-    )
+    per_bucket = np.bincount((entries[:, 0] >> np.uint64(shift)).astype(np.int64), minlength=2 ** (64 - shift))
     present = np.zeros(max(_FILTER_BITS_PER_TAIL << (63 - shift), 64), bool)
     present[entries[:, 0] & np.uint64(len(present) - 1)] = True
     buckets = np.concatenate([[0], np.cumsum(per_bucket)]).astype(np.int32)

@@ -94,15 +94,13 @@ class StabilizerCode(CheckCode):
     def _css_blocks(self) -> Sequence[CheckBlock]:
         group, n = self.stabilizers, self.n
         return [
-            CheckBlock(
-                matrix=self.check_matrix.take_rows(checks).take_columns(bits), checks=checks, bits=bits
-            )
+            CheckBlock(matrix=self.check_matrix.take_rows(checks).take_columns(bits), checks=checks, bits=bits)
             for checks, bits in ((group.z_checks, slice(0, n)), (group.x_checks, slice(n, 2 * n)))
         ]
 
     def flip_probabilities(self, channel: PauliChannel) -> Array:
         _, x, y, z = channel.priors(self.n).T
-        return np.minimum(np.concatenate([x + y, y + z]), 1.0)
+        return np.concatenate([x + y, y + z]).clip(max=1)
 
     @cached_property
     def logical_flips_of(self) -> LinearMap:
@@ -116,9 +114,7 @@ class StabilizerCode(CheckCode):
         return PauliFrames(shots, self.n)
 
     def observe(self, sent: PauliFrames, received: PauliErrors) -> Observation:
-        return Observation(
-            seen=self.syndromes_of(received.errors), truth=received.errors, weights=received.weights
-        )
+        return Observation(seen=self.syndromes_of(received.errors), truth=received.errors, weights=received.weights)
 
     def judge(self, truth: Bits, estimate: Estimate) -> PauliOutcome:
         logical = isinstance(estimate.value, LogicalFlips)
@@ -158,7 +154,7 @@ class StabilizerCode(CheckCode):
 
     def facts(self) -> dict[str, Any]:
         group = self.stabilizers
-        facts = {"n": self.n, "k": self.k, "d": self.distance, "ebits": self.ebits, "css": group.is_css}
+        facts: dict[str, Any] = {"n": self.n, "k": self.k, "d": self.distance, "ebits": self.ebits, "css": group.is_css}
         if self.n <= _MOST_QUBITS_LISTED:
             generators, logicals = format_paulis(group.extended), format_paulis(group.logicals)
             facts["stabilizers"] = [

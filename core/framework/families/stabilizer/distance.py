@@ -44,10 +44,7 @@ def _search(faults: Array) -> tuple[int, bool]:
         if before.sum() * letters > MAX_PATTERNS:
             return 2 * weight - 1, False
         grown = np.concatenate(
-            [
-                (level[:count, None] ^ fault).reshape(-1, 3)
-                for count, fault in zip(before, faults, strict=True)
-            ]
+            [(level[:count, None] ^ fault).reshape(-1, 3) for count, fault in zip(before, faults, strict=True)]
         )
         before = np.cumsum(before * letters) - before * letters
         both = np.concatenate([level, grown])

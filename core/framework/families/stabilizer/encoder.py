@@ -5,6 +5,7 @@ reversed, is the encoder. A CSS code gets only H, CX and SWAP.
 """
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -34,18 +35,13 @@ def encoder_circuit(group: Stabilizers) -> str:
     z_rows = Bits(sweep.z, sweep.rows).transposed().to_ints()[first_generator:]
     flips = solve(z_rows, list(minus[first_generator:] ^ group.signs))
     assert flips is not None, "the generators' signs agree with each other"
-    x_flips = [
-        *np.flatnonzero(minus[k : 2 * k]),
-        *(qubit for qubit in range(n + ebits) if flips >> qubit & 1),
-    ]
-    gates = [("X", x_flips), ("Z", np.flatnonzero(minus[:k]))]
+    x_flips = [*np.flatnonzero(minus[k : 2 * k]), *(qubit for qubit in range(n + ebits) if flips >> qubit & 1)]
+    gates: list[tuple[str, Any]] = [("X", x_flips), ("Z", np.flatnonzero(minus[:k]))]
     gates += [(_INVERSES.get(name, name), targets) for name, targets in reversed(sweep.gates)]
     roles = f"# {k} logical qubits enter from qubit 0 on; the other qubits start in |0>."
     if ebits:
         roles += f"\n# The receiver holds the qubits from {n} on; the first gates on them share the ebits."
-    return "\n".join(
-        [roles, f"I {n + ebits - 1}", *(_line(name, targets) for name, targets in gates if len(targets))]
-    )
+    return "\n".join([roles, f"I {n + ebits - 1}", *(_line(name, targets) for name, targets in gates if len(targets))])
 
 
 def _line(name: str, targets: Iterable[int]) -> str:
@@ -58,9 +54,7 @@ class _Sweep:
     def __init__(self, group: Stabilizers) -> None:
         n, size = group.n, group.n + group.ebits
         sender = [*group.logicals.to_ints(), *(row for pair in group.ebit_pairs for row in pair)]
-        rows = [
-            row & ((1 << n) - 1) | row >> n << size for row in sender
-        ] + group.extended.to_bits().to_ints()
+        rows = [row & ((1 << n) - 1) | row >> n << size for row in sender] + group.extended.to_bits().to_ints()
         self.rows = len(rows)
         self.x, self.z = np.vsplit(Bits.from_ints(rows, 2 * size).transposed().words, 2)
         self.signs = np.zeros(self.x.shape[1], np.uint64)

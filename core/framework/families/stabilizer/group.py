@@ -30,9 +30,7 @@ class Stabilizers:
     `logicals` fixes the logical basis: k X operators, then their Z partners.
     """
 
-    def __init__(
-        self, matrix: Any, *, signs: Any = None, assisted: bool = False, logicals: Any = None
-    ) -> None:
+    def __init__(self, matrix: Any, *, signs: Any = None, assisted: bool = False, logicals: Any = None) -> None:
         self.matrix = BinaryMatrix.of(matrix)
         self.n, odd = divmod(self.matrix.shape[1], 2)
         if odd or not self.n:
@@ -99,9 +97,7 @@ class Stabilizers:
     def check_matrix(self) -> BinaryMatrix:
         """The generators as (z|x): its product with an error (x|z) is the syndrome."""
         matrix = self.matrix
-        return BinaryMatrix.from_entries(
-            matrix.entry_rows, (matrix.indices + self.n) % (2 * self.n), matrix.shape
-        )
+        return BinaryMatrix.from_entries(matrix.entry_rows, (matrix.indices + self.n) % (2 * self.n), matrix.shape)
 
     @cached_property
     def _types(self) -> tuple[Array, Array]:
@@ -152,10 +148,7 @@ class Stabilizers:
                 central.append(first)
                 continue
             second = rows.pop(partner)
-            rows = [
-                row ^ first * anticommute(row, second, n) ^ second * anticommute(row, first, n)
-                for row in rows
-            ]
+            rows = [row ^ first * anticommute(row, second, n) ^ second * anticommute(row, first, n) for row in rows]
             pairs.append((first, second) if first < second else (second, first))  # for CSS, the X-type first
         return pairs, central
 
@@ -170,9 +163,7 @@ class Stabilizers:
         if self.commuting:
             return self.matrix
         n = self.n
-        firsts, seconds = (
-            BinaryMatrix.of(Bits.from_ints(side, 2 * n)) for side in zip(*self.ebit_pairs, strict=True)
-        )
+        firsts, seconds = (BinaryMatrix.of(Bits.from_ints(side, 2 * n)) for side in zip(*self.ebit_pairs, strict=True))
         x, z = self.matrix.take_columns(slice(n)), self.matrix.take_columns(slice(n, 2 * n))
         return BinaryMatrix.hstack([x, self.check_matrix @ seconds.T, z, self.check_matrix @ firsts.T])
 
@@ -202,9 +193,7 @@ class Stabilizers:
             given = self._given_logicals
             return given.to_bits() if isinstance(given, BinaryMatrix) else Bits.of(given, 2 * self.n)
         pairs, central = self._split
-        rows = (
-            self.matrix.to_bits().to_ints() if self.commuting else [*central, *(first for first, _ in pairs)]
-        )
+        rows = self.matrix.to_bits().to_ints() if self.commuting else [*central, *(first for first, _ in pairs)]
         operators = _standard_logicals(rows, self.n)
         for first, second in pairs:
             opposed = swap_halves(second, self.n)

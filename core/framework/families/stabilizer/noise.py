@@ -80,10 +80,7 @@ class PauliChannel(Channel):
             errors = Bits.zeros(min(len(gaps), sent.shots) + 1, 2 * sent.qubits)
             if rows := place_errors(gaps, choices, scale, sampler.edges, sent.shots, errors.words):
                 break
-            gaps, choices = (
-                np.append(gaps, rng.standard_exponential(draws)),
-                np.append(choices, rng.random(draws)),
-            )
+            gaps, choices = (np.append(gaps, rng.standard_exponential(draws)), np.append(choices, rng.random(draws)))
         weights = np.ones(rows)
         weights[0] = quiet = sent.shots - (rows - 1)
         kept = slice(0 if quiet else 1, rows)

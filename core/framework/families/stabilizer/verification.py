@@ -54,14 +54,11 @@ def _unitary_part(text: str, size: int) -> Any:
             for gate in _PREPARATIONS[instruction.name]:
                 circuit.append(gate, qubits)
         elif stim.gate_data(instruction.name).is_unitary and not any(
-            target.is_measurement_record_target or target.is_sweep_bit_target
-            for target in instruction.targets_copy()
+            target.is_measurement_record_target or target.is_sweep_bit_target for target in instruction.targets_copy()
         ):
             circuit.append(instruction)
         else:
-            raise InputError(
-                f"an encoder has only opening resets and unitary gates, but this has {instruction.name}"
-            )
+            raise InputError(f"an encoder has only opening resets and unitary gates, but this has {instruction.name}")
         used.update(qubits)
     return circuit
 
@@ -86,9 +83,7 @@ def _check_stabilizers(code: "StabilizerCode", to_input: Any, *, own: bool) -> t
     group, size = code.stabilizers, len(to_input)
 
     def failure(index: int, cause: str) -> tuple[Check, Array]:
-        return Check(
-            name="stabilizers", passed=False, detail=f"stabilizer {group.name_of(index)} {cause}"
-        ), np.empty(0)
+        return Check(name="stabilizers", passed=False, detail=f"stabilizer {group.name_of(index)} {cause}"), np.empty(0)
 
     uses, first_user = np.zeros(size, int), np.zeros(size, int)
     for index, operator in enumerate(_paulis(group.extended.to_bits(), size)):
@@ -102,9 +97,7 @@ def _check_stabilizers(code: "StabilizerCode", to_input: Any, *, own: bool) -> t
         uses += zs
     inputs = np.arange(code.k) if own else np.sort(np.argsort(uses, kind="stable")[: code.k])
     for qubit in inputs[uses[inputs] > 0][:1]:
-        return failure(
-            first_user[qubit], f"holds only if input qubit {qubit} is |0>: the circuit makes one state"
-        )
+        return failure(first_user[qubit], f"holds only if input qubit {qubit} is |0>: the circuit makes one state")
     detail = f"all {group.matrix.shape[0]} are prepared with the right sign, for any input"
     return Check(name="stabilizers", passed=True, detail=detail), inputs
 
@@ -138,9 +131,7 @@ def _check_errors(code: "StabilizerCode", circuit: Any, inputs: Array, same_basi
     readout = stim.Circuit("MPP " + " ".join(products)) + circuit.inverse()
     count = bad_syndromes = bad_logicals = 0
     for errors in _injected_errors(code):
-        simulator = stim.FlipSimulator(
-            batch_size=len(errors), num_qubits=size, disable_stabilizer_randomization=True
-        )
+        simulator = stim.FlipSimulator(batch_size=len(errors), num_qubits=size, disable_stabilizer_randomization=True)
         for letter, mask in zip("XZ", np.hsplit(np.asarray(errors, bool), 2), strict=True):
             simulator.broadcast_pauli_errors(pauli=letter, mask=np.ascontiguousarray(mask.T))
         simulator.do(readout)
@@ -158,9 +149,7 @@ def _check_errors(code: "StabilizerCode", circuit: Any, inputs: Array, same_basi
         bad_logicals += int(differs.sum())
     return [
         Check(
-            name=name,
-            passed=not bad,
-            detail=f"the engine and stim agree on {count - bad} of {count} injected errors",
+            name=name, passed=not bad, detail=f"the engine and stim agree on {count - bad} of {count} injected errors"
         )
         for name, bad in (("syndromes", bad_syndromes), ("logical errors", bad_logicals))
     ]
@@ -170,9 +159,6 @@ def _injected_errors(code: "StabilizerCode") -> Iterator[Bits]:
     """Every single X and Z, which proves a linear map; every generator and logical operator; and random errors."""
     group = code.stabilizers
     for rows in (BinaryMatrix.identity(2 * code.n), group.matrix):
-        yield from (
-            rows.take_rows(slice(start, start + _BATCH)).to_bits()
-            for start in range(0, rows.shape[0], _BATCH)
-        )
+        yield from (rows.take_rows(slice(start, start + _BATCH)).to_bits() for start in range(0, rows.shape[0], _BATCH))
     yield from (group.logicals.take(slice(start, start + _BATCH)) for start in range(0, 2 * code.k, _BATCH))
     yield Bits.of(np.random.default_rng(0).integers(2, size=(_RANDOM_ERRORS, 2 * code.n), dtype=np.uint8))
