@@ -1,0 +1,38 @@
+import shlex
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+from framework.cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run the command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, status=0):
+        found = main(shlex.split(line))
+        out, err = capsys.readouterr()
+        assert found == status, err
+        return SimpleNamespace(out=out, err=err)
+
+    return run
+
+
+@pytest.fixture
+def refused(cli):
+    """Check that a command gets exit status 2 and one line, which holds the given words."""
+
+    def check(line, *words):
+        result = cli(line, status=2)
+        assert not result.out
+        assert len(result.err.splitlines()) == 1
+        for word in words:
+            assert word in result.err
+
+    return check

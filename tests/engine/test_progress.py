@@ -1,0 +1,13 @@
+import framework
+from framework.engine import progress
+
+
+def test_a_long_run_shows_progress_on_stderr(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    framework.run(code="steane", decoder="grand", p=[0.1, 0.2], shots=1000, seed=1)
+    out, err = capsys.readouterr()
+    assert "1/2 points" in err
+    assert not out
