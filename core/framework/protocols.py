@@ -16,6 +16,7 @@ stand for many equal shots; `Observation.weights` then says how many.
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence, Set
 from functools import cached_property
+from pathlib import Path
 from typing import Any, ClassVar, Literal, TypeAlias
 
 import attrs
@@ -59,6 +60,11 @@ class Outcome:
     def failed(self) -> Array:
         """Rows that count as block errors: the answer is wrong, or the decoder gave up."""
         return self.wrong if self.estimate.gave_up is None else self.wrong | self.estimate.gave_up
+
+    @cached_property
+    def flagged(self) -> Array:
+        """The failures that the receiver knows of."""
+        return np.zeros_like(self.wrong) if self.estimate.gave_up is None else self.estimate.gave_up
 
 
 @attrs.frozen(kw_only=True)
@@ -168,6 +174,10 @@ class Code(Part):
     def facts(self) -> dict[str, Any]:
         return {"n": self.n, "k": self.k, "d": None}
 
+    def write(self, path: Path, matrix: str | None = None) -> None:
+        """Save the code's checks, or the one `matrix` named, in the format of the file's suffix."""
+        raise InputError("this code has no check matrix to write")
+
     def circuit(self) -> str:
         """The encoder as the text of a stim circuit."""
         raise InputError("this code has no encoder circuit")
@@ -227,6 +237,10 @@ class Decoder(Part):
 
     def check(self, code: Any, channel: Any) -> None:
         """Raise `InputError` if `compile` could not serve this pair. It runs before any work: be quick."""
+
+    def standalone(self) -> "Decoder":
+        """The settings for decoding a user's own data, where a run would take a shortcut to the verdict."""
+        return self
 
     def bounds(self, code: Any, channel: Any) -> Sequence[Bound]:
         return ()

@@ -37,3 +37,13 @@ class GuessesPerQubit(_Mean):
 
     def score(self, outcome: Outcome) -> Array:
         return np.asarray(outcome.estimate.details["guesses"] / outcome.code.k)
+
+
+@plugin
+class Iterations(_Mean):
+    """The mean number of iterations. Where X and Z errors are decoded apart, a shot counts the greater."""
+
+    needs = frozenset({"iterations"})
+
+    def score(self, outcome: Outcome) -> Array:
+        return np.asarray(outcome.estimate.details["iterations"])

@@ -1,8 +1,11 @@
 """Error rates."""
 
+import numpy as np
+
 from framework import Array, Code, Metric, Outcome, PluginError, Statistic, plugin
 from framework.algebra import Bits
-from framework.families.stabilizer import LogicalFlips, PauliOutcome
+from framework.families.checks import LogicalFlips
+from framework.families.stabilizer import PauliOutcome
 
 
 @plugin
@@ -40,11 +43,29 @@ class QubitError(Metric):
 class PatternError(Metric):
     """The guess differs from the error, even if only by a stabilizer."""
 
-    needs = frozenset({"syndromes"})
+    needs = frozenset({"stabilizers"})
 
     def score(self, outcome: Outcome) -> Array:
         guess = outcome.estimate.details.get("guess", outcome.estimate.value)
         if isinstance(guess, LogicalFlips):
-            raise PluginError("the decoder gives logical flips only, and no error pattern")
+            raise PluginError(
+                "the decoder gives logical flips only, and no error pattern; for matching, set corrections=true"
+            )
         differs: Array = (outcome.truth ^ Bits.of(guess)).any() | outcome.failed
         return differs
+
+
+@plugin
+class DetectedError(Metric):
+    """Block errors that the receiver knows of: the decoder gave up, or its correction leaves a syndrome."""
+
+    def score(self, outcome: Outcome) -> Array:
+        return outcome.flagged
+
+
+@plugin
+class UndetectedError(Metric):
+    """Block errors that pass for a success."""
+
+    def score(self, outcome: Outcome) -> Array:
+        return np.asarray(outcome.failed & ~outcome.flagged)

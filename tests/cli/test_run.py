@@ -51,7 +51,8 @@ def test_a_study_uses_the_flags_words(cli, tmp_path):
         'code = "quantum-bch"\ndecoder = ["grand", "lookup"]\np = "0.01:0.03:0.01"\nmax-errors = 2e1\nseed = 4\n'
         'store = "a.db"\n[sweep]\ncode.m = [3, 4]\n'
     )
-    flags = "--code quantum-bch --decoder grand --decoder lookup --p 0.01:0.03:0.01 --max-errors 20 --seed 4 --sweep code.m=3,4"
+    flags = "--code quantum-bch --decoder grand --decoder lookup --p 0.01:0.03:0.01"
+    flags += " --max-errors 20 --seed 4 --sweep code.m=3,4"
     found = [
         [(one["shots"], one["errors"]) for one in json.loads(cli(f"{line} --format json").out)]
         for line in ("run study/a.toml", f"run {flags}", "show study/a.db")

@@ -3,6 +3,7 @@
 from .bits import Bits
 from .fields import GaloisField
 from .gf2 import independent_rows, null_space, rank, reduced_rows, solve
+from .graphs import regular_matrix, tanner_facts
 from .linear_map import LinearMap
 from .matrix import BinaryMatrix
 from .paulis import format_paulis, parse_paulis
@@ -18,5 +19,7 @@ __all__ = [
     "parse_paulis",
     "rank",
     "reduced_rows",
+    "regular_matrix",
     "solve",
+    "tanner_facts",
 ]

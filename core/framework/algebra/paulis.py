@@ -1,5 +1,6 @@
 """Pauli operators as binary rows (x|z), with qubit 0 leftmost in a string."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,24 +10,45 @@ from ..errors import InputError
 from ..protocols import Array
 from .matrix import BinaryMatrix
 
+_SPARSE = re.compile(r"[IXYZ]\d{1,18}(?:\*?[IXYZ]\d{1,18})*")
+_MOST_QUBITS = 1_000_000
 
-def parse_paulis(operators: Sequence[Any]) -> tuple[BinaryMatrix, Array]:
-    """The rows (x|z) and the minus signs of strings such as `XZZXI` or `-xz_y`, or of stim Pauli strings."""
+
+def parse_paulis(operators: Sequence[Any], *, places: Sequence[str] = ()) -> tuple[BinaryMatrix, Array]:
+    """The rows (x|z) and the minus signs of `XZZXI`, `-xz_y`, `X0*Z3` or stim Pauli strings.
+
+    `places` says where each came from, for messages.
+    """
     texts = ["".join(str(operator).split()) for operator in operators]
-    bodies = [text[text.startswith(("+", "-")) :].upper().replace("_", "I") for text in texts]
-    if not bodies:
+    if not texts:
         raise InputError("at least one Pauli string is needed")
-    for text, body in zip(texts, bodies, strict=True):
-        if not body or body.strip("IXYZ") or (text.startswith(("+i", "-i")) and text[1:] != text[1:].lower()):
-            raise InputError(f"{text[:60]!r} is not a Pauli string; use I, X, Y and Z after an optional + or -")
-        if len(body) != len(bodies[0]):
+    parsed: list[tuple[Array, Array]] = []
+    width, widest, first = 0, 0, ""
+    for index, text in enumerate(texts):
+        where = f"{places[index]}: " if places else ""
+        body = text[text.startswith(("+", "-")) :].upper().replace("_", "I")
+        imaginary = text.startswith(("+i", "-i")) and text[1:] != text[1:].lower()
+        dense = bool(body) and not body.strip("IXYZ")
+        if _SPARSE.fullmatch(body) and not imaginary:
+            qubits, letters = np.array(re.findall(r"\d+", body), np.int64), re.sub(r"[\d*]", "", body)
+            if len(set(qubits)) < len(qubits) or qubits.max() >= _MOST_QUBITS:
+                raise InputError(f"{where}{text[:60]!r} names a qubit twice, or one past the limit of {_MOST_QUBITS:,}")
+        elif dense and not imaginary:
+            qubits, letters, width, first = np.arange(len(body)), body, width or len(body), first or text
+        else:
+            raise InputError(f"{where}{text[:60]!r} is not a Pauli string; use I, X, Y and Z after an optional + or -")
+        widest = max(widest, int(qubits.max()) + 1)
+        if width and (widest > width or (dense and len(body) != width)):
             raise InputError(
-                f"Pauli strings differ in length: {texts[0][:60]} has {len(bodies[0])} qubits "
-                f"and {text[:60]} has {len(body)}"
+                f"{where}Pauli strings differ in length: {first[:60]} has {width} qubits, "
+                f"and another has {widest if widest > width else len(body)}"
             )
-    letters = np.frombuffer("".join(bodies).encode(), "S1").reshape(len(bodies), -1)
-    rows = np.hstack([np.isin(letters, [b"X", b"Y"]), np.isin(letters, [b"Z", b"Y"])])
-    return BinaryMatrix.of(rows), np.array([text.startswith("-") for text in texts])
+        codes = np.frombuffer(letters.encode(), "S1")
+        parsed.append((qubits[(codes == b"X") | (codes == b"Y")], qubits[(codes == b"Z") | (codes == b"Y")]))
+    supports = [np.concatenate([x, widest + z]) for x, z in parsed]
+    rows = np.repeat(np.arange(len(texts)), [len(support) for support in supports])
+    matrix = BinaryMatrix.from_entries(rows, np.concatenate(supports), (len(texts), 2 * widest))
+    return matrix, np.array([text.startswith("-") for text in texts])
 
 
 def format_paulis(rows: Any) -> list[str]:

@@ -38,7 +38,7 @@ def compile_decoder(decoder: Any, *, code: str | Code, channel: str | Channel | 
     with blame(f"decoder {built.info.name} on code {built_code.info.name}"):
         built_channel.part.check(built_code.part)
         built.part.check(built_code.part, built_channel.part)
-        compiled: CompiledDecoder = built.part.compile(built_code.part, built_channel.part)
+        compiled: CompiledDecoder = built.part.standalone().compile(built_code.part, built_channel.part)
     return compiled
 
 

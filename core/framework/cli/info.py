@@ -1,11 +1,14 @@
 """`framework info`."""
 
 import json
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from ..api.parts import info, make_code
+from ..errors import InputError
+from ..formats.output import whole_file
 from ..registry.specs import format_spec, format_value
 from ..results.table import aligned
 from .common import FactsFormat, FactsFormatOption
@@ -15,11 +18,22 @@ def command(
     spec: Annotated[str, typer.Argument(help="A code, channel, decoder or metric.")],
     kind: Annotated[str | None, typer.Option(help="Needed only where two kinds share a name.")] = None,
     circuit: Annotated[bool, typer.Option("--circuit", help="Print the code's encoder for stim.")] = False,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the code's checks.")
+    ] = None,
+    matrix: Annotated[str | None, typer.Option(metavar="NAME", help="Save only hx, hz, h or g.")] = None,
     format: FactsFormatOption = FactsFormat.table,
 ) -> None:
     """Describe a part: its parameters, and for a code its length, dimension and distance."""
-    if circuit:
+    if matrix and (circuit or not output):
+        raise InputError("--matrix chooses what --output saves; add --output FILE, without --circuit")
+    if circuit and output:
+        with whole_file(output) as file:
+            file.write(f"{make_code(spec).circuit()}\n".encode())
+    elif circuit:
         print(make_code(spec).circuit())
+    elif output:
+        make_code(spec).write(output, matrix)
     elif format == FactsFormat.json:
         print(json.dumps(info(spec, kind=kind)))
     else:

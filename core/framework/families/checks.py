@@ -1,4 +1,4 @@
-"""Codes that are decoded from a syndrome: the view that table, guessing and message-passing decoders share."""
+"""Decoding from a syndrome: the view that table, guessing, matching and message-passing decoders share."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -8,10 +8,18 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ..algebra import BinaryMatrix, LinearMap, independent_rows
-from ..protocols import Array, Code
+from ..algebra import BinaryMatrix, Bits, LinearMap, independent_rows
+from ..protocols import Array, Code, CompiledDecoder, Estimate
 
-__all__ = ["CheckBlock", "CheckCode"]
+__all__ = ["CERTAIN", "CheckBlock", "CheckCode", "ErrorModel", "LogicalFlips", "SyndromeDecoder"]
+
+CERTAIN = 1e6  # the LLR of what cannot be otherwise
+
+
+class LogicalFlips(Bits):
+    """An answer given as flips of the logical operators, in place of a physical correction."""
+
+    __slots__ = ()
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
@@ -21,6 +29,10 @@ class CheckBlock:
     matrix: BinaryMatrix
     checks: Array
     bits: slice
+
+    @classmethod
+    def covering(cls, matrix: BinaryMatrix) -> "CheckBlock":
+        return cls(matrix=matrix, checks=np.arange(matrix.shape[0]), bits=slice(0, matrix.shape[1]))
 
     @cached_property
     def independent(self) -> Array:
@@ -32,10 +44,55 @@ class CheckBlock:
         return len(self.independent)
 
 
-class CheckCode(Code):
-    """The decoder sees the syndrome H e of a binary error e, as `Bits`, and answers with its guess at e."""
+@attrs.frozen(kw_only=True, eq=False, slots=False)
+class ErrorModel:
+    """A binary error e, whose bits are set with these `probabilities`, shows as the syndrome H e.
 
-    offers = frozenset({"syndromes"})
+    `blocks` is H as diagonal blocks, in the order of their bits. Where there are `observables`, their
+    product with e is the `LogicalFlips` that e causes.
+    """
+
+    check_matrix: BinaryMatrix
+    blocks: Sequence[CheckBlock]
+    probabilities: Array
+    observables: Bits | None = None
+
+    @property
+    def llrs(self) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.clip(np.log1p(-self.probabilities) - np.log(self.probabilities), -CERTAIN, CERTAIN))
+
+    def read(self, seen: Any) -> tuple[Bits, Array | None]:
+        """What a decoder is shown, as syndromes and, if they differ from shot to shot, the LLRs of e."""
+        return Bits.of(seen, self.check_matrix.shape[0]), None
+
+    def answer(self, seen: Any, estimate: Estimate) -> Estimate:
+        """A guess at e, as the answer that the code judges."""
+        return estimate
+
+    def as_graph(self) -> "ErrorModel":
+        """The model that matching should use: one with errors split into edges, where the family knows how."""
+        return self
+
+
+class SyndromeDecoder(CompiledDecoder):
+    """A compiled decoder that guesses the error of an `ErrorModel`, and so serves every family that has one."""
+
+    def __init__(self, model: ErrorModel) -> None:
+        self.model = model
+
+    @abstractmethod
+    def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
+        """A guess at the error for each syndrome, as `Bits`."""
+
+    def decode(self, seen: Any) -> Estimate:
+        return self.model.answer(seen, self.correct(*self.model.read(seen)))
+
+
+class CheckCode(Code):
+    """A code with one check matrix, whatever the channel."""
+
+    offers = frozenset({"error-model", "syndromes"})
 
     @property
     @abstractmethod
@@ -43,8 +100,8 @@ class CheckCode(Code):
         """H. Its rows may be dependent."""
 
     @abstractmethod
-    def flip_probabilities(self, channel: Any) -> Array:
-        """The chance that each bit of e is set."""
+    def error_model(self, channel: Any) -> ErrorModel:
+        """The decoding problem under a channel."""
 
     @property
     def blocks(self) -> Sequence[CheckBlock]:
@@ -54,8 +111,7 @@ class CheckCode(Code):
     @cached_property
     def whole(self) -> CheckBlock:
         """H as one block."""
-        rows, columns = self.check_matrix.shape
-        return CheckBlock(matrix=self.check_matrix, checks=np.arange(rows), bits=slice(0, columns))
+        return CheckBlock.covering(self.check_matrix)
 
     @cached_property
     def syndromes_of(self) -> LinearMap:

@@ -14,13 +14,17 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    """Read UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends, as text with plain line feeds."""
+def first_bytes(path: Path, count: int = 16) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_TEXT_BYTES + 1)
+            return file.read(count)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def read_text(path: Path) -> str:
+    """Read UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends, as text with plain line feeds."""
+    data = first_bytes(path, MAX_TEXT_BYTES + 1)
     if len(data) > MAX_TEXT_BYTES:
         raise InputError(f"{path} is larger than the limit of {MAX_TEXT_BYTES >> 20} MiB for a text file")
     try:

@@ -1,33 +1,60 @@
 """Codes from the user's own generators (Babar, sections 4.3 and 4.5)."""
 
-from framework import param, plugin
+from pathlib import Path
+from typing import Literal
+
+from framework import InputError, param, plugin
 from framework.algebra import BinaryMatrix
 from framework.families.stabilizer import StabilizerCode, Stabilizers
+from framework.formats import MatrixSource, load_matrix
+from framework.formats.paulis import read_generators
 
 _ASSISTED = "allow generators that do not commute, with the fewest ebits"
 
 
 @plugin
 class Stabilizer(StabilizerCode):
-    """Any stabilizer code, from Pauli strings."""
+    """Any stabilizer code, from Pauli strings, a binary matrix or a file."""
 
-    generators: tuple[str, ...] = param(help="such as [XZZXI,IXZZX,XIXZZ,ZXIXZ]; they may be dependent")
+    generators: tuple[str, ...] | None = param(None, help="such as [XZZXI,IXZZX,XIXZZ,ZXIXZ]; they may be dependent")
+    matrix: BinaryMatrix | None = param(None, help="the generators as rows (x|z)")
+    file: Path | None = param(None, help="Pauli strings, or a matrix")
+    layout: Literal["blocks", "interleaved"] | None = param(None, help="a file's columns are (x|z), or x0 z0 x1 z1")
     assisted: bool = param(False, help=_ASSISTED)
 
+    def validate(self) -> None:
+        if sum(given is not None for given in (self.generators, self.matrix, self.file)) != 1:
+            raise InputError("one of generators, matrix and file is required, as stabilizer:generators=[XX,ZZ]")
+
     def build(self) -> Stabilizers:
-        return Stabilizers.from_paulis(self.generators, assisted=self.assisted)
+        if self.generators is not None:
+            return Stabilizers.from_paulis(self.generators, assisted=self.assisted)
+        if self.file is None:
+            return Stabilizers(self.matrix, assisted=self.assisted)
+        found = read_generators(self.file, self.layout)
+        try:
+            labels = [f"on line {line}" for line in found.lines]
+            return Stabilizers(found.matrix, signs=found.signs, assisted=self.assisted, labels=labels)
+        except InputError as error:
+            raise InputError(f"{self.file}: {error}") from None
 
 
 @plugin
 class Css(StabilizerCode):
     """Any CSS code, from its two check matrices."""
 
-    hx: BinaryMatrix = param(help="the X checks, such as [1101100,1011010,0111001]")
-    hz: BinaryMatrix = param(help="the Z checks")
+    hx: MatrixSource = param(help="the X checks: a file, or rows such as [1101100,1011010,0111001]")
+    hz: MatrixSource = param(help="the Z checks")
     assisted: bool = param(False, help=_ASSISTED)
 
     def build(self) -> Stabilizers:
-        return Stabilizers.from_css(self.hx, self.hz, assisted=self.assisted)
+        hx, hz = load_matrix(self.hx, name="hx"), load_matrix(self.hz, name="hz")
+        labels = [f"{name} row {row}" for name, half in (("hx", hx), ("hz", hz)) for row in range(half.shape[0])]
+        try:
+            return Stabilizers(Stabilizers.css_rows(hx, hz), assisted=self.assisted, labels=labels)
+        except InputError as error:
+            files = " and ".join(str(source) for source in (self.hx, self.hz) if isinstance(source, Path))
+            raise InputError(f"{files}: {error}" if files else str(error)) from None
 
 
 @plugin

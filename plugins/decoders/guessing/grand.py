@@ -8,10 +8,10 @@ import numpy as np
 
 from framework import Array, Bound, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
 from framework.algebra import Bits
-from framework.families.checks import CheckCode
-from framework.families.stabilizer import LogicalFlips, StabilizerCode
+from framework.families.checks import CheckCode, ErrorModel, LogicalFlips, SyndromeDecoder
+from framework.families.stabilizer import StabilizerCode
 
-from .problems import is_joint, problems_of
+from .problems import is_joint, model_of, problems_of
 from .search import Search
 
 _MOST_REMEMBERED_CHECKS = 16
@@ -51,12 +51,12 @@ class Grand(Decoder):
         self.check(code, channel)
         problems = problems_of(code, channel, self.joint)
         searches = [Search(problem, code.check_matrix.shape, self.max_guesses) for problem in problems]
-        return _Guesser(code, searches, logical=self.readout == "inverse-encoder")
+        return _Guesser(code, model_of(code, channel), searches, logical=self.readout == "inverse-encoder")
 
     def bounds(self, code: CheckCode, channel: Any) -> Sequence[Bound]:
         if is_joint(code, self.joint) or (isinstance(code, StabilizerCode) and not hasattr(channel, "priors")):
             return ()
-        flips = code.flip_probabilities(channel)
+        flips = code.error_model(channel).probabilities
         total = sum(
             guesswork(block.matrix.shape[1], block.matrix.shape[1] - block.rank, min(flips[block.bits].max(), 0.5))
             for block in code.blocks
@@ -67,16 +67,16 @@ class Grand(Decoder):
         ]
 
 
-class _Guesser(CompiledDecoder):
-    def __init__(self, code: Any, searches: Sequence[Search], *, logical: bool) -> None:
+class _Guesser(SyndromeDecoder):
+    def __init__(self, code: Any, model: ErrorModel, searches: Sequence[Search], *, logical: bool) -> None:
+        super().__init__(model)
         self._code, self._searches, self._logical = code, searches, logical
         self._checks, self._bits = code.check_matrix.shape
         # A short syndrome is searched for once, and its answer kept. Zero guesses mark those not yet met.
         self._memory = self._blank(2**self._checks) if self._checks <= _MOST_REMEMBERED_CHECKS else None
         self._any_abandoned = False
 
-    def decode(self, seen: Any) -> Estimate:
-        syndromes = Bits.of(seen, self._checks)
+    def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
         words, guesses, gave_up = (
             self._search(syndromes) if self._memory is None else self._recall(syndromes, *self._memory)
         )

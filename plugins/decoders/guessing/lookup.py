@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from framework import CompiledDecoder, Decoder, Estimate, InputError, param, plugin
+from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
 from framework.algebra import BinaryMatrix, Bits, LinearMap
-from framework.families.checks import CheckCode
+from framework.families.checks import CheckCode, ErrorModel, SyndromeDecoder
 
-from .problems import Problem, problems_of
+from .problems import Problem, model_of, problems_of
 
 
 @plugin
@@ -31,11 +31,12 @@ class Lookup(Decoder):
 
     def compile(self, code: CheckCode, channel: Any) -> CompiledDecoder:
         self.check(code, channel)
-        return _Tables(code, problems_of(code, channel, self.joint))
+        return _Tables(code, model_of(code, channel), problems_of(code, channel, self.joint))
 
 
-class _Tables(CompiledDecoder):
-    def __init__(self, code: CheckCode, problems: list[Problem]) -> None:
+class _Tables(SyndromeDecoder):
+    def __init__(self, code: CheckCode, model: ErrorModel, problems: list[Problem]) -> None:
+        super().__init__(model)
         self._code = code
         self._checks, self._bits = code.check_matrix.shape
         self._tables = []
@@ -48,8 +49,7 @@ class _Tables(CompiledDecoder):
             self._tables.append((index_of, table, block.bits.start))
         self._dependent = sum(index_of.outputs for index_of, _, _ in self._tables) < self._checks
 
-    def decode(self, seen: Any) -> Estimate:
-        syndromes = Bits.of(seen, self._checks)
+    def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
         correction = Bits.zeros(len(syndromes), self._bits)
         for index_of, table, offset in self._tables:
             rows = index_of(syndromes).words[:, 0].view(np.int64)

@@ -7,7 +7,7 @@ import numpy as np
 
 from framework import Array, InputError
 from framework.algebra import BinaryMatrix
-from framework.families.checks import CheckBlock, CheckCode
+from framework.families.checks import CheckBlock, CheckCode, ErrorModel
 from framework.families.stabilizer import StabilizerCode
 
 # Costs are whole numbers, so that equally likely errors tie exactly.
@@ -48,6 +48,13 @@ def is_joint(code: CheckCode, joint: bool | None) -> bool:
     if joint is False and not code.stabilizers.is_css:
         raise InputError("the code is not CSS, so X and Z errors cannot be found apart; leave out joint=false")
     return bool(joint) or not code.stabilizers.is_css
+
+
+def model_of(code: CheckCode, channel: Any) -> ErrorModel:
+    """Guessing by weight needs no priors, so it also serves a quantum channel that gives none."""
+    if isinstance(code, StabilizerCode) and not hasattr(channel, "priors"):
+        return ErrorModel(check_matrix=code.check_matrix, blocks=code.blocks, probabilities=np.full(2 * code.n, 0.5))
+    return code.error_model(channel)
 
 
 def problems_of(code: CheckCode, channel: Any, joint: bool | None) -> list[Problem]:

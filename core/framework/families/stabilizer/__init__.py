@@ -1,12 +1,11 @@
 """Stabilizer codes under Pauli noise."""
 
-from .code import LogicalFlips, PauliOutcome, StabilizerCode
+from .code import PauliOutcome, StabilizerCode
 from .group import MAX_QUBITS, Stabilizers, check_qubit_count
 from .noise import PauliChannel, PauliErrors, PauliFrames
 
 __all__ = [
     "MAX_QUBITS",
-    "LogicalFlips",
     "PauliChannel",
     "PauliErrors",
     "PauliFrames",

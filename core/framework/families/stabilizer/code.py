@@ -3,27 +3,24 @@
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import attrs
 import numpy as np
 
-from ...algebra import BinaryMatrix, Bits, LinearMap, format_paulis
+from ...algebra import BinaryMatrix, Bits, LinearMap, format_paulis, tanner_facts
 from ...errors import InputError, PluginError
+from ...formats import write_matrix
+from ...formats.paulis import Generators, write_generators
 from ...protocols import Array, Bound, Channel, Check, Estimate, Observation, Outcome
-from ..checks import CheckBlock, CheckCode
-from .distance import exact_distance
+from ..checks import CheckBlock, CheckCode, ErrorModel, LogicalFlips
+from .distance import distance_bound, exact_distance
 from .encoder import encoder_circuit
 from .group import Stabilizers
 from .noise import PauliChannel, PauliErrors, PauliFrames
 
 _MOST_QUBITS_LISTED = 32
-
-
-class LogicalFlips(Bits):
-    """An answer given on the logical qubits, as rows (x|z) of 2k bits. Any other answer is a physical correction."""
-
-    __slots__ = ()
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
@@ -42,14 +39,14 @@ class PauliOutcome(Outcome):
 
     @cached_property
     def flagged(self) -> Array:
-        """Failures that the receiver knows of: the decoder gave up, or its correction leaves a syndrome."""
+        """The decoder gave up, or its correction leaves a syndrome."""
         return self.detected if self.estimate.gave_up is None else self.detected | self.estimate.gave_up
 
 
 class StabilizerCode(CheckCode):
     """A subclass implements `build`. The decoder sees one syndrome bit for each generator, in their order."""
 
-    offers = frozenset({"qubits", "stabilizers", "syndromes"})
+    offers = CheckCode.offers | {"qubits", "stabilizers"}
     default_channel = "depolarizing"
 
     @abstractmethod
@@ -98,17 +95,26 @@ class StabilizerCode(CheckCode):
             for checks, bits in ((group.z_checks, slice(0, n)), (group.x_checks, slice(n, 2 * n)))
         ]
 
-    def flip_probabilities(self, channel: PauliChannel) -> Array:
+    def error_model(self, channel: Any) -> ErrorModel:
+        if not hasattr(channel, "priors"):
+            raise InputError("the decoder needs each qubit's error probabilities, which only a Pauli channel gives")
         _, x, y, z = channel.priors(self.n).T
-        return np.concatenate([x + y, y + z]).clip(max=1)
+        chances = np.concatenate([x + y, y + z]).clip(max=1)
+        return ErrorModel(
+            check_matrix=self.check_matrix, blocks=self.blocks, probabilities=chances, observables=self._observables
+        )
+
+    @cached_property
+    def _observables(self) -> Bits:
+        # Logical X flips where the error anticommutes with logical Z, and the other way round.
+        n, k = self.n, self.k
+        partners = self.stabilizers.logicals.take(np.roll(np.arange(2 * k), k))
+        return partners.shifted(n, 2 * n) ^ partners.shifted(-n, 2 * n)
 
     @cached_property
     def logical_flips_of(self) -> LinearMap:
         """Call this on a batch of errors, to get what each does to the logical qubits, as rows (x|z)."""
-        n, k = self.n, self.k
-        # Logical X flips where the error anticommutes with logical Z, and the other way round.
-        partners = self.stabilizers.logicals.take(np.roll(np.arange(2 * k), k))
-        return LinearMap(partners.shifted(n, 2 * n) ^ partners.shifted(-n, 2 * n))
+        return LinearMap(self._observables)
 
     def emit(self, shots: int, rng: np.random.Generator) -> PauliFrames:
         return PauliFrames(shots, self.n)
@@ -155,6 +161,11 @@ class StabilizerCode(CheckCode):
     def facts(self) -> dict[str, Any]:
         group = self.stabilizers
         facts: dict[str, Any] = {"n": self.n, "k": self.k, "d": self.distance, "ebits": self.ebits, "css": group.is_css}
+        if self.distance is None and self.k:
+            facts["d_upper_bound"] = distance_bound(group, self.blocks, self.logical_flips_of)
+        edges = np.unique(group.matrix.entry_rows * self.n + group.matrix.indices % self.n)
+        supports = BinaryMatrix.from_entries(*np.divmod(edges, self.n), (group.matrix.shape[0], self.n))
+        facts |= {"binary_graph": tanner_facts(self.check_matrix), "gf4_graph": tanner_facts(supports)}
         if self.n <= _MOST_QUBITS_LISTED:
             generators, logicals = format_paulis(group.extended), format_paulis(group.logicals)
             facts["stabilizers"] = [
@@ -163,6 +174,15 @@ class StabilizerCode(CheckCode):
             ]
             facts |= {"logical_x": logicals[: self.k], "logical_z": logicals[self.k :]}
         return facts
+
+    def write(self, path: Path, matrix: str | None = None) -> None:
+        group = self.stabilizers
+        if matrix is None:
+            write_generators(path, Generators(matrix=group.matrix, signs=group.signs))
+        elif matrix in ("hx", "hz") and group.is_css:
+            write_matrix(path, self.blocks[matrix == "hx"].matrix)
+        else:
+            raise InputError(f"there is no matrix {matrix!r}; only a CSS code has named ones, hx and hz")
 
     def circuit(self) -> str:
         return encoder_circuit(self.stabilizers)

@@ -1,12 +1,16 @@
-"""The exact distance of a stabilizer code, by meeting in the middle."""
+"""The distance of a stabilizer code: exactly, by meeting in the middle, or bounded by a random search."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from ...algebra import BinaryMatrix, Bits, LinearMap
+from ...algebra import BinaryMatrix, Bits, LinearMap, null_space
 from ...protocols import Array
+from ..checks import CheckBlock
 from .group import Stabilizers
 
 MAX_PATTERNS = 4_000_000
+_MOST_TRIALS, _TRIAL_BUDGET = 300, 10**8
 
 
 def exact_distance(group: Stabilizers, logical_flips: LinearMap) -> int | None:
@@ -57,3 +61,21 @@ def _search(faults: Array) -> tuple[int, bool]:
             return 2 * weight - bool(np.isin(group[order < len(level)], clashing).any()), True
         level = grown
     return qubits + 1, False
+
+
+def distance_bound(group: Stabilizers, blocks: Sequence[CheckBlock], logical_flips: LinearMap) -> int:
+    """The least weight among the logical operators that random information sets reveal."""
+    n, rng = group.n, np.random.default_rng(0)
+
+    def weights(rows: Bits) -> Array:
+        return Bits(rows.shifted(0, n).words | rows.shifted(-n, n).words, n).weights()
+
+    least = int(weights(group.logicals).min())
+    for block in blocks:
+        width = block.matrix.shape[1]
+        for _ in range(min(_TRIAL_BUDGET // width**2, _MOST_TRIALS)):
+            order = (rng.permutation(n)[:, None] + np.arange(0, width, n)).ravel()
+            silent = null_space(block.matrix.take_columns(order)).transposed().take(np.argsort(order)).transposed()
+            silent = silent.shifted(block.bits.start, 2 * n)
+            least = int(weights(silent)[logical_flips(silent).any()].min(initial=least))
+    return least

@@ -27,10 +27,19 @@ class Stabilizers:
     """Generators as the rows (x|z) of a matrix. They may be dependent, and if `assisted`, need not commute.
 
     `signs` marks the generators with a minus sign; if it is None, signs that agree are chosen.
-    `logicals` fixes the logical basis: k X operators, then their Z partners.
+    `logicals` fixes the logical basis: k X operators, then their Z partners. `labels` name the rows in messages.
     """
 
-    def __init__(self, matrix: Any, *, signs: Any = None, assisted: bool = False, logicals: Any = None) -> None:
+    def __init__(
+        self,
+        matrix: Any,
+        *,
+        signs: Any = None,
+        assisted: bool = False,
+        logicals: Any = None,
+        labels: Sequence[str] = (),
+    ) -> None:
+        self._labels = labels
         self.matrix = BinaryMatrix.of(matrix)
         self.n, odd = divmod(self.matrix.shape[1], 2)
         if odd or not self.n:
@@ -91,7 +100,7 @@ class Stabilizers:
         if self.n > _LONGEST_NAME:
             text = "*".join(f"{letter}{qubit}" for qubit, letter in enumerate(text) if letter != "I")
             text = text if len(text) <= _LONGEST_NAME else text[:_LONGEST_NAME] + "..."
-        return f"{index} ({'-' * int(self._given_signs[index])}{text})"
+        return f"{self._labels[index] if self._labels else index} ({'-' * int(self._given_signs[index])}{text})"
 
     @cached_property
     def check_matrix(self) -> BinaryMatrix:

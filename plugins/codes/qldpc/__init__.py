@@ -1,0 +1,1 @@
+"""Sparse stabilizer codes."""

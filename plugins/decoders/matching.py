@@ -1,0 +1,94 @@
+"""Minimum-weight perfect matching, by Higgott and Gidney's PyMatching."""
+
+from typing import Any
+
+import numpy as np
+
+from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
+from framework.algebra import BinaryMatrix, Bits, LinearMap
+from framework.families.checks import CERTAIN, CheckBlock, ErrorModel, LogicalFlips, SyndromeDecoder
+
+_MOST_FAST_OBSERVABLES = 64
+
+
+@plugin
+class Matching(Decoder):
+    """Minimum-weight perfect matching, for codes in which an error bit flips at most two checks."""
+
+    needs = frozenset({"error-model"})
+    corrections: bool | None = param(
+        None, help="return corrections rather than logical flips, which is slower; by default only outside a run"
+    )
+
+    def check(self, code: Any, channel: Any) -> None:
+        for block in code.error_model(channel).as_graph().blocks:
+            weights = block.matrix.column_weights
+            for bit in np.flatnonzero(weights > 2)[:1]:
+                raise InputError(
+                    f"the code is not a graph: error bit {block.bits.start + bit} flips {weights[bit]} checks, "
+                    "and matching allows two; use bp-osd"
+                )
+
+    def standalone(self) -> Decoder:
+        return Matching(corrections=self.corrections is not False)
+
+    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+        self.check(code, channel)
+        return _Matcher(code.error_model(channel).as_graph(), bool(self.corrections))
+
+
+class _Matcher(SyndromeDecoder):
+    def __init__(self, model: ErrorModel, corrections: bool) -> None:
+        super().__init__(model)
+        observables = model.observables
+        self._logical = not corrections and observables is not None and len(observables) <= _MOST_FAST_OBSERVABLES
+        bits = model.check_matrix.shape[1]
+        self._outputs = BinaryMatrix.of(observables) if self._logical else BinaryMatrix.identity(bits)
+        self._graphs = [_Graph(model, block, self._outputs) for block in model.blocks if len(block.matrix.indices)]
+
+    def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
+        answer, gave_up = Bits.zeros(len(syndromes), self._outputs.shape[0]), np.zeros(len(syndromes), bool)
+        for graph in self._graphs:
+            graph.match(syndromes, answer, gave_up)
+        return Estimate(value=LogicalFlips.of(answer) if self._logical else answer, gave_up=gave_up)
+
+
+class _Graph:
+    def __init__(self, model: ErrorModel, block: CheckBlock, outputs: BinaryMatrix) -> None:
+        import pymatching
+        from scipy.sparse.csgraph import connected_components
+
+        weights = model.llrs[block.bits]
+        # PyMatching rounds weights relative to the largest, so a certainty must not dwarf the rest.
+        certain = np.abs(weights) == CERTAIN
+        limit = 100 * np.abs(weights[~certain]).max(initial=1)
+        matrix = block.matrix.to_scipy()
+        self._matching = pymatching.Matching.from_check_matrix(
+            matrix.astype(np.uint8).tocsc(),
+            weights=weights.clip(-limit, limit),
+            faults_matrix=outputs.take_columns(block.bits).to_scipy().astype(np.uint8).tocsc(),
+            merge_strategy="smallest-weight",
+            use_virtual_boundary_node=True,
+        )
+        self._checks = block.checks
+        place = BinaryMatrix.identity(model.check_matrix.shape[0]).take_rows(block.checks)
+        adjacent = bool((np.diff(block.checks) == 1).all())
+        self._gather = None if adjacent else LinearMap(place)
+        # No matching exists if a component without a boundary has an odd number of events.
+        count, labels = connected_components(matrix @ matrix.T)
+        members = BinaryMatrix.from_entries(labels, np.arange(len(labels)), (count, len(labels)))
+        closed = members.take_rows((members @ block.matrix).row_weights == 0)
+        self._parities = LinearMap(closed) if closed.shape[0] else None
+
+    def match(self, syndromes: Bits, answer: Bits, gave_up: Array) -> None:
+        width = len(self._checks)
+        if self._gather:
+            syndromes = self._gather(syndromes)
+        elif width < syndromes.width:
+            syndromes = syndromes.shifted(-int(self._checks[0]), width)
+        packed = np.ascontiguousarray(syndromes.words).view(np.uint8)[:, : (width + 7) // 8]
+        if self._parities and (odd := self._parities(syndromes).any()).any():
+            gave_up |= odd
+            packed = packed * ~odd[:, None]
+        found = self._matching.decode_batch(packed, bit_packed_shots=True, bit_packed_predictions=True)
+        answer.words.view(np.uint8)[:, : found.shape[1]] ^= found

@@ -1,0 +1,1 @@
+"""Belief propagation and the decoders built on it."""

@@ -1,0 +1,110 @@
+"""Binary belief propagation, a shot in each lane. A lane takes the next shot as soon as its own has ended."""
+
+from typing import Any
+
+import numpy as np
+
+from framework import Array
+from framework.jit import inline, lean_kernel
+from framework.lanes import LANES, as_lanes, fma, select, splat
+
+from ._nodes import fill_lanes, min_sum, solved_lanes, sum_product, write_decisions
+from .graphs import Answers, Legs, Slots, Tanner
+
+
+@inline
+def _iterate(
+    graph: Tanner, slots: Slots, legs: Legs, nodes: Array, edges: Array, boxes: Array, new: int, fresh: int
+) -> None:
+    """`new` lanes start a shot; `fresh` ones start a leg."""
+    prior, belief, gathered, memory = as_lanes(nodes[0]), as_lanes(nodes[1]), as_lanes(nodes[2]), as_lanes(nodes[3])
+    inbox, outbox, spare, messages = as_lanes(boxes[0]), as_lanes(boxes[1]), as_lanes(boxes[2]), as_lanes(edges)
+    for bit in range(len(slots.decisions)):
+        gathered[bit] = fma(memory[bit], select(new, 0.0, belief[bit] - prior[bit]), prior[bit])
+        belief[bit] = select(fresh, prior[bit], belief[bit])
+    for check in range(len(slots.syndromes)):
+        first = np.int64(graph.starts[check])
+        degree: Any = graph.starts[check + 1] - first
+        for edge in range(degree):
+            inbox[edge] = belief[graph.bits[np.uint64(first + edge)]] - select(fresh, 0.0, messages[first + edge])
+        if legs.scale:
+            min_sum(inbox, outbox, degree, slots.syndromes[check], legs.scale)
+        else:
+            sum_product(inbox, outbox, spare, degree, slots.syndromes[check])
+        for edge in range(degree):
+            bit, messages[first + edge] = graph.bits[np.uint64(first + edge)], outbox[edge]
+            if legs.layered:
+                belief[bit] = inbox[edge] + outbox[edge]
+            else:
+                gathered[bit] += outbox[edge]
+    for bit in range(len(slots.decisions)):
+        if not legs.layered:
+            belief[bit] = gathered[bit]
+        slots.decisions[bit] = belief[bit] < 0.0
+
+
+@inline
+def _weigh(slots: Slots, priors: Array, weights: Array) -> None:
+    prior, total = as_lanes(priors), splat(0.0)
+    for bit in range(len(slots.decisions)):
+        total += select(slots.decisions[bit], prior[bit], 0.0)
+    as_lanes(weights)[0] = total
+
+
+@lean_kernel
+def propagate(
+    graph: Tanner,
+    slots: Slots,
+    legs: Legs,
+    nodes: Array,
+    edges: Array,
+    boxes: Array,
+    tallies: Array,
+    syndromes: Array,
+    llrs: Array,
+    answers: Answers,
+) -> None:
+    """nodes: (4, bits, LANES) priors, beliefs, sums, memory; edges: (edges, LANES); boxes: (3, degree, LANES).
+
+    tallies: (3, LANES) for a solution's weight, the least so far, and their number. llrs: (rows or 0, bits).
+    """
+    bits, row, busy, fresh = len(slots.decisions), 0, 0, 0
+    while True:
+        row, new = fill_lanes(graph, slots, syndromes, row, busy, legs.soft_decisions)
+        busy, fresh = busy | new, fresh | new
+        if not busy:
+            return
+        for lane in range(LANES):
+            if new >> lane & 1:
+                tallies[1, lane], tallies[2, lane] = np.inf, 0
+                for bit in range(bits if len(llrs) else 0):
+                    nodes[0, bit, lane] = llrs[slots.rows[lane], bit]
+            if fresh >> lane & 1 and len(legs.memory):
+                for bit in range(bits):
+                    nodes[3, bit, lane] = legs.memory[slots.attempts[lane], bit]
+        _iterate(graph, slots, legs, nodes, edges, boxes, new, fresh)
+        solved, keep, fresh = solved_lanes(graph, slots, busy), 0, 0
+        if solved and legs.solutions > 1:
+            _weigh(slots, nodes[0], tallies[0])
+        for lane in range(LANES):
+            flag, shot = 1 << lane, slots.rows[lane]
+            if solved & flag:
+                tallies[2, lane] += 1
+                if tallies[0, lane] < tallies[1, lane]:
+                    tallies[1, lane] = tallies[0, lane]
+                    keep |= flag
+            elif not busy & flag or slots.steps[lane] < legs.iterations[slots.attempts[lane]]:
+                continue
+            slots.attempts[lane] += 1
+            if tallies[2, lane] < legs.solutions and slots.attempts[lane] < len(legs.iterations):
+                slots.steps[lane] = 0
+                fresh |= flag
+                continue
+            busy ^= flag
+            answers.iterations[shot] = slots.totals[lane]
+            if not tallies[2, lane]:
+                answers.unsolved[shot] = True
+                keep |= flag
+                for bit in range(answers.beliefs.shape[1]):
+                    answers.beliefs[shot, bit] = nodes[1, bit, lane]
+        write_decisions(graph, slots, keep, answers.corrections)

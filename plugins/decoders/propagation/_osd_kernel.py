@@ -1,0 +1,133 @@
+"""The elimination keeps only its row operations, as the image of each check, so columns stay sparse."""
+
+import numpy as np
+
+from framework import Array
+from framework.jit import inline, kernel, trailing_zeros
+
+from .graphs import Answers, Tanner
+
+_ONE = np.uint64(1)
+
+
+@inline
+def _image(images: Array, starts: Array, checks: Array, bit: int, word: int) -> np.uint64:
+    total = np.uint64(0)
+    for edge in range(starts[bit], starts[bit + 1]):
+        total ^= images[word, checks[edge]]
+    return total
+
+
+@inline
+def _cost(bits: np.uint64, word: int, changes: Array) -> float:
+    total = 0.0
+    while bits:
+        total += changes[64 * word + trailing_zeros(bits)]
+        bits &= bits - _ONE
+    return total
+
+
+@inline
+def _eliminate(
+    images: Array, starts: Array, checks: Array, order: Array, rank: int, scratch: Array, pivots: Array, free: Array
+) -> int:
+    """Take independent columns in order as `pivots`, by row. Returns how many others are listed in `free`."""
+    column, used, hit = scratch[0], scratch[1], scratch[2]
+    words, size = images.shape
+    found = listed = 0
+    for bit in order:
+        pivot = -1
+        for word in range(words if found < rank else 0):
+            column[word] = _image(images, starts, checks, bit, word)
+            if pivot < 0 and column[word] & ~used[word]:
+                pivot = 64 * word + trailing_zeros(column[word] & ~used[word])
+        if pivot < 0:
+            free[listed] = bit
+            listed += 1
+            continue
+        pivots[pivot], found = bit, found + 1
+        place, shift = pivot >> 6, np.uint64(pivot & 63)
+        used[place] |= _ONE << shift
+        column[place] ^= _ONE << shift
+        for check in range(size):
+            hit[check] = np.uint64(0) - ((images[place, check] >> shift) & _ONE)
+        for word in range(words):
+            change = column[word]
+            if change:
+                for check in range(size):
+                    images[word, check] ^= hit[check] & change
+    return listed
+
+
+@kernel
+def solve(
+    graph: Tanner,
+    starts: Array,
+    checks: Array,
+    size: int,
+    rank: int,
+    depth: int,
+    rows: Array,
+    orders: Array,
+    syndromes: Array,
+    costs: Array,
+    answers: Answers,
+) -> None:
+    """starts, checks: each column's checks; orders: (len(rows), bits), likeliest flip first."""
+    words = (size + 63) // 64
+    images, scratch = np.empty((words, size), np.uint64), np.empty((3, size), np.uint64)
+    pivots, free = np.empty(size, np.int64), np.empty(orders.shape[1], np.int64)
+    solution, changes = np.empty(words, np.uint64), np.empty(size)
+    for index, row in enumerate(rows):
+        cost = costs[min(row, len(costs) - 1)]
+        images.fill(0)
+        scratch.fill(0)
+        solution.fill(0)
+        pivots.fill(-1)
+        for check in range(size):
+            images[check >> 6, check] = _ONE << np.uint64(check & 63)
+        listed = _eliminate(images, starts, checks, orders[index], rank, scratch, pivots, free)
+        for place in range(syndromes.shape[1]):
+            bits = syndromes[row, place] & graph.mask[place]
+            while bits:
+                for word in range(words):
+                    solution[word] ^= images[word, graph.check_of[64 * place + trailing_zeros(bits)]]
+                bits &= bits - _ONE
+        consistent = True
+        for check in range(size):
+            flipped = (solution[check >> 6] >> np.uint64(check & 63)) & _ONE
+            consistent &= pivots[check] >= 0 or not flipped
+            changes[check] = -cost[pivots[check]] if flipped else cost[pivots[check]]
+        if not consistent:
+            continue
+        best, first, second = 0.0, -1, -1
+        for one in free[: listed if depth else 0]:
+            change = np.float64(cost[one])
+            for word in range(words):
+                change += _cost(_image(images, starts, checks, one, word), word, changes)
+            if change < best:
+                best, first = change, one
+        for later in range(min(depth, listed)):
+            for earlier in range(later):
+                one, other = free[earlier], free[later]
+                change = np.float64(cost[one]) + cost[other]
+                for word in range(words):
+                    both = _image(images, starts, checks, one, word) ^ _image(images, starts, checks, other, word)
+                    change += _cost(both, word, changes)
+                if change < best:
+                    best, first, second = change, one, other
+        answers.unsolved[row] = False
+        answers.corrections[row].fill(0)
+        for bit in (first, second):
+            if bit >= 0:
+                _flip(answers.corrections, row, graph.offset + bit)
+                for word in range(words):
+                    solution[word] ^= _image(images, starts, checks, bit, word)
+        for check in range(size):
+            if (solution[check >> 6] >> np.uint64(check & 63)) & _ONE:
+                _flip(answers.corrections, row, graph.offset + pivots[check])
+
+
+@inline
+def _flip(corrections: Array, row: int, bit: int) -> None:
+    corrections[row, bit >> 6] ^= _ONE << np.uint64(bit & 63)

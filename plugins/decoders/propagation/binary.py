@@ -1,0 +1,142 @@
+"""Binary belief propagation: alone, with ordered statistics, and as a relay."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
+from framework.algebra import Bits
+from framework.families.checks import CheckBlock, ErrorModel, SyndromeDecoder
+
+from .graphs import BATCH_ROWS, Answers, Legs, Slots, Tanner
+from .osd import OrderedStatistics, check_size
+
+_BELIEFS_PER_CALL = 2**23
+_MOST_STRENGTHS = 2**27
+
+
+@plugin
+class Bp(Decoder):
+    """Binary belief propagation. The X and Z errors of a CSS code are decoded apart."""
+
+    needs = frozenset({"error-model"})
+    offers = frozenset({"iterations"})
+    method: Literal["sum-product", "min-sum"] = param("sum-product", help="the rule at a check")
+    scale: float = param(0.8, help="the factor on min-sum's messages", low=0.01, high=1)
+    schedule: Literal["flooding", "layered"] = param("layered", help="all checks at once, or one after another")
+    iterations: int = param(100, help="give up after this many", low=1, high=10**6)
+
+    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+        model = code.error_model(channel)
+        return _Propagator(model, [self._block(model, block) for block in model.blocks])
+
+    def _block(self, model: ErrorModel, block: CheckBlock, osd: OrderedStatistics | None = None) -> "_Block":
+        scale = self.scale if self.method == "min-sum" else 0.0
+        legs = Legs(
+            np.array([self.iterations]), np.empty((0, 0), np.float32), 1, scale, self.schedule == "layered", False
+        )
+        return _Block(model, block, legs, osd)
+
+
+@plugin
+class BpOsd(Bp):
+    """Belief propagation, then ordered-statistics decoding of the shots that it leaves unsolved.
+
+    After Roffe, White, Burton and Campbell, Decoding Across the Quantum LDPC Code Landscape.
+    """
+
+    order: int = param(7, help="0 is OSD-0; else try each free bit, and pairs of the first `order`", low=0, high=10**4)
+
+    def check(self, code: Any, channel: Any) -> None:
+        for block in code.error_model(channel).blocks:
+            check_size(block)
+
+    def _block(self, model: ErrorModel, block: CheckBlock, osd: OrderedStatistics | None = None) -> "_Block":
+        return super()._block(model, block, OrderedStatistics(block, self.order))
+
+
+@plugin
+class RelayBp(Decoder):
+    """Min-sum with memory, run in legs that each hand their beliefs on to one with new random memory strengths.
+
+    After Müller et al., Improved Belief Propagation Is Sufficient for Real-Time Decoding of Quantum Memory.
+    """
+
+    needs = frozenset({"error-model"})
+    offers = frozenset({"iterations"})
+    iterations: int = param(80, help="of the first leg", low=1, high=10**6)
+    memory: float = param(0.125, help="every bit's memory strength in the first leg", low=-1, high=1)
+    legs: int = param(100, help="the most legs after the first", low=0, high=10**4)
+    leg_iterations: int = param(60, help="of each later leg", low=1, high=10**6)
+    memory_low: float = param(-0.24, help="later strengths are uniform from this", low=-1, high=1)
+    memory_high: float = param(0.66, help="up to this", low=-1, high=1)
+    solutions: int = param(1, help="stop after this many, and keep the likeliest", low=1)
+    scale: float = param(1.0, help="the factor on min-sum's messages", low=0.01, high=1)
+    seed: int = param(0, help="of the memory strengths", low=0)
+
+    def validate(self) -> None:
+        if self.memory_low > self.memory_high:
+            raise InputError("memory_low must be at most memory_high")
+
+    def check(self, code: Any, channel: Any) -> None:
+        if self.legs * code.error_model(channel).check_matrix.shape[1] > _MOST_STRENGTHS:
+            raise InputError(f"legs times bits is above the limit of {_MOST_STRENGTHS:,}; use fewer legs")
+
+    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+        model, rng, blocks = code.error_model(channel), np.random.default_rng(self.seed), []
+        for block in model.blocks:
+            memory = rng.random((self.legs + 1, block.matrix.shape[1]), np.float32)
+            memory = self.memory_low + (self.memory_high - self.memory_low) * memory
+            memory[0] = self.memory
+            iterations = np.array([self.iterations] + [self.leg_iterations] * self.legs)
+            blocks.append(
+                _Block(model, block, Legs(iterations, memory, self.solutions, self.scale, False, False), None)
+            )
+        return _Propagator(model, blocks)
+
+
+class _Block:
+    def __init__(self, model: ErrorModel, block: CheckBlock, legs: Legs, osd: OrderedStatistics | None) -> None:
+        from framework.lanes import lane_zeros
+
+        checks, self._width = model.check_matrix.shape
+        self._block, self._osd, self._graph = block, osd, Tanner.of(block, checks)
+        self._priors = model.llrs[block.bits].astype(np.float32)
+        self._legs = legs._replace(soft_decisions=bool((self._priors < 0).any()))
+        self._slots = Slots.of(*block.matrix.shape)
+        self._nodes = lane_zeros(4, block.matrix.shape[1])
+        degree = block.matrix.row_weights.max(initial=1)
+        self._scratch = lane_zeros(len(block.matrix.indices)), lane_zeros(3, degree), lane_zeros(3)
+
+    def run(self, syndromes: Array, llrs: Array | None) -> Answers:
+        from ._binary_kernel import propagate
+
+        bits = len(self._priors)
+        answers = Answers.blank(len(syndromes), self._width, bits if self._osd else 0)
+        own = np.empty((0, bits), np.float32) if llrs is None else np.ascontiguousarray(llrs[:, self._block.bits])
+        self._nodes[0] = self._priors[:, None]
+        propagate(self._graph, self._slots, self._legs, self._nodes, *self._scratch, syndromes, own, answers)
+        if self._osd:
+            self._osd.solve(self._graph, syndromes, self._priors[None] if llrs is None else own, answers)
+        return answers
+
+
+class _Propagator(SyndromeDecoder):
+    def __init__(self, model: ErrorModel, blocks: list[_Block]) -> None:
+        super().__init__(model)
+        self._blocks = blocks
+        self.batch_rows = min(BATCH_ROWS, max(_BELIEFS_PER_CALL // max(model.check_matrix.shape[1], 1), 64))
+
+    def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
+        width = self.model.check_matrix.shape[1]
+        total = Answers.blank(len(syndromes), width, 0)
+        for start in range(0, len(syndromes), 2 * self.batch_rows):
+            rows = slice(start, start + 2 * self.batch_rows)
+            for block in self._blocks:
+                part = block.run(np.ascontiguousarray(syndromes.words[rows]), None if llrs is None else llrs[rows])
+                total.corrections[rows] |= part.corrections
+                total.unsolved[rows] |= part.unsolved
+                total.iterations[rows] = np.maximum(total.iterations[rows], part.iterations)
+        return Estimate(
+            value=Bits(total.corrections, width), gave_up=total.unsolved, details={"iterations": total.iterations}
+        )

@@ -1,0 +1,118 @@
+"""Belief propagation over GF(4) (Babar, sections 7.3, 7.6 and 7.7)."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from framework import Array, CompiledDecoder, Decoder, Estimate, param, plugin
+from framework.algebra import BinaryMatrix, Bits
+from framework.families.checks import CERTAIN
+from framework.families.stabilizer import PauliChannel, StabilizerCode
+
+from .graphs import BATCH_ROWS, Answers, Pairs, Retries, Slots, Tanner
+
+# Letters are x + 2z here: 1 is X, 2 is Z and 3 is Y. This order turns I, X, Y, Z into theirs, and back.
+_LETTER_ORDER = [0, 1, 3, 2]
+
+
+@plugin
+class Bp4(Decoder):
+    """Sum-product over whole Pauli errors, for any stabilizer code. It uses the correlation of X and Z."""
+
+    needs = frozenset({"stabilizers", "pauli-priors"})
+    offers = frozenset({"iterations"})
+    iterations: int = param(100, help="of the first attempt", low=1, high=10**6)
+    schedule: Literal["flooding", "layered"] = param("flooding", help="all checks at once, or one after another")
+    supernode: bool = param(False, help="merge two generators on the same qubits into one node")
+    rho: float = param(1.0, help="the uniform weight on messages", low=0.01, high=1)
+    retry: Literal["none", "perturbation", "feedback"] = param("none", help="how priors change after a failure")
+    retries: int = param(40, help="the most further attempts", low=1, high=10**6)
+    retry_iterations: int = param(40, help="of each further attempt", low=1, high=10**6)
+    strength: float = param(0.1, help="of a perturbation", low=0, high=1e6)
+    marginals: bool = param(False, help="also return each qubit's chances of I, X, Y and Z")
+
+    def compile(self, code: StabilizerCode, channel: PauliChannel) -> CompiledDecoder:
+        return _Propagator(self, code, channel)
+
+
+def _nodes(generators: BinaryMatrix, merge: bool) -> tuple[Pairs, Pairs]:
+    """The single checks, and the supernodes: pairs of generators that differ on each qubit of one support."""
+    qubits = generators.shape[1] // 2
+    table = generators.to_scipy()
+    letters = (table[:, :qubits] + 2 * table[:, qubits:]).tocsr().sorted_indices()
+    rows = [slice(*ends) for ends in zip(letters.indptr, letters.indptr[1:], strict=False)]
+    waiting: dict[bytes, list[int]] = {}
+    pairs = []
+    for check, row in enumerate(rows):
+        alike = waiting.setdefault(letters.indices[row].tobytes(), [])
+        partners = (other for other in alike if merge and (letters.data[rows[other]] != letters.data[row]).all())
+        if (partner := next(partners, None)) is None:
+            alike.append(check)
+        else:
+            alike.remove(partner)
+            pairs.append((partner, check))
+    singles = sorted((check, check) for alike in waiting.values() for check in alike)
+
+    def packed(nodes: list[tuple[int, int]]) -> Pairs:
+        checks = np.array(nodes, np.int64).reshape(-1, 2)
+        first, second = letters[checks[:, 0]], letters[checks[:, 1]]
+        own = first.data
+        other = np.where(second.data == own, own % 3 + 1, second.data)
+        # The first generator's own letter, then the two that it detects: one alone, and one with the second.
+        beliefs = 3 * first.indices[:, None] + np.stack([own, other, own ^ other], axis=1) - 1
+        return Pairs(first.indptr.astype(np.int64), beliefs.astype(np.uint32), checks)
+
+    return packed(singles), packed(pairs)
+
+
+class _Propagator(CompiledDecoder):
+    batch_rows = BATCH_ROWS
+
+    def __init__(self, settings: Bp4, code: StabilizerCode, channel: PauliChannel) -> None:
+        from framework.lanes import LANES, lane_zeros
+
+        self._marginals = settings.marginals
+        self._checks, self._bits = code.check_matrix.shape
+        self._graph = Tanner.of(code.whole, self._checks)
+        singles, pairs = self._nodes = _nodes(code.stabilizers.matrix, settings.supernode)
+        with np.errstate(divide="ignore"):
+            costs = np.minimum(-np.log(channel.priors(code.n)[:, _LETTER_ORDER]), CERTAIN)
+        # Measured from the identity, unless it is impossible: float32 would then lose the other letters.
+        costs[:, 0] = np.minimum(costs[:, 0], costs.min(axis=1) + 1e3)
+        self._priors = (costs[:, 1:] - costs[:, :1]).astype(np.float32).ravel()
+        self._plan = Retries(
+            iterations=settings.iterations,
+            rho=settings.rho,
+            layered=settings.schedule == "layered",
+            soft_decisions=settings.marginals or bool((self._priors < 0).any()),
+            retries=0 if settings.retry == "none" else settings.retries,
+            retry_iterations=settings.retry_iterations,
+            feedback=settings.retry == "feedback",
+            strength=settings.strength,
+        )
+        self._slots = Slots.of(self._checks, self._bits)
+        self._state = (
+            lane_zeros(4, 3 * code.n),
+            lane_zeros(len(singles.beliefs)),
+            lane_zeros(len(pairs.beliefs), 3),
+            lane_zeros(3, 4 * code.check_matrix.row_weights.max(initial=1)),
+            np.zeros(LANES, np.uint64),
+        )
+        self._state[0][0] = self._priors[:, None]
+
+    def decode(self, seen: Any) -> Estimate:
+        from ._quaternary_kernel import propagate
+
+        syndromes = np.ascontiguousarray(Bits.of(seen, self._checks).words)
+        answers = Answers.blank(len(syndromes), self._bits, len(self._priors) * self._marginals)
+        propagate(self._graph, *self._nodes, self._slots, self._plan, self._priors, *self._state, syndromes, answers)
+        details = {"iterations": answers.iterations}
+        if self._marginals:
+            details["marginals"] = _chances(answers.beliefs.reshape(len(syndromes), -1, 3))
+        return Estimate(value=Bits(answers.corrections, self._bits), gave_up=answers.unsolved, details=details)
+
+
+def _chances(beliefs: Array) -> Array:
+    costs = np.pad(beliefs.astype(float), ((0, 0), (0, 0), (1, 0)))[..., _LETTER_ORDER]
+    weights = np.exp(costs.min(axis=2, keepdims=True) - costs)
+    return np.asarray(weights / weights.sum(axis=2, keepdims=True))
