@@ -9,7 +9,7 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-__all__ = ["inline", "kernel", "lean_kernel", "prefetch", "trailing_zeros"]
+__all__ = ["inline", "kernel", "lean_kernel", "population", "prefetch", "trailing_zeros"]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -45,6 +45,16 @@ def _trailing_zeros(_context: Any, word: Any) -> Any:
 
 
 trailing_zeros: Callable[[Any], int] = intrinsic(_trailing_zeros)
+
+
+def _population(_context: Any, word: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return numba.int64(numba.uint64), generate
+
+
+population: Callable[[Any], int] = intrinsic(_population)  # the number of set bits
 
 
 def _prefetch(_context: Any, array: Any, index: Any) -> Any:

@@ -7,6 +7,7 @@ vectors. Vectors add, subtract, multiply and divide with each other and with num
 
 import math
 import operator
+import platform
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -24,11 +25,13 @@ __all__ = [
     "Lanes",
     "as_lanes",
     "decay",
+    "flush_denormals",
     "fma",
     "lane_zeros",
     "log_ratio",
     "maximum",
     "minimum",
+    "restore_denormals",
     "select",
     "splat",
     "times_sign",
@@ -202,6 +205,33 @@ def _log_ratio(builder: Any, top: Any, bottom: Any) -> Any:
     return _fma(builder, series, s, builder.fmul(builder.sitofp(power, _FLOATS), _floats(math.log(2))))
 
 
+def _control_register(builder: Any, instruction: str, cell: Any) -> None:
+    if platform.machine().lower() in ("x86_64", "amd64"):  # other processors are not slowed by denormal numbers
+        form = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t])
+        function = cgutils.get_or_insert_function(builder.module, form, f"llvm.x86.sse.{instruction}")
+        builder.call(function, [builder.bitcast(cell, cgutils.voidptr_t)])
+
+
+def _flush_denormals(_context: Any) -> Any:
+    def lower(_context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
+        cell = cgutils.alloca_once_value(builder, cgutils.int32_t(0))
+        _control_register(builder, "stmxcsr", cell)
+        before = builder.load(cell)
+        builder.store(builder.or_(before, cgutils.int32_t(0x8040)), cell)
+        _control_register(builder, "ldmxcsr", cell)
+        return before
+
+    return types.int32(), lower
+
+
+def _restore_denormals(_context: Any, before: Any) -> Any:
+    def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        _control_register(builder, "ldmxcsr", cgutils.alloca_once_value(builder, values[0]))
+        return context.get_dummy_value()
+
+    return types.none(types.int32), lower
+
+
 def _function(emit: Callable[..., Any], arguments: int) -> Callable[..., Lanes]:
     lower = _lowered(emit)
     typers = (
@@ -222,3 +252,5 @@ times_sign = _function(_times_sign, 2)  # the first argument, negated where the 
 fma = _function(_fma, 3)  # a * b + c
 decay = _function(_decay, 1)  # exp(-x), for x from -85 to 85
 log_ratio = _function(_log_ratio, 2)  # log(a / b), for positive normal numbers
+flush_denormals: Callable[[], int] = intrinsic(_flush_denormals)  # treat them as zero, until restored
+restore_denormals: Callable[[int], None] = intrinsic(_restore_denormals)

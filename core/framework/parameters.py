@@ -119,7 +119,7 @@ def _convert(kind: Any, value: Any) -> Any:
         return _convert_union(arguments, value)
     if origin is Literal:
         for choice in arguments:
-            if str(choice).lower() == str(value).lower():
+            if str(choice).lower() == str(value).lower() or (isinstance(value, float) and choice == value):
                 return choice
         raise ValueError
     if origin in (tuple, list) or kind in (tuple, list):
@@ -169,6 +169,10 @@ def _to_float(value: Any) -> float:
     return float(value) + 0.0  # -0.0 must not be a different point from 0.0
 
 
+def _to_complex(value: Any) -> complex:
+    return complex(value.replace("i", "j") if isinstance(value, str) else value)
+
+
 def _to_text(value: Any) -> str:
     if isinstance(value, list | tuple) or value is None:
         raise TypeError
@@ -179,8 +183,22 @@ def _to_path(value: Any) -> Path:
     return Path(os.fspath(value)).expanduser()
 
 
-_SCALARS: dict[Any, Any] = {bool: _to_bool, int: _to_int, float: _to_float, str: _to_text, Path: _to_path}
-_WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "a word", Path: "a file"}
+_SCALARS: dict[Any, Any] = {
+    bool: _to_bool,
+    int: _to_int,
+    float: _to_float,
+    complex: _to_complex,
+    str: _to_text,
+    Path: _to_path,
+}
+_WORDS = {
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number",
+    complex: "a complex number",
+    str: "a word",
+    Path: "a file",
+}
 
 
 def _type_in_words(kind: Any) -> str:

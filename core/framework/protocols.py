@@ -102,17 +102,20 @@ class Part(ABC):
 
     A part fits when every trait that it `needs` is among the `offers` of the parts before it, in the
     order code, channel, decoder, metric. Raise `revision` whenever a change alters results, so that
-    stores keep old and new apart.
+    stores keep old and new apart. Of the parameters named in `alternatives`, exactly one must be given.
     """
 
     kind: ClassVar[str]
     needs: ClassVar[Set[str]] = frozenset()
     offers: ClassVar[Set[str]] = frozenset()
     revision: ClassVar[int] = 1
+    alternatives: ClassVar[Sequence[str]] = ()
 
     def __attrs_post_init__(self) -> None:
         for name, parameter in parameters_of(type(self)).items():
             object.__setattr__(self, name, parameter.convert(getattr(self, name)))
+        if self.alternatives and sum(getattr(self, name) is not None for name in self.alternatives) != 1:
+            raise InputError(f"exactly one of {', '.join(self.alternatives)} is required")
         self.validate()
 
     def validate(self) -> None:  # noqa: B027
@@ -227,9 +230,10 @@ class CompiledDecoder(ABC):
 
 
 class Decoder(Part):
-    """A decoder's settings. It never sees the truth."""
+    """A decoder's settings. Only a genie, which declares `sees_truth`, is shown (seen, truth)."""
 
     kind = "decoder"
+    sees_truth: ClassVar[bool] = False
 
     @abstractmethod
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:

@@ -15,7 +15,7 @@ _MOST_FAST_OBSERVABLES = 64
 class Matching(Decoder):
     """Minimum-weight perfect matching, for codes in which an error bit flips at most two checks."""
 
-    needs = frozenset({"error-model"})
+    needs = frozenset({"error-model", "observables"})
     corrections: bool | None = param(
         None, help="return corrections rather than logical flips, which is slower; by default only outside a run"
     )
@@ -44,10 +44,17 @@ class _Matcher(SyndromeDecoder):
         self._logical = not corrections and observables is not None and len(observables) <= _MOST_FAST_OBSERVABLES
         bits = model.check_matrix.shape[1]
         self._outputs = BinaryMatrix.of(observables) if self._logical else BinaryMatrix.identity(bits)
+        # A bit that is likelier set than not is flipped in advance, so that no weight is negative.
+        likely = Bits.of(model.probabilities > 0.5)
+        self._bias = (
+            (LinearMap(model.check_matrix)(likely), LinearMap(self._outputs)(likely)) if likely.any()[0] else None
+        )
         self._graphs = [_Graph(model, block, self._outputs) for block in model.blocks if len(block.matrix.indices)]
 
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
         answer, gave_up = Bits.zeros(len(syndromes), self._outputs.shape[0]), np.zeros(len(syndromes), bool)
+        if self._bias:
+            syndromes, answer = syndromes ^ self._bias[0], answer ^ self._bias[1]
         for graph in self._graphs:
             graph.match(syndromes, answer, gave_up)
         return Estimate(value=LogicalFlips.of(answer) if self._logical else answer, gave_up=gave_up)
@@ -58,14 +65,13 @@ class _Graph:
         import pymatching
         from scipy.sparse.csgraph import connected_components
 
-        weights = model.llrs[block.bits]
+        weights = np.abs(model.llrs[block.bits])
         # PyMatching rounds weights relative to the largest, so a certainty must not dwarf the rest.
-        certain = np.abs(weights) == CERTAIN
-        limit = 100 * np.abs(weights[~certain]).max(initial=1)
+        limit = 100 * weights[weights < CERTAIN].max(initial=1)
         matrix = block.matrix.to_scipy()
         self._matching = pymatching.Matching.from_check_matrix(
             matrix.astype(np.uint8).tocsc(),
-            weights=weights.clip(-limit, limit),
+            weights=weights.clip(max=limit),
             faults_matrix=outputs.take_columns(block.bits).to_scipy().astype(np.uint8).tocsc(),
             merge_strategy="smallest-weight",
             use_virtual_boundary_node=True,

@@ -47,3 +47,13 @@ class Iterations(_Mean):
 
     def score(self, outcome: Outcome) -> Array:
         return np.asarray(outcome.estimate.details["iterations"])
+
+
+@plugin
+class Nodes(_Mean):
+    """The mean number of nodes that a tree search visits."""
+
+    needs = frozenset({"nodes"})
+
+    def score(self, outcome: Outcome) -> Array:
+        return np.asarray(outcome.estimate.details["nodes"])

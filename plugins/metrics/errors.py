@@ -5,6 +5,7 @@ import numpy as np
 from framework import Array, Code, Metric, Outcome, PluginError, Statistic, plugin
 from framework.algebra import Bits
 from framework.families.checks import LogicalFlips
+from framework.families.signals import BitOutcome
 from framework.families.stabilizer import PauliOutcome
 
 
@@ -69,3 +70,24 @@ class UndetectedError(Metric):
 
     def score(self, outcome: Outcome) -> Array:
         return np.asarray(outcome.failed & ~outcome.flagged)
+
+
+@plugin
+class BitError(Metric):
+    """The share of message bits that are wrong, in the best guess of a decoder that gave up too."""
+
+    needs = frozenset({"bits"})
+
+    def score(self, outcome: BitOutcome) -> Array:
+        return outcome.bit_errors / outcome.code.k
+
+
+@plugin
+class SymbolError(Metric):
+    """The share of message symbols with a wrong bit."""
+
+    needs = frozenset({"bits", "symbols"})
+
+    def score(self, outcome: BitOutcome) -> Array:
+        symbols = outcome.wrong_bits.reshape(len(outcome.wrong), -1, outcome.code.symbol_bits)  # type: ignore[attr-defined]
+        return np.asarray(symbols.any(axis=2).mean(axis=1))

@@ -32,7 +32,7 @@ def compile_decoder(decoder: Any, *, code: str | Code, channel: str | Channel | 
         raise InputError(f"code {built_code.info.name} has no default channel; give one")
     channel_recipe = recipe("channel", channel or built_code.part.default_channel, [built_code])
     sweep = built_code.part.default_sweep() if channel is None else {}
-    middle = {name: values[len(values) // 2] for name, values in sweep.items() if name in channel_recipe.missing}
+    middle = {name: values[len(values) // 2] for name, values in channel_recipe.defaults_from(sweep).items()}
     built_channel = channel_recipe.build(middle)
     built = recipe("decoder", decoder, [built_code, built_channel]).build()
     with blame(f"decoder {built.info.name} on code {built_code.info.name}"):

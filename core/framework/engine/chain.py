@@ -131,7 +131,9 @@ class Chain:
     def _tally(self, observations: Sequence[Observation], sizes: Sequence[int]) -> list[list[float]]:
         counts = [_rows(observation, shots) for observation, shots in zip(observations, sizes, strict=True)]
         self._culprit = self._job.decoder
-        estimate = as_estimate(self._decoder.decode(batches.join([item.seen for item in observations])), sum(counts))
+        genie = self._job.decoder.part.sees_truth
+        shown = batches.join([(item.seen, item.truth) if genie else item.seen for item in observations])
+        estimate = as_estimate(self._decoder.decode(shown), sum(counts))
         if len(observations) == 1:
             return [self._score(observations[0], estimate, sizes[0])]
         ends = np.cumsum(counts).tolist()

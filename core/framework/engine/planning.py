@@ -80,10 +80,9 @@ class Planner:
     def _axes(self, kind: str, found: Recipe, beside: Sequence[Built]) -> dict[str, Sequence[Any]]:
         axes = {name: values for (of, name), values in self.sweeps.items() if of == kind and name in found.parameters}
         if kind == "channel":
-            defaults = beside[0].part.default_sweep()
-            axes |= {name: defaults[name] for name in found.missing if name in defaults and name not in axes}
-        along = getattr(found.cls, "noise_parameter", None)
-        return dict(sorted(axes.items(), key=lambda axis: axis[0] == along))
+            axes |= found.defaults_from(beside[0].part.default_sweep(), axes)
+        along = (getattr(found.cls, "noise_parameter", None), *found.cls.alternatives)
+        return dict(sorted(axes.items(), key=lambda axis: axis[0] in along))
 
 
 def _job(code: Built, channel: Built, decoder: Built, metrics: Sequence[Built], files: Mapping[Path, str]) -> Job:

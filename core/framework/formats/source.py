@@ -1,7 +1,7 @@
 """What the readers of matrices share: numbered lines, limits, and the result."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import attrs
@@ -44,7 +44,11 @@ class Source:
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """The lines that hold more than comments and separators, with their numbers."""
-        for number, line in enumerate(self.text.split("\n"), 1):
+        return self.content_of(self.text.split("\n"))
+
+    @staticmethod
+    def content_of(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+        for number, line in enumerate(lines, 1):
             line = _COMMENT.sub("", line).replace("\N{MINUS SIGN}", "-").rstrip()
             if line.strip(",;\t \N{NO-BREAK SPACE}"):
                 yield number, line

@@ -1,6 +1,7 @@
 """The one place where a user's text file becomes a string."""
 
 import codecs
+from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import InputError
@@ -36,15 +37,33 @@ def read_text(path: Path) -> str:
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(data: bytes) -> str:
+def text_lines(path: Path) -> Iterator[str]:
+    """The lines of a text file of any size."""
+    try:
+        with path.open(encoding=_encoding(first_bytes(path, 256)), errors="replace") as file:
+            for line in file:
+                if "\0" in line:
+                    raise InputError(f"{path} is not a text file")
+                yield line.lstrip("\ufeff").rstrip("\n\x1a")
+    except UnicodeError:
+        raise InputError(f"{path} is cut off or is not a text file") from None
+
+
+def _encoding(start: bytes) -> str:
     for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
-    start = data[:256]
+        if start.startswith(mark):
+            return encoding
     for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if high_bytes and 2 * high_bytes.count(0) > len(high_bytes):
-            return data.decode(encoding)
+            return encoding
+    return "utf-8"
+
+
+def _decode(data: bytes) -> str:
+    encoding = _encoding(data[:256])
     try:
-        return data.decode("utf-8")
+        return data.decode(encoding)
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        if encoding != "utf-8":
+            raise
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")

@@ -1,7 +1,7 @@
 """Make parts from specs or instances, and refuse those that do not fit."""
 
 import inspect
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -42,7 +42,17 @@ class Recipe:
     def missing(self) -> list[str]:
         if self.instance is not None:
             return []
-        return [name for name, item in self.parameters.items() if item.required and name not in self.values]
+        missing = [name for name, item in self.parameters.items() if item.required and name not in self.values]
+        return missing + (list(self.cls.alternatives) if self.values.keys().isdisjoint(self.cls.alternatives) else [])
+
+    def defaults_from(self, sweep: Mapping[str, Any], given: Collection[str] = ()) -> dict[str, Any]:
+        """The entries of a code's default sweep that this channel still lacks."""
+        found: dict[str, Any] = {}
+        for name in self.missing:
+            rivals = self.cls.alternatives if name in self.cls.alternatives else [name]
+            if name in sweep and not any(rival in given or rival in found for rival in rivals):
+                found[name] = sweep[name]
+        return found
 
     def build(self, changes: Mapping[str, Any] | None = None) -> Built:
         values = {**self.values, **(changes or {})}
@@ -56,7 +66,7 @@ class Recipe:
             if key not in declared:
                 hint = suggestion(key, declared) if declared else "it takes none"
                 raise InputError(f"unknown parameter {key!r}; {hint}")
-        if missing := [name for name in self.missing if name not in values]:
+        if missing := [name for name in self.missing if name not in values and name not in self.cls.alternatives]:
             raise InputError(f"{missing[0]} is required, as {self.name}:{missing[0]}=...")
         kept = {name: getattr(self.instance, name) for name in declared} if self.instance is not None else {}
         converted = {key: _anchored(declared[key].convert(value), self.folder) for key, value in values.items()}

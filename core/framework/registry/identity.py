@@ -101,8 +101,8 @@ def plain_value(value: Any, *, content: bool = False) -> Any:
     """A JSON value. With `content`, files and nested parts become digests of what they hold."""
     if isinstance(value, np.generic):
         value = value.item()
-    if isinstance(value, float) and not math.isfinite(value):
-        return str(value)
+    if isinstance(value, complex) or (isinstance(value, float) and not math.isfinite(value)):
+        return str(value).strip("()")
     if value is None or isinstance(value, bool | int | float | str):
         return value
     if isinstance(value, list | tuple):

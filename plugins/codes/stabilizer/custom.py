@@ -16,15 +16,12 @@ _ASSISTED = "allow generators that do not commute, with the fewest ebits"
 class Stabilizer(StabilizerCode):
     """Any stabilizer code, from Pauli strings, a binary matrix or a file."""
 
+    alternatives = ("generators", "matrix", "file")
     generators: tuple[str, ...] | None = param(None, help="such as [XZZXI,IXZZX,XIXZZ,ZXIXZ]; they may be dependent")
     matrix: BinaryMatrix | None = param(None, help="the generators as rows (x|z)")
     file: Path | None = param(None, help="Pauli strings, or a matrix")
     layout: Literal["blocks", "interleaved"] | None = param(None, help="a file's columns are (x|z), or x0 z0 x1 z1")
     assisted: bool = param(False, help=_ASSISTED)
-
-    def validate(self) -> None:
-        if sum(given is not None for given in (self.generators, self.matrix, self.file)) != 1:
-            raise InputError("one of generators, matrix and file is required, as stabilizer:generators=[XX,ZZ]")
 
     def build(self) -> Stabilizers:
         if self.generators is not None:

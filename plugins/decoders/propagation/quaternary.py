@@ -22,7 +22,7 @@ class Bp4(Decoder):
     needs = frozenset({"stabilizers", "pauli-priors"})
     offers = frozenset({"iterations"})
     iterations: int = param(100, help="of the first attempt", low=1, high=10**6)
-    schedule: Literal["flooding", "layered"] = param("flooding", help="all checks at once, or one after another")
+    schedule: Literal["flooding", "layered"] = param("layered", help="all checks at once, or one after another")
     supernode: bool = param(False, help="merge two generators on the same qubits into one node")
     rho: float = param(1.0, help="the uniform weight on messages", low=0.01, high=1)
     retry: Literal["none", "perturbation", "feedback"] = param("none", help="how priors change after a failure")

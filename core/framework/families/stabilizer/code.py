@@ -46,7 +46,7 @@ class PauliOutcome(Outcome):
 class StabilizerCode(CheckCode):
     """A subclass implements `build`. The decoder sees one syndrome bit for each generator, in their order."""
 
-    offers = CheckCode.offers | {"qubits", "stabilizers"}
+    offers = CheckCode.offers | {"observables", "qubits", "stabilizers"}
     default_channel = "depolarizing"
 
     @abstractmethod

@@ -1,0 +1,157 @@
+"""Codes that carry classical bits, and channels with Gaussian noise."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..errors import InputError, PluginError
+from ..parameters import param, plugin
+from ..protocols import Array, Channel, Code, Estimate, Observation, Outcome
+
+__all__ = [
+    "BitOutcome",
+    "GaussianChannel",
+    "MessageCode",
+    "Reception",
+    "Transmission",
+    "bits_of",
+    "complex_normal",
+    "numbers_of",
+    "random_bits",
+]
+
+
+def random_bits(rng: np.random.Generator, rows: int, width: int) -> Array:
+    return np.unpackbits(rng.integers(256, size=(rows, (width + 7) // 8), dtype=np.uint8), axis=1, count=width)
+
+
+def complex_normal(rng: np.random.Generator, shape: Sequence[int], variance: float = 1.0) -> Array:
+    pairs = rng.standard_normal((*shape, 2))
+    pairs *= np.sqrt(variance / 2)
+    return pairs.view(complex)[..., 0]
+
+
+def numbers_of(bits: Array, width: int) -> Array:
+    """Each run of `width` bits along the last axis as a number, most significant bit first."""
+    numbers: Array = bits[..., ::width].astype(np.uint8 if width <= 8 else np.int64)
+    for place in range(1, width):
+        numbers = numbers << 1 | bits[..., place::width]
+    return numbers
+
+
+def bits_of(numbers: Array, width: int) -> Array:
+    """The inverse of `numbers_of`."""
+    bits = np.empty((*numbers.shape[:-1], numbers.shape[-1] * width), np.uint8)
+    for place in range(width):
+        bits[..., place::width] = numbers >> (width - 1 - place) & 1
+    return bits
+
+
+@attrs.frozen(eq=False)
+class Transmission:
+    """Messages as (rows, k) bits, and the `signal` that the channel takes: bits, or complex samples."""
+
+    message: Array
+    signal: Array
+
+
+@attrs.frozen(eq=False)
+class Reception:
+    """Complex samples, with the fading `gains` if the receiver knows them."""
+
+    samples: Array
+    gains: Array | None = None
+
+    @classmethod
+    def of(cls, seen: Any, shape: Sequence[int | None], *, finite: bool = True) -> "Reception":
+        """From a `Reception`, a pair (samples, gains) or samples alone, whose rows must have this shape."""
+        pair = attrs.astuple(seen, recurse=False) if isinstance(seen, cls) else seen
+        samples, gains = pair if isinstance(pair, tuple) else (pair, None)
+        samples = _complex(samples, finite)
+        samples = samples[None] if samples.ndim == len(shape) else samples
+        if samples.ndim != len(shape) + 1 or any(
+            size not in (None, found) for size, found in zip(shape, samples.shape[1:], strict=False)
+        ):
+            wanted = ", ".join("any" if size is None else str(size) for size in shape)
+            raise InputError(f"expected samples of shape (rows, {wanted}), not {samples.shape}")
+        return cls(samples, None if gains is None else _complex(gains, finite))
+
+
+def _complex(values: Any, finite: bool) -> Array:
+    array = np.asarray(values)
+    if array.dtype.kind not in "biufc" or (finite and not np.isfinite(array).all()):
+        raise InputError("samples and gains must be finite numbers")
+    return np.ascontiguousarray(array, complex)
+
+
+@attrs.frozen(kw_only=True, eq=False, slots=False)
+class BitOutcome(Outcome):
+    """`wrong_bits` is (rows, k)."""
+
+    wrong_bits: Array
+
+    @cached_property
+    def bit_errors(self) -> Array:
+        return np.asarray(np.count_nonzero(self.wrong_bits, axis=1))
+
+
+class MessageCode(Code):
+    """A subclass implements `encode`. Decoders answer with the (rows, k) message bits."""
+
+    offers = frozenset({"bits"})
+    default_metrics = ("block_error", "bit_error")
+
+    @abstractmethod
+    def encode(self, messages: Array) -> Array:
+        """The signal for each row of k bits."""
+
+    def emit(self, shots: int, rng: np.random.Generator) -> Transmission:
+        messages = random_bits(rng, shots, self.k)
+        return Transmission(messages, self.encode(messages))
+
+    def observe(self, sent: Transmission, received: Any) -> Observation:
+        return Observation(seen=received, truth=sent.message)
+
+    def judge(self, truth: Any, estimate: Estimate) -> BitOutcome:
+        wrong_bits = self.compare(truth, estimate)
+        return BitOutcome(
+            code=self, truth=truth, estimate=estimate, wrong=np.asarray(wrong_bits.any(axis=1)), wrong_bits=wrong_bits
+        )
+
+    def compare(self, messages: Array, estimate: Estimate) -> Array:
+        """Which bits of an answer are wrong."""
+        answer = np.asarray(estimate.value)
+        if answer.shape != messages.shape or answer.dtype.kind not in "biuf":
+            raise PluginError(
+                f"the estimate must be bits of shape {messages.shape}, not {answer.shape} of {answer.dtype}"
+            )
+        if answer.dtype != bool and (
+            answer.max() > 1 if answer.dtype.kind == "u" else ((answer != 0) & (answer != 1)).any()
+        ):
+            raise PluginError("the estimate has an entry that is neither 0 nor 1")
+        return np.asarray(answer != messages)
+
+    def default_sweep(self) -> Mapping[str, Sequence[float]]:
+        return {"ebn0": (0, 2, 4, 6, 8), "p": (0.002, 0.005, 0.01, 0.02, 0.05, 0.1)}
+
+
+@plugin
+class GaussianChannel(Channel):
+    """A channel whose noise is set by one of `snr` and `ebn0`. A channel use has mean energy 1."""
+
+    alternatives = ("snr", "ebn0")
+    larger_is_noisier = False
+    snr: float | None = param(None, help="in dB, for each channel use", low=-100, high=300)
+    ebn0: float | None = param(None, help="in dB, for each message bit", low=-100, high=300)
+
+    @property
+    def noise_parameter(self) -> str:  # type: ignore[override]
+        return "ebn0" if self.snr is None else "snr"
+
+    def noise_variance(self, rate: float) -> float:
+        """Of a complex sample, at `rate` message bits for each channel use."""
+        return float(10 ** (-getattr(self, self.noise_parameter) / 10)) / (rate if self.snr is None else 1)

@@ -1,0 +1,98 @@
+"""Detection of a linear space-time code with a known channel: hard, soft, linear, or with a genie."""
+
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from ...errors import InputError
+from ...protocols import Array
+from ..signals import Reception
+from .codes import LinearSpaceTimeCode
+
+
+class Lattice(NamedTuple):
+    """A codeword is `offset` plus the `basis` weighted by whole numbers, two for each symbol."""
+
+    basis: Array  # (2 * symbols, antennas, uses)
+    offset: Array
+    labels: Array  # by a symbol's two numbers, or -1
+    bits: int
+
+
+@attrs.frozen(eq=False)
+class Detection:
+    """`labels` is (rows, symbols). `llrs` is extrinsic. `cut_short` marks searches that met their limit."""
+
+    labels: Array
+    llrs: Array
+    nodes: Array
+    cut_short: Array
+
+
+class Detector:
+    """Its methods take a `Reception` of samples (rows, receivers, uses) and gains (rows, receivers, antennas)."""
+
+    def __init__(self, code: LinearSpaceTimeCode, noise_variance: float) -> None:
+        self._code, self._variance = code, noise_variance
+        grid, matrices = code.constellation, code.dispersion
+        basis = np.stack([matrices[:, 0], grid.axis.real * matrices[:, 0] + grid.axis.imag * matrices[:, 1]], axis=1)
+        offset = code.codewords(np.full(len(matrices), grid.origin))
+        self._lattice = Lattice(grid.spacing * basis.reshape(-1, *offset.shape), offset, grid.labels, grid.bits)
+        self._places = np.argwhere(grid.labels >= 0)[np.argsort(grid.labels[grid.labels >= 0])].astype(float)
+
+    def read(self, seen: Any) -> tuple[Array, Array]:
+        """The samples and the gains, checked."""
+        found = Reception.of(seen, (None, self._code.n))
+        shape = (*found.samples.shape[:2], self._code.antennas)
+        if found.gains is None or found.gains.shape not in (shape, shape[1:]):
+            raise InputError(f"this decoder needs (samples, gains), with gains of shape {shape}")
+        return found.samples, np.array(np.broadcast_to(found.gains, shape), order="C")
+
+    def search(self, seen: Any, *, max_nodes: int, margin: float = 0.0, priors: Array | None = None) -> Detection:
+        """The likeliest codeword. With a margin, also LLRs summed over all codewords within it of the best."""
+        from ._detection_kernels import search
+
+        samples, gains = self.read(seen)
+        rows, k = len(samples), self._code.k
+        given = np.zeros((rows if margin else 0, k)) if priors is None else np.asarray(priors, float)
+        if priors is not None and (given.shape != (rows, k) or np.isnan(given).any()):
+            raise InputError(f"the priors must be LLRs of shape {(rows, k)}")
+        # A prior beyond the margin would hide the other value of its own bit.
+        llrs = np.ascontiguousarray(given.clip(-margin / 2, margin / 2))
+        labels, nodes = np.zeros((rows, k // self._lattice.bits), np.int64), np.zeros(rows, np.int64)
+        search(self._lattice, samples, gains, self._variance, float(margin), max_nodes, labels, llrs, nodes)
+        return Detection(labels, llrs, np.minimum(nodes, max_nodes), nodes > max_nodes)
+
+    def mmse(self, seen: Any) -> Array:
+        """Labels by unbiased linear estimation of each symbol, from real and imaginary parts alike."""
+        gram, matched = self._normal_equations(seen)
+        symbols, axis = len(self._code.dispersion), self._code.constellation.axis
+        mean = np.tile(self._places.mean(axis=0), symbols)
+        spread = np.cov(self._places.T, bias=True) + 1e-12 * np.eye(2)  # BPSK has no second dimension
+        noise = self._variance / 2 + 1e-13 * np.trace(gram, axis1=1, axis2=2)[:, None, None]
+        system = gram + noise * np.kron(np.eye(symbols), np.linalg.inv(spread))
+        solved = np.linalg.solve(system, np.concatenate([gram, (matched - gram @ mean)[..., None]], axis=2))
+        labels = np.empty((len(gram), symbols), np.int64)
+        for symbol in range(symbols):
+            own = slice(2 * symbol, 2 * symbol + 2)
+            misses = solved[:, None, own, -1] - (self._places - mean[own]) @ solved[:, own, own].swapaxes(1, 2)
+            labels[:, symbol] = np.abs(misses[..., 0] + axis * misses[..., 1]).argmin(axis=1)
+        return labels
+
+    def with_genie(self, seen: Any, sent: Array) -> Array:
+        """Each symbol's likeliest label, given the true labels of all the others."""
+        from ._detection_kernels import decide_alone
+
+        labels = np.empty(sent.shape, np.int64)
+        decide_alone(*self._normal_equations(seen), self._places, sent.astype(np.int64), labels)
+        return labels
+
+    def _normal_equations(self, seen: Any) -> tuple[Array, Array]:
+        from ._detection_kernels import normal_equations
+
+        samples, gains = self.read(seen)
+        size = len(self._lattice.basis)
+        gram, matched = np.empty((len(samples), size, size)), np.empty((len(samples), size))
+        normal_equations(self._lattice, samples, gains, gram, matched)
+        return gram, matched

@@ -1,0 +1,62 @@
+"""Decoders of binary chirps. All are blind to scale and global phase."""
+
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
+from framework.families.chirps import ChirpCode, list_search
+from framework.families.chirps.search import MAX_WIDTH, dechirped, exhaustive_search
+from framework.families.signals import Reception
+
+MAX_EXHAUSTIVE_M = 5
+
+
+@attrs.frozen
+class _Searcher(CompiledDecoder):
+    length: int
+    search: Callable[[Array], Array]
+
+    def decode(self, seen: Any) -> Estimate:
+        return Estimate(value=self.search(Reception.of(seen, (self.length,)).samples))
+
+
+class _ChirpDecoder(Decoder):
+    needs = frozenset({"chirps"})
+
+
+@plugin
+class Howard(_ChirpDecoder):
+    """Howard, Calderbank and Searle's decoder: each row of S from an autocorrelation, then b by dechirping."""
+
+    def compile(self, code: ChirpCode, channel: Any) -> CompiledDecoder:
+        return _Searcher(
+            code.n, lambda samples: dechirped(samples, list_search(samples, width=1, project=False, order=False))
+        )
+
+
+@plugin
+class ChirpList(_ChirpDecoder):
+    """Breadth-first list decoding, one row of S at a time."""
+
+    width: int = param(5, help="candidates kept", low=1, high=MAX_WIDTH)
+    project: bool = param(True, help="project onto each row's half-space before the next row")
+    order: bool = param(True, help="take the rows by their strongest autocorrelation")
+
+    def compile(self, code: ChirpCode, channel: Any) -> CompiledDecoder:
+        return _Searcher(
+            code.n, lambda samples: list_search(samples, width=self.width, project=self.project, order=self.order)
+        )
+
+
+@plugin
+class Exhaustive(_ChirpDecoder):
+    """The closest chirp, by one Walsh-Hadamard transform for each mask."""
+
+    def check(self, code: ChirpCode, channel: Any) -> None:
+        if code.m > MAX_EXHAUSTIVE_M:
+            raise InputError(f"m={code.m} is above the limit of m={MAX_EXHAUSTIVE_M}; use chirp-list")
+
+    def compile(self, code: ChirpCode, channel: Any) -> CompiledDecoder:
+        return _Searcher(code.n, exhaustive_search)

@@ -1,0 +1,1 @@
+"""Decoders of space-time codes."""

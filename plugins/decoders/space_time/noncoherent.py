@@ -1,0 +1,80 @@
+"""Decoders for an unknown channel."""
+
+from typing import Any
+
+import numpy as np
+
+from framework import Array, CompiledDecoder, Decoder, plugin
+from framework.families.signals import GaussianChannel, Reception
+from framework.families.space_time import CodebookCode
+
+from .scoring import Labeller, features_of, least_scores
+
+
+@plugin
+class Recovery(Decoder):
+    """The emulated recovery operation of Cuvelier et al., equation 111: maximum likelihood in Rayleigh fading.
+
+    The syndrome projections are an orthonormal change of basis, so their sum is two sums over the samples.
+    """
+
+    needs = frozenset({"encoded-qubit"})
+
+    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+        from ._recovery_kernel import recover
+
+        signs = np.fliplr(code.twist).diagonal().astype(float)
+        first, second = code.lines.T
+        cross = first.conj() * second
+        bloch = np.stack([abs(first) ** 2 - abs(second) ** 2, 2 * cross.real, 2 * cross.imag], axis=1)
+
+        def labels_of(seen: Any) -> Array:
+            samples = Reception.of(seen, (None, code.n), finite=False).samples
+            labels = np.empty(len(samples), np.int64)
+            recover(samples, signs, bloch, labels)
+            if labels.min(initial=0) < 0:
+                Reception.of(seen, (None, code.n))  # names the cause
+            return labels[:, None].clip(0)
+
+        return Labeller(labels_of, code.k)
+
+
+@plugin
+class Exhaustive(Decoder):
+    """Noncoherent maximum likelihood for independent Rayleigh gains, by trying every codeword."""
+
+    needs = frozenset({"noncoherent-codebook"})
+
+    def compile(self, code: CodebookCode, channel: GaussianChannel) -> CompiledDecoder:
+        words, noise = code.codebook, channel.noise_variance(code.k / code.n)
+        spreads = words @ words.conj().swapaxes(1, 2) + noise * np.eye(code.antennas)
+        table = -features_of(words.conj().swapaxes(1, 2) @ np.linalg.solve(spreads, words)).T
+        penalties = noise * np.linalg.slogdet(spreads)[1]
+
+        def labels_of(seen: Any) -> Array:
+            samples = Reception.of(seen, (None, code.n)).samples
+            return least_scores(
+                features_of(samples.conj().swapaxes(1, 2) @ samples), table, samples.shape[1] * penalties
+            )
+
+        return Labeller(labels_of, code.k)
+
+
+@plugin
+class EstimatedChannel(Decoder):
+    """Estimate the gains from the pilots, and take the nearest codeword. It is also the differential receiver."""
+
+    needs = frozenset({"noncoherent-codebook", "pilots"})
+
+    def compile(self, code: CodebookCode, channel: Any) -> CompiledDecoder:
+        pilots, words = np.split(code.codebook, [code.antennas], axis=2)
+        unmix = np.linalg.inv(pilots[0])
+        table = features_of(words @ words.conj().swapaxes(1, 2), -2 * words).T
+
+        def labels_of(seen: Any) -> Array:
+            training, samples = np.split(Reception.of(seen, (None, code.n)).samples, [code.antennas], axis=2)
+            gains = training @ unmix
+            adjoint = gains.conj().swapaxes(1, 2)
+            return least_scores(features_of(adjoint @ gains, adjoint @ samples), table)
+
+        return Labeller(labels_of, code.k)

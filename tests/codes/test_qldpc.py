@@ -1,0 +1,100 @@
+import itertools
+
+import numpy as np
+import pytest
+
+import framework
+from framework.algebra import BinaryMatrix, regular_matrix, tanner_facts
+from tests.support import assert_verified, dense_rank
+
+
+@pytest.mark.parametrize(
+    ("spec", "n", "k", "ebits"),
+    [
+        ("row-circulant:t=15,m=14", 2534, 2174, 0),
+        ("row-circulant:t=6,form=bicycle", 438, 294, 0),
+        ("row-circulant:t=6,form=assisted", 438, 366, 72),
+        ("row-circulant:t=3,design=2,form=assisted", 183, 62, 1),
+        ("row-circulant:circulants=[[0,1,3],[0,2,6]],size=7", 14, 6, 0),
+        ("bicycle:n=800,k=400,weight=30,seed=1", 800, 400, 0),
+        ("unicycle:s=3", 74, 18, 0),
+        ("euclidean-geometry:m=2,s=2", 21, 3, 0),
+        ("hagiwara-imai:size=7,sigma=2,tau=3", 42, 4, 0),
+        ("hypergraph-product:h1=[1101100,1011010,0111001]", 58, 16, 0),
+        ("hypergraph-product", 400, 16, 0),
+        ("bivariate-bicycle:n=72", 72, 12, 0),
+        ("bivariate-bicycle:n=90", 90, 8, 0),
+        ("bivariate-bicycle:n=108", 108, 8, 0),
+        ("bivariate-bicycle:n=144", 144, 12, 0),
+        ("bivariate-bicycle:n=288", 288, 12, 0),
+        ("surface:d=4", 16, 1, 0),
+        ("toric:d=2", 8, 2, 0),
+    ],
+)
+def test_sizes_and_encoders(spec, n, k, ebits):
+    code = framework.make_code(spec)
+    assert (code.n, code.k, code.ebits) == (n, k, ebits)
+    assert k == n + ebits - dense_rank(np.asarray(code.check_matrix))
+    assert_verified(code)
+
+
+def test_assisted_codes_need_the_rank_of_their_overlaps():
+    assert framework.make_code("row-circulant:t=15,m=14,form=assisted").ebits == 180
+    code = framework.make_code("assisted-ldpc")
+    checks = np.asarray(code.blocks[0].matrix, int)
+    assert (checks.shape, code.ebits) == ((408, 816), dense_rank(checks @ checks.T % 2))
+    assert_verified(code)
+
+
+@pytest.mark.parametrize("spec", ["surface:d=3", "surface:d=6", "toric:d=4", "bivariate-bicycle:n=72"])
+def test_stated_distances(spec):
+    code = framework.make_code(spec)
+    hz, hx = (block.matrix for block in code.blocks)
+    assert framework.make_code("css", hx=hx, hz=hz).distance == code.distance
+
+
+def test_an_unknown_distance_is_bounded():
+    facts = framework.info("bivariate-bicycle:l=12,m=6,a=x^3+y+y^2,b=y3+x+x**2")
+    assert (facts["k"], facts["d"], facts["d_upper_bound"]) == (12, None, 12)
+
+
+@pytest.mark.parametrize("spec", ["row-circulant:t=6", "hagiwara-imai:size=7,sigma=2,tau=3"])
+def test_four_cycles_are_over_gf4_only(spec):
+    facts = framework.info(spec)
+    assert (facts["binary_graph"]["girth"], facts["gf4_graph"]["girth"]) == (6, 4)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_cycles_by_enumeration(seed):
+    dense = (np.random.default_rng(seed).random((6, 7)) < 0.3).astype(int)
+    overlaps = [dense[a] @ dense[b] for a, b in itertools.combinations(range(6), 2)]
+    # The shortest cycle has the length of the first closed walk that never turns back.
+    edges = [(row, 6 + column) for row, column in np.argwhere(dense)]
+    edges += [edge[::-1] for edge in edges]
+    step = np.array([[one[1] == two[0] and one[0] != two[1] for two in edges] for one in edges], float)
+    girth = next((length for length in range(4, 14) if np.linalg.matrix_power(step, length).trace()), "infinite")
+    facts = tanner_facts(BinaryMatrix.of(dense))
+    assert (facts["girth"], facts["four_cycles"]) == (girth, sum(count * (count - 1) // 2 for count in overlaps))
+
+
+def test_regular_matrices():
+    dense = np.asarray(regular_matrix(96, 3, 6, 1), int)
+    assert (set(dense.sum(axis=0)), set(dense.sum(axis=1)), np.triu(dense @ dense.T, 1).max()) == ({3}, {6}, 1)
+
+
+@pytest.mark.parametrize(
+    ("spec", "words"),
+    [
+        ("row-circulant:t=2", "prime"),
+        ("row-circulant:t=3", "no design"),
+        ("row-circulant:m=15", "even"),
+        ("bicycle:weight=7", "even"),
+        ("bivariate-bicycle:n=100", "72, 90"),
+        ("bivariate-bicycle:l=3,m=3,a=z,b=x", "'z'"),
+        ("hagiwara-imai:size=7,sigma=2,tau=4", "tau"),
+        ("assisted-ldpc:n=12", "4-cycles"),
+        ("euclidean-geometry:m=7,s=6", "limit"),
+    ],
+)
+def test_bad_parameters(refused, spec, words):
+    refused(f"info {spec}", words)
