@@ -7,9 +7,13 @@ _CODES = """
 aladdin                space_time.precoders:Aladdin
 alamouti               space_time.precoders:Alamouti
 assisted-ldpc          qldpc.mackay:AssistedLdpc
+bch                    classical.block:Bch
 bicycle                qldpc.mackay:Bicycle
 binary-chirp           chirp:BinaryChirp
 bivariate-bicycle      qldpc.bivariate:BivariateBicycle
+cc-urc                 classical.accumulated:CcUrc
+coded-space-time       space_time.coded:CodedSpaceTime
+convolutional          classical.convolutional:Convolutional
 css                    stabilizer.custom:Css
 cyclotomic             space_time.precoders:Cyclotomic
 dayal-varanasi         space_time.precoders:DayalVaranasi
@@ -19,41 +23,58 @@ five-qubit             stabilizer.textbook:FiveQubit
 gf4                    stabilizer.custom:Gf4
 golden                 space_time.precoders:Golden
 hagiwara-imai          qldpc.hagiwara_imai:HagiwaraImai
+hamming                classical.block:Hamming
 hexagonal              space_time.precoders:Hexagonal
 hypergraph-product     qldpc.products:HypergraphProduct
+ircc-urc               classical.accumulated:IrccUrc
+ldpc                   classical.block:Ldpc
+linear                 classical.block:Linear
 pilot-orthogonal       space_time.baselines:PilotOrthogonal
 precoder               space_time.precoders:Precoder
 pythagorean            space_time.precoders:Pythagorean
 quantum-bch            stabilizer.bch:QuantumBch
+quantum-convolutional  quantum_turbo.convolutional:QuantumConvolutional
 quantum-polar          stabilizer.polar:QuantumPolar
 quantum-repetition     stabilizer.textbook:QuantumRepetition
 quantum-stbc           space_time.quantum:QuantumStbc
+quantum-turbo          quantum_turbo.turbo:QuantumTurbo
+repetition             classical.block:Repetition
 row-circulant          qldpc.row_circulant:RowCirculant
 shor                   stabilizer.textbook:Shor
 spatial-multiplexing   space_time.precoders:SpatialMultiplexing
 stabilizer             stabilizer.custom:Stabilizer
 steane                 stabilizer.textbook:Steane
 surface                qldpc.products:Surface
+symbol-ircc-urc        classical.accumulated:SymbolIrccUrc
 tilted-qam             space_time.precoders:TiltedQam
 toric                  qldpc.products:Toric
+ttcm                   classical.ttcm:Ttcm
+turbo                  classical.convolutional:Turbo
+uncoded                classical.block:Uncoded
 unicycle               qldpc.mackay:Unicycle
 """
 _CHANNELS = """
 amplitude-damping      pauli:AmplitudeDamping
-awgn                   waveform:Awgn
+awgn                   binary:Awgn waveform:Awgn
 biased                 pauli:Biased
 bit-flip               pauli:BitFlip
 bit-phase-flip         pauli:BitPhaseFlip
+bsc                    binary:Bsc
 depolarizing           pauli:Depolarizing
+erasure                binary:Erasure
 mimo-rayleigh          mimo:MimoRayleigh
 noncoherent-fading     waveform:NoncoherentFading
 pauli                  pauli:Pauli
 phase-damping          pauli:PhaseDamping
 phase-flip             pauli:PhaseFlip
-rayleigh               waveform:Rayleigh
+rayleigh               binary:Rayleigh waveform:Rayleigh
+superdense             superdense:Superdense
 uniform-lines          waveform:UniformLines
 """
 _DECODERS = """
+bcjr                   trellis.single:Bcjr
+block-syndrome         trellis.block_syndrome:BlockSyndrome
+bounded-distance       bounded_distance:BoundedDistance
 bp                     propagation.binary:Bp
 bp-osd                 propagation.binary:BpOsd
 bp4                    propagation.quaternary:Bp4
@@ -62,29 +83,40 @@ estimated-channel      space_time.noncoherent:EstimatedChannel
 exhaustive             space_time.coherent:Exhaustive space_time.noncoherent:Exhaustive chirp:Exhaustive
 genie                  space_time.coherent:Genie
 grand                  guessing.grand:Grand
+hard-decision          hard_decision:HardDecision
 howard                 chirp:Howard
 lookup                 guessing.lookup:Lookup
 matching               matching:Matching
+maximum-likelihood     trellis.cosets:MaximumLikelihood trellis.syndrome:MaximumLikelihood
 mmse                   space_time.coherent:Mmse
+orbgrand               guessing.orbgrand:Orbgrand
 recovery               space_time.noncoherent:Recovery
 relay-bp               propagation.binary:RelayBp
 soft-sphere            space_time.coherent:SoftSphere
 sphere                 space_time.coherent:Sphere
+syndrome-trellis       trellis.syndrome:SyndromeTrellis
+turbo                  trellis.turbo:Turbo space_time.iterative:Turbo
+viterbi                trellis.single:Viterbi
 """
 _METRICS = """
 abandoned              effort:Abandoned
 bit_error              errors:BitError
+bit_error_by_iteration iterations:BitErrorByIteration
 block_error            errors:BlockError
+block_error_by_iteration iterations:BlockErrorByIteration
 block_error_per_qubit  errors:BlockErrorPerQubit
 detected_error         errors:DetectedError
 distortion             chirp:Distortion
+equivalent_iterations  effort:EquivalentIterations
 guesses                effort:Guesses
 guesses_per_qubit      effort:GuessesPerQubit
 iterations             effort:Iterations
 miss                   chirp:Miss
 nodes                  effort:Nodes
+not_decoded            iterations:NotDecoded
 pattern_error          errors:PatternError
 qubit_error            errors:QubitError
+qubit_error_by_iteration iterations:QubitErrorByIteration
 symbol_error           errors:SymbolError
 undetected_error       errors:UndetectedError
 """

@@ -6,6 +6,8 @@
 1000000
 """
 
+from .analysis.charts import ExitChart
+from .api.exit import exit_chart
 from .api.parts import compile_decoder, info, make_channel, make_code, verify
 from .api.running import run
 from .api.stores import load, merge
@@ -38,6 +40,7 @@ __all__ = [
     "CompiledDecoder",
     "Decoder",
     "Estimate",
+    "ExitChart",
     "FrameworkError",
     "InputError",
     "Interrupted",
@@ -52,6 +55,7 @@ __all__ = [
     "Statistic",
     "StoreError",
     "compile_decoder",
+    "exit_chart",
     "hookimpl",
     "info",
     "load",

@@ -9,6 +9,7 @@ from framework.families.signals import GaussianChannel, Reception, Transmission,
 
 class _Waveform(GaussianChannel):
     needs = frozenset({"waveform"})
+    fades = False
 
     def _noise(self, sent: Transmission, rng: np.random.Generator) -> np.ndarray:
         return complex_normal(rng, sent.signal.shape, self.noise_variance(sent.message.size / sent.signal.size))
@@ -29,6 +30,7 @@ class Rayleigh(_Waveform):
     """A new Rayleigh gain on each of a code's own samples, known to the receiver."""
 
     needs = frozenset({"waveform", "coherent"})
+    fades = True
     offers = frozenset({"channel-knowledge"})
 
     def apply(self, sent: Transmission, rng: np.random.Generator) -> Reception:
@@ -39,6 +41,8 @@ class Rayleigh(_Waveform):
 @plugin
 class NoncoherentFading(_Waveform):
     """z = h w + n, with one Rayleigh gain h for the block, unknown to the receiver."""
+
+    needs = frozenset({"waveform", "noncoherent"})
 
     def apply(self, sent: Transmission, rng: np.random.Generator) -> Reception:
         return Reception(complex_normal(rng, (len(sent.signal), 1)) * sent.signal + self._noise(sent, rng))

@@ -77,7 +77,7 @@ class _Graph:
             use_virtual_boundary_node=True,
         )
         self._checks = block.checks
-        place = BinaryMatrix.identity(model.check_matrix.shape[0]).take_rows(block.checks)
+        place = block.selector(model.check_matrix.shape[0])
         adjacent = bool((np.diff(block.checks) == 1).all())
         self._gather = None if adjacent else LinearMap(place)
         # No matching exists if a component without a boundary has an odd number of events.

@@ -57,3 +57,8 @@ class Nodes(_Mean):
 
     def score(self, outcome: Outcome) -> Array:
         return np.asarray(outcome.estimate.details["nodes"])
+
+
+@plugin
+class EquivalentIterations(Iterations):
+    """Iterations, each weighted by the share of the frame that it decoded. It is `iterations` by the thesis's name."""

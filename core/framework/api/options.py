@@ -68,7 +68,7 @@ def gather_options(study: str | PathLike[str] | None, given: Mapping[str, Any]) 
             raise InputError(f"no {kind} is given; add --{kind}, and see `framework list` for the choices")
     return Options(
         parts=parts,
-        sweeps={**_sweeps(filed), **_sweeps(given)},
+        sweeps={**sweeps_of(filed), **sweeps_of(given)},
         folders={kind: folder for kind in KINDS if kind not in given},
         **scalars,
     )
@@ -90,7 +90,7 @@ def _read_study(path: Path) -> dict[str, Any]:
     return options
 
 
-def _sweeps(options: Mapping[str, Any]) -> dict[tuple[str, str], list[Any]]:
+def sweeps_of(options: Mapping[str, Any]) -> dict[tuple[str, str], list[Any]]:
     pairs = [(f"channel.{name}", options[name]) for name in _NOISE_OPTIONS if name in options]
     sweep = options.get("sweep", [])
     if isinstance(sweep, Mapping):

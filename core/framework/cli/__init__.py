@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from ..errors import FrameworkError, InputError
-from . import export, info, listing, merge, plot, run, show, verify
+from . import exit, export, info, listing, merge, plot, run, show, verify
 
 log = logging.getLogger("framework")
 
@@ -19,6 +19,7 @@ app.command("run")(run.command)
 app.command("list")(listing.command)
 app.command("info")(info.command)
 app.command("verify")(verify.command)
+app.command("exit")(exit.command)
 app.command("show")(show.command)
 app.command("plot")(plot.command)
 app.command("merge")(merge.command)

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -20,3 +20,7 @@ class FactsFormat(StrEnum):
 
 FactsFormatOption = Annotated[FactsFormat, typer.Option(help="How to print.")]
 StoreArgument = Annotated[Path, typer.Argument(metavar="STORE", help="A results store.")]
+
+
+def option(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help)

@@ -2,42 +2,38 @@
 
 import logging
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from ..api.options import gather_options
 from ..api.running import execute
 from ..results.points import Interrupted, Results, RunError
-from .common import PointsFormat
+from .common import PointsFormat, option
 
 log = logging.getLogger("framework")
 
 
-def _option(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help)
-
-
 def command(
     study: Annotated[Path | None, typer.Argument(metavar="[STUDY.toml]", help="The same options in a file.")] = None,
-    code: Annotated[list[str] | None, _option("SPEC", "name or name:key=value,key=value. Repeats.")] = None,
-    decoder: Annotated[list[str] | None, _option("SPEC", "Repeats.")] = None,
-    channel: Annotated[list[str] | None, _option("SPEC", "Default: the code's own. Repeats.")] = None,
-    metric: Annotated[list[str] | None, _option("NAME", "Adds to the default metrics. Repeats.")] = None,
+    code: Annotated[list[str] | None, option("SPEC", "name or name:key=value,key=value. Repeats.")] = None,
+    decoder: Annotated[list[str] | None, option("SPEC", "Repeats.")] = None,
+    channel: Annotated[list[str] | None, option("SPEC", "Default: the code's own. Repeats.")] = None,
+    metric: Annotated[list[str] | None, option("NAME", "Adds to the default metrics. Repeats.")] = None,
     p: Annotated[str | None, typer.Option("--p", metavar="LIST", help="0.01,0.02 or 1e-4:1e-1:log7.")] = None,
-    snr: Annotated[str | None, _option("LIST", "In dB, such as 0:20:2.")] = None,
-    ebn0: Annotated[str | None, _option("LIST", "In dB, such as 0:8:1.")] = None,
-    sweep: Annotated[list[str] | None, _option("PART.KEY=LIST", "Such as code.m=5,6,7. Repeats.")] = None,
-    shots: Annotated[str | None, _option("N", "Stop a point after exactly N shots. 1e6 is accepted.")] = None,
-    max_errors: Annotated[str | None, _option("N", "Stop a point once it has N block errors.")] = None,
-    precision: Annotated[str | None, _option("R", "Stop a point once its interval is within R of it.")] = None,
-    max_seconds: Annotated[str | None, _option("S", "Stop a point after S seconds of work.")] = None,
-    target: Annotated[str | None, _option("RATE", "End a curve at its first point below RATE.")] = None,
-    seed: Annotated[str | None, _option("N", "Default: the store's, or a new one.")] = None,
-    workers: Annotated[str | None, _option("N", "Default: the cores that this process may use.")] = None,
-    scheduler: Annotated[str | None, _option("ADDRESS", "Run on a Dask cluster.")] = None,
-    store: Annotated[Path | None, _option("FILE", "Keep results here, and resume from them.")] = None,
-    plot: Annotated[Path | None, _option("FILE", "Draw the curves as PNG, SVG or PDF.")] = None,
+    snr: Annotated[str | None, option("LIST", "In dB, such as 0:20:2.")] = None,
+    ebn0: Annotated[str | None, option("LIST", "In dB, such as 0:8:1.")] = None,
+    sweep: Annotated[list[str] | None, option("PART.KEY=LIST", "Such as code.m=5,6,7. Repeats.")] = None,
+    shots: Annotated[str | None, option("N", "Stop a point after exactly N shots. 1e6 is accepted.")] = None,
+    max_errors: Annotated[str | None, option("N", "Stop a point once it has N block errors.")] = None,
+    precision: Annotated[str | None, option("R", "Stop a point once its interval is within R of it.")] = None,
+    max_seconds: Annotated[str | None, option("S", "Stop a point after S seconds of work.")] = None,
+    target: Annotated[str | None, option("RATE", "End a curve at its first point below RATE.")] = None,
+    seed: Annotated[str | None, option("N", "Default: the store's, or a new one.")] = None,
+    workers: Annotated[str | None, option("N", "Default: the cores that this process may use.")] = None,
+    scheduler: Annotated[str | None, option("ADDRESS", "Run on a Dask cluster.")] = None,
+    store: Annotated[Path | None, option("FILE", "Keep results here, and resume from them.")] = None,
+    plot: Annotated[Path | None, option("FILE", "Draw the curves as PNG, SVG or PDF.")] = None,
     format: Annotated[PointsFormat | None, typer.Option(help="Default: table.")] = None,
 ) -> None:
     """Simulate every combination of the codes, channels, decoders and sweeps."""

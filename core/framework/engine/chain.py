@@ -17,7 +17,8 @@ from .jobs import ERRORS, FIGURES, SECONDS, Job, Report, Task
 log = logging.getLogger("framework")
 
 # Chunks are joined for a decoder only while one call stays about this short.
-_CALL_SECONDS = 0.5
+_CALL_SECONDS = 2.0
+_FEWEST_ROWS = 16  # a vectorised decoder takes as long for one
 _LARGE_BLOCK = 30 * 2**20
 _warmed_up: set[tuple[type, type, str]] = set()
 
@@ -70,6 +71,7 @@ class Chain:
         if not callable(getattr(decoder, "decode", None)):
             raise PluginError(f"compile returned {type(decoder).__name__}, which has no decode method")
         self._decoder = decoder
+        self._rows_per_call = min(getattr(decoder, "batch_rows", 1), _FEWEST_ROWS)
         kinds = (type(job.code.part), type(job.channel.part), job.decoder.info.digest)
         if kinds not in _warmed_up:
             # One untimed shot keeps imports and the loading of kernels out of the working time.
@@ -99,7 +101,8 @@ class Chain:
             chunk += len(done)
             seconds += elapsed
             if rows >= self._rows_per_call:
-                wanted = min(getattr(self._decoder, "batch_rows", 1), rows * (4 if elapsed < _CALL_SECONDS / 2 else 1))
+                growth = min(max(int(_CALL_SECONDS / (elapsed + 1e-9)), 1), 4)
+                wanted = min(getattr(self._decoder, "batch_rows", 1), rows * growth)
                 self._rows_per_call, self._chunks_per_call = wanted, max(len(done) * wanted // rows, 1)
 
     def _gather(self, task: Task, chunk: int, wanted: int, observations: list[Observation], sizes: list[int]) -> int:

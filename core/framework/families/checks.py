@@ -43,6 +43,10 @@ class CheckBlock:
     def rank(self) -> int:
         return len(self.independent)
 
+    def selector(self, checks: int) -> BinaryMatrix:
+        """The matrix that picks this block's bits from a whole syndrome."""
+        return BinaryMatrix.identity(checks).take_rows(self.checks)
+
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
 class ErrorModel:

@@ -93,8 +93,8 @@ def plot(
         handles[axes.plot([], [], "v", color="0.3", markerfacecolor="none")[0]] = "no errors: 95% upper limit"
     if handles:
         place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)} if outside else {}
-        axes.legend(list(handles), list(map(_literal, handles.values())), fontsize=8, framealpha=0.85, **place)
-    axes.set_title(textwrap.fill(", ".join(map(_literal, shared)), 70) if title is None else title, fontsize=10)
+        axes.legend(list(handles), list(map(literal, handles.values())), fontsize=8, framealpha=0.85, **place)
+    axes.set_title(textwrap.fill(", ".join(map(literal, shared)), 70) if title is None else title, fontsize=10)
     axes.grid(which="major", color="0.85", linewidth=0.6)
     axes.grid(which="minor", color="0.94", linewidth=0.4)
     axes.set_axisbelow(True)
@@ -104,7 +104,7 @@ def plot(
     return figure  # type: ignore[no-any-return]
 
 
-def _literal(text: str) -> str:
+def literal(text: str) -> str:
     """A user's text, kept from being read as mathematics."""
     return (text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "...").replace("$", r"\$")
 
@@ -113,9 +113,9 @@ def _set_scales(axes: "Axes", curves: Sequence[Curve], metric: str, axis: str, n
     from matplotlib.ticker import MaxNLocator
 
     name = axis.removeprefix("channel.")
-    axes.set_xlabel(_DECIBELS.get(name, _literal(name.replace(".", " "))))
+    axes.set_xlabel(_DECIBELS.get(name, literal(name.replace(".", " "))))
     words = metric.replace("_", " ") + (" rate" if metric.endswith("_error") else "")
-    axes.set_ylabel(_literal(_METRIC_WORDS.get(metric, words)))
+    axes.set_ylabel(literal(_METRIC_WORDS.get(metric, words)))
     positions = [position for curve in curves for position in curve.positions]
     if numeric and name not in _DECIBELS and min(positions) > 0 and max(positions) >= 10 * min(positions):
         axes.set_xscale("log")
@@ -147,7 +147,7 @@ def _styles(curves: Sequence[Curve]) -> list[dict[str, Any]]:
 
 
 def _draw_curve(axes: "Axes", curve: Curve, metric: str, style: dict[str, Any], numeric: bool) -> Any:
-    x = np.array(curve.positions if numeric else [_literal(format_value(position)) for position in curve.positions])
+    x = np.array(curve.positions if numeric else [literal(format_value(position)) for position in curve.positions])
     figures = [point.metrics[metric] for point in curve.points]
     value, low, high = np.array([(figure.value, figure.low, figure.high) for figure in figures]).T
     unseen = (value == 0) & (axes.get_yscale() == "log")

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from framework import Array
-from framework.algebra import BinaryMatrix, Bits, LinearMap
+from framework.algebra import Bits, LinearMap
 
 from .problems import Problem
 
@@ -69,7 +69,7 @@ class Search:
         others = np.array([letter for letter in (0, *problem.order[:-1]) if letter != likeliest])
         tier_costs, tiers, tier_sizes = np.unique(costs[others], return_inverse=True, return_counts=True)
         flips = problem.flips(others ^ likeliest)
-        place = BinaryMatrix.identity(checks).take_rows(block.checks)
+        place = block.selector(checks)
         check_keys = np.random.default_rng(0).integers(2**64, size=len(block.checks), dtype=np.uint64)
         self._key_of = LinearMap(Bits(place.T.times_words(check_keys)[:, None], 64).transposed())
         # The first guess is the likeliest letter everywhere; at p = 1 that is not the identity.

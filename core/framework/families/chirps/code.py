@@ -54,7 +54,7 @@ def _is_beaten(samples: Array, answer: Array, closest: Array) -> Array:
 class ChirpCode(MessageCode):
     """Chirps of length 2^m, sent with energy 1 in each sample."""
 
-    offers = MessageCode.offers | {"chirps", "waveform"}
+    offers = MessageCode.offers | {"chirps", "noncoherent", "waveform"}
     default_channel = "awgn"
 
     @property

@@ -1,0 +1,64 @@
+"""What a channel for bits gives back."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ...errors import InputError
+from ...protocols import Array, Channel
+from ..checks import CERTAIN
+from ..signals import Transmission, bits_of, random_bits
+
+_CAPACITY_BITS = 240_000
+
+
+def checked_llrs(seen: Any, width: int) -> Array:
+    """Rows of LLRs as float32, with infinities made finite."""
+    llrs = np.atleast_2d(seen)
+    if llrs.ndim != 2 or llrs.shape[1] != width or llrs.dtype.kind not in "if":
+        raise InputError(f"expected rows of {width} real LLRs, not shape {llrs.shape} of {llrs.dtype}")
+    if llrs.size and not -CERTAIN <= llrs.min() <= llrs.max() <= CERTAIN:
+        if np.isnan(llrs).any():
+            raise InputError("an LLR is NaN")
+        llrs = llrs.clip(-CERTAIN, CERTAIN)
+    return np.ascontiguousarray(llrs, np.float32)
+
+
+@attrs.frozen(eq=False)
+class NoisySymbols:
+    """Hard symbols from a channel that adds the pattern e to a symbol with probability `chances[e]`."""
+
+    symbols: Array
+    chances: Array
+
+    @property
+    def bits(self) -> int:
+        return len(self.chances).bit_length() - 1
+
+    def llrs(self, count: int) -> Array:
+        """Of the first bits, each taken alone."""
+        patterns = bits_of(np.arange(len(self.chances))[:, None], self.bits)
+        with np.errstate(divide="ignore"):
+            sizes = (np.log(self.chances @ (1 - patterns)) - np.log(self.chances @ patterns)).clip(-CERTAIN, CERTAIN)
+        table: Array = ((1 - 2.0 * patterns) * sizes).astype(np.float32)
+        return table.take(self.symbols, axis=0).reshape(len(self.symbols), -1)[:, :count]
+
+    def costs(self) -> Array:
+        """Minus the log-likelihood of each value of each symbol."""
+        with np.errstate(divide="ignore"):
+            costs = np.minimum(-np.log(self.chances), CERTAIN).astype(np.float32)
+        return np.asarray(costs[self.symbols[..., None] ^ np.arange(len(costs), dtype=self.symbols.dtype)])
+
+
+class BinaryChannel(Channel):
+    """`apply` takes a `Transmission` of (rows, n) bits, and returns float32 LLRs or `NoisySymbols`."""
+
+    needs = frozenset({"binary"})
+
+    def capacity(self, rate: float, symbol_bits: int = 1) -> float:
+        """Per bit sent, for a code of this rate that decodes so many bits together. By default it is sampled."""
+        rng = np.random.default_rng(0)
+        bits = random_bits(rng, 1, _CAPACITY_BITS)
+        llrs = self.apply(Transmission(bits[:, : round(rate * _CAPACITY_BITS)], bits), rng)
+        return float(1 - np.logaddexp(0, (2.0 * bits - 1) * llrs).mean() / np.log(2))

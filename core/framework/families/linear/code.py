@@ -1,0 +1,150 @@
+"""A binary code's place in the chain."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ...algebra import BinaryMatrix, Bits, tanner_facts
+from ...errors import InputError
+from ...formats import MatrixFile, write_matrix
+from ...protocols import Array, Check, Estimate, Observation
+from ..checks import CheckCode, ErrorModel
+from ..signals import MessageCode, Transmission, random_bits
+from .channels import NoisySymbols, checked_llrs
+from .encoders import Encoder
+
+MAX_LENGTH = 200_000
+_MOST_ENUMERATED_BITS = 20
+_MOST_POSITIONS_LISTED = 64
+
+
+class BinaryCode(MessageCode):
+    """A code that sends `n` bits. Its decoder sees their LLRs."""
+
+    offers = MessageCode.offers | {"binary"}
+    default_channel = "awgn"
+
+    def observe(self, sent: Transmission, received: Any) -> Observation:
+        return super().observe(sent, received.llrs(self.n) if isinstance(received, NoisySymbols) else received)
+
+    def capacity_margin(self, channel: Any) -> float:
+        """The channel's capacity less the code's rate."""
+        return float(channel.capacity(self.k / self.n) - self.k / self.n)
+
+    def facts(self) -> dict[str, Any]:
+        return super().facts() | {"rate": self.k / self.n}
+
+
+class LinearCode(BinaryCode, CheckCode):
+    """A subclass implements `build`. Syndrome decoders correct the hard decisions, and may weigh them by their LLRs."""
+
+    offers = BinaryCode.offers | CheckCode.offers
+
+    @abstractmethod
+    def build(self) -> Encoder: ...
+
+    def known_distance(self) -> int | None:
+        return None
+
+    @cached_property
+    def encoder(self) -> Encoder:
+        return self.build()
+
+    @property
+    def punctured(self) -> Sequence[int]:
+        """The columns of the check matrix that are not sent."""
+        return ()
+
+    @property
+    def check_matrix(self) -> BinaryMatrix:
+        return self.encoder.check_matrix
+
+    @cached_property
+    def _sent(self) -> Array:
+        return np.delete(np.arange(self.check_matrix.shape[1]), list(self.punctured))
+
+    @property
+    def n(self) -> int:
+        return len(self._sent)
+
+    @property
+    def k(self) -> int:
+        return self.encoder.k
+
+    def encode(self, messages: Array) -> Array:
+        words = self.encoder.encode(messages)
+        return words.take(self._sent, axis=1) if self.punctured else words
+
+    def full_llrs(self, seen: Any) -> Array:
+        """With zeros for the punctured bits."""
+        llrs = checked_llrs(seen, self.n)
+        if not self.punctured:
+            return llrs
+        full = np.zeros((len(llrs), self.check_matrix.shape[1]), np.float32)
+        full[:, self._sent] = llrs
+        return full
+
+    def error_model(self, channel: Any) -> ErrorModel:
+        chances = np.full(self.check_matrix.shape[1], getattr(channel, "crossover", 0.5))
+        return _HardDecisions(check_matrix=self.check_matrix, blocks=self.blocks, probabilities=chances, code=self)
+
+    def check(self) -> None:
+        if not self.k:
+            raise InputError("its checks leave no message bit")
+
+    @cached_property
+    def distance(self) -> int | None:
+        """The distance, if it is known or the codewords are few."""
+        if self.known_distance() or not 0 < self.k <= _MOST_ENUMERATED_BITS or self.n << self.k > 2**30:
+            return self.known_distance()
+        generators = Bits.of(self.encode(np.eye(self.k, dtype=np.uint8)))
+        words = np.zeros_like(generators.words[:1])
+        for row in generators.words:
+            words = np.concatenate([words, words ^ row])
+        return int(Bits(words[1:], self.n).weights().min())
+
+    def facts(self) -> dict[str, Any]:
+        facts = super().facts() | {
+            "d": self.distance,
+            "punctured": len(self.punctured),
+            "graph": tanner_facts(self.check_matrix),
+        }
+        if self.k <= _MOST_POSITIONS_LISTED and self.encoder.is_systematic:
+            facts["message_positions"] = self.encoder.information.tolist()
+        return facts
+
+    def write(self, path: Path, matrix: str | None = None) -> None:
+        if matrix not in (None, "h", "g"):
+            raise InputError(f"there is no matrix {matrix!r}; a linear code has h and g")
+        rows = self.encoder.generator_matrix if matrix == "g" else self.check_matrix
+        write_matrix(path, MatrixFile(matrix=rows, punctured=() if matrix else tuple(self.punctured)))
+
+    def verify(self, circuit: str | None = None) -> Sequence[Check]:
+        if circuit is not None:
+            raise InputError("a classical code has no encoder circuit")
+        messages = random_bits(np.random.default_rng(0), 64, self.k)
+        words = self.encoder.encode(messages)
+        valid = int((~(self.check_matrix.to_scipy() @ words.T % 2).any(axis=0)).sum())
+        read = int((self.encoder.messages_of(words) == messages).all(axis=1).sum())
+        return [
+            Check(name="checks", passed=valid == 64, detail=f"{valid} of 64 random codewords meet them"),
+            Check(name="messages", passed=read == 64, detail=f"{read} of 64 are read back"),
+        ]
+
+
+@attrs.frozen(kw_only=True, eq=False, slots=False)
+class _HardDecisions(ErrorModel):
+    code: LinearCode
+
+    def read(self, seen: Any) -> tuple[Bits, Array | None]:
+        llrs = self.code.full_llrs(seen)
+        return self.code.syndromes_of(Bits.of(llrs < 0)), np.abs(llrs)
+
+    def answer(self, seen: Any, estimate: Estimate) -> Estimate:
+        words = np.asarray(estimate.value) ^ (self.code.full_llrs(seen) < 0)
+        return attrs.evolve(estimate, value=self.code.encoder.messages_of(words))

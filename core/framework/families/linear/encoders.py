@@ -1,0 +1,153 @@
+"""From messages to codewords and back, given a check matrix or a generator matrix."""
+
+import heapq
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+
+from ...algebra import BinaryMatrix, Bits, LinearMap, null_space, reduced_rows
+from ...algebra.gf2 import set_bits
+from ...errors import InputError
+from ...protocols import Array
+
+MAX_DENSE_ENTRIES = 2**27
+_MOST_DENSE_ROWS, _HEAVY_COLUMN = 256, 24
+_MOST_GAP_ROWS = 10_000
+
+_Step = tuple[int, list[int]]  # a place, and the places whose sum it gets
+
+
+def check_dense_size(rows: int, columns: int) -> None:
+    if rows * columns > MAX_DENSE_ENTRIES:
+        raise InputError(f"a dense {rows:,} x {columns:,} matrix is above the limit of {MAX_DENSE_ENTRIES:,} entries")
+
+
+class Encoder(ABC):
+    """A codeword's bits at the places `information` determine its message."""
+
+    check_matrix: BinaryMatrix
+    information: Array
+    is_systematic: bool = True
+
+    @property
+    def k(self) -> int:
+        return len(self.information)
+
+    @abstractmethod
+    def encode(self, messages: Array) -> Array: ...
+
+    def messages_of(self, words: Array) -> Array:
+        return words.take(self.information, axis=1)
+
+    @cached_property
+    def generator_matrix(self) -> BinaryMatrix:
+        check_dense_size(self.k, self.check_matrix.shape[1])
+        return BinaryMatrix.of(self.encode(np.eye(self.k, dtype=np.uint8)))
+
+
+class GeneratorEncoder(Encoder):
+    """The codeword of m is m G. A `check_matrix` is derived unless one is given."""
+
+    def __init__(self, generator: BinaryMatrix, check_matrix: BinaryMatrix | None = None) -> None:
+        k, n = generator.shape
+        check_dense_size(n, n)
+        rows = (row << k | 1 << index for index, row in enumerate(generator.to_bits().to_ints()))
+        basis, dependent = reduced_rows(rows, -1 << k if k else -1)
+        if dependent:
+            raise InputError(f"row {dependent[0].bit_length() - 1} of the generator matrix is a sum of earlier ones")
+        self.check_matrix = BinaryMatrix.of(null_space(generator)) if check_matrix is None else check_matrix
+        self._encode = LinearMap(generator.T)
+        alone = np.flatnonzero(generator.column_weights == 1)
+        owners, first = np.unique(generator.T.take_rows(alone).indices, return_index=True)
+        self.is_systematic = len(owners) == k
+        self.information = alone[first] if self.is_systematic else np.array(list(basis), np.int64) - k
+        self._unmix = LinearMap(Bits.from_ints([row & (2**k - 1) for row in basis.values()], k).transposed())
+
+    def encode(self, messages: Array) -> Array:
+        return np.asarray(self._encode(Bits.of(messages)))
+
+    def messages_of(self, words: Array) -> Array:
+        picked = super().messages_of(words)
+        return picked if self.is_systematic else np.asarray(self._unmix(Bits.of(picked)))
+
+
+class SystematicEncoder(Encoder):
+    """Parity bits go as far to the right as is cheap. A long sparse code is encoded in about linear time."""
+
+    def __init__(self, check_matrix: BinaryMatrix) -> None:
+        self.check_matrix = check_matrix
+        rows, n = check_matrix.shape
+        if rows <= _MOST_DENSE_ROWS or len(check_matrix.indices) > _HEAVY_COLUMN * n:
+            check_dense_size(rows, n)
+            steps = [(pivot, list(set_bits(row))[1:]) for pivot, row in reduced_rows(check_matrix)[0].items()]
+        else:
+            steps = _sparse_steps(check_matrix)
+        self._targets = np.array([target for target, _ in steps], np.int64)
+        self._sources = BinaryMatrix.from_supports(
+            [sources for _, sources in steps], int(self._targets.max(initial=n)) + 1
+        )
+        self.information = np.setdiff1d(np.arange(n), self._targets)
+
+    def encode(self, messages: Array) -> Array:
+        from ._encoder_kernel import add_up
+
+        places = np.zeros((self._sources.shape[1], -(-len(messages) // 8) * 8), np.uint8)
+        places[self.information, : len(messages)] = messages.T
+        add_up(self._targets, self._sources.indptr, self._sources.indices, places.view(np.uint64))
+        return np.ascontiguousarray(places[: self.check_matrix.shape[1], : len(messages)].T)
+
+
+def _triangulate(rows: list[list[int]], columns: list[list[int]]) -> tuple[list[tuple[int, int]], list[int]]:
+    """Richardson and Urbanke's greedy order: (column, row) pivots, and the rows that are left as a gap."""
+    degrees, remaining = list(map(len, columns)), [True] * len(rows)
+    waiting = [(degree, -column) for column, degree in enumerate(degrees) if degree]
+    heapq.heapify(waiting)
+    pivots, gap = [], []
+    while waiting:
+        degree, column = heapq.heappop(waiting)
+        if degree != degrees[-column]:
+            continue
+        *others, own = (row for row in columns[-column] if remaining[row])
+        pivots.append((-column, own))
+        gap += others
+        for row in (own, *others):
+            remaining[row] = False
+            for touched in rows[row]:
+                degrees[touched] -= 1
+                if degrees[touched]:
+                    heapq.heappush(waiting, (degrees[touched], -touched))
+    return pivots, gap
+
+
+def _sparse_steps(matrix: BinaryMatrix) -> list[_Step]:
+    """Substitute with the gap's bits at zero, set those bits from the checks that fail, and substitute again."""
+    n = matrix.shape[1]
+    rows, columns = ([side.row(index).tolist() for index in range(side.shape[0])] for side in (matrix, matrix.T))
+    pivots, gap = _triangulate(rows, columns)
+    if len(gap) > _MOST_GAP_ROWS:
+        raise InputError(f"encoding leaves {len(gap):,} dense checks, above the limit of {_MOST_GAP_ROWS:,}")
+    effects = [0] * n  # of each bit on the gap's checks, through the substitution
+    for index, row in enumerate(gap):
+        for column in rows[row]:
+            effects[column] |= 1 << index
+    for pivot, row in pivots:
+        effect = effects[pivot]
+        for column in rows[row]:
+            effects[column] ^= effect
+    basis: dict[int, int] = {}
+    chosen: list[int] = []
+    for column in reversed(range(n)):
+        effect = effects[column] << len(gap) | 1 << len(chosen) if len(chosen) < len(gap) else 0
+        while effect >> len(gap) and effect.bit_length() in basis:
+            effect ^= basis[effect.bit_length()]
+        if effect >> len(gap):
+            basis[effect.bit_length()] = effect
+            chosen.append(column)
+    solved = reduced_rows(basis.values())[0]
+    checks = np.array(list(solved), np.int64) - len(gap)
+    mixing = BinaryMatrix.of(Bits.from_ints([row & (2 ** len(gap) - 1) for row in solved.values()], len(gap))).T
+    substitution = [(pivot, [column for column in rows[row] if column != pivot]) for pivot, row in reversed(pivots)]
+    failures = [(n + index, rows[gap[check]]) for index, check in enumerate(checks)]
+    repairs = [(column, (n + mixing.row(index)).tolist()) for index, column in enumerate(chosen)]
+    return substitution + failures + repairs + substitution * bool(chosen)

@@ -1,0 +1,231 @@
+"""A code as stages of seed transformations that act in place on its n wires.
+
+A decoder is shown the syndrome: the X error on every ancilla and ebit after the inverse encoder, and then the Z
+error on every ebit. It subtracts one error that has this syndrome and no logical effect. What is left lies on
+the trellis of zero syndrome, whose sums over the ancillas' Z errors make the decoding degenerate.
+"""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ...algebra import Bits
+from ...errors import InputError, PluginError
+from ...protocols import Array, Channel, Check, Estimate, Observation
+from ..checks import CERTAIN, LogicalFlips
+from ..stabilizer import PauliErrors, PauliFrames, PauliOutcome
+from ..trellis import Network, Region, Section, Trellis, TrellisCode
+from .seeds import Seed, letters_of
+
+
+@attrs.frozen(eq=False)
+class Stage:
+    """One convolutional encoder. `wires` lists each step's physical qubits, and then the memory."""
+
+    seed: Seed
+    wires: Array
+
+    @property
+    def frames(self) -> Array:
+        return self.wires[: len(self.wires) - self.seed.memory].reshape(-1, self.seed.physical)
+
+    @property
+    def memory(self) -> Array:
+        return self.wires[len(self.wires) - self.seed.memory :]
+
+    @property
+    def logical(self) -> Array:
+        return self.frames[:, : self.seed.logical].ravel()
+
+    @property
+    def ebits(self) -> Array:
+        own = self.frames[:, self.seed.logical + self.seed.ancillas :].ravel()
+        return np.concatenate([own, self.memory]) if self.seed.ebits else own
+
+    def apply(self, letters: Array, *, inverse: bool = False) -> None:
+        """Push (rows, n) letters x + 2z through the encoder, in place."""
+        from ._frame_kernel import apply_steps
+
+        frames = np.ascontiguousarray(self.frames[::-1] if inverse else self.frames)
+        apply_steps(self.seed.tables[inverse], np.ascontiguousarray(self.memory), frames, letters)
+
+    def runs(self, physical: Array, logical: Array, *, observed: bool) -> list[tuple[Section, Array]]:
+        """The trellis, given for each wire its slot as an output and as a logical input."""
+        seed, states, starts = self.seed, 4**self.seed.memory, self.seed.first_states
+        sources, targets, inputs, outputs = seed.branches
+        every, none = np.arange(states), np.zeros((len(starts), 0), np.int64)
+        opening = Section(sources=0 * starts, targets=starts, labels=none, sizes=(), states=(1, states))
+        body = Section(
+            sources=sources,
+            targets=targets,
+            labels=np.hstack([outputs, inputs]),
+            sizes=[4] * (seed.physical + seed.logical),
+            states=(states, states),
+            silent=seed.physical * observed,
+        )
+        closing = Section(
+            sources=every,
+            targets=0 * every,
+            labels=letters_of(every, seed.memory),
+            sizes=[4] * seed.memory,
+            states=(states, 1),
+            silent=seed.memory * observed,
+        )
+        wiring = np.hstack([physical[self.frames], logical[self.frames[:, : seed.logical]]])
+        return [(opening, none[:1]), (body, wiring), (closing, physical[self.memory][None])]
+
+
+class QuantumTrellisCode(TrellisCode):
+    """A subclass implements `build`."""
+
+    offers = frozenset({"qubits"})
+    default_channel = "depolarizing"
+    default_metrics = ("block_error", "qubit_error")
+
+    @abstractmethod
+    def build(self) -> tuple[Stage, Sequence[Stage]]:
+        """The inner stage, on the wires 0 to n - 1, and any outer ones, which share out its logical wires."""
+
+    @cached_property
+    def stages(self) -> list[Stage]:
+        """In the order of encoding."""
+        inner, outer = self.build()
+        return [*outer, inner]
+
+    @cached_property
+    def logical_wires(self) -> Array:
+        return np.concatenate([stage.logical for stage in self.stages[:-1] or self.stages])
+
+    @cached_property
+    def ebit_wires(self) -> Array:
+        return np.concatenate([stage.ebits for stage in self.stages])
+
+    @cached_property
+    def checked_wires(self) -> Array:
+        return np.setdiff1d(np.arange(self.n), self.logical_wires)
+
+    @property
+    def n(self) -> int:
+        return len(self.stages[-1].wires)
+
+    @property
+    def k(self) -> int:
+        return len(self.logical_wires)
+
+    @property
+    def ebits(self) -> int:
+        return len(self.ebit_wires)
+
+    @property
+    def syndrome_bits(self) -> int:
+        return len(self.checked_wires) + self.ebits
+
+    def encoded(self, letters: Array) -> Array:
+        """What the encoder makes of (rows, n) letters."""
+        letters = letters.copy()
+        for stage in self.stages:
+            stage.apply(letters)
+        return letters
+
+    def emit(self, shots: int, rng: np.random.Generator) -> PauliFrames:
+        return PauliFrames(shots, self.n)
+
+    def observe(self, sent: PauliFrames, received: PauliErrors) -> Observation:
+        letters = self._letters(received.errors)
+        for stage in reversed(self.stages):
+            stage.apply(letters, inverse=True)
+        syndromes = np.hstack(
+            [letters.take(self.checked_wires, axis=1) & 1, letters.take(self.ebit_wires, axis=1) >> 1]
+        )
+        truth = self.answer_of(letters.take(self.logical_wires, axis=1))
+        return Observation(seen=Bits.of(syndromes > 0), truth=truth, weights=received.weights)
+
+    def judge(self, truth: Bits, estimate: Estimate) -> PauliOutcome:
+        try:
+            residual = truth ^ Bits.of(estimate.value, 2 * self.k)
+        except InputError as error:
+            raise PluginError(f"the estimate is not a batch of logical flips (x|z): {error}") from None
+        detected = np.zeros(len(truth), bool)
+        return PauliOutcome(
+            code=self, truth=truth, estimate=estimate, wrong=residual.any(), residual=residual, detected=detected
+        )
+
+    def build_network(self) -> Network:
+        *outer, inner = self.stages
+        channel = Region(self.n, 4)
+        exchanged = channel.followed_by(len(inner.logical), 4)
+        message = exchanged.followed_by(self.k, 4) if outer else exchanged
+        between, logical = np.zeros((2, self.n), np.int64)
+        between[inner.logical] = exchanged.slots(np.arange(exchanged.count))
+        logical[self.logical_wires] = message.slots(np.arange(self.k))
+        trellises = [Trellis(inner.runs(channel.slots(np.arange(self.n)), between, observed=True))]
+        if outer:
+            trellises.append(Trellis([run for stage in outer for run in stage.runs(between, logical, observed=False)]))
+        return Network(trellises=trellises, channel=channel, message=message, exchanged=exchanged if outer else None)
+
+    def costs_of(self, seen: Any, channel: Any) -> Array:
+        syndromes = np.asarray(Bits.of(seen, self.syndrome_bits))
+        letters = np.zeros((len(syndromes), self.n), np.uint8)
+        letters[:, self.checked_wires] = syndromes[:, : len(self.checked_wires)]
+        letters[:, self.ebit_wires] |= 2 * syndromes[:, len(self.checked_wires) :]
+        return self._costs_around(self.encoded(letters), channel)
+
+    def answer_of(self, symbols: Array) -> LogicalFlips:
+        return LogicalFlips.of(np.hstack([symbols & 1, symbols >> 1]) > 0)
+
+    def draw_frames(self, channel: Channel, frames: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        # Subtracting the error itself leaves the same problem, with the identity as its answer.
+        received = channel.apply(PauliFrames(frames, self.n), rng)
+        letters = self._letters(received.errors)
+        letters = letters if received.weights is None else letters.repeat(received.weights.astype(int), axis=0)
+        return self._costs_around(letters, channel), np.zeros((frames, len(self.stages[-1].logical)), np.uint8)
+
+    def _letters(self, errors: Bits) -> Array:
+        x, z = np.hsplit(np.asarray(errors), 2)
+        return np.asarray(x + 2 * z)
+
+    def _costs_around(self, letters: Array, channel: Any) -> Array:
+        if not hasattr(channel, "priors"):
+            raise InputError("the decoder needs each qubit's error probabilities, which only a Pauli channel gives")
+        with np.errstate(divide="ignore"):
+            costs = np.minimum(-np.log(channel.priors(self.n)[:, [0, 1, 3, 2]]), CERTAIN).astype(np.float32)
+        shifted = costs[:, np.bitwise_xor.outer(np.arange(4), np.arange(4))].reshape(-1, 4)
+        return np.asarray(shifted.take(4 * np.arange(self.n) + letters, axis=0))
+
+    @property
+    def design_rates(self) -> tuple[float, float]:
+        """Logical qubits and ebits for each qubit sent, without the memory's share."""
+        *outer, inner = self.stages
+        rate = inner.seed.logical / inner.seed.physical
+        sent = sum(stage.frames.size for stage in outer) or 1
+        outer_ebits = sum(len(stage.frames) * stage.seed.ebits for stage in outer) / sent
+        return rate * (self.k / sent if outer else 1), inner.seed.ebits / inner.seed.physical + rate * outer_ebits
+
+    def capacity_margin(self, channel: Any) -> float:
+        """The hashing bound, with the code's ebits, less its rate."""
+        from scipy.special import entr
+
+        rate, ebits = self.design_rates
+        return float(1 - entr(channel.priors(self.n)).sum() / (self.n * np.log(2)) + ebits - rate)
+
+    def default_sweep(self) -> Mapping[str, Sequence[float]]:
+        values = (0.002, 0.005, 0.01, 0.02, 0.05)
+        return {"p": values, "gamma": values}
+
+    def facts(self) -> dict[str, Any]:
+        rate, ebits = self.design_rates
+        return super().facts() | {"ebits": self.ebits, "design_rate": rate, "entanglement_rate": ebits}
+
+    def circuit(self) -> str:
+        from .verification import encoder_text
+
+        return encoder_text(self)
+
+    def verify(self, circuit: str | None = None) -> Sequence[Check]:
+        from .verification import verify_encoder
+
+        return verify_encoder(self, circuit)

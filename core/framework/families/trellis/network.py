@@ -1,0 +1,175 @@
+"""One or two trellises, wired to the channel, to the message and to each other."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from ...protocols import Array, Channel, Code
+from .sections import Trellis
+
+if TYPE_CHECKING:
+    from .exchange import Exchange
+
+_SPARE_SLOTS = 256
+# Below this weight of a step, the floor under the chances could show in the result.
+_LEAST_SAFE_WEIGHT = 1e-12
+
+
+@attrs.frozen
+class Region:
+    """The slots of `count` symbols of `size` values each."""
+
+    count: int
+    size: int
+    start: int = 2 * _SPARE_SLOTS
+
+    @property
+    def end(self) -> int:
+        return self.start + self.count * self.size
+
+    def followed_by(self, count: int, size: int) -> "Region":
+        return Region(count, size, self.end)
+
+    def slots(self, symbols: Any, *, trellis: int = 0) -> Array:
+        """The symbol -1 is one that nobody sees or knows, as when punctured. Each trellis has its own."""
+        return np.where(np.asarray(symbols) < 0, trellis * _SPARE_SLOTS, self.start + self.size * np.asarray(symbols))
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Network:
+    """With two `trellises`, the inner comes first, and they share the `exchanged` symbols."""
+
+    trellises: Sequence[Trellis]
+    channel: Region
+    message: Region
+    exchanged: Region | None = None
+
+
+class TrellisCode(Code):
+    """What `viterbi`, `bcjr` and `turbo` ask of a code, which offers `trellis` or, with two, `concatenation`."""
+
+    @abstractmethod
+    def build_network(self) -> Network: ...
+
+    @abstractmethod
+    def costs_of(self, seen: Any, channel: Any) -> Array:
+        """Minus the log-likelihoods of the channel symbols, (rows, count, size); or LLRs, (rows, count)."""
+
+    @abstractmethod
+    def answer_of(self, symbols: Array) -> Any:
+        """The estimate's value, from the (rows, count) message symbols."""
+
+    def draw_frames(self, channel: Channel, frames: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        """The costs of new frames, and their true exchanged symbols. Only a concatenation needs this."""
+        raise NotImplementedError
+
+    @cached_property
+    def network(self) -> Network:
+        return self.build_network()
+
+    def exchange(self, channel: Channel, rng: np.random.Generator) -> "Exchange":
+        from .exchange import TrellisExchange
+
+        return TrellisExchange(self, channel, rng)
+
+
+class Workspace:
+    """A network's messages for one frame in each lane. Trellis i reads side i, and writes the other side."""
+
+    def __init__(self, network: Network) -> None:
+        from ...lanes import LANES, lane_zeros
+
+        self.network, self.lanes = network, LANES
+        self._programs, scratches = zip(*(trellis.compiled for trellis in network.trellises), strict=True)
+        slots = max(region.end for region in (network.channel, network.message, network.exchanged) if region)
+        self._sides = lane_zeros(2, slots)
+        self._sides[:] = 1
+        self._scratch, self._least = lane_zeros(max(scratches)), lane_zeros(1)
+        self._history = lane_zeros(max(trellis.stored_states for trellis in network.trellises) + max(scratches))
+        self._decisions = lane_zeros(network.message.count)
+
+    def chances(self, region: Region, side: int) -> Array:
+        """A view, (count, size, lanes)."""
+        return self._sides[side, region.start : region.end].reshape(region.count, region.size, self.lanes)
+
+    def load(
+        self, region: Region, side: int, costs: Array, rows: Array, lanes: Array, *, as_chances: bool = True
+    ) -> None:
+        """Put some rows of costs, as `TrellisCode.costs_of` gives them, into some lanes."""
+        from ._kernels import place_costs
+
+        table = np.ascontiguousarray(costs, np.float32).reshape(len(costs), region.count, -1)
+        place_costs(table, rows, lanes, self.chances(region, side), as_chances)
+
+    def run(self, trellis: int) -> None:
+        from ._kernels import forward_backward
+
+        inbox, outbox = self._sides[trellis], self._sides[1 - trellis]
+        forward_backward(self._programs[trellis], inbox, outbox, self._history, self._scratch, self._least)
+
+    def decide(self) -> tuple[Array, Array]:
+        """The likeliest message symbols, (lanes, count), and how many of them each lane expects to be wrong."""
+        from ._kernels import decide
+
+        message, doubts = self.network.message, np.empty(self.lanes, np.float32)
+        decide(self.chances(message, 0), self.chances(message, 1), self._decisions, doubts)
+        return self._decisions.astype(np.uint8).T, doubts
+
+    def posteriors(self, costs: Array) -> Array:
+        """Each message symbol's chances under a single trellis, (rows, count, size)."""
+        message = self.network.message
+        found = np.empty((len(costs), message.count, message.size), np.float32)
+        for rows, unsafe in self._passes(costs):
+            found[rows] = self.chances(message, 1)[..., : len(rows)].transpose(2, 0, 1)
+            for row in unsafe:
+                found[row] = self._by_logarithms(costs[row])
+        return found
+
+    def likeliest_symbols(self, costs: Array) -> Array:
+        """The same as the largest `posteriors`, without keeping them."""
+        found = np.empty((len(costs), self.network.message.count), np.uint8)
+        for rows, unsafe in self._passes(costs):
+            found[rows] = self.decide()[0][: len(rows)]
+            for row in unsafe:
+                found[row] = self._by_logarithms(costs[row]).argmax(axis=1)
+        return found
+
+    def likeliest_paths(self, costs: Array) -> Array:
+        """The message symbols on the cheapest path of a single trellis."""
+        from ._kernels import viterbi
+
+        message, metrics = self.network.message, np.empty_like(self._scratch)
+        found, path = np.empty((len(costs), message.count), np.uint8), np.zeros(self._sides.shape[1:], np.uint8)
+        inbox = self._sides[0]
+        inbox[:] = 0
+        for rows in self._groups(costs):
+            self.load(self.network.channel, 0, costs, rows, np.arange(len(rows)), as_chances=False)
+            viterbi(self._programs[0], inbox, self._history, self._scratch, metrics, path)
+            found[rows] = path[message.start : message.end : message.size, : len(rows)].T
+        inbox[:] = 1
+        return found
+
+    def _groups(self, costs: Array) -> Iterator[Array]:
+        return (np.arange(start, min(start + self.lanes, len(costs))) for start in range(0, len(costs), self.lanes))
+
+    def _passes(self, costs: Array) -> Iterator[tuple[Array, Array]]:
+        for rows in self._groups(costs):
+            self.load(self.network.channel, 0, costs, rows, np.arange(len(rows)))
+            self.run(0)
+            yield rows, rows[self._least[0, : len(rows)] < _LEAST_SAFE_WEIGHT]
+
+    def _by_logarithms(self, costs: Array) -> Array:
+        from ._log_kernel import forward_backward
+
+        channel, message = self.network.channel, self.network.message
+        logs, found = np.zeros((2, self._sides.shape[1]))
+        table = np.stack([np.zeros_like(costs), costs], axis=1) if costs.ndim == 1 else costs
+        logs[channel.start : channel.end] = (table.min(axis=1, keepdims=True) - table).ravel()
+        forward_backward(self._programs[0], logs, found, np.empty(len(self._history)), np.empty(len(self._scratch)))
+        found = found[message.start : message.end].reshape(message.count, -1)
+        chances = np.exp(found - found.max(axis=1, keepdims=True))
+        return np.asarray(chances / chances.sum(axis=1, keepdims=True))

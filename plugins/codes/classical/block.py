@@ -1,0 +1,124 @@
+"""Block codes."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from framework import InputError, param, plugin
+from framework.algebra import BinaryMatrix, GaloisField, regular_matrix
+from framework.families.linear import MAX_LENGTH, Encoder, GeneratorEncoder, LinearCode, SystematicEncoder
+from framework.formats import MatrixFile, MatrixSource, load_matrix, read_matrix
+from framework.formats.matrices import plain_matrix
+
+_MOST_BCH_ENTRIES = 2**24
+
+
+@plugin
+class Uncoded(LinearCode):
+    """Bits as they are."""
+
+    n: int = param(1200, help="bits in a block", low=1, high=MAX_LENGTH)
+
+    def build(self) -> Encoder:
+        return SystematicEncoder(BinaryMatrix.zeros(0, self.n))
+
+    def known_distance(self) -> int:
+        return 1
+
+
+@plugin
+class Repetition(LinearCode):
+    """One bit, sent n times."""
+
+    n: int = param(3, help="bits sent", low=1, high=MAX_LENGTH)
+
+    def build(self) -> Encoder:
+        return SystematicEncoder(BinaryMatrix.from_supports([(bit, bit + 1) for bit in range(self.n - 1)], self.n))
+
+    def known_distance(self) -> int:
+        return self.n
+
+
+@plugin
+class Bch(LinearCode):
+    """A primitive narrow-sense BCH code."""
+
+    offers = LinearCode.offers | {"bch"}
+    m: int = param(7, help="the length is 2^m - 1", low=2, high=16)
+    t: int = param(3, help="errors corrected by design", low=1)
+
+    def validate(self) -> None:
+        most = min(2 ** (self.m - 1) - 1, _MOST_BCH_ENTRIES // (self.m << self.m))
+        if self.t > most:
+            raise InputError(f"with m={self.m}, t is at most {most}")
+
+    def build(self) -> Encoder:
+        return SystematicEncoder(GaloisField(self.m).bch_checks(self.t))
+
+    def known_distance(self) -> int | None:
+        # The distance is odd, and the sphere-packing bound may leave no room for the next.
+        return 2 * self.t + 1 if sum(math.comb(self.n, i) for i in range(self.t + 2)) > 2 ** (self.n - self.k) else None
+
+    def facts(self) -> dict[str, Any]:
+        return super().facts() | {"designed_distance": 2 * self.t + 1}
+
+
+@plugin
+class Hamming(LinearCode):
+    """Hamming's code, in its cyclic form."""
+
+    offers = LinearCode.offers | {"bch"}
+    m: int = param(3, help="checks; the length is 2^m - 1", low=2, high=16)
+
+    @property
+    def t(self) -> int:
+        return 1
+
+    def build(self) -> Encoder:
+        return SystematicEncoder(GaloisField(self.m).bch_checks(1))
+
+    def known_distance(self) -> int:
+        return 3
+
+
+@plugin
+class Ldpc(LinearCode):
+    """A random regular LDPC code without 4-cycles. For a standard's code, use linear:h=FILE."""
+
+    n: int = param(1008, help="bits", low=4, high=MAX_LENGTH)
+    column_weight: int = param(3, help="checks on a bit", low=1, high=50)
+    row_weight: int = param(6, help="bits in a check", low=2, high=200)
+    seed: int = param(0, help="of the matrix", low=0)
+
+    def build(self) -> Encoder:
+        return SystematicEncoder(regular_matrix(self.n, self.column_weight, self.row_weight, self.seed))
+
+
+@plugin
+class Linear(LinearCode):
+    """Any binary linear code, from its check matrix or its generator matrix."""
+
+    alternatives = ("h", "g")
+    h: MatrixSource | None = param(None, help="the checks: a file, or rows such as [1101100,1011010,0111001]")
+    g: MatrixSource | None = param(None, help="the generators; the codeword of m is mG")
+
+    @cached_property
+    def _content(self) -> MatrixFile:
+        if isinstance(self.h, Path):
+            content = read_matrix(self.h, name="h")
+            plain_matrix(content, self.h)
+            return content
+        given: Any = self.g if self.h is None else self.h
+        return MatrixFile(matrix=load_matrix(given, name="g"))
+
+    @property
+    def punctured(self) -> Sequence[int]:
+        return self._content.punctured
+
+    def build(self) -> Encoder:
+        matrix = self._content.matrix
+        if not 1 <= matrix.shape[1] <= MAX_LENGTH:
+            raise InputError(f"the length must be from 1 to the limit of {MAX_LENGTH:,}, not {matrix.shape[1]:,}")
+        return GeneratorEncoder(matrix) if self.h is None else SystematicEncoder(matrix)

@@ -1,0 +1,63 @@
+"""The subcodes of the irregular codes: a recursive systematic mother code, punctured evenly or extended."""
+
+import math
+from fractions import Fraction
+
+import attrs
+import numpy as np
+
+from framework import Array
+from framework.families.trellis import Machine
+
+BINARY_RATES = [Fraction(twentieths, 20) for twentieths in range(2, 19)]
+_FEEDBACK, _PARITIES = 31, (27, 35, 33, 37, 23, 25)
+
+_SYMBOL_RATES = [Fraction(text) for text in ("1/6", "1/4", "1/3", "2/5", "1/2", "3/5", "2/3", "3/4", "5/6", "9/10")]
+SYMBOL_SUBCODES = [(memory, rate) for memory in (1, 2) for rate in _SYMBOL_RATES]  # memory in symbols
+_TIMES = np.array([[0, 0, 0, 0], [0, 1, 2, 3], [0, 2, 3, 1], [0, 3, 1, 2]])
+# By memory: the feedback and the parities over GF(4), with the present symbol's coefficient first.
+_SYMBOL_POLYNOMIALS = {
+    1: ((1, 2), (1, 1), (1, 3), (2, 0), (0, 3), (3, 3)),
+    2: ((1, 1, 2), (1, 2, 1), (1, 3, 3), (2, 1, 1), (3, 2, 3), (1, 0, 2)),
+}
+
+# Fitted by `framework exit --fit` on superdense, for each number of qubits.
+BINARY_WEIGHTS = {2: (0,) * 8 + (1,) + (0,) * 8, 3: (0,) * 8 + (1,) + (0,) * 8}
+SYMBOL_WEIGHTS = (0,) * 4 + (1,) + (0,) * 15
+
+
+@attrs.frozen(eq=False)
+class Subcode:
+    """`kept` marks the outputs that are sent, (steps + tail, width)."""
+
+    machine: Machine
+    kept: Array
+
+    @property
+    def steps(self) -> int:
+        return len(self.kept) - self.machine.tail
+
+    def encode(self, inputs: Array) -> Array:
+        return self.machine.encode(inputs).reshape(len(inputs), -1).compress(self.kept.ravel(), axis=1)
+
+
+def _evenly_punctured(machine: Machine, rate: Fraction, steps: int) -> Subcode:
+    counts = np.diff(np.arange(steps + 1) * rate.denominator // rate.numerator)
+    return Subcode(machine, np.arange(machine.width) < np.append(counts, [machine.width] * machine.tail)[:, None])
+
+
+def binary_subcode(rate: Fraction, steps: int) -> Subcode:
+    generators = np.resize((_FEEDBACK, *_PARITIES), math.ceil(1 / rate)).tolist()
+    return _evenly_punctured(Machine.from_octal([generators], [_FEEDBACK]), rate, steps)
+
+
+def symbol_subcode(memory: int, rate: Fraction, steps: int) -> Subcode:
+    polynomials = np.array(_SYMBOL_POLYNOMIALS[memory][: math.ceil(1 / rate)])
+    states, inputs = np.indices((4**memory, 4))
+    held = states[..., None] >> 2 * np.arange(memory) & 3
+    fed_back = np.bitwise_xor.reduce(_TIMES[held, polynomials[0, 1:]], axis=2)
+    register = np.concatenate([(inputs ^ fed_back)[..., None], held], axis=2)
+    outputs = np.bitwise_xor.reduce(_TIMES[register[:, :, None], polynomials], axis=3)
+    next_states = (4 * states + register[..., 0]) % 4**memory
+    machine = Machine(next_states=next_states, outputs=outputs, size=4, closing=fed_back[:, 0], tail=memory)
+    return _evenly_punctured(machine, rate, steps)

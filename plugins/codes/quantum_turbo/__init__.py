@@ -1,0 +1,1 @@
+"""Quantum convolutional and turbo codes."""

@@ -1,0 +1,60 @@
+import numpy as np
+
+from framework import Array
+from framework.jit import inline, kernel
+
+
+@inline
+def _locator(sums: Array, logs: Array, powers: Array, polynomials: Array) -> int:
+    """The shortest recurrence of the power sums, into polynomials[0]. Returns its length."""
+    order, current, previous, spare = len(logs) - 1, polynomials[0], polynomials[1], polynomials[2]
+    polynomials.fill(0)
+    current[0] = previous[0] = 1
+    length, shift, last = 0, 1, 1
+    for step in range(0, len(sums), 2):  # in a binary code, every other discrepancy is zero
+        discrepancy = 0
+        for term in range(min(length, step) + 1):
+            discrepancy ^= powers[logs[current[term]] + logs[sums[step - term]]]
+        if discrepancy:
+            factor = (logs[discrepancy] + order - logs[last]) % order
+            for term in range(len(current)):
+                spare[term] = current[term]
+            for term in range(shift, len(current)):
+                current[term] ^= powers[factor + logs[previous[term - shift]]]
+            if 2 * length <= step:
+                length, shift, last, previous, spare = step + 1 - length, 0, discrepancy, spare, previous
+        shift += 2
+    return length
+
+
+@kernel
+def locate(syndromes: Array, m: int, t: int, logs: Array, powers: Array, errors: Array, gave_up: Array) -> None:
+    """syndromes: (rows, words), the odd power sums at m bits each; errors: (rows, words), zeroed."""
+    order = (1 << m) - 1
+    sums, polynomials, values = np.zeros(2 * t, np.int64), np.zeros((3, 2 * t + 1), np.int64), np.zeros(order, np.int64)
+    for row in range(len(syndromes)):
+        any_set = np.uint64(0)
+        for word in range(syndromes.shape[1]):
+            any_set |= syndromes[row, word]
+        if not any_set:
+            continue
+        for power in range(1, 2 * t + 1):
+            value = powers[2 * logs[sums[power // 2 - 1]]] if power % 2 == 0 else 0
+            for bit in range(m * (power % 2)):
+                place = m * (power // 2) + bit
+                value |= np.int64((syndromes[row, place >> 6] >> np.uint64(place & 63)) & np.uint64(1)) << bit
+            sums[power - 1] = value
+        length, roots = _locator(sums, logs, powers, polynomials), 0
+        values.fill(1)
+        for term in range(1, length + 1 if length <= t else 0):
+            exponent = logs[polynomials[0, term]]
+            for place in range(order if exponent < order else 0):
+                values[place] ^= powers[np.uint64(exponent)]
+                exponent += (order if exponent < term else 0) - term
+        for place in range(order):
+            if not values[place]:
+                errors[row, place >> 6] |= np.uint64(1) << np.uint64(place & 63)
+                roots += 1
+        if roots != length:
+            gave_up[row] = True
+            errors[row].fill(0)

@@ -1,0 +1,65 @@
+"""Iterative decoding of two components."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from framework import CompiledDecoder, Decoder, Estimate, param, plugin
+from framework.families.trellis import TrellisCode, Workspace
+
+from .single import BATCH_ROWS
+
+
+@plugin
+class Turbo(Decoder):
+    """Two trellises exchange extrinsic chances. A frame stops early on the decoder's own evidence."""
+
+    needs = frozenset({"concatenation"})
+    offers = frozenset({"iterations", "by-iteration"})
+    iterations: int = param(8, help="the most", low=1, high=1000)
+    stop: Literal["confidence", "decisions", "never"] = param(
+        "confidence", help="when few wrong symbols are expected, or when an iteration changes no decision"
+    )
+    doubt: float = param(1e-7, help="the expected number of wrong symbols that counts as few", low=0, high=1)
+
+    def check(self, code: TrellisCode, channel: Any) -> None:
+        _ = code.network  # refuses one above the limit
+
+    def compile(self, code: TrellisCode, channel: Any) -> CompiledDecoder:
+        return _Iterator(self, code, channel)
+
+
+class _Iterator(CompiledDecoder):
+    """A lane takes the next frame as soon as its own has stopped."""
+
+    batch_rows = BATCH_ROWS
+
+    def __init__(self, settings: Turbo, code: TrellisCode, channel: Any) -> None:
+        self._settings, self._code, self._channel, self._space = settings, code, channel, Workspace(code.network)
+
+    def decode(self, seen: Any) -> Estimate:
+        settings, space, network = self._settings, self._space, self._code.network
+        assert network.exchanged, "a concatenation has two trellises"
+        costs = np.ascontiguousarray(self._code.costs_of(seen, self._channel), np.float32)
+        history = np.empty((settings.iterations, len(costs), network.message.count), np.uint8)
+        counts, rows, waiting = np.zeros(len(costs), np.int64), np.full(space.lanes, -1), 0
+        while waiting < len(costs) or rows.max() >= 0:
+            if (idle := np.flatnonzero(rows < 0)[: len(costs) - waiting]).size:
+                rows[idle], waiting = waiting + np.arange(len(idle)), waiting + len(idle)
+                space.chances(network.exchanged, 0)[..., idle] = 1
+                for side in range(1 + (network.exchanged == network.message)):  # in parallel, both see the channel
+                    space.load(network.channel, side, costs, rows[idle], idle)
+            space.run(0)
+            space.run(1)
+            symbols, doubts = space.decide()
+            for lane in np.flatnonzero(rows >= 0):
+                row, done = rows[lane], counts[rows[lane]]
+                history[done, row], counts[row] = symbols[lane], done + 1
+                if (
+                    done + 1 == settings.iterations
+                    or (settings.stop == "confidence" and doubts[lane] < settings.doubt)
+                    or (settings.stop == "decisions" and done and np.array_equal(*history[done - 1 : done + 1, row]))
+                ):
+                    history[done + 1 :, row], rows[lane] = history[done, row], -1
+        answers = tuple(map(self._code.answer_of, history))
+        return Estimate(value=answers[-1], details={"iterations": counts, "by_iteration": answers})
