@@ -7,6 +7,8 @@ import sys
 from dataclasses import dataclass
 from time import perf_counter
 
+import numpy as np
+
 import framework
 
 
@@ -74,13 +76,30 @@ def per_second(rate):
     return f"{rate:.3g} /s"
 
 
+def sigmas_apart(one, other):
+    pooled = (one.errors + other.errors) / (one.shots + other.shots)
+    sigma = math.sqrt(pooled * (1 - pooled) * (1 / one.shots + 1 / other.shots))
+    return abs(one.error_rate - other.error_rate) / sigma if sigma else 0.0
+
+
+def decoding(decoder, seen, rows):
+    """The decoder alone."""
+    decoder.decode(seen)
+    return timed(lambda: (rows, decoder.decode(seen) and 0), 5)
+
+
+def transmit(code, channel, shots):
+    """The code, what was sent, and what the decoder is shown."""
+    code, rng = framework.make_code(code), np.random.default_rng(2)
+    sent = code.emit(shots, rng)
+    return code, sent, code.observe(sent, framework.make_channel(channel).apply(sent, rng))
+
+
 def race(case, mine, peer_name, peer, at_least, *, same_errors=True, note=""):
     """Compare speeds. With `same_errors`, the error rates must agree within four standard deviations."""
     if same_errors:
-        pooled = (mine.errors + peer.errors) / (mine.shots + peer.shots)
-        sigma = math.sqrt(pooled * (1 - pooled) * (1 / mine.shots + 1 / peer.shots))
-        note = f"error rates {mine.error_rate:.2e} and {peer.error_rate:.2e}"
-        if abs(mine.error_rate - peer.error_rate) > 4 * sigma:
+        note = f"error rates {mine.error_rate:.2e} and {peer.error_rate:.2e}" + f"; {note}" * bool(note)
+        if sigmas_apart(mine, peer) > 4:
             raise AssertionError(f"{case}: {note} disagree")
     return Row(
         case, per_second(mine.rate), f"{peer_name}, {per_second(peer.rate)}", mine.rate / peer.rate, at_least, note=note

@@ -12,6 +12,7 @@ bicycle                qldpc.mackay:Bicycle
 binary-chirp           chirp:BinaryChirp
 bivariate-bicycle      qldpc.bivariate:BivariateBicycle
 cc-urc                 classical.accumulated:CcUrc
+circuit                circuits:Circuit
 coded-space-time       space_time.coded:CodedSpaceTime
 convolutional          classical.convolutional:Convolutional
 css                    stabilizer.custom:Css
@@ -29,6 +30,7 @@ hypergraph-product     qldpc.products:HypergraphProduct
 ircc-urc               classical.accumulated:IrccUrc
 ldpc                   classical.block:Ldpc
 linear                 classical.block:Linear
+memory                 circuits:Memory
 pilot-orthogonal       space_time.baselines:PilotOrthogonal
 precoder               space_time.precoders:Precoder
 pythagorean            space_time.precoders:Pythagorean
@@ -45,6 +47,7 @@ spatial-multiplexing   space_time.precoders:SpatialMultiplexing
 stabilizer             stabilizer.custom:Stabilizer
 steane                 stabilizer.textbook:Steane
 surface                qldpc.products:Surface
+surface-memory         circuits:SurfaceMemory
 symbol-ircc-urc        classical.accumulated:SymbolIrccUrc
 tilted-qam             space_time.precoders:TiltedQam
 toric                  qldpc.products:Toric
@@ -55,11 +58,13 @@ unicycle               qldpc.mackay:Unicycle
 """
 _CHANNELS = """
 amplitude-damping      pauli:AmplitudeDamping
+as-written             circuits:AsWritten
 awgn                   binary:Awgn waveform:Awgn
 biased                 pauli:Biased
 bit-flip               pauli:BitFlip
 bit-phase-flip         pauli:BitPhaseFlip
 bsc                    binary:Bsc
+circuit-noise          circuits:CircuitNoise
 depolarizing           pauli:Depolarizing
 erasure                binary:Erasure
 mimo-rayleigh          mimo:MimoRayleigh
@@ -67,6 +72,7 @@ noncoherent-fading     waveform:NoncoherentFading
 pauli                  pauli:Pauli
 phase-damping          pauli:PhaseDamping
 phase-flip             pauli:PhaseFlip
+phenomenological       circuits:Phenomenological
 rayleigh               binary:Rayleigh waveform:Rayleigh
 superdense             superdense:Superdense
 uniform-lines          waveform:UniformLines
@@ -92,6 +98,7 @@ mmse                   space_time.coherent:Mmse
 orbgrand               guessing.orbgrand:Orbgrand
 recovery               space_time.noncoherent:Recovery
 relay-bp               propagation.binary:RelayBp
+sinter                 sinter_bridge:Sinter
 soft-sphere            space_time.coherent:SoftSphere
 sphere                 space_time.coherent:Sphere
 syndrome-trellis       trellis.syndrome:SyndromeTrellis
@@ -105,6 +112,7 @@ bit_error_by_iteration iterations:BitErrorByIteration
 block_error            errors:BlockError
 block_error_by_iteration iterations:BlockErrorByIteration
 block_error_per_qubit  errors:BlockErrorPerQubit
+block_error_per_round  errors:BlockErrorPerRound
 detected_error         errors:DetectedError
 distortion             chirp:Distortion
 equivalent_iterations  effort:EquivalentIterations

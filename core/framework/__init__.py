@@ -7,10 +7,13 @@
 """
 
 from .analysis.charts import ExitChart
+from .analysis.thresholds import Threshold
+from .api.decoding import Decoded, decode, decode_file
 from .api.exit import exit_chart
 from .api.parts import compile_decoder, info, make_channel, make_code, verify
 from .api.running import run
-from .api.stores import load, merge
+from .api.sinter import sinter_decoders
+from .api.stores import load, merge, threshold
 from .errors import FrameworkError, InputError, PluginError, StoreError
 from .parameters import param, plugin
 from .protocols import (
@@ -22,6 +25,7 @@ from .protocols import (
     CompiledDecoder,
     Decoder,
     Estimate,
+    Layout,
     Metric,
     Observation,
     Outcome,
@@ -38,6 +42,7 @@ __all__ = [
     "Check",
     "Code",
     "CompiledDecoder",
+    "Decoded",
     "Decoder",
     "Estimate",
     "ExitChart",
@@ -45,6 +50,7 @@ __all__ = [
     "InputError",
     "Interrupted",
     "Interval",
+    "Layout",
     "Metric",
     "Observation",
     "Outcome",
@@ -54,7 +60,10 @@ __all__ = [
     "RunError",
     "Statistic",
     "StoreError",
+    "Threshold",
     "compile_decoder",
+    "decode",
+    "decode_file",
     "exit_chart",
     "hookimpl",
     "info",
@@ -65,5 +74,7 @@ __all__ = [
     "param",
     "plugin",
     "run",
+    "sinter_decoders",
+    "threshold",
     "verify",
 ]

@@ -14,7 +14,7 @@ stand for many equal shots; `Observation.weights` then says how many.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Literal, TypeAlias
@@ -72,11 +72,12 @@ class Statistic:
     """How scores become a figure with an interval.
 
     A `rate` has scores from 0 to 1; a `mean` has any. With `root`, a rate Q is reported as
-    1 - (1 - Q)^(1/root).
+    1 - (1 - Q)^(1/root). With `parities` too, that many observables flip, and a second flip undoes the first.
     """
 
     kind: Literal["rate", "mean"] = "rate"
     root: int = 1
+    parities: int = 0
 
 
 @attrs.frozen(kw_only=True)
@@ -95,6 +96,15 @@ class Check:
     name: str
     passed: bool
     detail: str = ""
+
+
+@attrs.frozen(kw_only=True)
+class Layout:
+    """How one shot of a user's own data lies in a row, and how rows become what the decoder sees."""
+
+    kind: Literal["bits", "llrs", "samples"]
+    width: int
+    read: Callable[[Array], Any] = attrs.field(factory=lambda: np.asarray)
 
 
 class Part(ABC):
@@ -177,6 +187,18 @@ class Code(Part):
     def facts(self) -> dict[str, Any]:
         return {"n": self.n, "k": self.k, "d": None}
 
+    def treats_messages_alike(self, decoder: "Decoder") -> bool:
+        """Whether a verdict depends on the error alone, so that errors can be enumerated."""
+        return False
+
+    def data_layout(self, channel: "Channel") -> Layout:
+        raise InputError("this code does not say how its data lies in a file; use compile_decoder")
+
+    def report(self, seen: Any, estimate: Estimate, logical: bool) -> tuple[Array, Array]:
+        """An answer to a user's own data as rows of bits, and the rows that are known to have failed."""
+        values = np.asarray(estimate.value)
+        return values, np.zeros(len(values), bool) if estimate.gave_up is None else estimate.gave_up
+
     def write(self, path: Path, matrix: str | None = None) -> None:
         """Save the code's checks, or the one `matrix` named, in the format of the file's suffix."""
         raise InputError("this code has no check matrix to write")
@@ -210,6 +232,14 @@ class Channel(Part):
     def activity(self, code: Code) -> float:
         """The share of shots that need a row of their own. The rest are folded into one weighted row."""
         return 1.0
+
+    def fault_chances(self, code: Code) -> Sequence[float]:
+        """For strata: the chance of each kind of fault, if it is the same and independent on all `code.n` sites."""
+        raise InputError("its noise is not independent faults of one rate, so only the direct method serves it")
+
+    def with_faults(self, sent: Any, places: Array, letters: Array) -> Any:
+        """What `apply` would return for these faults, which are (rows, weight) sites and kinds."""
+        raise NotImplementedError
 
     def bounds(self, code: Code) -> Sequence[Bound]:
         return ()

@@ -48,6 +48,14 @@ class Bsc(BinaryChannel):
         received.ravel()[_struck(rng, received.size, self.p)] ^= 1
         return self.llrs_of(received)
 
+    def fault_chances(self, code: Code) -> Sequence[float]:
+        return [self.p]
+
+    def with_faults(self, sent: Transmission, places: Array, letters: Array) -> Array:
+        received = sent.signal.copy()
+        received[np.arange(len(places))[:, None], places] ^= 1
+        return self.llrs_of(received)
+
     def capacity(self, rate: float, symbol_bits: int = 1) -> float:
         return 1 + sum(chance * math.log2(chance) for chance in (self.p, 1 - self.p) if chance)
 

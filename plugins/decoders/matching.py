@@ -92,7 +92,7 @@ class _Graph:
             syndromes = self._gather(syndromes)
         elif width < syndromes.width:
             syndromes = syndromes.shifted(-int(self._checks[0]), width)
-        packed = np.ascontiguousarray(syndromes.words).view(np.uint8)[:, : (width + 7) // 8]
+        packed = syndromes.to_bytes()
         if self._parities and (odd := self._parities(syndromes).any()).any():
             gave_up |= odd
             packed = packed * ~odd[:, None]

@@ -1,8 +1,10 @@
 """Error rates."""
 
+from typing import Any
+
 import numpy as np
 
-from framework import Array, Code, Metric, Outcome, PluginError, Statistic, plugin
+from framework import Array, Code, InputError, Metric, Outcome, PluginError, Statistic, plugin
 from framework.algebra import Bits
 from framework.families.checks import LogicalFlips
 from framework.families.signals import BitOutcome
@@ -91,3 +93,18 @@ class SymbolError(Metric):
     def score(self, outcome: BitOutcome) -> Array:
         symbols = outcome.wrong_bits.reshape(len(outcome.wrong), -1, outcome.code.symbol_bits)  # type: ignore[attr-defined]
         return np.asarray(symbols.any(axis=2).mean(axis=1))
+
+
+@plugin
+class BlockErrorPerRound(Metric):
+    """The rate in one round that would give the block error rate, if each observable flips on its own."""
+
+    needs = frozenset({"rounds"})
+
+    def score(self, outcome: Outcome) -> Array:
+        return outcome.failed
+
+    def statistic(self, code: Any) -> Statistic:
+        if not (rounds := getattr(code, "round_count", code.rounds)):
+            raise InputError("a rate per round needs the code's rounds=")
+        return Statistic(kind="rate", root=rounds, parities=code.k)

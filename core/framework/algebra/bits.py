@@ -53,6 +53,16 @@ class Bits:
         data = bytearray().join(row.to_bytes(8 * words, "little") for row in rows)
         return cls(np.frombuffer(data, np.uint64).reshape(len(rows), words), width)
 
+    @classmethod
+    def from_bytes(cls, rows: Array, width: int) -> Self:
+        """From rows of bytes with the lowest bit first, as stim packs them."""
+        packed = cls.zeros(len(rows), width)
+        packed.to_bytes()[:] = rows
+        return packed
+
+    def to_bytes(self) -> Array:
+        return np.ascontiguousarray(self.words).view(np.uint8)[:, : (self.width + 7) // 8]
+
     def to_ints(self) -> list[int]:
         return [int.from_bytes(row.tobytes(), "little") for row in self.words]
 

@@ -25,6 +25,8 @@ _SCALARS = {
         Parameter(name="precision", type=float, low=1e-6, high=1),
         Parameter(name="max_seconds", type=float, low=1e-3),
         Parameter(name="target", type=float, low=1e-300, high=1),
+        Parameter(name="method", type=Literal["direct", "stratified", "exact"]),
+        Parameter(name="prior", type=float),
         Parameter(name="seed", type=int, low=0, high=9 * 10**18),
         Parameter(name="workers", type=int, low=1, high=4096),
         Parameter(name="scheduler", type=str),
@@ -46,6 +48,8 @@ class Options:
     precision: float | None = None
     max_seconds: float | None = None
     target: float | None = None
+    method: str = "direct"
+    prior: float | None = None
     seed: int | None = None
     workers: int | None = None
     scheduler: str | None = None

@@ -27,6 +27,11 @@ def compile_decoder(decoder: Any, *, code: str | Code, channel: str | Channel | 
 
     The channel gives the priors. Without one, the middle of the code's default sweep is assumed.
     """
+    return prepared(decoder, code, channel)[3]
+
+
+def prepared(decoder: Any, code: Any, channel: Any) -> tuple[Built, Built, Built, CompiledDecoder]:
+    """The code, the channel, the decoder, and the decoder compiled to stand alone."""
     built_code = recipe("code", code).build()
     if channel is None and built_code.part.default_channel is None:
         raise InputError(f"code {built_code.info.name} has no default channel; give one")
@@ -39,12 +44,12 @@ def compile_decoder(decoder: Any, *, code: str | Code, channel: str | Channel | 
         built_channel.part.check(built_code.part)
         built.part.check(built_code.part, built_channel.part)
         compiled: CompiledDecoder = built.part.standalone().compile(built_code.part, built_channel.part)
-    return compiled
+    return built_code, built_channel, built, compiled
 
 
 def info(spec: str | Part, *, kind: str | None = None) -> dict[str, Any]:
     """What `framework info` prints. A bare name that lacks required parameters is described without facts."""
-    found = _recipe_of_any_kind(spec, kind)
+    found = recipe_of_any_kind(spec, kind)
     head = {"name": found.name, "kind": found.cls.kind, "summary": summary_of(found.cls)}
     tail = {
         "needs": sorted(found.cls.needs),
@@ -82,7 +87,7 @@ def parameter_table(cls: type) -> list[dict[str, Any]]:
     ]
 
 
-def _recipe_of_any_kind(spec: str | Part, kind: str | None) -> Recipe:
+def recipe_of_any_kind(spec: str | Part, kind: str | None) -> Recipe:
     if kind is not None and kind not in KINDS:
         raise InputError(f"unknown kind {kind!r}; {suggestion(kind, KINDS)}")
     if not isinstance(spec, str):

@@ -9,12 +9,14 @@ from importlib import metadata
 from os import PathLike
 from typing import Any
 
+from ..engine.campaigns import Campaign, DirectCampaign
 from ..engine.jobs import Job
 from ..engine.planning import Planner
 from ..engine.pools import external_pool
 from ..engine.runner import Runner
 from ..engine.stopping import StopRule
-from ..errors import FrameworkError
+from ..engine.stratified import Budget, StratifiedCampaign
+from ..errors import FrameworkError, InputError
 from ..protocols import Array, Channel, Code, Decoder, Metric
 from ..registry.discovery import registry
 from ..results.plot import check_plot_file
@@ -44,6 +46,8 @@ def run(
     precision: float | None = None,
     max_seconds: float | None = None,
     target: float | None = None,
+    method: str | None = None,
+    prior: float | None = None,
     seed: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -68,13 +72,7 @@ def execute(options: Options, *, executor: Any = None, progress: bool = True) ->
     if options.plot:
         check_plot_file(options.plot)
     jobs = Planner(options.parts, options.sweeps, options.folders).jobs()
-    rule = StopRule.of(
-        shots=options.shots,
-        max_errors=options.max_errors,
-        precision=options.precision,
-        max_seconds=options.max_seconds,
-        target=options.target,
-    )
+    campaign = _campaign(jobs, options)
     drawn = secrets.randbelow(10**9)
     seed = drawn if options.seed is None else options.seed
     with ExitStack() as stack:
@@ -83,16 +81,32 @@ def execute(options: Options, *, executor: Any = None, progress: bool = True) ->
             stack.callback(pool.close)
         store = stack.enter_context(Store(options.store, create=True)) if options.store else None
         if store:
-            seed = store.begin_run((job.setting for job in jobs), options.seed, drawn, _versions(jobs))
+            seed = store.begin_run(campaign.settings(), options.seed, drawn, _versions(jobs))
         if options.seed is None:
             log.info("seed %d", seed)
-        results = Runner(jobs, rule, seed, store).run(workers=options.workers, pool=pool, progress=progress)
+        results = Runner(campaign, seed, store).run(workers=options.workers, pool=pool, progress=progress)
     if options.plot:
         try:
             results.plot(options.plot)
         except FrameworkError as error:
             raise RunError(str(error), results) from error
     return results
+
+
+def _campaign(jobs: Sequence[Job], options: Options) -> Campaign:
+    shots, errors, precision, seconds = options.shots, options.max_errors, options.precision, options.max_seconds
+    if options.method == "direct":
+        if options.prior is not None:
+            raise InputError("a prior is for the stratified and exact methods; in the direct one it is the channel")
+        return DirectCampaign(
+            jobs,
+            StopRule.of(
+                shots=shots, max_errors=errors, precision=precision, max_seconds=seconds, target=options.target
+            ),
+        )
+    if options.target:
+        raise InputError("a target is for the direct method; the others reach every point at once")
+    return StratifiedCampaign(jobs, options.method, options.prior, Budget.of(shots, errors, precision, seconds))
 
 
 def _versions(jobs: Sequence[Job]) -> dict[str, str]:

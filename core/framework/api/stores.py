@@ -1,10 +1,11 @@
-"""Reading and merging results stores."""
+"""Reading, merging and fitting results stores."""
 
 from collections.abc import Iterable
 from contextlib import ExitStack
 from os import PathLike
 
-from ..results.points import Results
+from ..analysis.thresholds import Threshold, find_thresholds, plot_thresholds
+from ..results.points import Point, Results
 from ..results.store import Store
 
 
@@ -21,3 +22,16 @@ def merge(stores: Iterable[str | PathLike[str]], *, output: str | PathLike[str])
         target = stack.enter_context(Store(output, create=True))
         target.absorb(sources)
         return target.results()
+
+
+def threshold(
+    results: str | PathLike[str] | Iterable[Point],
+    *,
+    metric: str = "block_error",
+    plot: str | PathLike[str] | None = None,
+) -> list[Threshold]:
+    """The threshold of each family of curves in a store or in results, or the pseudo-threshold of a single code."""
+    found = find_thresholds(list(load(results) if isinstance(results, str | PathLike) else results), metric)
+    if plot is not None:
+        plot_thresholds(found, plot, metric)
+    return found

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from ..errors import FrameworkError, InputError
-from . import exit, export, info, listing, merge, plot, run, show, verify
+from . import decode, exit, export, info, listing, merge, new_plugin, plot, run, show, threshold, verify
 
 log = logging.getLogger("framework")
 
@@ -20,10 +20,13 @@ app.command("list")(listing.command)
 app.command("info")(info.command)
 app.command("verify")(verify.command)
 app.command("exit")(exit.command)
+app.command("decode")(decode.command)
+app.command("threshold")(threshold.command)
 app.command("show")(show.command)
 app.command("plot")(plot.command)
 app.command("merge")(merge.command)
 app.command("export")(export.command)
+app.command("new-plugin")(new_plugin.command)
 
 
 @app.callback(invoke_without_command=True)

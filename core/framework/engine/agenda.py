@@ -23,7 +23,7 @@ class Agenda:
         self._quieter: dict[Ledger, Ledger] = {}
         self.running: set[Ledger] = set()
         self.dropped: set[Ledger] = set()
-        self.unfinished = len(ledgers)
+        self.points = self.unfinished = len(ledgers)
         curves: dict[object, list[Ledger]] = {}
         for ledger in ledgers:
             curves.setdefault(ledger.job.curve if target else ledger, []).append(ledger)

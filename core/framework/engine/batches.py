@@ -22,6 +22,14 @@ def row_count(batch: Any) -> int:
     return next(filter(None, map(row_count, _members(batch).values())), 0)
 
 
+def arrays_of(batch: Any) -> list[Any]:
+    return (
+        [batch]
+        if isinstance(batch, np.ndarray)
+        else [array for member in _members(batch).values() for array in arrays_of(member)]
+    )
+
+
 def _members(batch: Any) -> Mapping[Any, Any]:
     if isinstance(batch, Mapping):
         return batch

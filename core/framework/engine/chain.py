@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from time import perf_counter
 from typing import Any
 
+import attrs
 import numpy as np
 
 from ..errors import InputError, PluginError, one_line
@@ -121,7 +122,11 @@ class Chain:
         self._culprit = job.code
         sent = job.code.part.emit(shots, rng)
         self._culprit = job.channel
-        received = job.channel.part.apply(sent, rng)
+        if job.stratum:
+            places, letters, weights = job.stratum.faults(job.chunks.start(chunk), shots, rng)
+            received = job.channel.part.with_faults(sent, places, letters)
+        else:
+            received = job.channel.part.apply(sent, rng)
         self._culprit = job.code
         observation = job.code.part.observe(sent, received)
         if not isinstance(observation, Observation):
@@ -129,7 +134,7 @@ class Chain:
         if observation.weights is not None and (total := observation.weights.sum()) != shots:
             self._culprit = job.channel
             raise PluginError(f"the rows stand for {total:g} shots, but {shots} were sent")
-        return observation
+        return attrs.evolve(observation, weights=weights) if job.stratum else observation
 
     def _tally(self, observations: Sequence[Observation], sizes: Sequence[int]) -> list[list[float]]:
         counts = [_rows(observation, shots) for observation, shots in zip(observations, sizes, strict=True)]
@@ -154,8 +159,9 @@ class Chain:
             self._culprit = job.decoder  # the judge refuses a malformed estimate
             raise
         failures = _sums(_checked(outcome.failed, rows), weights)
-        abandoned = 0.0 if estimate.gave_up is None else _sums(estimate.gave_up, weights)[0]
-        row, figures = [shots, failures[0], abandoned, 0.0], []
+        repeats = None if job.stratum else weights  # a listing's weights are chances, not numbers of shots
+        abandoned = 0.0 if estimate.gave_up is None else _sums(estimate.gave_up, repeats)[0]
+        row, figures = [shots, (_sums(outcome.failed, None) if job.stratum else failures)[0], abandoned, 0.0], []
         for position, metric in enumerate(job.metrics):
             self._culprit = metric
             scores = metric.part.score(outcome)

@@ -9,7 +9,7 @@ import math
 import attrs
 import numpy as np
 
-from ..protocols import Channel, Code
+from ..protocols import Code
 
 # Counts are summed as doubles, which hold whole numbers exactly up to 9e15.
 MAX_SHOTS = 10**15
@@ -29,10 +29,10 @@ class Chunks:
     stream: int
 
     @classmethod
-    def plan(cls, code: Code, channel: Channel, stream: int) -> "Chunks":
+    def plan(cls, code: Code, activity: float, stream: int) -> "Chunks":
         most_rows = _power_of_two(min(_NUMBERS_PER_CHUNK / max(code.shot_size, 1), _MOST_ROWS))
         first_rows = min(max(most_rows // 16, 1), 16)
-        shots_per_row = _power_of_two(1 / max(channel.activity(code), 1 / _MOST_SHOTS))
+        shots_per_row = _power_of_two(1 / max(activity, 1 / _MOST_SHOTS))
         first, largest = (min(rows * shots_per_row, _MOST_SHOTS) for rows in (first_rows, most_rows))
         return cls(first=first, doublings=(largest // first).bit_length() - 1, stream=stream)
 

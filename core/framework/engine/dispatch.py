@@ -50,7 +50,7 @@ def pickled_parts(jobs: Iterable[Job]) -> dict[int, bytes]:
 
 class Dispatcher:
     def __init__(self, pool: Pool, agenda: Agenda, pickles: dict[int, bytes]) -> None:
-        self.pool, self._agenda, self._pickles = pool, agenda, pickles
+        self.pool, self.agenda, self._pickles = pool, agenda, pickles
         self._run = uuid.uuid4().hex  # a cluster's workers outlive a run, and their caches must not
         self._out: dict[Future[Report], _Order] = {}
         self._redo: deque[_Order] = deque()
@@ -84,7 +84,7 @@ class Dispatcher:
             if not self._redo:
                 if any(order.deaths >= _DEATHS_BEFORE_ALONE for order in self._out.values()):
                     return
-                if not (found := self._agenda.next_task(alone=False)):
+                if not (found := self.agenda.next_task(alone=False)):
                     return
                 self._redo.append(_Order(*found))
             order = self._redo[0]
@@ -135,7 +135,7 @@ class Dispatcher:
             self._parcels[ledger] = Parcel(
                 code_key=(self._run, id(job.code)),
                 code=self._pickles[id(job.code)],
-                job_key=(self._run, id(job)),
+                job_key=(self._run, job.setting.key),
                 job=cloudpickle.dumps(attrs.evolve(job, code=Built(None, job.code.info))),
             )
         return self._parcels[ledger]

@@ -9,6 +9,7 @@ from ..protocols import Array, Statistic
 from ..registry.building import Built
 from ..results.totals import Setting
 from .chunks import Chunks
+from .strata import Stratum
 
 # The leading columns of a report's table. Two more follow for each figure: its sum, and its sum of squares.
 SHOTS, ERRORS, ABANDONED, SECONDS, FIGURES = range(5)
@@ -27,6 +28,7 @@ class Job:
     chunks: Chunks
     files: Mapping[Path, str]
     curve: str
+    stratum: Stratum | None = None  # whose faults take the place of the channel's own noise
 
 
 @attrs.frozen(kw_only=True)

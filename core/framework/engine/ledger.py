@@ -30,7 +30,7 @@ class Ledger:
         self.totals = self._resumed(history)
         self.stopped_by = rule.reason(self.totals)
         self.failure: str | None = None
-        self._last_whole = self.totals
+        self.last_whole = self.totals
         self._issued = self.totals.chunks
         self._end = job.chunks.covering(rule.shots)
         self._early: dict[int, Report] = {}
@@ -94,7 +94,7 @@ class Ledger:
             taken = self._rule.chunks_to_take(running[1:])
             before = self._as_totals(running, taken - 1, report) if taken > 1 else self.totals
             self.totals = self._as_totals(running, taken, report)
-            self._last_whole = before if self.totals.partial else self.totals
+            self.last_whole = before if self.totals.partial else self.totals
             self.stopped_by = self._rule.reason(self.totals)
         if report.failure and not self.stopped_by:
             self.stopped_by, self.failure = "failed", report.failure
@@ -137,8 +137,8 @@ class Ledger:
         if totals.shots == self._saved_shots:
             return
         replaces = self._replaceable
-        if totals.partial and self._last_whole.shots > self._saved_shots:
-            yield Checkpoint(setting=setting, seed=self._seed, totals=self._last_whole)
+        if totals.partial and self.last_whole.shots > self._saved_shots:
+            yield Checkpoint(setting=setting, seed=self._seed, totals=self.last_whole)
         elif totals.partial:
             replaces = None  # a longer run continues from the last whole chunk
         stopped_by = self.stopped_by if self.stopped_by and not self.failure else UNFINISHED

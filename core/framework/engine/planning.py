@@ -92,7 +92,9 @@ def _job(code: Built, channel: Built, decoder: Built, metrics: Sequence[Built], 
         bounds += decoder.part.bounds(code.part, channel.part)
     with blame(f"code {code.info.name} with channel {channel.info.name}"):
         bounds += [*code.part.bounds(channel.part), *channel.part.bounds(code.part)]
-        chunks = Chunks.plan(code.part, channel.part, int(digest(code.info.digest, channel.info.digest), 16))
+        chunks = Chunks.plan(
+            code.part, channel.part.activity(code.part), int(digest(code.info.digest, channel.info.digest), 16)
+        )
         statistics = [metric.part.statistic(code.part) for metric in metrics]
     along = channel.part.noise_parameter
     fixed = {name: value for name, value in channel.info.settings.items() if name != along}

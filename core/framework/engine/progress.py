@@ -14,8 +14,7 @@ _LOG_SECONDS = 60.0
 class ProgressBar:
     """A live bar on a terminal or in a notebook, and a line each minute in a log file."""
 
-    def __init__(self, points: int, *, enabled: bool) -> None:
-        self._points = points
+    def __init__(self, *, enabled: bool) -> None:
         self._live = sys.stderr.isatty() or "ipykernel" in sys.modules
         self._began = monotonic()
         self._due = self._began + (_QUIET_SECONDS if self._live else _LOG_SECONDS) if enabled else float("inf")
@@ -25,16 +24,16 @@ class ProgressBar:
         if (now := monotonic()) < self._due:
             return
         self._due = now + (_REFRESH_SECONDS if self._live else _LOG_SECONDS)
-        finished = self._points - agenda.unfinished
+        finished = agenda.points - agenda.unfinished
         done = finished + sum(ledger.share_done for ledger in agenda.running)
         shots = sum(ledger.totals.shots for ledger in agenda.running)
         errors = sum(ledger.totals.errors for ledger in agenda.running)
-        text = f"{finished}/{self._points} points; running: {shots:.3g} shots, {errors:,} errors"
+        text = f"{finished}/{agenda.points} points; running: {shots:.3g} shots, {errors:,} errors"
         if not self._live:
-            print(f"{now - self._began:.0f} s: {done / self._points:.0%}, {text}", file=sys.stderr, flush=True)
+            print(f"{now - self._began:.0f} s: {done / agenda.points:.0%}, {text}", file=sys.stderr, flush=True)
             return
         self._bar = self._bar or self._open()
-        self._bar.update(self._bar.task_ids[0], completed=done, description=text, refresh=True)
+        self._bar.update(self._bar.task_ids[0], completed=done, total=agenda.points, description=text, refresh=True)
 
     def close(self) -> None:
         if self._bar:
@@ -45,6 +44,6 @@ class ProgressBar:
         from rich.progress import Progress
 
         bar = Progress(console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False)
-        bar.add_task("", total=self._points)
+        bar.add_task("")
         bar.start()
         return bar

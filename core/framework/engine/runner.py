@@ -2,21 +2,20 @@
 
 import logging
 import math
-from collections.abc import Sequence
 from time import monotonic
 
 from ..errors import FrameworkError, InputError
 from ..results.points import Interrupted, Results, RunError
 from ..results.store import Store
 from .agenda import Agenda
+from .campaigns import Campaign
 from .chain import Chain
 from .dispatch import Dispatcher, pickled_parts
 from .interrupts import Interrupts
-from .jobs import Job, Report, Task
+from .jobs import Report, Task
 from .ledger import Ledger
 from .pools import Pool, ProcessPool, usable_cores
 from .progress import ProgressBar
-from .stopping import StopRule
 
 log = logging.getLogger("framework")
 
@@ -28,17 +27,17 @@ _SMALL_RUN_SECONDS = 0.5
 class Runner:
     """Runs jobs in this process, on local workers once the run proves long, or on a given pool."""
 
-    def __init__(self, jobs: Sequence[Job], rule: StopRule, seed: int, store: Store | None) -> None:
-        self._jobs, self._store = jobs, store
-        self._ledgers = [Ledger(job, rule, seed, store.history(job.setting.key, seed) if store else ()) for job in jobs]
-        self._agenda = Agenda(self._ledgers, rule.target)
+    def __init__(self, campaign: Campaign, seed: int, store: Store | None) -> None:
+        self._campaign, self._jobs, self._seed, self._store = campaign, campaign.jobs, seed, store
+        self._ledgers: list[Ledger] = []
+        self._agenda = Agenda([], None)
         self._interrupts = Interrupts()
         self._dispatcher: Dispatcher | None = None
         self._chain: tuple[Ledger, Chain] | None = None
         self._unsaved: dict[Ledger, None] = {}
 
     def run(self, *, workers: int | None, pool: Pool | None, progress: bool) -> Results:
-        bar = ProgressBar(len(self._ledgers), enabled=progress)
+        bar = ProgressBar(enabled=progress)
         problems: list[str] = []
         if pool:
             self._dispatcher = Dispatcher(pool, self._agenda, pickled_parts(self._jobs))
@@ -62,19 +61,29 @@ class Runner:
     def _work(self, workers: int | None, bar: ProgressBar) -> None:
         save_at = monotonic() + _SAVE_SECONDS
         small_until: float | None = None
-        while self._agenda.unfinished and not self._interrupts.requested:
+        while not self._interrupts.requested and self._has_work():
             pooled = self._dispatcher if self._dispatcher and self._dispatcher.pool.ready() else None
             if arrival := pooled.step() if pooled else self._step_here():
                 self._receive(*arrival)
             now = monotonic()
             small_until = small_until or now + _SMALL_RUN_SECONDS  # from the first report, which compiles
-            if now >= small_until and self._agenda.unfinished:
+            if now >= small_until and self._has_work():
                 small_until = math.inf
                 self._start_workers(workers or usable_cores())
             if now >= save_at:
                 self._save()
                 save_at = monotonic() + _SAVE_SECONDS
             bar.update(self._agenda)
+
+    def _has_work(self) -> bool:
+        while not self._agenda.unfinished:
+            if not (ledgers := self._campaign.next_round(self._seed, self._store)):
+                return False
+            self._ledgers += ledgers
+            self._agenda = Agenda(ledgers, self._campaign.target)
+            if self._dispatcher:
+                self._dispatcher.agenda = self._agenda
+        return True
 
     def _step_here(self) -> tuple[Ledger, Task, Report] | None:
         found = self._agenda.next_task(alone=True)
@@ -109,10 +118,7 @@ class Runner:
             self._store.save(checkpoint for ledger in unsaved for checkpoint in ledger.checkpoints())
 
     def _conclude(self, problems: list[str]) -> Results:
-        dropped = self._agenda.dropped
-        results = Results(ledger.point() for ledger in self._ledgers if ledger.totals.shots and ledger not in dropped)
-        if dropped:
-            log.info("skipped %d points that are quieter than one below the target", len(dropped))
+        results = Results(self._campaign.points(self._agenda.dropped))
         problems += [f"{ledger.failure} (at {ledger.job.setting.label})" for ledger in self._ledgers if ledger.failure]
         if self._interrupts.requested:
             for problem in problems:

@@ -61,6 +61,8 @@ def is_number(value: Any) -> bool:
 def split_curves(points: Sequence[Point], axis: str) -> tuple[list[Curve], list[str]]:
     """The curves, and the labels of the parts that they all share."""
     labels = {kind: _labels(points, kind, axis) for kind in _KINDS if kind != axis}
+    if len({(point.method, point.prior if point.method == "stratified" else None) for point in points}) > 1:
+        labels["method"] = [point.method + f" for {point.prior}" * (point.method == "stratified") for point in points]
     varying = [kind for kind, found in labels.items() if len(set(found)) > 1]
     groups: dict[tuple[str, ...], list[tuple[Any, Point]]] = {}
     for index, point in enumerate(points):

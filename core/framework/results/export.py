@@ -42,7 +42,7 @@ def _csv(points: Sequence[Point]) -> str:
                 for suffix, number in (("", found.value), ("_low", found.low), ("_high", found.high))
             }
         )
-    counts = ["n", "k", "method", "seed", "shots", "errors", "abandoned", "seconds", "stopped_by"]
+    counts = ["n", "k", "method", "prior", "seed", "shots", "errors", "abandoned", "seconds", "stopped_by"]
     named = dict.fromkeys(name for row in settings for name in row)
     header = [name for kind in ("code", "channel", "decoder") for name in named if name.split(".")[0] == kind]
     header += [*counts, *dict.fromkeys(name for row in figures for name in row if name not in counts)]
@@ -58,6 +58,10 @@ def _sinter(points: Sequence[Point]) -> str:
     header = ["shots", "errors", "discards", "seconds", "decoder", "strong_id", "json_metadata", "custom_counts"]
     rows = []
     for point in points:
+        if point.method != "direct":
+            raise InputError(
+                f"sinter would take errors over shots for a rate, which is wrong for {point.method} points"
+            )
         metadata = {"code": point.code.spec, "channel": point.channel.name}
         metadata |= {**point.code.settings, **point.channel.settings, "n": point.code.n, "k": point.code.k}  # type: ignore[dict-item]
         values = [

@@ -23,10 +23,19 @@ def interval(statistic: Statistic, shots: int, total: float, squares: float) -> 
     """The figure for `shots` independent scores, given their sum and the sum of their squares."""
     if statistic.kind == "mean":
         return _mean(shots, total, squares)
-    rate = _rate(shots, total, squares)
-    if statistic.root == 1:
-        return rate
-    return Interval(*(_per_unit(limit, statistic.root) for limit in attrs.astuple(rate)))
+    return rescaled(statistic, _rate(shots, total, squares))
+
+
+def rescaled(statistic: Statistic, rate: Interval) -> Interval:
+    """A block's rate as that of one of its `root` parts."""
+
+    def convert(limit: float) -> float:
+        if not statistic.parities:
+            return _per_unit(limit, statistic.root)
+        flips = min(_per_unit(limit, statistic.parities), 0.5)
+        return _per_unit(_per_unit(2 * flips, statistic.root) / 2, 1 / statistic.parities)
+
+    return rate if statistic.root == 1 else Interval(*map(convert, attrs.astuple(rate)))
 
 
 def _rate(shots: int, total: float, squares: float) -> Interval:
@@ -58,7 +67,7 @@ def _mean(shots: int, total: float, squares: float) -> Interval:
     return Interval(value, value - half, value + half)
 
 
-def _per_unit(rate: float, units: int) -> float:
+def _per_unit(rate: float, units: float) -> float:
     return -math.expm1(math.log1p(-rate) / units) + 0.0 if rate < 1 else 1.0
 
 

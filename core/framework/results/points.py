@@ -24,6 +24,9 @@ class Point:
 
     `errors` counts block errors, which include the `abandoned` shots. `seconds` is working time summed
     over workers, without set-up. A point read from a store may pool several `seeds`.
+
+    Unless the method is direct, the counts are those of all strata, only `metrics` holds rates, and the decoder
+    was set up for the channel `prior`.
     """
 
     code: PartInfo
@@ -40,6 +43,7 @@ class Point:
     stopped_by: str
     metrics: Mapping[str, Interval]
     failure: str | None = None
+    prior: str | None = None
 
     @property
     def seed(self) -> int | None:
@@ -53,6 +57,7 @@ class Point:
             "channel": self.channel.to_dict(),
             "decoder": self.decoder.to_dict(),
             "method": self.method,
+            "prior": self.prior,
             "seed": self.seed,
             "seeds": list(self.seeds),
             "shots": self.shots,
@@ -73,7 +78,8 @@ def make_point(
     setting: Setting, seeds: Sequence[int], totals: Totals, stopped_by: str, failure: str | None = None
 ) -> Point:
     return Point(
-        **attrs.asdict(setting, recurse=False),
+        **attrs.asdict(setting, recurse=False, filter=lambda field, _: field.name != "mixture"),
+        prior=setting.mixture.get("prior"),
         seeds=tuple(seeds),
         shots=totals.shots,
         errors=totals.errors,

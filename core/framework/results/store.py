@@ -17,6 +17,7 @@ from typing import Any, Self
 import attrs
 
 from ..errors import InputError, StoreError
+from .mixtures import Layer, mixed_point
 from .points import Results, make_point
 from .totals import Setting, Tally, Totals
 
@@ -110,10 +111,12 @@ class Store:
 
     def absorb(self, others: Iterable["Store"]) -> None:
         """Add everything in other stores, or nothing."""
-        content = [(other.runs(), other._checkpoints()) for other in others]
+        content = [(other.runs(), other._checkpoints(), other._settings()) for other in others]
         with self._transaction(write=True):
             known = set(self._db.execute("SELECT started, seed FROM runs"))
-            for runs, checkpoints in content:
+            for runs, checkpoints, settings in content:
+                for setting in settings.values():
+                    self._add_point(setting)
                 for run in runs:
                     if (identity := (run["started"], run["seed"])) not in known:
                         known.add(identity)
@@ -131,17 +134,25 @@ class Store:
                 tallies = {**earlier.totals.tallies, **checkpoint.totals.tallies}
                 checkpoint = attrs.evolve(checkpoint, totals=attrs.evolve(checkpoint.totals, tallies=tallies))
             seeds[checkpoint.seed] = checkpoint
-        points = []
-        for seeds in furthest.values():
-            found = list(seeds.values())
-            stopped_by = found[0].stopped_by if len(found) == 1 else "pooled"
-            points.append(make_point(found[0].setting, list(seeds), _pooled(found), stopped_by))
+        families, points = _families(furthest.values()), []
+        for key, setting in self._settings().items():
+            if key in furthest and not setting.mixture:
+                found = list(furthest[key].values())
+                stopped_by = found[0].stopped_by if len(found) == 1 else "pooled"
+                points.append(make_point(setting, list(furthest[key]), _pooled(found), stopped_by))
+            elif "chance" in setting.mixture and setting.mixture["family"] in families:
+                layers, used = families[setting.mixture["family"]]
+                points.append(mixed_point(setting, sorted(used) or [0], layers, "pooled"))
         return Results(points)
+
+    def _settings(self) -> dict[str, Setting]:
+        with self._translated():
+            rows = self._db.execute("SELECT key, setting FROM points ORDER BY rowid")
+            return {key: Setting.from_dict(json.loads(text)) for key, text in rows}
 
     def _checkpoints(self) -> list[Checkpoint]:
         with self._transaction():
-            rows = self._db.execute("SELECT key, setting FROM points")
-            settings = {key: Setting.from_dict(json.loads(text)) for key, text in rows}
+            settings = self._settings()
             query = f"""SELECT point, seed, stopped_by, {", ".join(_COUNTS)}, tallies
                 FROM checkpoints JOIN points ON point = key ORDER BY points.rowid, seed, shots"""
             return [
@@ -239,3 +250,17 @@ def _pooled(checkpoints: list[Checkpoint]) -> Totals:
         for name in ("shots", "errors", "abandoned", "seconds")
     }
     return attrs.evolve(Totals(tallies=tallies), **counts)
+
+
+def _families(points: Iterable[Mapping[int, Checkpoint]]) -> dict[str, tuple[dict[int, Layer], set[int]]]:
+    """Each family's strata by weight, with the seeds that sampled them. A whole listing replaces samples."""
+    families: dict[str, tuple[dict[int, Layer], set[int]]] = {}
+    for seeds in points:
+        found = list(seeds.values())
+        if "weight" in (mixture := found[0].setting.mixture):
+            layers, used = families.setdefault(mixture["family"], ({}, set()))
+            layer, known = Layer.of(found[0].setting, _pooled(found)), layers.get(mixture["weight"])
+            if known is None or layer.is_exact or (known.patterns and not known.is_exact):
+                layers[mixture["weight"]] = layer
+            used.update(() if layer.patterns else seeds)
+    return families

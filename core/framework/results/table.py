@@ -40,6 +40,10 @@ def html_table(points: Sequence[Point]) -> str:
 def _layout(points: Sequence[Point]) -> tuple[str, list[list[str]]]:
     """A caption for what all points share, and a header with a row for each point."""
     labels = {kind: _specs(points, kind) for kind in ("code", "channel", "decoder")}
+    if any(point.prior for point in points):
+        labels["method"] = [point.method for point in points]
+    if any(point.prior not in (None, point.channel.spec) for point in points):
+        labels["prior"] = [point.prior or "" for point in points]
     labels["seed"] = ["+".join(map(str, point.seeds)) for point in points]
     shared = {name: cells[0] for name, cells in labels.items() if len(set(cells)) == 1}
     columns = {name: cells for name, cells in labels.items() if name not in shared}

@@ -11,7 +11,10 @@ from ..registry.identity import PartInfo, digest
 
 @attrs.frozen(kw_only=True)
 class Setting:
-    """A code, a channel and a decoder, as plain data."""
+    """A code, a channel and a decoder, as plain data.
+
+    Unless the method is direct, `mixture` names the family of strata, and this one's weight or their proportions.
+    """
 
     code: PartInfo
     channel: PartInfo
@@ -19,10 +22,15 @@ class Setting:
     method: str = "direct"
     noise_parameter: str | None = None
     bounds: Sequence[Bound] = ()
+    mixture: Mapping[str, Any] = attrs.field(factory=dict)
 
     @property
     def key(self) -> str:
-        return digest(self.code.digest, self.channel.digest, self.decoder.digest, self.method)
+        return digest(self.code.digest, self.channel.digest, self.decoder.digest, self.method, *self._identifying)
+
+    @property
+    def _identifying(self) -> list[Any]:
+        return [self.mixture.get(name) for name in ("family", "weight", "patterns")] if self.mixture else []
 
     @property
     def label(self) -> str:
@@ -34,6 +42,7 @@ class Setting:
             "channel": self.channel.to_dict(),
             "decoder": self.decoder.to_dict(),
             "method": self.method,
+            "mixture": dict(self.mixture),
             "noise_parameter": self.noise_parameter,
             "bounds": [attrs.asdict(bound) for bound in self.bounds],
         }

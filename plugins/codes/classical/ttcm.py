@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from framework import Array, Channel, InputError, param, plugin
+from framework import Array, Channel, InputError, Layout, param, plugin
 from framework.families.signals import MessageCode, Reception, bits_of, numbers_of
 from framework.families.trellis import Machine, Network, Region, Trellis, TrellisCode
 
@@ -78,6 +78,12 @@ class Ttcm(MessageCode, TrellisCode):
             :4
         ].astype(np.float32)
         return np.concatenate([half, -half], axis=2)
+
+    def data_layout(self, channel: Any) -> Layout:
+        """The samples; then, under fading, their gains."""
+        if channel.fades:
+            return Layout(kind="samples", width=2 * self.n, read=lambda rows: Reception(*np.hsplit(rows, 2)))
+        return Layout(kind="samples", width=self.n)
 
     def answer_of(self, symbols: Array) -> Array:
         return bits_of(symbols, 2)

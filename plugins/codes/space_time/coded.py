@@ -20,17 +20,16 @@ class CodedSpaceTime(MessageCode):
 
     offers = MessageCode.offers | {"antennas", "channel-knowledge", "coded-space-time", "exit-chart"}
     default_channel = "mimo-rayleigh"
-    inner: str = param("aladdin", help="a linear space-time code's spec, in quotes if it has commas")
+    inner: Any = param("aladdin", help="a linear space-time code's spec, in quotes if it has commas")
     generators: tuple[int, ...] = param((7, 5), help="of the outer code, in octal", low=0)
     length: int = param(1022, help="message bits", low=1, high=10**6)
     seed: int = param(0, help="of the interleaver", low=0)
 
-    @cached_property
-    def modulator(self) -> LinearSpaceTimeCode:
-        code = make_code(self.inner)
-        if not isinstance(code, LinearSpaceTimeCode):
-            raise InputError(f"inner must be a linear space-time code, such as aladdin or golden, not {self.inner}")
-        return code
+    def validate(self) -> None:
+        # As a part, so that the files it reads count towards this code's identity.
+        object.__setattr__(self, "inner", make_code(self.inner))
+        if not isinstance(self.inner, LinearSpaceTimeCode):
+            raise InputError("inner must be a linear space-time code, such as aladdin or golden")
 
     @cached_property
     def machine(self) -> Machine:
@@ -44,11 +43,11 @@ class CodedSpaceTime(MessageCode):
 
     @property
     def coded_bits(self) -> int:
-        return -(-(self.length + self.machine.tail) * self.machine.width // self.modulator.k) * self.modulator.k
+        return int(-(-(self.length + self.machine.tail) * self.machine.width // self.inner.k) * self.inner.k)
 
     @property
     def n(self) -> int:
-        return self.coded_bits // self.modulator.k * self.modulator.n
+        return int(self.coded_bits // self.inner.k * self.inner.n)
 
     @property
     def k(self) -> int:
@@ -76,11 +75,11 @@ class CodedSpaceTime(MessageCode):
         return frame
 
     def encode(self, messages: Array) -> Array:
-        words = self.modulator.encode(self.interleaved(messages).reshape(-1, self.modulator.k))
+        words: Array = self.inner.encode(self.interleaved(messages).reshape(-1, self.inner.k))
         return words.reshape(len(messages), -1, *words.shape[1:])
 
     def link(self, seen: Any, channel: Any) -> "_Link":
-        return _Link(self, Reception.of(seen, (self.n // self.modulator.n, None, self.modulator.n)), channel)
+        return _Link(self, Reception.of(seen, (self.n // self.inner.n, None, self.inner.n)), channel)
 
     def exchange(self, channel: Channel, rng: np.random.Generator) -> Exchange:
         sent = self.emit(_EXIT_FRAMES, rng)
@@ -100,7 +99,7 @@ class _Link(Exchange):
             raise InputError("this decoder needs (samples, gains)")
         self.frames, self._space = len(seen.samples), Workspace(code.network)
         self._seen = Reception(*(part.reshape(-1, *part.shape[-2:]) for part in (seen.samples, seen.gains)))
-        self._detector = Detector(code.modulator, channel.noise_variance(code.k / code.n))
+        self._detector = Detector(code.inner, channel.noise_variance(code.k / code.n))
         self.decisions, self.cut_short = np.zeros((self.frames, code.k), np.uint8), np.zeros(self.frames, bool)
 
     def extrinsic(self, component: int, priors: Array) -> Array:

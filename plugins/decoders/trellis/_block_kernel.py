@@ -73,13 +73,17 @@ def _decode_block(
 
 @inline
 def _mark_skipped(columns: Array, guesses: Array, l_min: int, syndrome: Array, skipped: Array) -> None:
-    """Within each run of at least l_min zeros, all but half of l_min at either end."""
+    """Within each run of at least l_min zeros, all but half of l_min at either end.
+
+    On entry, `skipped` marks the unsure symbols, which end a run as a syndrome does.
+    """
     steps, pending, run_start = len(guesses), 0, 0
     for step in range(steps + 1):
+        broken = True
         if step < steps:
             pending = pending >> 1 ^ columns[guesses[step]]
-            syndrome[step], skipped[step] = pending & 1, False
-        if step == steps or pending & 1:
+            syndrome[step], skipped[step], broken = pending & 1, False, skipped[step] or pending & 1 == 1
+        if broken:
             if step - run_start >= l_min:
                 for quiet in range(run_start + (l_min - 1) // 2 * (run_start > 0), step - l_min // 2):
                     skipped[quiet] = True
@@ -95,10 +99,11 @@ def decode_frames(
     likelihoods, sums = np.empty((2, steps, _SYMBOLS)), np.empty((2, steps, _SYMBOLS))
     messages, priors, forward = np.empty((steps, _INPUTS)), np.empty((steps, _INPUTS)), np.empty((steps + 1, _STATES))
     guesses, syndrome, skipped = np.empty(steps, np.int64), np.empty(steps, np.int64), np.empty(steps, np.bool_)
-    decisions = np.empty(steps, np.int64)
+    decisions, unsure = np.empty(steps, np.int64), np.empty(steps, np.bool_)
     for row in range(len(costs)):
         likelihoods.fill(1)
         messages.fill(1)
+        unsure.fill(doubt < 1)
         for step in range(steps):
             side = step & 1  # the encoders are heard in turn
             place = orders[side, step]
@@ -112,7 +117,7 @@ def decode_frames(
             side = half & 1
             for step in range(steps):  # pre-correction: the other decoder's decision, with this one's parity for it
                 place = orders[side, step]
-                guesses[step] = _largest(sums[side, step], 2 * decisions[place], 2)
+                guesses[step], skipped[step] = _largest(sums[side, step], 2 * decisions[place], 2), unsure[place]
                 for value in range(_INPUTS):
                     priors[step, value] = messages[place, value]
             _mark_skipped(columns, guesses, l_min, syndrome, skipped)
@@ -126,14 +131,17 @@ def decode_frames(
                         decoded[row, half // 2] += (step - start) / (2 * steps)
                     start = step + 1
             for step in range(steps):
-                place, total, best = orders[side, step], 1e-300, 0.0
+                place, total, best, rest = orders[side, step], 1e-300, 0.0, 0.0
                 for symbol in range(_SYMBOLS):
-                    if skipped[step] and symbol != guesses[step]:
-                        sums[side, step, symbol] *= doubt
+                    if skipped[step]:
+                        sums[side, step, symbol] = symbol == guesses[step]
                     total += sums[side, step, symbol]
                 for value in range(_INPUTS):
                     chance = (sums[side, step, 2 * value] + sums[side, step, 2 * value + 1]) * (1 / total) + _FLOOR
                     messages[place, value] = chance
-                    if chance * priors[step, value] > best and not skipped[step]:
-                        best, decisions[place] = chance * priors[step, value], value
+                    chance *= priors[step, value]
+                    if chance > best and not skipped[step]:
+                        decisions[place] = value
+                    best, rest = max(best, chance), rest + min(best, chance)
+                unsure[place] = rest > doubt * (best + rest) and not skipped[step]
                 history[half // 2, row, place] = decisions[place]

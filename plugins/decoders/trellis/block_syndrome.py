@@ -22,7 +22,9 @@ class BlockSyndrome(Decoder):
     offers = frozenset({"iterations", "by-iteration", "skipping"})
     iterations: int = param(6, help="all are run, on whatever is left to decode", low=1, high=1000)
     l_min: int | None = param(None, help="the shortest run that is skipped; by default from Tables 5.2 to 5.4", low=1)
-    doubt: float = param(1.0, help="scales the odds against a skipped symbol; the thesis has 0", low=0, high=1)
+    doubt: float = param(
+        2e-3, help="a symbol likelier than this to be wrong ends a run; the thesis has 1", low=0, high=1
+    )
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
         table = _AWGN if not channel.fades else _RAYLEIGH if code.n > _LONGEST_SHORT_FRAME else _RAYLEIGH_SHORT

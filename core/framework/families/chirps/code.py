@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from ...errors import InputError
-from ...protocols import Array, Estimate, Observation
+from ...protocols import Array, Estimate, Layout, Observation
 from ..signals import BitOutcome, MessageCode, Reception, Transmission
 from .search import bit_count, chirps, closest_chirps, overlaps
 
@@ -71,6 +71,9 @@ class ChirpCode(MessageCode):
 
     def encode(self, messages: Array) -> Array:
         return chirps(messages)
+
+    def data_layout(self, channel: Any) -> Layout:
+        return Layout(kind="samples", width=self.n)
 
     def check_searchable(self) -> None:
         if self.m > MAX_SEARCHABLE_M:

@@ -12,7 +12,7 @@ import numpy as np
 from ...algebra import BinaryMatrix, Bits, tanner_facts
 from ...errors import InputError
 from ...formats import MatrixFile, write_matrix
-from ...protocols import Array, Check, Estimate, Observation
+from ...protocols import Array, Check, Decoder, Estimate, Layout, Observation
 from ..checks import CheckCode, ErrorModel
 from ..signals import MessageCode, Transmission, random_bits
 from .channels import NoisySymbols, checked_llrs
@@ -31,6 +31,11 @@ class BinaryCode(MessageCode):
 
     def observe(self, sent: Transmission, received: Any) -> Observation:
         return super().observe(sent, received.llrs(self.n) if isinstance(received, NoisySymbols) else received)
+
+    def data_layout(self, channel: Any) -> Layout:
+        if hasattr(channel, "llrs_of"):
+            return Layout(kind="bits", width=self.n, read=channel.llrs_of)
+        return Layout(kind="llrs", width=self.n)
 
     def capacity_margin(self, channel: Any) -> float:
         """The channel's capacity less the code's rate."""
@@ -92,6 +97,10 @@ class LinearCode(BinaryCode, CheckCode):
     def error_model(self, channel: Any) -> ErrorModel:
         chances = np.full(self.check_matrix.shape[1], getattr(channel, "crossover", 0.5))
         return _HardDecisions(check_matrix=self.check_matrix, blocks=self.blocks, probabilities=chances, code=self)
+
+    def treats_messages_alike(self, decoder: Decoder) -> bool:
+        # A decoder that sees the codeword may break ties in its favour.
+        return not self.punctured and not decoder.needs.isdisjoint({"bch", "error-model", "syndromes"})
 
     def check(self) -> None:
         if not self.k:

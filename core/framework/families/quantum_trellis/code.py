@@ -15,7 +15,7 @@ import numpy as np
 
 from ...algebra import Bits
 from ...errors import InputError, PluginError
-from ...protocols import Array, Channel, Check, Estimate, Observation
+from ...protocols import Array, Channel, Check, Decoder, Estimate, Layout, Observation
 from ..checks import CERTAIN, LogicalFlips
 from ..stabilizer import PauliErrors, PauliFrames, PauliOutcome
 from ..trellis import Network, Region, Section, Trellis, TrellisCode
@@ -211,6 +211,12 @@ class QuantumTrellisCode(TrellisCode):
 
         rate, ebits = self.design_rates
         return float(1 - entr(channel.priors(self.n)).sum() / (self.n * np.log(2)) + ebits - rate)
+
+    def treats_messages_alike(self, decoder: Decoder) -> bool:
+        return True
+
+    def data_layout(self, channel: Channel) -> Layout:
+        return Layout(kind="bits", width=self.syndrome_bits)
 
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
         values = (0.002, 0.005, 0.01, 0.02, 0.05)

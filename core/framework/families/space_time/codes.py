@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...protocols import Array, Observation
+from ...protocols import Array, Layout, Observation
 from ..constellations import Constellation
 from ..signals import MessageCode, Reception, Transmission, numbers_of
 
@@ -36,6 +36,16 @@ class SpaceTimeCode(MessageCode):
 
     def observe(self, sent: Transmission, received: Reception) -> Observation:
         return super().observe(sent, received if "channel-knowledge" in self.offers else Reception(received.samples))
+
+    def data_layout(self, channel: Any) -> Layout:
+        """Each receive antenna's samples; then, if the receiver knows them, each one's gains."""
+        receivers, known = getattr(channel, "receive", None) or self.antennas, "channel-knowledge" in self.offers
+
+        def read(rows: Array) -> Reception:
+            samples, gains = (part.reshape(len(rows), receivers, -1) for part in np.hsplit(rows, [receivers * self.n]))
+            return Reception(samples, gains if known else None)
+
+        return Layout(kind="samples", width=receivers * (self.n + known * self.antennas), read=read)
 
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
         return {"snr": (0, 5, 10, 15, 20)}

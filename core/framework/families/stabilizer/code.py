@@ -13,7 +13,7 @@ from ...algebra import BinaryMatrix, Bits, LinearMap, format_paulis, tanner_fact
 from ...errors import InputError, PluginError
 from ...formats import write_matrix
 from ...formats.paulis import Generators, write_generators
-from ...protocols import Array, Bound, Channel, Check, Estimate, Observation, Outcome
+from ...protocols import Array, Bound, Channel, Check, Decoder, Estimate, Layout, Observation, Outcome
 from ..checks import CheckBlock, CheckCode, ErrorModel, LogicalFlips
 from .distance import distance_bound, exact_distance
 from .encoder import encoder_circuit
@@ -141,6 +141,20 @@ class StabilizerCode(CheckCode):
     def check(self) -> None:
         if not self.k:
             raise InputError("it encodes no logical qubit, so nothing can go wrong; leave out a generator")
+
+    def treats_messages_alike(self, decoder: Decoder) -> bool:
+        return True
+
+    def data_layout(self, channel: Channel) -> Layout:
+        return Layout(kind="bits", width=self.check_matrix.shape[0])
+
+    def report(self, seen: Any, estimate: Estimate, logical: bool) -> tuple[Array, Array]:
+        values, failed = super().report(seen, estimate, logical)
+        if isinstance(estimate.value, LogicalFlips):
+            return values, failed
+        correction = Bits.of(values, 2 * self.n)
+        failed = failed | (self.syndromes_of(correction) ^ Bits.of(seen)).any()
+        return np.asarray(self.logical_flips_of(correction)) if logical else values, failed
 
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
         values = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1)

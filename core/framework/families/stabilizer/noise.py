@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 
 import attrs
@@ -85,6 +86,17 @@ class PauliChannel(Channel):
         weights[0] = quiet = sent.shots - (rows - 1)
         kept = slice(0 if quiet else 1, rows)
         return PauliErrors(errors.take(kept), weights[kept])
+
+    def fault_chances(self, code: Code) -> Sequence[float]:
+        priors = self.priors(code.n)
+        return priors[0, 1:].tolist() if (priors == priors[0]).all() else super().fault_chances(code)
+
+    def with_faults(self, sent: PauliFrames, places: Array, letters: Array) -> PauliErrors:
+        errors, rows = Bits.zeros(sent.shots, 2 * sent.qubits), np.arange(sent.shots)
+        for qubits, kinds in zip(places.T, letters.T, strict=True):
+            for bits, present in ((qubits, kinds < 2), (sent.qubits + qubits, kinds > 0)):
+                errors.words[rows, bits >> 6] |= present.astype(np.uint64) << (bits & 63).astype(np.uint64)
+        return PauliErrors(errors)
 
     def _sampler(self, qubits: int) -> _Sampler:
         if qubits not in self._samplers:

@@ -43,9 +43,8 @@ def _added(program: Program, scratch: Any, term: int, total: Any) -> Any:
     return fma(scratch[program.factors[np.uint64(term), 0]], scratch[program.factors[np.uint64(term), 1]], total)
 
 
-@lean_kernel
-def _interpret(program: Program, first: int, end: int, places: Array) -> None:
-    scratch = as_lanes(places)
+@inline
+def _interpret(program: Program, first: int, end: int, scratch: Any) -> None:
     for block in range(first, end):
         start, length, term = program.blocks[block, 0], program.blocks[block, 2], program.blocks[block, 3]
         count = program.blocks[block, 1]
@@ -105,7 +104,7 @@ def forward_backward(
             for state in range(section[SOURCES]):
                 scratch[BEFORE + state] = stored[place + state]
             _gather(program, section, program.runs[run, 2] + step * section[PORTS], values, scratch)
-            _interpret(program, section[WEIGHING], section[FORWARD] + 1, places)
+            _interpret(program, section[WEIGHING], section[FORWARD] + 1, scratch)
             place += section[SOURCES]
             _normalise(scratch, section[RESULT], section[TARGETS], stored, place)
     for state in range(program.sections[program.runs[-1, 0], TARGETS]):
@@ -120,8 +119,7 @@ def forward_backward(
             for state in range(section[SOURCES]):
                 scratch[BEFORE + state] = stored[place + state]
             _gather(program, section, wire, values, scratch)
-            _interpret(program, section[WEIGHING], section[FORWARD], places)
-            _interpret(program, section[FORWARD] + 1, section[END], places)
+            _interpret(program, section[FORWARD] + 1, section[END], scratch)
             weight = splat(0.0)
             for state in range(section[SOURCES]):
                 weight = maximum(weight, scratch[BEFORE + state] * scratch[section[RESULT] + state])

@@ -27,13 +27,13 @@ _NEVER = -1e30
 
 
 @kernel
-def _interpret(program: Program, section: Array, wire: int, end: int, logs: Array, scratch: Array) -> None:
+def _interpret(program: Program, section: Array, wire: int, first: int, end: int, logs: Array, scratch: Array) -> None:
     place = section[PRIORS]
     for port in range(section[PORTS]):
         for value in range(program.details[section[SIZES] + port]):
             scratch[place] = logs[program.wiring[wire + port] + value]
             place += 1
-    for block in range(section[WEIGHING], end):
+    for block in range(first, end):
         start, count, length, term = program.blocks[block]
         for result in range(count):
             total = _NEVER
@@ -52,7 +52,9 @@ def forward_backward(program: Program, logs: Array, extrinsics: Array, stored: A
         for step in range(steps):
             for state in range(section[SOURCES]):
                 scratch[BEFORE + state] = stored[place + state]
-            _interpret(program, section, wire + step * section[PORTS], section[FORWARD] + 1, logs, scratch)
+            _interpret(
+                program, section, wire + step * section[PORTS], section[WEIGHING], section[FORWARD] + 1, logs, scratch
+            )
             place += section[SOURCES]
             for state in range(section[TARGETS]):
                 stored[place + state] = scratch[section[RESULT] + state]
@@ -65,7 +67,7 @@ def forward_backward(program: Program, logs: Array, extrinsics: Array, stored: A
                 scratch[BEFORE + state] = stored[place + state]
             for state in range(section[TARGETS]):
                 scratch[section[AFTER] + state] = stored[place + section[SOURCES] + state]
-            _interpret(program, section, wire, section[END], logs, scratch)
+            _interpret(program, section, wire, section[FORWARD] + 1, section[END], logs, scratch)
             for state in range(section[SOURCES]):
                 stored[place + state] = scratch[section[RESULT] + state]
             for port in range(section[PORTS]):

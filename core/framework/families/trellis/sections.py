@@ -108,6 +108,10 @@ class _Builder:
         # A level holds the distinct labels up to one port: each one's parent in the level before, and its value.
         levels, first, nodes = [], ONE, np.zeros(len(section.sources), np.int64)
         for port, size in enumerate(sizes):
+            if not port:  # the first level is the port's own chances
+                levels.append((first, np.zeros(size, np.int64), np.arange(size)))
+                first, nodes = priors, section.labels[:, 0].astype(np.int64)
+                continue
             distinct, nodes = np.unique(nodes * size + section.labels[:, port], return_inverse=True)
             parents, values = np.divmod(distinct, size)
             self._block(free, len(distinct), np.arange(len(distinct)), first + parents, priors + ports[port] + values)
@@ -115,15 +119,16 @@ class _Builder:
             first, free = free, free + len(distinct)
         forward = len(self.blocks)
         terms = self._block(result, targets, section.targets, BEFORE + section.sources, first + nodes)
+        self.blocks += self.blocks[weighing:forward]  # again, so that the backward pass is one stretch
         self._block(result, sources, section.sources, after + section.targets, first + nodes)
         if section.silent < len(sizes):
-            self._block(free, nodes.max() + 1, nodes, BEFORE + section.sources, after + section.targets)
+            self._block(free, len(levels[-1][2]), nodes, BEFORE + section.sources, after + section.targets)
         for port in reversed(range(section.silent, len(sizes))):
             first, parents, values = levels[port]
             slopes, free = free + np.arange(len(values)), free + len(values)
             self._block(extrinsic + ports[port], sizes[port], values, slopes, first + parents)
             if port > section.silent:
-                self._block(free, parents.max() + 1, parents, slopes, priors + ports[port] + values)
+                self._block(free, len(levels[port - 1][2]), parents, slopes, priors + ports[port] + values)
         trace = np.column_stack([section.sources, section.labels])[terms]
         places = [after, priors, result, extrinsic, weighing, forward, len(self.blocks)]
         self.sections.append(

@@ -1,0 +1,40 @@
+"""Classical decoders against komm, and what block syndrome decoding saves."""
+
+import komm
+import numpy as np
+
+from .harness import Row, ours, peak_megabytes, race, timed
+
+
+def rows():
+    mine = ours(20_000, code="convolutional:generators=[15,17],length=500", decoder="bcjr", ebn0=3)
+    peer = max((komm_bcjr(batch) for batch in (16, 128, 1024, 4096)), key=lambda timing: timing.rate)
+    yield race("8 states, 500 bits, `bcjr`, 3 dB", mine, "komm at its best batch", peer, 20)
+    mine = ours(10**6, code="bch:m=7,t=3", decoder="bounded-distance", ebn0=6)
+    yield race("BCH(127,106), `bounded-distance`, 6 dB", mine, "komm's Berlekamp", komm_berlekamp(3000), 100)
+    skipping, full, vectorised = (
+        ours(32, 1, code="ttcm", decoder=decoder, ebn0=3.6)
+        for decoder in ("block-syndrome", "block-syndrome:l_min=1e6", "turbo:iterations=6,stop=never")
+    )
+    yield race("TTCM, `block-syndrome`, 3.6 dB", skipping, "the same without skipping", full, 0)
+    yield race("The same", skipping, "`turbo`, 6 full iterations", vectorised, 0)
+    peak = peak_megabytes(code="ldpc:n=64800", decoder="bp", ebn0=1.5, shots=64)
+    yield Row("LDPC of 64,800 bits, `bp`, peak memory", f"{peak:.0f} MB", "1000 MB", peak / 1000, at_most=1)
+
+
+def llrs_of(words, rate, ebn0):
+    mean = 4 * rate * 10 ** (ebn0 / 10)
+    return np.random.default_rng(1).normal(mean * (1 - 2.0 * words), np.sqrt(2 * mean))
+
+
+def komm_bcjr(batch):
+    """Its decoder alone. Its polynomials have the present input in the lowest bit."""
+    code = komm.TerminatedConvolutionalCode(komm.ConvolutionalCode([[0o13, 0o17]]), 500, "zero-termination")
+    llrs, decoder = llrs_of(np.zeros((batch, code.length)), code.rate, 3), komm.BCJRDecoder(code, output_type="hard")
+    return timed(lambda: (batch, decoder.decode(llrs).any(axis=1).sum()), 1)
+
+
+def komm_berlekamp(words):
+    code = komm.BCHCode(7, 7)
+    received, decoder = (llrs_of(np.zeros((words, 127)), code.rate, 6) < 0).astype(int), komm.BerlekampDecoder(code)
+    return timed(lambda: (words, decoder.decode(received).any(axis=1).sum()), 1)

@@ -1,0 +1,6 @@
+"""Noisy circuits, sampled by stim and decoded from their detector error model."""
+
+from .code import CircuitChannel, CircuitCode, DetectorModel, read_stim_file
+from .models import detector_error_model
+
+__all__ = ["CircuitChannel", "CircuitCode", "DetectorModel", "detector_error_model", "read_stim_file"]

@@ -1,0 +1,151 @@
+"""A circuit's place in the chain. The decoder sees detection events, and answers with observable flips."""
+
+import re
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ...algebra import Bits
+from ...errors import InputError, PluginError
+from ...formats.text import read_text
+from ...parameters import param, plugin
+from ...protocols import Array, Channel, Code, Estimate, Layout, Observation, Outcome
+from .models import CircuitModel, check_size
+
+_CIRCUITS_KEPT = 4
+
+
+def read_stim_file(path: Path) -> Any:
+    """A `stim.Circuit`, or a `stim.DetectorErrorModel`."""
+    import stim
+
+    text = re.sub("#.*", "", read_text(path))
+    is_model = path.suffix.lower() == ".dem" or re.search(r"^\s*error\s*[(\[]", text, re.MULTILINE)
+    kind = stim.DetectorErrorModel if is_model else stim.Circuit
+    try:
+        return kind(text)
+    except (ValueError, IndexError) as error:
+        cause = _first_sentences(error)
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            kind("" if re.search("[{}]", line) else line)
+        except (ValueError, IndexError):
+            raise InputError(f"{path}, line {number}: {cause}") from None
+    raise InputError(f"{path}: {cause}")
+
+
+def _first_sentences(error: Exception) -> str:
+    return " ".join(str(error).split("\n\n")[0].split())[:300]
+
+
+@attrs.frozen(eq=False)
+class _Shots:
+    code: "CircuitCode"
+    count: int
+
+
+class CircuitChannel(Channel):
+    """It runs the code's `noisy_circuit` for these settings."""
+
+    def check(self, code: Any) -> None:
+        code.error_model(self)
+
+    def apply(self, sent: _Shots, rng: np.random.Generator) -> tuple[Bits, Bits]:
+        source, seed = sent.code.error_model(self).source, int(rng.integers(2**63))
+        if hasattr(source, "compile_detector_sampler"):
+            packed = source.compile_detector_sampler(seed=seed).sample(
+                sent.count, separate_observables=True, bit_packed=True
+            )
+        else:
+            packed = source.compile_sampler(seed=seed).sample(sent.count, bit_packed=True)
+        return Bits.from_bytes(packed[0], source.num_detectors), Bits.from_bytes(packed[1], source.num_observables)
+
+
+class CircuitCode(Code):
+    """A subclass implements `noisy_circuit`. `n` counts qubits, or a bare model's detectors, and `k` observables."""
+
+    offers = frozenset({"circuit", "error-model", "observables"})
+
+    @abstractmethod
+    def noisy_circuit(self, channel: Any) -> Any:
+        """A `stim.Circuit` or a `stim.DetectorErrorModel`. With no channel, one that has the same detectors."""
+
+    @cached_property
+    def _plain(self) -> Any:
+        source = self.noisy_circuit(None)
+        check_size(source)
+        return source
+
+    @property
+    def n(self) -> int:
+        return int(getattr(self._plain, "num_qubits", self._plain.num_detectors))
+
+    @property
+    def k(self) -> int:
+        return int(self._plain.num_observables)
+
+    @property
+    def shot_size(self) -> int:
+        return int(self._plain.num_detectors) // 8 + 1  # they stay packed
+
+    def check(self) -> None:
+        if not self.k:
+            raise InputError("it has no observables, so nothing can go wrong; add OBSERVABLE_INCLUDE")
+
+    @cached_property
+    def _models(self) -> dict[Any, CircuitModel]:
+        return {}
+
+    def error_model(self, channel: Any) -> CircuitModel:
+        if channel not in self._models:
+            if len(self._models) >= _CIRCUITS_KEPT:
+                self._models.clear()
+            try:
+                self._models[channel] = CircuitModel.of(self.noisy_circuit(channel))
+            except (ValueError, IndexError) as error:
+                raise InputError(_first_sentences(error)) from None
+        return self._models[channel]
+
+    def emit(self, shots: int, rng: np.random.Generator) -> _Shots:
+        return _Shots(self, shots)
+
+    def observe(self, sent: _Shots, received: tuple[Bits, Bits]) -> Observation:
+        return Observation(seen=received[0], truth=received[1])
+
+    def judge(self, truth: Bits, estimate: Estimate) -> Outcome:
+        try:
+            wrong: Array = (truth ^ Bits.of(estimate.value, self.k)).any()
+        except InputError as error:
+            raise PluginError(f"the estimate is not a batch of observable flips: {error}") from None
+        return Outcome(code=self, truth=truth, estimate=estimate, wrong=wrong)
+
+    def data_layout(self, channel: Channel) -> Layout:
+        return Layout(kind="bits", width=self._plain.num_detectors)
+
+    def default_sweep(self) -> Mapping[str, Sequence[float]]:
+        return {"p": (0.001, 0.002, 0.005, 0.01)}
+
+    def facts(self) -> dict[str, Any]:
+        return super().facts() | {"detectors": self._plain.num_detectors}
+
+    def circuit(self) -> str:
+        return str(self._plain)
+
+
+@plugin
+class DetectorModel(CircuitCode):
+    """A detector error model, given as its text."""
+
+    offers = CircuitCode.offers | {"own-noise"}
+    default_channel = "as-written"
+    text: str = param(help="stim's text")
+
+    def noisy_circuit(self, channel: Any) -> Any:
+        import stim
+
+        return stim.DetectorErrorModel(self.text)

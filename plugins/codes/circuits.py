@@ -1,0 +1,105 @@
+"""Memory experiments with noisy measurements or noisy gates."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from framework import InputError, make_code, param, plugin
+from framework.algebra import BinaryMatrix
+from framework.families.circuits import CircuitCode, read_stim_file
+from framework.families.stabilizer import StabilizerCode
+
+
+@plugin
+class Circuit(CircuitCode):
+    """The user's own noisy stim circuit, or a detector error model."""
+
+    offers = CircuitCode.offers | {"own-noise", "rounds"}
+    default_channel = "as-written"
+    file: Path = param(help="a .stim or .dem file")
+    rounds: int | None = param(None, help="for the error rate per round", low=1)
+
+    @cached_property
+    def _source(self) -> Any:
+        return read_stim_file(self.file)
+
+    def noisy_circuit(self, channel: Any) -> Any:
+        return self._source
+
+
+@plugin
+class SurfaceMemory(CircuitCode):
+    """stim's memory experiment on the rotated surface code."""
+
+    offers = CircuitCode.offers | {"gates", "measurements", "rounds"}
+    default_channel = "circuit-noise"
+    d: int = param(5, help="the distance", low=2, high=99)
+    rounds: int | None = param(None, help="of measurement; by default d", low=1, high=10**6)
+    basis: Literal["z", "x"] = param("z", help="of the state that is kept")
+
+    @property
+    def round_count(self) -> int:
+        return self.rounds or self.d
+
+    def noisy_circuit(self, channel: Any) -> Any:
+        import stim
+
+        rates = channel.stim_rates if channel else {}
+        return stim.Circuit.generated(
+            f"surface_code:rotated_memory_{self.basis}", distance=self.d, rounds=self.round_count, **rates
+        )
+
+    def facts(self) -> dict[str, Any]:
+        return super().facts() | {"d": self.d}
+
+
+@plugin
+class Memory(CircuitCode):
+    """Rounds of noisy measurement of any stabilizer code's generators, then a perfect one. All logical errors count."""
+
+    offers = CircuitCode.offers | {"measurements", "rounds"}
+    default_channel = "phenomenological"
+    code: Any = param("surface:d=3", help="a stabilizer code's spec, in quotes if it has commas")
+    rounds: int = param(3, help="noisy ones", low=1, high=10**6)
+
+    def validate(self) -> None:
+        # As a part, so that the files it reads count towards this code's identity.
+        object.__setattr__(self, "code", make_code(self.code))
+        if not isinstance(self.code, StabilizerCode) or self.code.ebits:
+            raise InputError("code must be a stabilizer code without ebits")
+
+    def noisy_circuit(self, channel: Any) -> Any:
+        import stim
+
+        n, k, rates = self.code.n, self.code.k, channel.stim_rates if channel else {}
+        generators = [text for text in _products(self.code.stabilizers.matrix) if text]
+        # A noiseless partner for each logical qubit lets its X and its Z both be measured.
+        logicals = [
+            f"{text}*{'XZ'[row // k]}{n + row % k}"
+            for row, text in enumerate(_products(BinaryMatrix.of(self.code.stabilizers.logicals)))
+        ]
+        count, checks = len(generators), " ".join(generators)
+        detectors = "\n".join(f"DETECTOR rec[{-back}] rec[{-back - count}]" for back in range(count, 0, -1))
+        observe = "\n".join(
+            [f"MPP {' '.join(logicals)}", *(f"OBSERVABLE_INCLUDE({row}) rec[{row - 2 * k}]" for row in range(2 * k))]
+        )
+        noise = f"DEPOLARIZE1({rates.get('before_round_data_depolarization', 0)}) {' '.join(map(str, range(n)))}"
+        noisy = f"{noise}\nMPP({rates.get('before_measure_flip_probability', 0)}) {checks}\n{detectors}"
+        return stim.Circuit(
+            f"{observe}\nMPP {checks}\nREPEAT {self.rounds} {{\n{noisy}\n}}\nMPP {checks}\n{detectors}\n{observe}"
+        )
+
+    def default_sweep(self) -> Mapping[str, Sequence[float]]:
+        return {"p": (0.002, 0.005, 0.01, 0.02, 0.04)}
+
+
+def _products(rows: BinaryMatrix) -> list[str]:
+    n, texts = rows.shape[1] // 2, []
+    for row in range(rows.shape[0]):
+        qubits, places = np.unique(rows.row(row) % n, return_inverse=True)
+        letters = np.bincount(places, 1 + rows.row(row) // n).astype(int)
+        texts.append("*".join(f"{'_XZY'[letter]}{qubit}" for qubit, letter in zip(qubits, letters, strict=True)))
+    return texts
