@@ -3,15 +3,16 @@
 import komm
 import numpy as np
 
-from .harness import Row, ours, peak_megabytes, race, timed
+import framework
+
+from .harness import Row, decoding, ours, peak_megabytes, race, timed
 
 
 def rows():
     mine = ours(20_000, code="convolutional:generators=[15,17],length=500", decoder="bcjr", ebn0=3)
     peer = max((komm_bcjr(batch) for batch in (16, 128, 1024, 4096)), key=lambda timing: timing.rate)
     yield race("8 states, 500 bits, `bcjr`, 3 dB", mine, "komm at its best batch", peer, 20)
-    mine = ours(10**6, code="bch:m=7,t=3", decoder="bounded-distance", ebn0=6)
-    yield race("BCH(127,106), `bounded-distance`, 6 dB", mine, "komm's Berlekamp", komm_berlekamp(3000), 100)
+    yield berlekamp(4096)
     skipping, full, vectorised = (
         ours(32, 1, code="ttcm", decoder=decoder, ebn0=3.6)
         for decoder in ("block-syndrome", "block-syndrome:l_min=1e6", "turbo:iterations=6,stop=never")
@@ -34,7 +35,13 @@ def komm_bcjr(batch):
     return timed(lambda: (batch, decoder.decode(llrs).any(axis=1).sum()), 1)
 
 
-def komm_berlekamp(words):
+def berlekamp(words):
+    """Both decoders alone, on the same noise."""
     code = komm.BCHCode(7, 7)
-    received, decoder = (llrs_of(np.zeros((words, 127)), code.rate, 6) < 0).astype(int), komm.BerlekampDecoder(code)
-    return timed(lambda: (words, decoder.decode(received).any(axis=1).sum()), 1)
+    llrs = llrs_of(np.zeros((words, 127)), code.rate, 6).astype(np.float32)
+    hard, theirs = (llrs < 0).astype(int), komm.BerlekampDecoder(code)
+    peer = timed(lambda: (words, theirs.decode(hard).any(axis=1).sum()), 1)
+    decoder = framework.compile_decoder("bounded-distance", code="bch:m=7,t=3")
+    mine, estimate = decoding(decoder, llrs, words), decoder.decode(llrs)
+    mine.errors = int((estimate.value.any(axis=1) | estimate.gave_up).sum())
+    return race("BCH(127,106), `bounded-distance` alone, 6 dB", mine, "komm's Berlekamp", peer, 100)

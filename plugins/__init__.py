@@ -52,6 +52,7 @@ symbol-ircc-urc        classical.accumulated:SymbolIrccUrc
 tilted-qam             space_time.precoders:TiltedQam
 toric                  qldpc.products:Toric
 ttcm                   classical.ttcm:Ttcm
+tuned-quantum-turbo    quantum_turbo.turbo:TunedQuantumTurbo
 turbo                  classical.convolutional:Turbo
 uncoded                classical.block:Uncoded
 unicycle               qldpc.mackay:Unicycle

@@ -34,6 +34,7 @@ __all__ = [
     "restore_denormals",
     "select",
     "splat",
+    "sqrt",
     "times_sign",
 ]
 
@@ -172,9 +173,15 @@ def _times_sign(builder: Any, value: Any, sign: Any) -> Any:
     return _on_bits(builder, builder.xor, value, builder.and_(builder.bitcast(sign, _INTEGERS), _integers(_SIGN_BIT)))
 
 
-def _fma(builder: Any, *values: Any) -> Any:
-    form = ir.FunctionType(_FLOATS, [_FLOATS] * 3)
-    return builder.call(cgutils.get_or_insert_function(builder.module, form, f"llvm.fma.v{LANES}f32"), values)
+def _built_in(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, *values: Any) -> Any:
+        form = ir.FunctionType(_FLOATS, [_FLOATS] * len(values))
+        return builder.call(cgutils.get_or_insert_function(builder.module, form, f"llvm.{name}.v{LANES}f32"), values)
+
+    return emit
+
+
+_fma = _built_in("fma")
 
 
 def _polynomial(builder: Any, x: Any, coefficients: list[float]) -> Any:
@@ -250,6 +257,7 @@ minimum = _function(_minimum, 2)
 maximum = _function(_maximum, 2)
 times_sign = _function(_times_sign, 2)  # the first argument, negated where the second has its sign bit set
 fma = _function(_fma, 3)  # a * b + c
+sqrt = _function(_built_in("sqrt"), 1)
 decay = _function(_decay, 1)  # exp(-x), for x from -85 to 85
 log_ratio = _function(_log_ratio, 2)  # log(a / b), for positive normal numbers
 flush_denormals: Callable[[], int] = intrinsic(_flush_denormals)  # treat them as zero, until restored

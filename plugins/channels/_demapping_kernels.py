@@ -5,18 +5,25 @@ import math
 import numpy as np
 
 from framework import Array
-from framework.jit import kernel
+from framework.jit import inline, kernel
 
 _LARGEST = 1e6
 
 
+@inline
+def _llr(bit: int, noise: float, mean: float, spread: float) -> float:
+    return min(max((-mean if bit else mean) + spread * noise, -_LARGEST), _LARGEST)
+
+
 @kernel
 def antipodal(bits: Array, noise: Array, snrs: Array, llrs: Array) -> None:
-    mean, spread = 4 * snrs[0], math.sqrt(8 * snrs[0])
-    for index in range(len(bits)):
-        if len(snrs) > 1:
-            mean, spread = 4 * snrs[index], math.sqrt(8 * snrs[index])
-        llrs[index] = min(max(mean * (1.0 - 2.0 * bits[index]) + spread * noise[index], -_LARGEST), _LARGEST)
+    if len(snrs) == 1:  # apart, so that it is vectorised
+        mean, spread = 4 * snrs[0], math.sqrt(8 * snrs[0])
+        for index in range(len(bits)):
+            llrs[index] = _llr(bits[index], noise[index], mean, spread)
+    else:
+        for index in range(len(bits)):
+            llrs[index] = _llr(bits[index], noise[index], 4 * snrs[index], math.sqrt(8 * snrs[index]))
 
 
 @kernel

@@ -10,7 +10,14 @@ from framework import Array, Bound, Code, param, plugin
 from framework.families.checks import CERTAIN
 from framework.families.constellations import psk_points, qam
 from framework.families.linear import BinaryChannel
-from framework.families.signals import GaussianChannel, Transmission, complex_normal, numbers_of, random_bits
+from framework.families.signals import (
+    GaussianChannel,
+    Transmission,
+    complex_normal,
+    numbers_of,
+    random_bits,
+    real_normal,
+)
 
 _BITS = {"bpsk": 1, "qpsk": 2, "8psk": 3, "16qam": 4, "64qam": 6}
 _SPARSE_BELOW = 0.05
@@ -97,7 +104,7 @@ class Awgn(BinaryChannel, GaussianChannel):
         if width <= 2:
             antipodal(
                 bits.ravel(),
-                rng.standard_normal(bits.size),
+                real_normal(rng, bits.size),
                 snrs.repeat(width if len(snrs) > 1 else 1) / width,
                 llrs.ravel(),
             )
@@ -106,7 +113,7 @@ class Awgn(BinaryChannel, GaussianChannel):
         else:  # the two axes of a square are apart
             levels, noise = (
                 qam(2**width).points[: 2 ** (width // 2)].imag + 0j,
-                rng.standard_normal(2 * count) * 0.5**0.5 + 0j,
+                real_normal(rng, 2 * count, 0.5).astype(complex),
             )
             demap(
                 levels,

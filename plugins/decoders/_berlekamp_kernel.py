@@ -32,6 +32,9 @@ def locate(syndromes: Array, m: int, t: int, logs: Array, powers: Array, errors:
     """syndromes: (rows, words), the odd power sums at m bits each; errors: (rows, words), zeroed."""
     order = (1 << m) - 1
     sums, polynomials, values = np.zeros(2 * t, np.int64), np.zeros((3, 2 * t + 1), np.int64), np.zeros(order, np.int64)
+    steps = np.empty((t, order), np.int32)  # the logarithms of the powers of each place's root
+    for term, place in np.ndindex(steps.shape):
+        steps[term, place] = -(term + 1) * place % order
     for row in range(len(syndromes)):
         any_set = np.uint64(0)
         for word in range(syndromes.shape[1]):
@@ -45,12 +48,15 @@ def locate(syndromes: Array, m: int, t: int, logs: Array, powers: Array, errors:
                 value |= np.int64((syndromes[row, place >> 6] >> np.uint64(place & 63)) & np.uint64(1)) << bit
             sums[power - 1] = value
         length, roots = _locator(sums, logs, powers, polynomials), 0
+        if length == 1 and polynomials[0, 1]:  # the commonest case needs no search
+            place = logs[polynomials[0, 1]]
+            errors[row, place >> 6] = np.uint64(1) << np.uint64(place & 63)
+            continue
         values.fill(1)
         for term in range(1, length + 1 if length <= t else 0):
             exponent = logs[polynomials[0, term]]
             for place in range(order if exponent < order else 0):
-                values[place] ^= powers[np.uint64(exponent)]
-                exponent += (order if exponent < term else 0) - term
+                values[place] ^= powers[np.uint64(exponent + steps[term - 1, place])]
         for place in range(order):
             if not values[place]:
                 errors[row, place >> 6] |= np.uint64(1) << np.uint64(place & 63)

@@ -30,6 +30,8 @@ class BoundedDistance(Decoder):
 
 
 class _Locator(SyndromeDecoder):
+    uses_llrs = False
+
     def __init__(self, model: ErrorModel, field: GaloisField, t: int) -> None:
         super().__init__(model)
         # Zero gets a logarithm that leads into a run of zeros, so that products need no test.

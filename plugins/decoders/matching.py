@@ -9,6 +9,8 @@ from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import CERTAIN, CheckBlock, ErrorModel, LogicalFlips, SyndromeDecoder
 
 _MOST_FAST_OBSERVABLES = 64
+# Light syndromes come again and again, so their answers are kept.
+_MEMO_SLOTS, _HEAVIEST_REMEMBERED, _MOST_REMEMBERED_WORDS = 2**19, 6, 6
 
 
 @plugin
@@ -76,7 +78,9 @@ class _Graph:
             merge_strategy="smallest-weight",
             use_virtual_boundary_node=True,
         )
-        self._checks = block.checks
+        self._checks, words = block.checks, (len(block.checks) + 63) // 64
+        short = words <= _MOST_REMEMBERED_WORDS and outputs.shape[0] <= 64
+        self._memo = np.zeros((_MEMO_SLOTS, words + 1), np.uint64) if short else None
         place = block.selector(model.check_matrix.shape[0])
         adjacent = bool((np.diff(block.checks) == 1).all())
         self._gather = None if adjacent else LinearMap(place)
@@ -92,9 +96,24 @@ class _Graph:
             syndromes = self._gather(syndromes)
         elif width < syndromes.width:
             syndromes = syndromes.shifted(-int(self._checks[0]), width)
-        packed = syndromes.to_bytes()
         if self._parities and (odd := self._parities(syndromes).any()).any():
             gave_up |= odd
-            packed = packed * ~odd[:, None]
+            syndromes = Bits(syndromes.words * ~odd[:, None], width)
+        if self._memo is None:
+            answer.words[:] ^= self._matched(syndromes, answer.width)
+            return
+        from ._memo_kernel import recall, remember
+
+        found = np.empty(len(syndromes), np.uint64)
+        missed = recall(self._memo, _HEAVIEST_REMEMBERED, np.ascontiguousarray(syndromes.words), found)
+        fresh = syndromes.take(missed)
+        found[missed] = matched = self._matched(fresh, answer.width).ravel()
+        remember(self._memo, _HEAVIEST_REMEMBERED, fresh.words, matched)
+        answer.words[:, 0] ^= found
+
+    def _matched(self, syndromes: Bits, width: int) -> Array:
+        packed = np.ascontiguousarray(syndromes.to_bytes())
         found = self._matching.decode_batch(packed, bit_packed_shots=True, bit_packed_predictions=True)
-        answer.words.view(np.uint8)[:, : found.shape[1]] ^= found
+        words = Bits.zeros(len(syndromes), width).words
+        words.view(np.uint8)[:, : found.shape[1]] = found
+        return words

@@ -39,9 +39,11 @@ class Bits:
                 raise InputError(f"expected rows of bits, not an array of shape {array.shape} of {array.dtype}")
             if array.dtype != bool and ((array != 0) & (array != 1)).any():
                 raise InputError("expected rows of bits, but found an entry that is neither 0 nor 1")
-            packed = cls.zeros(*array.shape)
-            as_bytes = np.packbits(array != 0, axis=1, bitorder="little")
-            packed.words.view(np.uint8)[:, : as_bytes.shape[1]] = as_bytes
+            # Padded to whole words and packed in one go, since numpy is slow row by row.
+            padded = np.zeros((len(array), 64 * word_count(array.shape[1])), bool)
+            padded[:, : array.shape[1]] = array
+            words = np.packbits(padded, bitorder="little").view(np.uint64)
+            packed = cls(words.reshape(len(array), padded.shape[1] // 64), array.shape[1])
         if width is not None and packed.width != width:
             raise InputError(f"expected rows of {width} bits, not {packed.width}")
         return packed
@@ -82,7 +84,10 @@ class Bits:
         return len(self.words), self.width
 
     def take(self, rows: Any) -> Self:
-        return type(self)(np.ascontiguousarray(self.words[rows]), self.width)
+        by_index = isinstance(rows, np.ndarray) and rows.dtype.kind == "i"  # take is several times faster
+        return type(self)(
+            self.words.take(rows, axis=0) if by_index else np.ascontiguousarray(self.words[rows]), self.width
+        )
 
     def any(self) -> Array:
         """Which rows have a bit set."""

@@ -66,13 +66,9 @@ class ErrorModel:
         with np.errstate(divide="ignore"):
             return np.asarray(np.clip(np.log1p(-self.probabilities) - np.log(self.probabilities), -CERTAIN, CERTAIN))
 
-    def read(self, seen: Any) -> tuple[Bits, Array | None]:
-        """What a decoder is shown, as syndromes and, if they differ from shot to shot, the LLRs of e."""
-        return Bits.of(seen, self.check_matrix.shape[0]), None
-
-    def answer(self, seen: Any, estimate: Estimate) -> Estimate:
-        """A guess at e, as the answer that the code judges."""
-        return estimate
+    def decode(self, seen: Any, decoder: "SyndromeDecoder") -> Estimate:
+        """Turn what a decoder is shown into syndromes, and its guess at e into the answer that the code judges."""
+        return decoder.correct(Bits.of(seen, self.check_matrix.shape[0]), None)
 
     def as_graph(self) -> "ErrorModel":
         """The model that matching should use: one with errors split into edges, where the family knows how."""
@@ -82,15 +78,17 @@ class ErrorModel:
 class SyndromeDecoder(CompiledDecoder):
     """A compiled decoder that guesses the error of an `ErrorModel`, and so serves every family that has one."""
 
+    uses_llrs = True
+
     def __init__(self, model: ErrorModel) -> None:
         self.model = model
 
     @abstractmethod
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
-        """A guess at the error for each syndrome, as `Bits`."""
+        """A guess at the error for each syndrome, as `Bits`. `llrs` are those of e, if they differ between shots."""
 
     def decode(self, seen: Any) -> Estimate:
-        return self.model.answer(seen, self.correct(*self.model.read(seen)))
+        return self.model.decode(seen, self)
 
 
 class CheckCode(Code):

@@ -1,9 +1,9 @@
 """Codes that carry classical bits, and channels with Gaussian noise."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import attrs
 import numpy as np
@@ -22,6 +22,7 @@ __all__ = [
     "complex_normal",
     "numbers_of",
     "random_bits",
+    "real_normal",
 ]
 
 
@@ -29,10 +30,19 @@ def random_bits(rng: np.random.Generator, rows: int, width: int) -> Array:
     return np.unpackbits(rng.integers(256, size=(rows, (width + 7) // 8), dtype=np.uint8), axis=1, count=width)
 
 
+def real_normal(rng: np.random.Generator, count: int, variance: float = 1.0) -> Array:
+    """Gaussian float32 numbers, several times faster than numpy's."""
+    from ..lanes import LANES
+    from ._normal_kernel import fill_normal
+
+    words = rng.integers(2**64, size=-(-count // (2 * LANES)) * LANES, dtype=np.uint64)
+    normals = np.empty((2, len(words)), np.float32)
+    fill_normal(words, float(variance), normals)
+    return normals.ravel()[:count]
+
+
 def complex_normal(rng: np.random.Generator, shape: Sequence[int], variance: float = 1.0) -> Array:
-    pairs = rng.standard_normal((*shape, 2))
-    pairs *= np.sqrt(variance / 2)
-    return pairs.view(complex)[..., 0]
+    return real_normal(rng, 2 * math.prod(shape), variance / 2).astype(float).view(complex).reshape(shape)
 
 
 def numbers_of(bits: Array, width: int) -> Array:
@@ -45,10 +55,11 @@ def numbers_of(bits: Array, width: int) -> Array:
 
 def bits_of(numbers: Array, width: int) -> Array:
     """The inverse of `numbers_of`."""
-    bits = np.empty((*numbers.shape[:-1], numbers.shape[-1] * width), np.uint8)
-    for place in range(width):
-        bits[..., place::width] = numbers >> (width - 1 - place) & 1
-    return bits
+    if width <= 8:
+        table = (np.arange(2**width)[:, None] >> np.arange(width)[::-1] & 1).astype(np.uint8)
+        return table.take(numbers, axis=0).reshape(*numbers.shape[:-1], numbers.shape[-1] * width)
+    bits = (numbers[..., None] >> np.arange(width)[::-1] & 1).astype(np.uint8)
+    return bits.reshape(*numbers.shape[:-1], numbers.shape[-1] * width)
 
 
 @attrs.frozen(eq=False)
@@ -90,13 +101,23 @@ def _complex(values: Any, finite: bool) -> Array:
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
 class BitOutcome(Outcome):
-    """`wrong_bits` is (rows, k)."""
+    """`wrong_bits` is (rows, k), and `bit_errors` their number in each row."""
 
     wrong_bits: Array
+    bit_errors: Array
 
-    @cached_property
-    def bit_errors(self) -> Array:
-        return np.asarray(np.count_nonzero(self.wrong_bits, axis=1))
+    @classmethod
+    def of(cls, code: Code, truth: Any, estimate: Estimate, wrong_bits: Array) -> Self:
+        short = wrong_bits.shape[1] < 256  # numpy sums a short last axis slowly
+        counts = np.einsum("ij->i", wrong_bits.view(np.uint8)) if short else np.count_nonzero(wrong_bits, axis=1)
+        return cls(
+            code=code,
+            truth=truth,
+            estimate=estimate,
+            wrong=counts > 0,
+            wrong_bits=wrong_bits,
+            bit_errors=counts.astype(np.int64),
+        )
 
 
 class MessageCode(Code):
@@ -117,10 +138,7 @@ class MessageCode(Code):
         return Observation(seen=received, truth=sent.message)
 
     def judge(self, truth: Any, estimate: Estimate) -> BitOutcome:
-        wrong_bits = self.compare(truth, estimate)
-        return BitOutcome(
-            code=self, truth=truth, estimate=estimate, wrong=np.asarray(wrong_bits.any(axis=1)), wrong_bits=wrong_bits
-        )
+        return BitOutcome.of(self, truth, estimate, self.compare(truth, estimate))
 
     def compare(self, messages: Array, estimate: Estimate) -> Array:
         """Which bits of an answer are wrong."""

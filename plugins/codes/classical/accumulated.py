@@ -41,6 +41,11 @@ class _Accumulated(BinaryCode, TrellisCode):
         """The bits of a symbol that the accumulator adds and the channel takes."""
         return self.exchanged_bits
 
+    @property
+    def keeps_symbols(self) -> bool:
+        """Whether the decoder gets each symbol's likelihoods, and not only its bits' LLRs."""
+        return True
+
     @cached_property
     def _outer(self) -> Sequence[Subcode]:
         return self.build()
@@ -75,8 +80,9 @@ class _Accumulated(BinaryCode, TrellisCode):
         return bits_of(np.bitwise_xor.accumulate(symbols, axis=1), self.accumulated_bits)
 
     def observe(self, sent: Transmission, received: Any) -> Observation:
-        whole = isinstance(received, NoisySymbols)
-        return Observation(seen=received.costs() if whole else received, truth=sent.message)
+        if isinstance(received, NoisySymbols) and self.keeps_symbols:
+            return Observation(seen=received.costs(), truth=sent.message)
+        return super().observe(sent, received)
 
     def build_network(self) -> Network:
         bits, input_bits = self.accumulated_bits, self._outer[0].machine.input_bits
@@ -120,7 +126,7 @@ class _Accumulated(BinaryCode, TrellisCode):
         rate = sum(part.steps * part.machine.input_bits for part in self._outer) / (
             self.exchanged_bits * sum(part.kept[: part.steps].sum() for part in self._outer)
         )
-        return float(channel.capacity(self.k / self.n, self.exchanged_bits) - rate)
+        return float(channel.capacity(self.k / self.n, self.accumulated_bits if self.keeps_symbols else 1) - rate)
 
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
         return {"p": (0.13, 0.14, 0.15, 0.16, 0.17), "ebn0": (0.5, 1, 1.5, 2)}
@@ -161,6 +167,7 @@ class IrccUrc(_Accumulated):
     """An irregular convolutional code of 17 memory-4 subcodes, with rates 0.1 to 0.9, interleaved bit by bit."""
 
     symbol_bits: int = param(2, help="bits that the accumulator adds at once: the qubits of superdense", low=1, high=6)
+    by_bits: bool = param(False, help="reduce the channel's output to bit LLRs, with the thesis's loss of capacity")
     weights: tuple[float, ...] | None = param(
         None, help="each subcode's share; by default fitted for rate 1/2", low=0, high=1
     )
@@ -170,12 +177,16 @@ class IrccUrc(_Accumulated):
         return self.symbol_bits
 
     @property
+    def keeps_symbols(self) -> bool:
+        return not self.by_bits
+
+    @property
     def subcode_rates(self) -> list[float]:
         return [float(rate) for rate in BINARY_RATES]
 
     @property
     def shares(self) -> Sequence[float]:
-        return self.weights or BINARY_WEIGHTS[3 if self.symbol_bits > 2 else 2]
+        return self.weights or BINARY_WEIGHTS.get((self.symbol_bits, self.by_bits), BINARY_WEIGHTS[2, True])
 
     def build(self) -> Sequence[Subcode]:
         steps = split_message(self.length, self.shares, self.subcode_rates, [1] * len(BINARY_RATES))

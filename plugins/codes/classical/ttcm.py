@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from framework import Array, Channel, InputError, Layout, param, plugin
+from framework import Array, InputError, Layout, param, plugin
 from framework.families.signals import MessageCode, Reception, bits_of, numbers_of
 from framework.families.trellis import Machine, Network, Region, Trellis, TrellisCode
 
@@ -18,7 +18,7 @@ _POINTS = np.exp(2j * np.pi * np.arange(8) / 8)
 class Ttcm(MessageCode, TrellisCode):
     """Two of Ungerboeck's 8-state 8PSK encoders, heard in turn, with an interleaver that keeps even places even."""
 
-    offers = MessageCode.offers | {"coherent", "concatenation", "exit-chart", "symbols", "ttcm", "waveform"}
+    offers = MessageCode.offers | {"coherent", "concatenation", "symbols", "ttcm", "waveform"}
     default_channel = "awgn"
     length: int = param(12_000, help="symbols, of two message bits each", low=2, high=500_000)
     seed: int = param(0, help="of the interleaver", low=0)
@@ -87,10 +87,6 @@ class Ttcm(MessageCode, TrellisCode):
 
     def answer_of(self, symbols: Array) -> Array:
         return bits_of(symbols, 2)
-
-    def draw_frames(self, channel: Channel, frames: int, rng: np.random.Generator) -> tuple[Array, Array]:
-        sent = self.emit(frames, rng)
-        return self.costs_of(channel.apply(sent, rng), channel), numbers_of(sent.message, 2)
 
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
         return {"ebn0": (3, 3.2, 3.4, 3.6, 3.8)}

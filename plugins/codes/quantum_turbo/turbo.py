@@ -86,3 +86,14 @@ class QuantumTurbo(QuantumTrellisCode):
             for index, stage in enumerate(self.stages[:-1])
         }
         return super().facts() | {"interleaver": len(self.stages[-1].logical), "inner": seed_facts(self._inner)} | outer
+
+
+@plugin
+class TunedQuantumTurbo(QuantumTurbo):
+    """The best design that we found at rate 1/9 with 2/3 ebits: the optimized inner code under a QIRCC."""
+
+    inner: str | tuple[int, ...] = param("optimized-inner", help="as for quantum-turbo")
+    outer: str | tuple[int, ...] | tuple[str, ...] = param("qircc", help="as for quantum-turbo")
+
+    def default_sweep(self) -> Mapping[str, Sequence[float]]:
+        return {**super().default_sweep(), "p": (0.32, 0.33, 0.34, 0.35, 0.36)}

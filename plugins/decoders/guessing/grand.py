@@ -68,6 +68,8 @@ class Grand(Decoder):
 
 
 class _Guesser(SyndromeDecoder):
+    uses_llrs = False
+
     def __init__(self, code: Any, model: ErrorModel, searches: Sequence[Search], *, logical: bool) -> None:
         super().__init__(model)
         self._code, self._searches, self._logical = code, searches, logical

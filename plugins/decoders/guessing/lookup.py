@@ -35,6 +35,8 @@ class Lookup(Decoder):
 
 
 class _Tables(SyndromeDecoder):
+    uses_llrs = False
+
     def __init__(self, code: CheckCode, model: ErrorModel, problems: list[Problem]) -> None:
         super().__init__(model)
         self._code = code

@@ -88,9 +88,6 @@ class ChirpCode(MessageCode):
 
     def judge(self, truth: _Truth, estimate: Estimate) -> ChirpOutcome:
         wrong_bits = self.compare(truth.message, estimate)
-        wrong: Any = (
-            _is_beaten(truth.samples, estimate.value, truth.message) if truth.is_source else wrong_bits.any(axis=1)
-        )
-        return ChirpOutcome(
-            code=self, truth=truth, estimate=estimate, wrong=wrong, wrong_bits=wrong_bits & wrong[:, None]
-        )
+        if truth.is_source:  # a chirp that is as close is as right
+            wrong_bits &= _is_beaten(truth.samples, estimate.value, truth.message)[:, None]
+        return ChirpOutcome.of(self, truth, estimate, wrong_bits)

@@ -10,7 +10,7 @@ import numpy as np
 from ...algebra import BinaryMatrix, Bits, LinearMap
 from ...errors import InputError
 from ...protocols import Estimate
-from ..checks import CheckBlock, ErrorModel, LogicalFlips
+from ..checks import CheckBlock, ErrorModel, LogicalFlips, SyndromeDecoder
 
 MAX_DETECTORS = 1_000_000
 MAX_OPERATIONS = 50_000_000
@@ -85,7 +85,8 @@ class CircuitModel(ErrorModel):
     def as_graph(self) -> ErrorModel:
         return self._graph
 
-    def answer(self, seen: Any, estimate: Estimate) -> Estimate:
+    def decode(self, seen: Any, decoder: SyndromeDecoder) -> Estimate:
+        estimate = super().decode(seen, decoder)
         if isinstance(estimate.value, LogicalFlips):
             return estimate
         return attrs.evolve(estimate, value=LogicalFlips.of(self._flips_of(estimate.value)))

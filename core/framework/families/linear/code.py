@@ -13,7 +13,7 @@ from ...algebra import BinaryMatrix, Bits, tanner_facts
 from ...errors import InputError
 from ...formats import MatrixFile, write_matrix
 from ...protocols import Array, Check, Decoder, Estimate, Layout, Observation
-from ..checks import CheckCode, ErrorModel
+from ..checks import CheckCode, ErrorModel, SyndromeDecoder
 from ..signals import MessageCode, Transmission, random_bits
 from .channels import NoisySymbols, checked_llrs
 from .encoders import Encoder
@@ -150,10 +150,8 @@ class LinearCode(BinaryCode, CheckCode):
 class _HardDecisions(ErrorModel):
     code: LinearCode
 
-    def read(self, seen: Any) -> tuple[Bits, Array | None]:
+    def decode(self, seen: Any, decoder: SyndromeDecoder) -> Estimate:
         llrs = self.code.full_llrs(seen)
-        return self.code.syndromes_of(Bits.of(llrs < 0)), np.abs(llrs)
-
-    def answer(self, seen: Any, estimate: Estimate) -> Estimate:
-        words = np.asarray(estimate.value) ^ (self.code.full_llrs(seen) < 0)
-        return attrs.evolve(estimate, value=self.code.encoder.messages_of(words))
+        hard = Bits.of(llrs < 0)
+        estimate = decoder.correct(self.code.syndromes_of(hard), np.abs(llrs) if decoder.uses_llrs else None)
+        return attrs.evolve(estimate, value=self.code.encoder.messages_of(np.asarray(hard ^ estimate.value)))

@@ -38,7 +38,11 @@ class Encoder(ABC):
     def encode(self, messages: Array) -> Array: ...
 
     def messages_of(self, words: Array) -> Array:
-        return words.take(self.information, axis=1)
+        return words[:, : self.k] if self._leads else words.take(self.information, axis=1)
+
+    @cached_property
+    def _leads(self) -> bool:
+        return np.array_equal(self.information, np.arange(self.k))
 
     @cached_property
     def generator_matrix(self) -> BinaryMatrix:
@@ -92,7 +96,8 @@ class SystematicEncoder(Encoder):
     def encode(self, messages: Array) -> Array:
         from ._encoder_kernel import add_up
 
-        places = np.zeros((self._sources.shape[1], -(-len(messages) // 8) * 8), np.uint8)
+        # An odd number of words to a row, since strides of a power of two collide in the cache.
+        places = np.zeros((self._sources.shape[1], 8 * (-(-len(messages) // 8) | 1)), np.uint8)
         places[self.information, : len(messages)] = messages.T
         add_up(self._targets, self._sources.indptr, self._sources.indices, places.view(np.uint64))
         return np.ascontiguousarray(places[: self.check_matrix.shape[1], : len(messages)].T)

@@ -12,25 +12,26 @@ _RIDGE = 1e-12  # keeps G invertible with fewer receive than transmit antennas
 
 
 @inline
-def _equations(lattice: Lattice, samples: Array, gains: Array, images: Array, gram: Array, matched: Array) -> None:
-    """For one row. images: (dimensions + 1, receivers * uses), scratch."""
-    size, antennas, uses = lattice.basis.shape
-    for receiver in range(len(samples)):
+def _equations(
+    lattice: Lattice, samples: Array, gains: Array, row: int, images: Array, gram: Array, matched: Array
+) -> None:
+    """For one row. images: (receivers * uses, dimensions + 1), scratch; the last column is for the samples."""
+    size, (antennas, uses) = len(lattice.dimensions), lattice.offset.shape
+    images.fill(0)
+    for receiver in range(samples.shape[1]):
         for use in range(uses):
-            left = samples[receiver, use]
+            image = images[np.uint64(receiver * uses + use)]
+            image[size] = samples[row, receiver, use]
             for antenna in range(antennas):
-                left -= gains[receiver, antenna] * lattice.offset[antenna, use]
-            images[size, receiver * uses + use] = left
-            for one in range(size):
-                total = 0j
-                for antenna in range(antennas):
-                    total += gains[receiver, antenna] * lattice.basis[one, antenna, use]
-                images[one, receiver * uses + use] = total
+                gain = gains[row, receiver, antenna]
+                image[size] -= gain * lattice.offset[antenna, use]
+                for one in range(size):
+                    image[one] += gain * lattice.basis[antenna, use, one]
     for one in range(size):
-        for other in range(one, size + 1):
+        for other in range(np.uint64(one), np.uint64(size + 1)):
             product = 0.0
-            for place in range(images.shape[1]):
-                a, b = images[one, place], images[other, place]
+            for place in range(len(images)):
+                a, b = images[place, one], images[place, other]
                 product += a.real * b.real + a.imag * b.imag
             if other == size:
                 matched[one] = product
@@ -40,9 +41,9 @@ def _equations(lattice: Lattice, samples: Array, gains: Array, images: Array, gr
 
 @kernel
 def normal_equations(lattice: Lattice, samples: Array, gains: Array, gram: Array, matched: Array) -> None:
-    images = np.empty((len(lattice.basis) + 1, samples.shape[1] * samples.shape[2]), np.complex128)
+    images = np.empty((samples.shape[1] * samples.shape[2], len(lattice.dimensions) + 1), np.complex128)
     for row in range(len(samples)):
-        _equations(lattice, samples[row], gains[row], images, gram[row], matched[row])
+        _equations(lattice, samples, gains, row, images, gram[row], matched[row])
 
 
 @kernel
@@ -66,9 +67,9 @@ def decide_alone(gram: Array, matched: Array, places: Array, sent: Array, labels
 
 
 @inline
-def _factor(gram: Array, matched: Array, order: Array) -> None:
+def _factor(gram: Array, matched: Array, order: Array, size: int) -> None:
     """G = U'DU in place, weakest symbol first so that it is searched last: D on the diagonal, U above it."""
-    size, ridge = len(gram), 1e-200
+    ridge = 1e-200
     for one in range(size):
         ridge += _RIDGE * gram[one, one]
         order[one // 2] = one // 2
@@ -83,7 +84,7 @@ def _factor(gram: Array, matched: Array, order: Array) -> None:
                     weakest = other
             order[one // 2], order[weakest // 2] = order[weakest // 2], order[one // 2]
             for half in range(2 if weakest != one else 0):
-                a, b = one + half, weakest + half
+                a, b = np.uint64(one + half), np.uint64(weakest + half)
                 matched[a], matched[b] = matched[b], matched[a]
                 for other in range(size):
                     gram[a, other], gram[b, other] = gram[b, other], gram[a, other]
@@ -91,14 +92,13 @@ def _factor(gram: Array, matched: Array, order: Array) -> None:
                     gram[other, a], gram[other, b] = gram[other, b], gram[other, a]
         gram[one, one] += ridge
         inverse = 1 / gram[one, one]
-        for later in range(one + 1, size):
+        for later in range(np.uint64(one + 1), np.uint64(size)):
             factor = gram[one, later] * inverse
             matched[later] -= factor * matched[one]
-            for other in range(one + 1, size):
-                gram[later, other] -= factor * gram[one, other]
+            for other in range(later, np.uint64(size)):
+                gram[later, other] = gram[other, later] = gram[later, other] - factor * gram[one, other]
+            gram[one, later] = factor
         matched[one] *= inverse
-        for later in range(one + 1, size):
-            gram[one, later] *= inverse
 
 
 @inline
@@ -136,43 +136,44 @@ def search(
     nodes: Array,
 ) -> None:
     """Schnorr and Euchner's depth-first search. llrs: (rows, k), priors in and extrinsics out, if there is a margin."""
-    size, bits = len(lattice.basis), lattice.bits
-    images = np.empty((size + 1, samples.shape[1] * samples.shape[2]), np.complex128)
+    size, bits, precision = len(lattice.dimensions), lattice.bits, 1 / variance
+    images = np.empty((samples.shape[1] * samples.shape[2], size + 1), np.complex128)
     gram, matched, centre, costs = np.empty((size, size)), np.empty(size), np.empty(size), np.zeros(size + 1)
     x, below, above = np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size, np.int64)
     order, chosen, sums = np.zeros(size // 2, np.int64), np.zeros(size // 2, np.int64), np.empty((size // 2 * bits, 2))
     for row in range(len(samples)):
-        _equations(lattice, samples[row], gains[row], images, gram, matched)
-        _factor(gram, matched, order)
+        _equations(lattice, samples, gains, row, images, gram, matched)
+        _factor(gram, matched, order, size)
         sums.fill(0)
         best, level, entering, visited = np.inf, size - 1, True, 0
         while level < size and (visited <= max_nodes or best == np.inf):
-            count = lattice.labels.shape[level % 2]
+            at, count = np.uint64(level), lattice.labels.shape[1] if level & 1 else len(lattice.labels)
             if entering:
-                centre[level] = matched[level]
-                for later in range(level + 1, size):
-                    centre[level] -= gram[level, later] * x[later]
-                above[level] = math.ceil(min(max(centre[level], 0.0), count))
-                below[level], entering = above[level] - 1, False
-            if above[level] < count and (below[level] < 0 or above[level] + below[level] < 2 * centre[level]):
-                x[level] = above[level]
-                above[level] += 1
+                aim = matched[at]
+                for later in range(np.uint64(level + 1), np.uint64(size)):
+                    aim -= gram[at, later] * x[later]
+                centre[at] = aim
+                above[at] = math.ceil(min(max(centre[at], 0.0), count))
+                below[at], entering = above[at] - 1, False
+            if above[at] < count and (below[at] < 0 or above[at] + below[at] < 2 * centre[at]):
+                x[at] = above[at]
+                above[at] += 1
             else:
-                x[level] = below[level]
-                below[level] -= 1
-            cost = costs[level + 1] + gram[level, level] * (x[level] - centre[level]) ** 2 / variance
-            if x[level] < 0 or cost >= best + margin:
+                x[at] = below[at]
+                below[at] -= 1
+            cost = costs[level + 1] + gram[at, at] * (x[at] - centre[at]) ** 2 * precision
+            if x[at] < 0 or cost >= best + margin:
                 level += 1
                 continue
             visited += 1
-            if level % 2 == 0:
-                symbol, label = order[level // 2], lattice.labels[x[level], x[level + 1]]
+            if not level & 1:
+                symbol, label = order[level >> 1], lattice.labels[x[at], x[level + 1]]
                 chosen[symbol] = label
                 cost += _prior_cost(llrs[row], symbol * bits, bits, label) if margin else 0.0
                 if label < 0 or cost >= best + margin:
                     continue
             if level:
-                costs[level], level, entering = cost, level - 1, True
+                costs[at], level, entering = cost, level - 1, True
                 continue
             if margin:
                 _count_leaf(sums, chosen, bits, cost - best)

@@ -14,10 +14,11 @@ from .codes import LinearSpaceTimeCode
 class Lattice(NamedTuple):
     """A codeword is `offset` plus the `basis` weighted by whole numbers, two for each symbol."""
 
-    basis: Array  # (2 * symbols, antennas, uses)
+    basis: Array  # (antennas, uses, 2 * symbols)
     offset: Array
     labels: Array  # by a symbol's two numbers, or -1
     bits: int
+    dimensions: tuple[int, ...]  # only its length counts: as part of its type, it lets loops unroll
 
 
 @attrs.frozen(eq=False)
@@ -38,7 +39,8 @@ class Detector:
         grid, matrices = code.constellation, code.dispersion
         basis = np.stack([matrices[:, 0], grid.axis.real * matrices[:, 0] + grid.axis.imag * matrices[:, 1]], axis=1)
         offset = code.codewords(np.full(len(matrices), grid.origin))
-        self._lattice = Lattice(grid.spacing * basis.reshape(-1, *offset.shape), offset, grid.labels, grid.bits)
+        basis = np.ascontiguousarray(np.moveaxis(grid.spacing * basis.reshape(-1, *offset.shape), 0, 2))
+        self._lattice = Lattice(basis, offset, grid.labels, grid.bits, (0,) * basis.shape[2])
         self._places = np.argwhere(grid.labels >= 0)[np.argsort(grid.labels[grid.labels >= 0])].astype(float)
 
     def read(self, seen: Any) -> tuple[Array, Array]:
@@ -92,7 +94,7 @@ class Detector:
         from ._detection_kernels import normal_equations
 
         samples, gains = self.read(seen)
-        size = len(self._lattice.basis)
+        size = len(self._lattice.dimensions)
         gram, matched = np.empty((len(samples), size, size)), np.empty((len(samples), size))
         normal_equations(self._lattice, samples, gains, gram, matched)
         return gram, matched
