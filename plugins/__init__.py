@@ -129,6 +129,20 @@ qubit_error_by_iteration iterations:QubitErrorByIteration
 symbol_error           errors:SymbolError
 undetected_error       errors:UndetectedError
 """
+_STUDIES = """
+aladdin                space_time:Aladdin
+assisted-decoders      qldpc:AssistedDecoders
+bicycle-decoders       qldpc:BicycleDecoders
+block-syndrome         classical:BlockSyndrome
+chirps                 chirps:Chirps
+grand                  grand:Grand
+quantum-exit           quantum_turbo:QuantumExit
+quantum-stbc           space_time:QuantumStbc
+quantum-turbo          quantum_turbo:QuantumTurbo
+reweighting            qldpc:Reweighting
+row-circulant          qldpc:RowCirculant
+superdense             classical:Superdense
+"""
 
 
 def _lazily(package: str, table: str) -> dict[str, list[str]]:
@@ -154,3 +168,8 @@ def framework_decoders() -> dict[str, list[str]]:
 @hookimpl
 def framework_metrics() -> dict[str, list[str]]:
     return _lazily("metrics", _METRICS)
+
+
+@hookimpl
+def framework_studies() -> dict[str, list[str]]:
+    return _lazily("studies", _STUDIES)

@@ -7,6 +7,7 @@
 """
 
 from .analysis.charts import ExitChart
+from .analysis.findings import Finding, Reproduction
 from .analysis.thresholds import Threshold
 from .api.decoding import Decoded, decode, decode_file
 from .api.exit import exit_chart
@@ -14,6 +15,7 @@ from .api.parts import compile_decoder, info, make_channel, make_code, verify
 from .api.running import run
 from .api.sinter import sinter_decoders
 from .api.stores import load, merge, threshold
+from .api.studies import Lab, reproduce
 from .errors import FrameworkError, InputError, PluginError, StoreError
 from .parameters import param, plugin
 from .protocols import (
@@ -30,6 +32,7 @@ from .protocols import (
     Observation,
     Outcome,
     Statistic,
+    Study,
 )
 from .registry.hooks import hookimpl
 from .results.intervals import Interval
@@ -46,20 +49,24 @@ __all__ = [
     "Decoder",
     "Estimate",
     "ExitChart",
+    "Finding",
     "FrameworkError",
     "InputError",
     "Interrupted",
     "Interval",
+    "Lab",
     "Layout",
     "Metric",
     "Observation",
     "Outcome",
     "PluginError",
     "Point",
+    "Reproduction",
     "Results",
     "RunError",
     "Statistic",
     "StoreError",
+    "Study",
     "Threshold",
     "compile_decoder",
     "decode",
@@ -73,6 +80,7 @@ __all__ = [
     "merge",
     "param",
     "plugin",
+    "reproduce",
     "run",
     "sinter_decoders",
     "threshold",

@@ -293,4 +293,17 @@ class Metric(Part):
         return Statistic(kind="rate")
 
 
+class Study(Part):
+    """A reproduction of published results, which draws `panels` panels."""
+
+    kind = "study"
+    panels: ClassVar[int] = 1
+
+    @abstractmethod
+    def run(self, lab: Any) -> None:
+        """Simulate, draw and compare, through a `framework.Lab`."""
+
+
+# The parts of a run, and everything that can be registered.
 KINDS: dict[str, type[Part]] = {"code": Code, "channel": Channel, "decoder": Decoder, "metric": Metric}
+PLUGIN_KINDS = KINDS | {"study": Study}

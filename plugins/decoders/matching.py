@@ -13,6 +13,16 @@ _MOST_FAST_OBSERVABLES = 64
 _MEMO_SLOTS, _HEAVIEST_REMEMBERED, _MOST_REMEMBERED_WORDS = 2**19, 6, 6
 
 
+def check_graph(model: ErrorModel) -> None:
+    for block in model.as_graph().blocks:
+        weights = block.matrix.column_weights
+        for bit in np.flatnonzero(weights > 2)[:1]:
+            raise InputError(
+                f"the code is not a graph: error bit {block.bits.start + bit} flips {weights[bit]} checks, "
+                "and matching allows two; use bp-osd"
+            )
+
+
 @plugin
 class Matching(Decoder):
     """Minimum-weight perfect matching, for codes in which an error bit flips at most two checks."""
@@ -23,13 +33,7 @@ class Matching(Decoder):
     )
 
     def check(self, code: Any, channel: Any) -> None:
-        for block in code.error_model(channel).as_graph().blocks:
-            weights = block.matrix.column_weights
-            for bit in np.flatnonzero(weights > 2)[:1]:
-                raise InputError(
-                    f"the code is not a graph: error bit {block.bits.start + bit} flips {weights[bit]} checks, "
-                    "and matching allows two; use bp-osd"
-                )
+        check_graph(code.error_model(channel))
 
     def standalone(self) -> Decoder:
         return Matching(corrections=self.corrections is not False)

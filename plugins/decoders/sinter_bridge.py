@@ -12,6 +12,8 @@ from framework.algebra import Bits
 from framework.families.checks import LogicalFlips
 from framework.families.circuits import detector_error_model
 
+from .matching import check_graph
+
 
 @plugin
 class Sinter(Decoder):
@@ -22,6 +24,9 @@ class Sinter(Decoder):
 
     def check(self, code: Any, channel: Any) -> None:
         self._resolved()
+        # sinter's matchers would drop the errors that are no edges, without a word.
+        if isinstance(self.decoder, str) and self.decoder.startswith(("pymatching", "fusion_blossom")):
+            check_graph(code.error_model(channel))
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
         return _Bridge(self._resolved(), detector_error_model(code.error_model(channel)))

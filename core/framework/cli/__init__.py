@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from ..errors import FrameworkError, InputError
-from . import decode, exit, export, info, listing, merge, new_plugin, plot, run, show, threshold, verify
+from . import decode, exit, export, info, listing, merge, new_plugin, plot, reproduce, run, show, threshold, verify
 
 log = logging.getLogger("framework")
 
@@ -26,6 +26,7 @@ app.command("show")(show.command)
 app.command("plot")(plot.command)
 app.command("merge")(merge.command)
 app.command("export")(export.command)
+app.command("reproduce")(reproduce.command)
 app.command("new-plugin")(new_plugin.command)
 
 

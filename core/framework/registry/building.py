@@ -10,7 +10,7 @@ import attrs
 
 from ..errors import FrameworkError, InputError, PluginError, one_line, suggestion
 from ..parameters import Parameter, parameters_of
-from ..protocols import KINDS, Part
+from ..protocols import PLUGIN_KINDS, Part
 from .discovery import registry
 from .identity import PartInfo, describe
 from .specs import parse_spec
@@ -102,13 +102,13 @@ def recipe(kind: str, given: Any, beside: Sequence[Built] | None = None, folder:
         spec = parse_spec(given)
         cls = registry().pick(kind, spec.name, offers)
         found = Recipe(name=spec.name, cls=cls, values=spec.values, folder=folder)
-    elif isinstance(given, KINDS[kind]):
+    elif isinstance(given, PLUGIN_KINDS[kind]):
         entry = registry().entry_of(type(given))
         name = entry.name if entry else type(given).__name__
         found = Recipe(name=name, cls=type(given), instance=given, folder=folder)
     else:
         what = f"the class {given.__name__}" if inspect.isclass(given) else type(given).__name__
-        base = KINDS[kind].__name__
+        base = PLUGIN_KINDS[kind].__name__
         raise InputError(f"a {kind} must be a spec or an instance of a framework.{base} subclass, not {what}")
     if beside and (lacking := found.cls.needs - offers):
         others = " with ".join(f"{built.part.kind} {built.info.name}" for built in beside)

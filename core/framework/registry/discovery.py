@@ -12,7 +12,7 @@ import attrs
 import pluggy
 
 from ..errors import InputError, one_line, suggestion
-from ..protocols import KINDS, Part
+from ..protocols import PLUGIN_KINDS, Part
 from . import hooks
 
 log = logging.getLogger("framework")
@@ -34,9 +34,9 @@ class Entry:
         """The class, or None, with `problem` set, if it cannot be used."""
         try:
             found = pkgutil.resolve_name(self.target) if isinstance(self.target, str) else self.target
-            if isinstance(found, type) and issubclass(found, KINDS[self.kind]):
+            if isinstance(found, type) and issubclass(found, PLUGIN_KINDS[self.kind]):
                 return found
-            cause = f"{found!r} is not a subclass of framework.{KINDS[self.kind].__name__}"
+            cause = f"{found!r} is not a subclass of framework.{PLUGIN_KINDS[self.kind].__name__}"
         except (Exception, SystemExit) as error:
             cause = one_line(error)
         self.problem = f"{self.kind} {self.name} of {self.package} failed to load: {cause}"
@@ -54,7 +54,7 @@ class Registry:
     """Every registered part. A plugin that fails to load is reported and skipped."""
 
     def __init__(self, entry_points: Iterable[metadata.EntryPoint]) -> None:
-        self._entries: dict[str, dict[str, list[Entry]]] = {kind: {} for kind in KINDS}
+        self._entries: dict[str, dict[str, list[Entry]]] = {kind: {} for kind in PLUGIN_KINDS}
         self._registered: dict[type, Entry | None] = {}
         for entry_point in entry_points:
             package = entry_point.dist.name if entry_point.dist else entry_point.name
@@ -73,7 +73,7 @@ class Registry:
     def named(self, kind: str, name: str) -> list[tuple[Entry, type[Part]]]:
         """The usable classes of one name: one for each family that uses it."""
         if name not in self._entries[kind]:
-            others = [other for other in KINDS if name in self._entries[other]]
+            others = [other for other in PLUGIN_KINDS if name in self._entries[other]]
             hint = f"{name} is a {others[0]}" if others else suggestion(name, self._entries[kind])
             raise InputError(f"unknown {kind} {name!r}; {hint}")
         entries = self._entries[kind][name]
@@ -122,8 +122,8 @@ def _entries_of(module: Any, package: str, version: str) -> Iterator[Entry]:
     manager.add_hookspecs(hooks)
     manager.register(module)
     manager.check_pending()
-    for kind in KINDS:
-        for names in getattr(manager.hook, f"framework_{kind}s")():
+    for kind in PLUGIN_KINDS:
+        for names in getattr(manager.hook, "framework_studies" if kind == "study" else f"framework_{kind}s")():
             for name, targets in names.items():
                 for target in targets if isinstance(targets, list | tuple) else [targets]:
                     if not isinstance(target, str | type):

@@ -31,3 +31,8 @@ def framework_decoders() -> Entries | None:
 @_hookspec
 def framework_metrics() -> Entries | None:
     """Metrics by name."""
+
+
+@_hookspec
+def framework_studies() -> Entries | None:
+    """Studies by name."""

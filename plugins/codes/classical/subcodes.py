@@ -12,14 +12,12 @@ from framework.families.trellis import Machine
 BINARY_RATES = [Fraction(twentieths, 20) for twentieths in range(2, 19)]
 _FEEDBACK, _PARITIES = 31, (27, 35, 33, 37, 23, 25)
 
-_SYMBOL_RATES = [Fraction(text) for text in ("1/6", "1/4", "1/3", "2/5", "1/2", "3/5", "2/3", "3/4", "5/6", "9/10")]
+# Not 5/6: a parity for every fifth symbol would miss some inputs of weight 1 altogether.
+_SYMBOL_RATES = [Fraction(text) for text in ("1/4", "1/3", "2/5", "1/2", "3/5", "2/3", "3/4", "4/5", "6/7", "9/10")]
 SYMBOL_SUBCODES = [(memory, rate) for memory in (1, 2) for rate in _SYMBOL_RATES]
 _TIMES = np.array([[0, 0, 0, 0], [0, 1, 2, 3], [0, 2, 3, 1], [0, 3, 1, 2]])
 # By memory in symbols: the feedback and the parities over GF(4), with the present symbol's coefficient first.
-_SYMBOL_POLYNOMIALS = {
-    1: ((1, 2), (1, 1), (1, 3), (2, 0), (0, 3), (3, 3)),
-    2: ((1, 1, 2), (1, 2, 1), (1, 3, 3), (2, 1, 1), (3, 2, 3), (1, 0, 2)),
-}
+_SYMBOL_POLYNOMIALS = {1: ((1, 2), (1, 1), (1, 3), (2, 0)), 2: ((1, 1, 2), (1, 2, 1), (1, 3, 3), (2, 1, 1))}
 
 # From `framework exit --fit` on superdense. By symbol_bits and by_bits; fitted at p = 0.147, 0.17, 0.095 and 0.125.
 BINARY_WEIGHTS = {
@@ -28,7 +26,8 @@ BINARY_WEIGHTS = {
     (3, True): (0, 0, 0, 0, 0, 0, 0.6679, 0, 0, 0, 0.1398, 0, 0.1015, 0.0084, 0.0256, 0, 0.0568),
     (3, False): (0, 0, 0, 0.1406, 0, 0.3053, 0, 0.0664, 0.0027, 0.2163, 0, 0, 0.1189, 0.0427, 0.039, 0, 0.0682),
 }
-SYMBOL_WEIGHTS = (0, 0, 0, 0, 0, 0, 0, 0.0752, 0, 0, 0, 0, 0.1016, 0.5691, 0, 0.045, 0.1281, 0, 0.0477, 0.0332)
+# Fitted at p = 0.176, for the threshold.
+SYMBOL_WEIGHTS = (0, 0, 0, 0, 0, 0, 0, 0, 0, 0.0522, 0, 0.081, 0.5959, 0, 0.0184, 0.2091, 0, 0, 0.0435, 0)
 
 
 @attrs.frozen(eq=False)

@@ -20,6 +20,7 @@ class Ttcm(MessageCode, TrellisCode):
 
     offers = MessageCode.offers | {"coherent", "concatenation", "symbols", "ttcm", "waveform"}
     default_channel = "awgn"
+    default_iterations = 6
     length: int = param(12_000, help="symbols, of two message bits each", low=2, high=500_000)
     seed: int = param(0, help="of the interleaver", low=0)
 

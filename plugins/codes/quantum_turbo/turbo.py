@@ -92,6 +92,7 @@ class QuantumTurbo(QuantumTrellisCode):
 class TunedQuantumTurbo(QuantumTurbo):
     """The best design that we found at rate 1/9 with 2/3 ebits: the optimized inner code under a QIRCC."""
 
+    default_iterations = 15
     inner: str | tuple[int, ...] = param("optimized-inner", help="as for quantum-turbo")
     outer: str | tuple[int, ...] | tuple[str, ...] = param("qircc", help="as for quantum-turbo")
 

@@ -16,7 +16,7 @@ class Turbo(Decoder):
 
     needs = frozenset({"concatenation"})
     offers = frozenset({"iterations", "by-iteration"})
-    iterations: int = param(8, help="the most", low=1, high=1000)
+    iterations: int | None = param(None, help="the most; by default the code's own number, mostly 8", low=1, high=1000)
     stop: Literal["confidence", "decisions", "never"] = param(
         "confidence", help="when few wrong symbols are expected, or when an iteration changes no decision"
     )
@@ -40,8 +40,9 @@ class _Iterator(CompiledDecoder):
     def decode(self, seen: Any) -> Estimate:
         settings, space, network = self._settings, self._space, self._code.network
         assert network.exchanged, "a concatenation has two trellises"
+        most = settings.iterations or self._code.default_iterations
         costs = np.ascontiguousarray(self._code.costs_of(seen, self._channel), np.float32)
-        history = np.empty((settings.iterations, len(costs), network.message.count), np.uint8)
+        history = np.empty((most, len(costs), network.message.count), np.uint8)
         counts, rows, waiting = np.zeros(len(costs), np.int64), np.full(space.lanes, -1), 0
         while waiting < len(costs) or rows.max() >= 0:
             if (idle := np.flatnonzero(rows < 0)[: len(costs) - waiting]).size:
@@ -56,7 +57,7 @@ class _Iterator(CompiledDecoder):
                 row, done = rows[lane], counts[rows[lane]]
                 history[done, row], counts[row] = symbols[lane], done + 1
                 if (
-                    done + 1 == settings.iterations
+                    done + 1 == most
                     or (settings.stop == "confidence" and doubts[lane] < settings.doubt)
                     or (settings.stop == "decisions" and done and np.array_equal(*history[done - 1 : done + 1, row]))
                 ):

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import attrs
 import numpy as np
@@ -51,6 +51,8 @@ class Network:
 
 class TrellisCode(Code):
     """What `viterbi`, `bcjr` and `turbo` ask of a code, which offers `trellis` or, with two, `concatenation`."""
+
+    default_iterations: ClassVar[int] = 8
 
     @abstractmethod
     def build_network(self) -> Network: ...
