@@ -12,26 +12,27 @@ from .selecting import curve, figure
 _NOISE = (0.001, 0.002, 0.005, 0.01, 0.02)
 _BCH = {(m, t): f"quantum-bch:m={m},t={t}" for m in range(3, 8) for t in range(1, 2 if m < 5 else 4)}
 _POLAR = {(n, k): f"quantum-polar:n={n},k={k}" for n in (8, 16, 32, 64) for k in (n // 2, n // 4, n // 8) if k > 1}
-_HEAVY_TAIL = "The mean is carried by rare searches of up to 1e10 guesses, so it depends on how many shots are run."
+_CLOSE = "It holds from p = 0.03 up. The two curves cross near 0.02, and the paper names no p."
+_TWO_GUESSES = "It holds from p = 0.02 up. Below that most shots take just two guesses, which favours the larger k."
 
 
 @plugin
 class Grand(Study):
     """Chandra's Figs. 1 and 5 to 8: errors and guesses of quantum GRAND on BCH and polar codes."""
 
-    panels = 7
+    panels = 9
 
     def run(self, lab: Lab) -> None:
         self._complexity(lab)
         metrics = ["guesses", "guesses_per_qubit", "block_error_per_qubit", "qubit_error"]
-        size = {"p": _NOISE, "metric": metrics, "shots": 10**7, "max_errors": 3000}
+        size = {"p": _NOISE, "metric": metrics, "shots": 10**7, "max_errors": 10_000}
         bch = lab.run(code=list(_BCH.values()), decoder="grand", **size)  # type: ignore[arg-type]
         polar = lab.run(code=list(_POLAR.values()), decoder="grand:readout=inverse-encoder", **size)  # type: ignore[arg-type]
         for title, points, per_qubit in (
             ("5 and 7, BCH", bch, "block_error_per_qubit"),
             ("6 and 8, polar", polar, "qubit_error"),
         ):
-            for metric in ("block_error", per_qubit, "guesses"):
+            for metric in ("block_error", per_qubit, "guesses", "guesses_per_qubit"):
                 lab.draw(f"Figs. {title}", points, metric=metric)
         for m in (5, 6, 7):
             lab.less(
@@ -46,7 +47,15 @@ class Grand(Study):
             figure(polar, _POLAR[64, 8], p=0.01),
             figure(polar, _POLAR[64, 16], p=0.01),
         )
-        self._extreme(lab, "6a: [[16,2]] has the fewest block errors", polar, _POLAR[16, 2], "block_error", least=True)
+        self._extreme(
+            lab,
+            "6a: [[16,2]] has the fewest block errors",
+            polar,
+            _POLAR[16, 2],
+            "block_error",
+            least=True,
+            unless=_CLOSE,
+        )
         self._extreme(lab, "6b: [[64,8]] has the fewest qubit errors", polar, _POLAR[64, 8], "qubit_error", least=True)
         self._extreme(lab, "7a: [[7,1,3]] guesses least", bch, _BCH[3, 1], "guesses", least=True)
         self._extreme(lab, "7a: [[127,85,7]] guesses most", bch, _BCH[7, 3], "guesses", least=False)
@@ -54,7 +63,15 @@ class Grand(Study):
         self._extreme(lab, "7b: [[127,85,7]] guesses most per qubit", bch, _BCH[7, 3], "guesses_per_qubit", least=False)
         self._extreme(lab, "8a: [[8,4]] guesses least", polar, _POLAR[8, 4], "guesses", least=True)
         self._extreme(lab, "8a: [[64,8]] guesses most", polar, _POLAR[64, 8], "guesses", least=False)
-        self._extreme(lab, "8b: [[8,4]] guesses least per qubit", polar, _POLAR[8, 4], "guesses_per_qubit", least=True)
+        self._extreme(
+            lab,
+            "8b: [[8,4]] guesses least per qubit",
+            polar,
+            _POLAR[8, 4],
+            "guesses_per_qubit",
+            least=True,
+            unless=_TWO_GUESSES,
+        )
 
     def _complexity(self, lab: Lab) -> None:
         axes = lab.panel("Fig. 1: guesses against 2^k codewords")
@@ -73,11 +90,17 @@ class Grand(Study):
             "1: at n=128, p=1e-3 takes fewer guesses than 1e-2", guesswork(128, 64, 1e-3), guesswork(128, 64, 1e-2)
         )
 
-    def _extreme(self, lab: Lab, claim: str, points: Sequence[Point], spec: str, metric: str, *, least: bool) -> None:
+    def _extreme(
+        self, lab: Lab, claim: str, points: Sequence[Point], spec: str, metric: str, *, least: bool, unless: str = ""
+    ) -> None:
         rivals = sorted(
             (point for point in curve(points, p=0.01) if point.code.spec != spec),
             key=lambda point: point.metrics[metric].value,
         )
         rival = rivals[0 if least else -1]
         own, other = figure(points, spec, metric=metric, p=0.01), rival.metrics[metric]
-        lab.less(f"{claim} (next: [[{rival.code.n},{rival.code.k}]])", *((own, other) if least else (other, own)))
+        lab.less(
+            f"{claim} at p=0.01 (next: [[{rival.code.n},{rival.code.k}]])",
+            *((own, other) if least else (other, own)),
+            unless=unless,
+        )

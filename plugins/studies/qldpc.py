@@ -31,8 +31,8 @@ class RowCirculant(Study):
             code=list(specs.values()),
             decoder=[binary, quaternary],
             p=(0.002, 0.003, 0.005),
-            shots=20_000,
-            max_errors=100,
+            shots=40_000,
+            max_errors=400,
         )
         for form, p in published.items():
             quiet = lab.run(code=specs[form], decoder=quaternary, p=p, shots=150_000, max_errors=30)

@@ -19,7 +19,7 @@ class QuantumExit(Study):
 
     def run(self, lab: Lab) -> None:
         self._hashing(lab)
-        symbols, charts = lab.size(40_000, 10**6), {}
+        symbols, charts = lab.size(36_000, 10**6), {}
         for number, code, noise, threshold in (
             ("6.11", _UNASSISTED, (0.12, 0.13, 0.14), 0.125),
             ("6.14", _ASSISTED, (0.3, 0.33), 0.31),
@@ -27,7 +27,7 @@ class QuantumExit(Study):
             ("6.20", _IRREGULAR, (0.34, 0.345), 0.345),
         ):
             chart = charts[code] = exit_chart(
-                f"{code}{',' if ':' in code else ':'}length=10000", p=noise, symbols=symbols
+                f"{code}{',' if ':' in code else ':'}length={lab.size(3000, 10_000)}", p=noise, symbols=symbols
             )
             chart.plot(ax=(axes := lab.panel()))
             axes.set_title(f"Fig. {number}: {code}", fontsize=9)
@@ -99,8 +99,8 @@ class QuantumTurbo(Study):
             sweep={"code.length": (500, 1000, 4000)},
             decoder=longer,
             p=(0.33, 0.34, 0.35),
-            shots=96,
-            max_errors=30,
+            shots=200,
+            max_errors=60,
         )
         lab.draw("Fig. 6.16: the optimized pair", lengths)
         short, long = (figure(lengths, f"{_OPTIMIZED},length={length}", p=0.34) for length in (500, 4000))

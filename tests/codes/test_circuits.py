@@ -58,10 +58,11 @@ def test_one_round_of_true_measurements_is_the_plain_code():
         point(code="five-qubit", decoder="lookup", p=0.05, method="exact").metrics["block_error"].value,
         rounding=0.05,
     )
-    assert (
-        point(code="memory:code=five-qubit,rounds=1", channel="phenomenological:p=0.05", **options).errors
-        > 1.2 * found.errors
+    true, lying = (
+        point(code="memory:rounds=4", channel=f"phenomenological:p=0.02,q={q}", decoder="matching", shots=10**4)
+        for q in (0, 0.1)
     )
+    assert true.metrics["block_error"].high < lying.metrics["block_error"].low
 
 
 @pytest.mark.parametrize("decoder", ["matching", "bp", "bp-osd", "relay-bp"])

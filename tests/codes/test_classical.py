@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 
 import framework
 from framework.algebra import BinaryMatrix, regular_matrix
+from framework_plugins.codes.classical.subcodes import BINARY_RATES, SYMBOL_SUBCODES, binary_subcode, symbol_subcode
 from tests.support import all_bits, assert_rate, assert_share, assert_verified, dense_rank, point
 
 CONVOLUTIONAL = [
@@ -233,9 +234,18 @@ def test_cc_urc(generators, rate):
     ],
 )
 def test_irregular_codes_decode_near_their_limits(code, channel):
-    found = point(code=code, decoder="turbo:iterations=32", channel=f"superdense:{channel}", shots=16)
+    found = point(code=code, decoder="turbo", channel=f"superdense:{channel}", shots=16)
     assert found.metrics["bit_error"].low < 1e-4
     assert found.code.k / found.code.n == pytest.approx(0.5, abs=0.002)
+
+
+def test_every_subcode_detects_a_single_input():
+    for part in [
+        *(binary_subcode(rate, 90) for rate in BINARY_RATES),
+        *(symbol_subcode(*kind, 90) for kind in SYMBOL_SUBCODES),
+    ]:
+        body = part.encode(np.eye(90, dtype=np.uint8)[:45])[:, : part.kept[:90].sum()]
+        assert np.count_nonzero(body, axis=1).min() > 1
 
 
 def test_the_inner_area_is_the_capacity():

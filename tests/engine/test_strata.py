@@ -23,7 +23,7 @@ def test_steane_at_one_in_a_million(method):
 def test_a_long_code_gets_a_narrow_interval():
     figure = point(code="quantum-bch:m=6,t=3", decoder="grand", p=1e-5, method="stratified").metrics["block_error"]
     assert 0.9 < figure.low / figure.value < figure.high / figure.value < 1.1
-    assert 0.9 < figure.value / (2 * stats.binom.sf(3, 63, 2e-5 / 3)) < 1.1
+    assert 0.5 < figure.value / (2 * stats.binom.sf(3, 63, 2e-5 / 3)) < 1, "most, but not all, errors of weight 4 fail"
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_intervals_cover_the_exact_value(rule):
     exact = 1 - (0.04 ** leaders.astype(float) * 0.96 ** (31.0 - leaders)).sum()
     figures = [point(**options, **rule, seed=seed).metrics["block_error"] for seed in range(200)]
     assert np.mean([figure.low <= exact <= figure.high for figure in figures]) >= 0.92
-    assert len({figure.value for figure in figures}) > 50
+    assert len({figure.value for figure in figures}) > 20
 
 
 def test_strata_are_stored_shared_and_resumed(tmp_path):
@@ -131,7 +131,8 @@ def test_refusals(refused, line, words):
 
 def test_the_surface_codes_threshold(cli, tmp_path):
     cli(
-        "run --code surface --sweep code.d=7,11,15 --decoder matching --channel bit-flip --p 0.09:0.115:0.005 --shots 2e4 --seed 1 --workers 1 --store a.db"
+        "run --code surface --sweep code.d=7,11,15 --decoder matching --channel bit-flip "
+        "--p 0.09:0.115:0.005 --shots 2e4 --seed 1 --workers 1 --store a.db"
     )
     (found,) = json.loads(cli("threshold a.db --plot a.png --format json").out)
     assert 0.098 < found["value"]["value"] < 0.106

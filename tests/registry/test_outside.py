@@ -48,7 +48,8 @@ def test_generated_packages_install_list_run_and_pass(cli, refused, tmp_path):
 
 def test_the_example_runs_on_two_workers(tmp_path):
     install(tmp_path / "site", shutil.copytree(ROOT / "examples/q-ary-repetition", tmp_path / "example"))
-    line = "framework run --code q-ary-repetition:q=2 --decoder plurality --metric lead --p 0.1 --max-seconds 3 --workers 2 --seed 1 --format json"
+    line = "framework run --code q-ary-repetition:q=2 --decoder plurality --metric lead --p 0.1"
+    line += " --max-seconds 3 --workers 2 --seed 1 --format json"
     (found,) = json.loads(python(tmp_path / "site", *line.split()).stdout)
     assert_share(found["errors"], found["shots"], stats.binom.sf(2, 5, 0.1))
     assert 3 < found["metrics"]["lead"]["value"] < 5

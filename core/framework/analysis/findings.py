@@ -57,19 +57,20 @@ def order_finding(claim: str, lower: Interval | float, higher: Interval | float)
 
 
 def noise_at(points: Sequence[Point], rate: float, metric: str) -> Interval | None:
-    """Where a curve passes a rate, by interpolating it and its limits in the logarithm."""
+    """Where a curve passes a rate, by interpolation in the logarithm. Beside a point with no errors, the whole step."""
     rows = sorted(
         (point.channel.settings[str(point.noise_parameter)], *attrs.astuple(point.metrics[metric])) for point in points
     )
     noise, *curves = np.array(rows).T
-    floor, crossings = curves[2] / 100, []  # a point without errors lies well below its upper limit
-    for curve in curves:
-        gaps = np.log(np.maximum(curve, floor) / rate)
-        changes = np.flatnonzero(np.diff(np.sign(gaps)))
-        if len(changes):
-            at = changes[-1 if gaps[0] < 0 else 0]
-            crossings.append(float(noise[at] + (noise[at + 1] - noise[at]) * gaps[at] / (gaps[at] - gaps[at + 1])))
-    return Interval(crossings[0], min(crossings), max(crossings)) if len(crossings) == 3 else None
+    if not len(changes := np.flatnonzero(np.diff(curves[0] > rate))):
+        return None
+    step = slice(changes[-1], changes[-1] + 2)
+    (start, end), ends = noise[step].tolist(), np.array(curves)[:, step]
+    if not ends.all():
+        return Interval((start + end) / 2, start, end)
+    before, after = np.log(ends / rate).T
+    crossings = (start + (end - start) * before / (before - after)).tolist()
+    return Interval(crossings[0], min(crossings), max(crossings))
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)

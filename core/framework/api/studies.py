@@ -34,7 +34,7 @@ class Lab:
         self.findings: list[Finding] = []
         columns = 2 if panels == 4 else min(panels, _COLUMNS)
         self._grid = -(-panels // columns), columns
-        self.figure = new_figure(5.0 * columns, 4.0 * self._grid[0])
+        self.figure = new_figure(6.5 * columns, 4.2 * self._grid[0])
 
     def size(self, quick: _T, full: _T) -> _T:
         return full if self.full else quick

@@ -1,5 +1,6 @@
 """Figures fit for a paper."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 from os import PathLike
@@ -26,7 +27,7 @@ _DASHES = ("-", "--", "-.", (0, (3, 1, 1, 1, 1, 1)))
 _DECIBELS = {"snr": "SNR (dB)", "ebn0": "$E_b/N_0$ (dB)"}
 _METRIC_WORDS = {"block_error": "block error rate", "guesses": "mean guesses", "iterations": "mean iterations"}
 _CURVES_IN_INNER_LEGEND = 6
-_LONGEST_LABEL = 70
+_LONGEST_LABEL, _LEGEND_WIDTH = 160, 44
 # TrueType fonts, which publishers ask for, and text that stays text.
 _FILE_SETTINGS: Any = {"pdf.fonttype": 42, "svg.fonttype": "none"}
 
@@ -93,7 +94,7 @@ def plot(
         handles[axes.plot([], [], "v", color="0.3", markerfacecolor="none")[0]] = "no errors: 95% upper limit"
     if handles:
         place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)} if outside else {}
-        axes.legend(list(handles), list(map(literal, handles.values())), fontsize=8, framealpha=0.85, **place)
+        axes.legend(list(handles), list(map(_wrapped, handles.values())), fontsize=7.5, framealpha=0.85, **place)
     axes.set_title(textwrap.fill(", ".join(map(literal, shared)), 70) if title is None else title, fontsize=10)
     axes.grid(which="major", color="0.85", linewidth=0.6)
     axes.grid(which="minor", color="0.94", linewidth=0.4)
@@ -107,6 +108,16 @@ def plot(
 def literal(text: str) -> str:
     """A user's text, kept from being read as mathematics."""
     return (text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "...").replace("$", r"\$")
+
+
+def _wrapped(label: str) -> str:
+    """A legend's entry, broken after commas."""
+    lines = [""]
+    for piece in re.findall(r"[^,]+,?", literal(label)):
+        if lines[-1] and len(lines[-1] + piece) > _LEGEND_WIDTH:
+            lines.append("")
+        lines[-1] += piece
+    return "\n".join(line.strip() for line in lines)
 
 
 def _set_scales(axes: "Axes", curves: Sequence[Curve], metric: str, axis: str, numeric: bool) -> None:

@@ -1,9 +1,11 @@
 """Dual-containing and random sparse codes (Babar, sections 7.2.1 and 7.6)."""
 
+from typing import Any
+
 import numpy as np
 
 from framework import InputError, param, plugin
-from framework.algebra import BinaryMatrix, GaloisField, regular_matrix
+from framework.algebra import BinaryMatrix, GaloisField, rank, regular_matrix
 from framework.families.stabilizer import MAX_QUBITS, StabilizerCode, Stabilizers
 
 from .circulants import circulant
@@ -38,6 +40,14 @@ class Bicycle(StabilizerCode):
             np.subtract.at(load, checks_of[supports[row]].ravel(), 1)
         checks = full.take_rows(kept)
         return Stabilizers.from_css(checks, checks)
+
+    def facts(self) -> dict[str, Any]:
+        facts = super().facts()
+        # A deleted row commutes with every check, and so is a logical operator unless it depends on them.
+        cycle = circulant(self.n // 2, _distinct_differences(self.n // 2, self.weight // 2, self.seed))
+        if "d_upper_bound" in facts and rank(BinaryMatrix.hstack([cycle, cycle.T])) > self.blocks[0].rank:
+            facts["d_upper_bound"] = min(facts["d_upper_bound"], self.weight)
+        return facts
 
 
 def _distinct_differences(size: int, count: int, seed: int) -> list[int]:
