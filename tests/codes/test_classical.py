@@ -316,3 +316,7 @@ def test_turbo_and_ldpc_codes_have_a_waterfall():
 )
 def test_bad_input(refused, line, words):
     refused(f"run {line}", words)
+
+
+def test_the_symbol_based_code_passes_the_limit_of_bits():
+    assert 0.175 <= framework.exit_chart("symbol-ircc-urc").threshold < 0.18929

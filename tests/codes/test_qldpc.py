@@ -98,3 +98,17 @@ def test_regular_matrices():
 )
 def test_bad_parameters(refused, spec, words):
     refused(f"info {spec}", words)
+
+
+def test_a_bicycle_code_has_the_k_it_was_asked_for_or_says_why_not():
+    refused = 0
+    for n, k, weight, seed in itertools.product((12, 24, 30, 42), (2, 4, 8), (4, 8, 12), range(4)):
+        code = framework.make_code("bicycle", n=n, k=k, weight=weight, seed=seed)
+        least = n - 2 * dense_rank(np.asarray(code._all_rows))
+        if least <= k:
+            assert n - dense_rank(np.asarray(code.check_matrix)) == code.k == k
+        else:
+            refused += 1
+            with pytest.raises(framework.InputError, match=f"at least k={least};"):
+                framework.info(code)
+    assert refused

@@ -26,8 +26,8 @@ BINARY_WEIGHTS = {
     (3, True): (0, 0, 0, 0, 0, 0, 0.6679, 0, 0, 0, 0.1398, 0, 0.1015, 0.0084, 0.0256, 0, 0.0568),
     (3, False): (0, 0, 0, 0.1406, 0, 0.3053, 0, 0.0664, 0.0027, 0.2163, 0, 0, 0.1189, 0.0427, 0.039, 0, 0.0682),
 }
-# Fitted at p = 0.176, for the threshold.
-SYMBOL_WEIGHTS = (0, 0, 0, 0, 0, 0, 0, 0, 0, 0.0522, 0, 0.081, 0.5959, 0, 0.0184, 0.2091, 0, 0, 0.0435, 0)
+# Fitted at p = 0.17. A fit for the threshold gains 0.002, but its narrow tunnel stalls frames of the default length.
+SYMBOL_WEIGHTS = (0, 0, 0, 0, 0, 0, 0, 0, 0, 0.0437, 0, 0.0293, 0.6607, 0, 0, 0.2146, 0, 0.0128, 0.0389, 0)
 
 
 @attrs.frozen(eq=False)

@@ -1,11 +1,12 @@
 """Dual-containing and random sparse codes (Babar, sections 7.2.1 and 7.6)."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from framework import InputError, param, plugin
-from framework.algebra import BinaryMatrix, GaloisField, rank, regular_matrix
+from framework.algebra import BinaryMatrix, GaloisField, independent_rows, rank, regular_matrix
 from framework.families.stabilizer import MAX_QUBITS, StabilizerCode, Stabilizers
 
 from .circulants import circulant
@@ -18,7 +19,7 @@ class Bicycle(StabilizerCode):
     """MacKay's bicycle code: a random circulant beside its transpose, less the rows that keep columns most even."""
 
     n: int = param(800, help="qubits, an even number", low=4, high=MAX_QUBITS)
-    k: int = param(400, help="logical qubits by design; dependent checks would add to them", low=0)
+    k: int = param(400, help="logical qubits, an even number", low=0)
     weight: int = param(30, help="of a check, an even number", low=2, high=1000)
     seed: int = param(0, help="of the circulant", low=0)
 
@@ -28,9 +29,13 @@ class Bicycle(StabilizerCode):
         if self.k >= self.n or self.weight > self.n:
             raise InputError(f"k must be below n={self.n}, and weight at most n")
 
-    def build(self) -> Stabilizers:
+    @cached_property
+    def _all_rows(self) -> BinaryMatrix:
         cycle = circulant(self.n // 2, _distinct_differences(self.n // 2, self.weight // 2, self.seed))
-        full = BinaryMatrix.hstack([cycle, cycle.T])
+        return BinaryMatrix.hstack([cycle, cycle.T])
+
+    def build(self) -> Stabilizers:
+        full, wanted = self._all_rows, (self.n - self.k) // 2
         supports, checks_of = full.indices.reshape(-1, self.weight), full.T.indices.reshape(self.n, -1)
         # A row's load is the sum of its columns' weights. Removing the greatest lowers their variance most.
         load, kept = np.zeros(self.n // 2, np.int64), np.ones(self.n // 2, bool)
@@ -38,14 +43,18 @@ class Bicycle(StabilizerCode):
             row = np.where(kept, load, load.min() - 1).argmax()
             kept[row] = False
             np.subtract.at(load, checks_of[supports[row]].ravel(), 1)
-        checks = full.take_rows(kept)
+        # A dependent row would add to k, so a deleted one takes its place.
+        order = np.argsort(~kept, kind="stable")
+        rows = order[independent_rows(full.take_rows(order))][:wanted]
+        if len(rows) < wanted:
+            raise InputError(f"this circulant leaves at least k={self.n - 2 * len(rows)}; raise k, or change the seed")
+        checks = full.take_rows(np.sort(rows))
         return Stabilizers.from_css(checks, checks)
 
     def facts(self) -> dict[str, Any]:
         facts = super().facts()
         # A deleted row commutes with every check, and so is a logical operator unless it depends on them.
-        cycle = circulant(self.n // 2, _distinct_differences(self.n // 2, self.weight // 2, self.seed))
-        if "d_upper_bound" in facts and rank(BinaryMatrix.hstack([cycle, cycle.T])) > self.blocks[0].rank:
+        if "d_upper_bound" in facts and rank(self._all_rows) > self.blocks[0].rank:
             facts["d_upper_bound"] = min(facts["d_upper_bound"], self.weight)
         return facts
 
