@@ -73,6 +73,8 @@ def test_llrs_and_samples_in_and_bits_out(tmp_path, code, decoder, channel):
         ("a.01", "00000000\n" * 30 + "0000\n", "line 31: 4 entries, but 8 are needed"),
         ("a.csv", "0,0,0,0,0,0,0,0\n" * 30 + "0,0,0,2,0,0,0,0", "line 31: an entry is not 0 or 1"),
         ("a.csv", "", "no shots"),
+        ("a.csv", "#DIV/0!,0,0,0,0,0,0,0\n0,0,0,0,0,0,0,0", "line 1: '#DIV/0!' is not a number"),
+        ("a.csv", "0,(1),0,0,0,0,0,0", "line 1: '(1)' is not a number"),
     ],
 )
 def test_a_bad_input_leaves_the_old_output(refused, tmp_path, monkeypatch, name, content, words):

@@ -257,3 +257,16 @@ def test_a_damaged_file_is_refused_or_is_a_code(folder, suffix):
                 assert 0 <= framework.make_code(f"{spec}={path}").k <= 14
                 read += 1
     assert read < 300
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        *((f"{cell},1,0\n0,1,1\n1,0,1\n", "line 1: an entry of #") for cell in ("#DIV/0!", "#N/A", "#NAME?", "#WERT!")),
+        ("1,1,#REF!\n0,1,#REF!\n", "line 1: an entry of #"),
+        ("c0,c1,c2,c3\n1,0,1,\n0,1,1,\n", "line 2: 3 entries, but the header names 4"),
+    ],
+)
+def test_a_damaged_spreadsheet_loses_no_row_or_column(refused, tmp_path, text, words):
+    (tmp_path / "a.csv").write_text(text)
+    refused("info linear:h=a.csv", words)

@@ -12,7 +12,7 @@ _WORDS = {"0": "0", "1": "1", "false": "0", "true": "1"}
 
 
 def read_dense(source: Source) -> MatrixFile:
-    rows = _without_labels(rows_of(source))
+    rows = _without_labels(source, rows_of(source))
     if not rows:
         raise source.error(source.last_line, "the file holds no rows of 0 and 1")
     supports, width = [], None
@@ -57,7 +57,7 @@ def _is_heading(cells: list[str]) -> bool:
     return 2 * (joined.count("0") + joined.count("1")) <= len(joined)
 
 
-def _without_labels(rows: list[Row]) -> list[Row]:
+def _without_labels(source: Source, rows: list[Row]) -> list[Row]:
     """Drop titles, a header row, a line with the size, words at the end, and an index column."""
     header: list[str] = []
     while rows and _is_heading(rows[0][1]):
@@ -70,6 +70,8 @@ def _without_labels(rows: list[Row]) -> list[Row]:
             rows = rows[1:]
     if not rows or min(len(cells) for _, cells in rows) < 2:
         return rows
+    if len(header) > max(len(cells) for _, cells in rows) and counts_up(re.sub(r"\D", "", cell) for cell in header[1:]):
+        raise source.error(rows[0][0], f"{len(rows[0][1])} entries, but the header names {len(header)} columns")
     firsts = [cells[0].rstrip(":") for _, cells in rows]
     numbered = firsts in ([str(start + i) for i in range(len(rows))] for start in (0, 1))
     named = not any(map(is_number, firsts)) and len(set(firsts)) in (1, len(firsts)) and (len(rows) > 1 or bool(header))

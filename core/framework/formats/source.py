@@ -13,7 +13,8 @@ from ..protocols import Array
 
 MAX_SIDE = 1_000_000
 MAX_ONES = 20_000_000
-_COMMENT = re.compile(r"[#%].*|//.*")
+# A spreadsheet's error, such as #DIV/0! or #N/A, is a damaged cell. As a comment it would hide its row.
+_COMMENT = re.compile(r"(?:#(?!N/A\b|[A-Z/0]{3,}[!?])|%|//|^```).*")
 
 
 @attrs.frozen(kw_only=True, eq=False)

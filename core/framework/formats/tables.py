@@ -26,6 +26,8 @@ def cells_of(line: str) -> list[str]:
 
 
 def is_number(cell: str) -> bool:
+    if re.fullmatch(r"\([^j]*\)", cell):  # to Python (2) is 2, but to a spreadsheet it is -2
+        return False
     try:
         complex(cell)
     except ValueError:
