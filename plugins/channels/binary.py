@@ -136,7 +136,7 @@ class Awgn(BinaryChannel, GaussianChannel):
 
 @plugin
 class Rayleigh(Awgn):
-    """The same with a new Rayleigh gain on each symbol, known to the receiver."""
+    """Gray-labelled modulation with a new Rayleigh gain on each symbol, known to the receiver."""
 
     def _powers(self, rng: np.random.Generator, count: int) -> Any:
         return rng.standard_exponential(count)

@@ -1,3 +1,5 @@
+import sys
+
 import framework
 from framework.engine import progress
 
@@ -11,3 +13,12 @@ def test_a_long_run_shows_progress_on_stderr(monkeypatch, capsys):
     out, err = capsys.readouterr()
     assert "1/2 points" in err
     assert not out
+
+
+def test_a_notebook_gets_one_line_that_is_wiped(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
+    monkeypatch.setitem(sys.modules, "ipykernel", object())
+    framework.run(code="steane", decoder="grand", p=[0.1, 0.2], shots=1000, seed=1)
+    *shown, wiped, _ = capsys.readouterr().err.split("\r")
+    assert "1/2 points" in shown[0]
+    assert wiped == " " * len(shown[-1].rstrip())

@@ -12,10 +12,12 @@ _LOG_SECONDS = 60.0
 
 
 class ProgressBar:
-    """A live bar on a terminal or in a notebook, and a line each minute in a log file."""
+    """A live bar on a terminal, a live line in a notebook, and a line each minute in a log file."""
 
     def __init__(self, *, enabled: bool) -> None:
-        self._live = sys.stderr.isatty() or "ipykernel" in sys.modules
+        self._in_notebook = "ipykernel" in sys.modules  # rich would ask for ipywidgets there
+        self._live = sys.stderr.isatty() or self._in_notebook
+        self._line = ""
         self._began = monotonic()
         self._due = self._began + (_QUIET_SECONDS if self._live else _LOG_SECONDS) if enabled else float("inf")
         self._bar: Any = None
@@ -29,15 +31,24 @@ class ProgressBar:
         shots = sum(ledger.totals.shots for ledger in agenda.running)
         errors = sum(ledger.totals.errors for ledger in agenda.running)
         text = f"{finished}/{agenda.points} points; running: {shots:.3g} shots, {errors:,} errors"
-        if not self._live:
-            print(f"{now - self._began:.0f} s: {done / agenda.points:.0%}, {text}", file=sys.stderr, flush=True)
-            return
-        self._bar = self._bar or self._open()
-        self._bar.update(self._bar.task_ids[0], completed=done, total=agenda.points, description=text, refresh=True)
+        line = f"{now - self._began:.0f} s: {done / agenda.points:.0%}, {text}"
+        if self._in_notebook:
+            self._overwrite(line)
+        elif not self._live:
+            print(line, file=sys.stderr, flush=True)
+        else:
+            self._bar = self._bar or self._open()
+            self._bar.update(self._bar.task_ids[0], completed=done, total=agenda.points, description=text, refresh=True)
 
     def close(self) -> None:
+        if self._line:
+            self._overwrite("")
         if self._bar:
             self._bar.stop()
+
+    def _overwrite(self, line: str) -> None:
+        print(line.ljust(len(self._line)), end="\r", file=sys.stderr, flush=True)
+        self._line = line
 
     def _open(self) -> Any:
         from rich.console import Console
