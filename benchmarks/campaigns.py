@@ -9,7 +9,7 @@ from time import perf_counter
 
 from .harness import Row
 
-LONG_RUN = "--code quantum-bch:m=7,t=3 --decoder grand --p 0.005,0.01 --shots"
+LONG_RUN = "--code bivariate-bicycle --decoder bp --p 0.03,0.05 --shots"
 
 
 def seconds(arguments):
@@ -21,11 +21,11 @@ def seconds(arguments):
 
 def rows():
     seconds(f"{LONG_RUN} 100")
-    one, two = (seconds(f"{LONG_RUN} 1e8 --workers {workers}") for workers in (1, 2))
+    one, two = (seconds(f"{LONG_RUN} 3e7 --workers {workers}") for workers in (1, 2))
     yield Row("Two workers", f"{two:.1f} s", f"one worker, {one:.1f} s", one / two, at_least=1.8)
     with tempfile.TemporaryDirectory() as folder:
         stores = (f"--store {Path(folder) / str(index)}.db" for index in range(5))
-        pairs = [[seconds(f"{LONG_RUN} 5e6 --workers 1 {store}") for store in ("", next(stores))] for _ in range(3)]
+        pairs = [[seconds(f"{LONG_RUN} 1.5e6 --workers 1 {store}") for store in ("", next(stores))] for _ in range(3)]
         bare, stored = map(statistics.median, zip(*pairs, strict=True))
         yield Row("Time with a store", f"{stored:.2f} s", f"without, {bare:.2f} s", stored / bare, at_most=1.05)
         many = "--code steane --decoder grand --shots 1000 --workers 1 --p 1e-3:1e-1:log"

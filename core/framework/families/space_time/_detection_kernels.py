@@ -1,4 +1,4 @@
-"""With x a codeword's whole numbers, its squared distance from the samples is x'Gx - 2x'm plus a constant."""
+"""Searches for codewords, given the normal equations that `_system_kernels` describes."""
 
 import math
 
@@ -6,44 +6,27 @@ import numpy as np
 
 from ...jit import inline, kernel
 from ...protocols import Array
+from ._system_kernels import factor_system, form_system
 from .detection import Lattice
 
-_RIDGE = 1e-12  # keeps G invertible with fewer receive than transmit antennas
-
-
-@inline
-def _equations(
-    lattice: Lattice, samples: Array, gains: Array, row: int, images: Array, gram: Array, matched: Array
-) -> None:
-    """For one row. images: (receivers * uses, dimensions + 1), scratch; the last column is for the samples."""
-    size, (antennas, uses) = len(lattice.dimensions), lattice.offset.shape
-    images.fill(0)
-    for receiver in range(samples.shape[1]):
-        for use in range(uses):
-            image = images[np.uint64(receiver * uses + use)]
-            image[size] = samples[row, receiver, use]
-            for antenna in range(antennas):
-                gain = gains[row, receiver, antenna]
-                image[size] -= gain * lattice.offset[antenna, use]
-                for one in range(size):
-                    image[one] += gain * lattice.basis[antenna, use, one]
-    for one in range(size):
-        for other in range(np.uint64(one), np.uint64(size + 1)):
-            product = 0.0
-            for place in range(len(images)):
-                a, b = images[place, one], images[place, other]
-                product += a.real * b.real + a.imag * b.imag
-            if other == size:
-                matched[one] = product
-            else:
-                gram[one, other] = gram[other, one] = product
+_BLOCK = 64
 
 
 @kernel
-def normal_equations(lattice: Lattice, samples: Array, gains: Array, gram: Array, matched: Array) -> None:
-    images = np.empty((samples.shape[1] * samples.shape[2], len(lattice.dimensions) + 1), np.complex128)
-    for row in range(len(samples)):
-        _equations(lattice, samples, gains, row, images, gram[row], matched[row])
+def normal_equations(basis: Array, samples: Array, gains: Array, found: Array) -> None:
+    """found: (rows, size, size + 1)."""
+    size = basis.shape[2] - 1
+    system, images, paths = (
+        np.zeros((size, size + 1, _BLOCK)),
+        np.zeros((size + 1, 2, _BLOCK)),
+        np.zeros((len(basis), 2, _BLOCK)),
+    )
+    for start in range(0, len(samples), _BLOCK):
+        form_system(basis, samples[start : start + _BLOCK], gains[start : start + _BLOCK], images, paths, system)
+        for row in range(start, min(start + _BLOCK, len(samples))):
+            for one in range(size):
+                for other in range(size + 1):
+                    found[row, one, other] = system[one, other, row - start]
 
 
 @kernel
@@ -64,41 +47,6 @@ def decide_alone(gram: Array, matched: Array, places: Array, sent: Array, labels
                 )
                 if cost < least:
                     least, labels[row, symbol] = cost, label
-
-
-@inline
-def _factor(gram: Array, matched: Array, order: Array, size: int) -> None:
-    """G = U'DU in place, weakest symbol first so that it is searched last: D on the diagonal, U above it."""
-    ridge = 1e-200
-    for one in range(size):
-        ridge += _RIDGE * gram[one, one]
-        order[one // 2] = one // 2
-    for one in range(size):
-        if one % 2 == 0:
-            weakest = one
-            for other in range(one + 2, size, 2):
-                if (
-                    gram[other, other] + gram[other + 1, other + 1]
-                    < gram[weakest, weakest] + gram[weakest + 1, weakest + 1]
-                ):
-                    weakest = other
-            order[one // 2], order[weakest // 2] = order[weakest // 2], order[one // 2]
-            for half in range(2 if weakest != one else 0):
-                a, b = np.uint64(one + half), np.uint64(weakest + half)
-                matched[a], matched[b] = matched[b], matched[a]
-                for other in range(size):
-                    gram[a, other], gram[b, other] = gram[b, other], gram[a, other]
-                for other in range(size):
-                    gram[other, a], gram[other, b] = gram[other, b], gram[other, a]
-        gram[one, one] += ridge
-        inverse = 1 / gram[one, one]
-        for later in range(np.uint64(one + 1), np.uint64(size)):
-            factor = gram[one, later] * inverse
-            matched[later] -= factor * matched[one]
-            for other in range(later, np.uint64(size)):
-                gram[later, other] = gram[other, later] = gram[later, other] - factor * gram[one, other]
-            gram[one, later] = factor
-        matched[one] *= inverse
 
 
 @inline
@@ -137,38 +85,41 @@ def search(
 ) -> None:
     """Schnorr and Euchner's depth-first search. llrs: (rows, k), priors in and extrinsics out, if there is a margin."""
     size, bits, precision = len(lattice.dimensions), lattice.bits, 1 / variance
-    images = np.empty((samples.shape[1] * samples.shape[2], size + 1), np.complex128)
-    gram, matched, centre, costs = np.empty((size, size)), np.empty(size), np.empty(size), np.zeros(size + 1)
+    system, images = np.zeros((size, size + 1, _BLOCK)), np.zeros((size + 1, 2, _BLOCK))
+    paths, order, scratch = np.zeros((gains.shape[2], 2, _BLOCK)), np.zeros((size // 2, _BLOCK)), np.zeros((2, _BLOCK))
     x, below, above = np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size, np.int64)
-    order, chosen, sums = np.zeros(size // 2, np.int64), np.zeros(size // 2, np.int64), np.empty((size // 2 * bits, 2))
+    centre, costs, chosen = np.zeros(size), np.zeros(size + 1), np.zeros(size // 2, np.int64)
+    sums = np.zeros((size // 2 * bits, 2))
     for row in range(len(samples)):
-        _equations(lattice, samples, gains, row, images, gram, matched)
-        _factor(gram, matched, order, size)
-        sums.fill(0)
+        shot = np.uint64(row % _BLOCK)
+        if not shot:
+            form_system(lattice.basis, samples[row : row + _BLOCK], gains[row : row + _BLOCK], images, paths, system)
+            factor_system(system, order, scratch)
+        for bit in range(len(sums) if margin else 0):
+            sums[bit, 0] = sums[bit, 1] = 0
         best, level, entering, visited = np.inf, size - 1, True, 0
         while level < size and (visited <= max_nodes or best == np.inf):
             at, count = np.uint64(level), lattice.labels.shape[1] if level & 1 else len(lattice.labels)
             if entering:
-                aim = matched[at]
+                aim = system[at, size, shot]
                 for later in range(np.uint64(level + 1), np.uint64(size)):
-                    aim -= gram[at, later] * x[later]
+                    aim -= system[at, later, shot] * x[later]
                 centre[at] = aim
                 above[at] = math.ceil(min(max(centre[at], 0.0), count))
                 below[at], entering = above[at] - 1, False
-            if above[at] < count and (below[at] < 0 or above[at] + below[at] < 2 * centre[at]):
-                x[at] = above[at]
-                above[at] += 1
-            else:
-                x[at] = below[at]
-                below[at] -= 1
-            cost = costs[level + 1] + gram[at, at] * (x[at] - centre[at]) ** 2 * precision
-            if x[at] < 0 or cost >= best + margin:
+            # Without branches, since which neighbour is nearer cannot be predicted.
+            high, low = above[at], below[at]
+            rises = np.int64((high < count) & ((low < 0) | (high + low < 2 * centre[at])))
+            x[at], above[at], below[at] = low + rises * (high - low), high + rises, low + rises - 1
+            cost = costs[np.uint64(level + 1)] + system[at, at, shot] * (x[at] - centre[at]) ** 2 * precision
+            if (x[at] < 0) | (cost >= best + margin):
                 level += 1
                 continue
             visited += 1
             if not level & 1:
-                symbol, label = order[level >> 1], lattice.labels[x[at], x[level + 1]]
-                chosen[symbol] = label
+                symbol = int(order[np.uint64(level >> 1), shot])
+                label = lattice.labels[np.uint64(x[at]), np.uint64(x[np.uint64(level + 1)])]
+                chosen[np.uint64(symbol)] = label
                 cost += _prior_cost(llrs[row], symbol * bits, bits, label) if margin else 0.0
                 if label < 0 or cost >= best + margin:
                     continue

@@ -12,10 +12,9 @@ from .codes import LinearSpaceTimeCode
 
 
 class Lattice(NamedTuple):
-    """A codeword is `offset` plus the `basis` weighted by whole numbers, two for each symbol."""
+    """A codeword is an offset plus a basis weighted by whole numbers, two for each symbol."""
 
-    basis: Array  # (antennas, uses, 2 * symbols)
-    offset: Array
+    basis: Array  # (antennas, uses, 2 * symbols + 1), ending in minus the offset
     labels: Array  # by a symbol's two numbers, or -1
     bits: int
     dimensions: tuple[int, ...]  # only its length counts: as part of its type, it lets loops unroll
@@ -39,8 +38,8 @@ class Detector:
         grid, matrices = code.constellation, code.dispersion
         basis = np.stack([matrices[:, 0], grid.axis.real * matrices[:, 0] + grid.axis.imag * matrices[:, 1]], axis=1)
         offset = code.codewords(np.full(len(matrices), grid.origin))
-        basis = np.ascontiguousarray(np.moveaxis(grid.spacing * basis.reshape(-1, *offset.shape), 0, 2))
-        self._lattice = Lattice(basis, offset, grid.labels, grid.bits, (0,) * basis.shape[2])
+        basis = np.concatenate([grid.spacing * basis.reshape(-1, *offset.shape), -offset[None]])
+        self._lattice = Lattice(np.moveaxis(basis, 0, 2).copy(), grid.labels, grid.bits, (0,) * (len(basis) - 1))
         self._places = np.argwhere(grid.labels >= 0)[np.argsort(grid.labels[grid.labels >= 0])].astype(float)
 
     def read(self, seen: Any) -> tuple[Array, Array]:
@@ -95,6 +94,6 @@ class Detector:
 
         samples, gains = self.read(seen)
         size = len(self._lattice.dimensions)
-        gram, matched = np.empty((len(samples), size, size)), np.empty((len(samples), size))
-        normal_equations(self._lattice, samples, gains, gram, matched)
-        return gram, matched
+        found = np.empty((len(samples), size, size + 1))
+        normal_equations(self._lattice.basis, samples, gains, found)
+        return found[..., :size], found[..., size]
