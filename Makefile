@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 ARGS ?= --code steane --decoder grand
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench catalogue figures
 
 run: $(VENV)/.run
 	$(BIN)/framework run $(ARGS)
@@ -19,6 +19,12 @@ lint: $(VENV)/.dev
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ONLY)
+
+catalogue: $(VENV)/.run
+	$(BIN)/python -m scripts.catalogue
+
+figures: $(VENV)/.run
+	$(BIN)/python -m scripts.figures $(ONLY)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -6,8 +6,7 @@ from typing import Any
 import attrs
 
 from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
-from framework.families.chirps import ChirpCode, list_search
-from framework.families.chirps.search import MAX_WIDTH, dechirped, exhaustive_search
+from framework.families.chirps import MAX_WIDTH, ChirpCode, dechirped, exhaustive_search, list_search
 from framework.families.signals import Reception
 
 MAX_EXHAUSTIVE_M = 5

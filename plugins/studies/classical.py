@@ -133,16 +133,11 @@ class BlockSyndrome(Study):
         lab.draw("Fig. 5.14: AWGN", awgn, metric="equivalent_iterations")
         lab.draw("Fig. 5.15: Rayleigh", fading, metric="bit_error")
         for name, points, ebn0 in (("5.12", awgn, 3.4), ("5.15", fading, 6.2)):
-            conventional = float(f"{figure(points, full, metric='bit_error', ebn0=ebn0).value:.3g}")
+            conventional = figure(points, full, metric="bit_error", ebn0=ebn0)
             for rule, spec in (("our default", ours), ("the thesis's rule", thesis)):
                 claim = f"{name}: the conventional BER at {ebn0} dB, by {rule}"
-                lab.compare(
-                    claim,
-                    conventional,
-                    figure(points, spec, metric="bit_error", ebn0=ebn0),
-                    factor=1.5,
-                    unless=_LOCKED * (spec == thesis),
-                )
+                found = figure(points, spec, metric="bit_error", ebn0=ebn0)
+                lab.alike(claim, found, conventional, factor=1.2, unless=_LOCKED * (spec == thesis))
         lab.less("5.11: next to no bit errors at 3.8 dB", figure(awgn, full, metric="bit_error", ebn0=3.8).value, 1e-5)
         for point in curve(awgn, ours)[3:]:
             ebn0 = point.channel.settings["ebn0"]

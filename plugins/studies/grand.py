@@ -41,7 +41,7 @@ class Grand(Study):
                 figure(bch, _BCH[m, 2], p=0.005),
             )
         alike = [figure(bch, _BCH[m, 3], metric="block_error_per_qubit", p=0.005) for m in (5, 6)]
-        lab.compare("5b: [[63,27,7]] is like [[31,1,7]] per qubit", float(f"{alike[0].value:.2g}"), alike[1], factor=3)
+        lab.alike("5b: [[63,27,7]] is like [[31,1,7]] per qubit", alike[1], alike[0], factor=3)
         lab.less(
             "6a: at n=64, rate 1/8 beats 1/4",
             figure(polar, _POLAR[64, 8], p=0.01),

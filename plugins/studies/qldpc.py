@@ -39,17 +39,9 @@ class RowCirculant(Study):
             found += quiet
             lab.compare(f"7.10: {form} form over GF(4) at p={p}", 1e-4, figure(quiet), factor=3)
         lab.draw("Fig. 7.10", found)
-        same = float(f"{figure(found, specs['css'], binary, p=0.003).value:.3g}")
-        lab.compare(
-            "7.10: decoded in binary, the assisted form is the same",
-            same,
-            figure(found, specs["assisted"], binary, p=0.003),
-            factor=1.3,
-        )
-        lab.less(
-            "7.10: decoded in binary, the bicycle form is worse",
-            *(figure(found, specs[form], binary, p=0.003) for form in ("css", "bicycle")),
-        )
+        rates = {form: figure(found, spec, binary, p=0.003) for form, spec in specs.items()}
+        lab.alike("7.10: decoded in binary, the assisted form is the same", rates["assisted"], rates["css"], factor=1.2)
+        lab.less("7.10: decoded in binary, the bicycle form is worse", rates["css"], rates["bicycle"])
 
 
 @plugin

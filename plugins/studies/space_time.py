@@ -76,9 +76,7 @@ class Aladdin(Study):
             lab.draw(f"Fig. {number}: {qam}-QAM with a genie", found, metric="bit_error")
             rates = {name: figure(found, spec, metric="bit_error", snr=claimed) for name, spec in specs.items()}
             for one, other in (("cyclotomic", "aladdin"), ("dayal-varanasi", "golden")):
-                lab.compare(
-                    f"{number}: {one} is like {other}", float(f"{rates[other].value:.3g}"), rates[one], factor=1.15
-                )
+                lab.alike(f"{number}: {one} is like {other}", rates[one], rates[other], factor=1.15)
             lab.less(f"{number}: Aladdin beats tilted QAM", rates["aladdin"], rates["tilted-qam"])
             lab.less(f"{number}: Golden beats tilted QAM", rates["golden"], rates["tilted-qam"])
         steep = lab.run(code="aladdin", decoder="sphere", snr=(18, 22), shots=6e6, max_errors=300)

@@ -1,5 +1,6 @@
 import json
 import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -81,6 +82,18 @@ def test_identity_covers_parameters_files_and_revisions(tmp_path):
         framework.run(code=Tagged(file=file), decoder=decoder, p=0.1, shots=10, store=store)
         sizes.append(len(framework.load(store)))
     assert sizes == [1, 1, 2, 3, 4]
+
+
+def test_a_store_of_format_1_opens_whole_and_resumes(tmp_path, chunks_run):
+    with closing(sqlite3.connect(tmp_path / "old.db")) as old:
+        old.executescript(Path(__file__).with_name("format-1.sql").read_text())
+    found = framework.load(tmp_path / "old.db")
+    assert [(one.shots, one.errors) for one in found] == [(5000, 25), (5000, 601), (2000, 103), (1024, 768)]
+    assert found[2].metrics["bit_error"].value == 141 / 8000
+    assert found[3].metrics["block_error"].value == pytest.approx(9.998e-8, rel=1e-4)
+    resumed = framework.run(**STUDY, shots=20_000, store=tmp_path / "old.db")
+    assert min(chunks_run) > 0
+    assert counts(resumed) == counts(framework.run(**STUDY, shots=20_000, seed=7))
 
 
 def test_versions_are_recorded(cli):

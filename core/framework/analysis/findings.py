@@ -56,6 +56,16 @@ def order_finding(claim: str, lower: Interval | float, higher: Interval | float)
     return Finding(claim=claim, published="less", ours=f"{_shown(one)} against {_shown(other)}", verdict=verdict)
 
 
+def likeness_finding(claim: str, one: Interval | float, other: Interval | float, factor: float) -> Finding:
+    """It agrees if the two intervals come within a factor of each other."""
+    first, second = as_interval(one), as_interval(other)
+    meets = first.low <= second.high * factor and second.low <= first.high * factor
+    vague = any(found.high > _WIDEST_INFORMATIVE * found.low for found in (first, second))
+    verdict: Verdict = "disagrees" if not meets else "undecided" if vague else "agrees"
+    ours = f"{_shown(first)} against {_shown(second)}"
+    return Finding(claim=claim, published=f"alike, within {factor:g}x", ours=ours, verdict=verdict)
+
+
 def noise_at(points: Sequence[Point], rate: float, metric: str) -> Interval | None:
     """Where a curve passes a rate, by interpolation in the logarithm. Beside a point with no errors, the whole step."""
     rows = sorted(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import attrs
 
-from ..analysis.findings import Finding, Reproduction, noise_at, order_finding, value_finding
+from ..analysis.findings import Finding, Reproduction, likeness_finding, noise_at, order_finding, value_finding
 from ..protocols import Study
 from ..registry.building import blame, recipe
 from ..results.intervals import Interval
@@ -66,6 +66,12 @@ class Lab:
     def less(self, claim: str, lower: Interval | float, higher: Interval | float, *, unless: str = "") -> None:
         """A claim in words, that one figure is below another."""
         self._record(order_finding(claim, lower, higher), unless)
+
+    def alike(
+        self, claim: str, one: Interval | float, other: Interval | float, *, factor: float, unless: str = ""
+    ) -> None:
+        """A claim in words, that two rates are about the same."""
+        self._record(likeness_finding(claim, one, other, factor), unless)
 
     def noise_at(self, points: Sequence[Point], rate: float, metric: str = "block_error") -> Interval | None:
         return noise_at(points, rate, metric)

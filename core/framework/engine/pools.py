@@ -49,6 +49,7 @@ class ProcessPool:
         import loky
 
         limits = {f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS} | {"VECLIB_MAXIMUM_THREADS": "1"}
+        limits["LOKY_MAX_MEMORY_LEAK_SIZE"] = "1e18"  # loky would take a large decoder for a leak, and restart
         self._executor = loky.ProcessPoolExecutor(
             self._workers, initializer=worker.initialize, initargs=(os.getpid(),), env=limits
         )

@@ -1,7 +1,19 @@
 """Readers and writers of users' files."""
 
-from .matrices import MatrixSource, load_matrix, read_matrix, write_matrix
+from .matrices import MatrixSource, load_matrix, plain_matrix, read_matrix, write_matrix
+from .paulis import read_generators
 from .source import MatrixFile
 from .text import read_text
+from .vectors import read_vectors
 
-__all__ = ["MatrixFile", "MatrixSource", "load_matrix", "read_matrix", "read_text", "write_matrix"]
+__all__ = [
+    "MatrixFile",
+    "MatrixSource",
+    "load_matrix",
+    "plain_matrix",
+    "read_generators",
+    "read_matrix",
+    "read_text",
+    "read_vectors",
+    "write_matrix",
+]

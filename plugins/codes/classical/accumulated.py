@@ -11,8 +11,7 @@ import numpy as np
 from framework import Array, Channel, InputError, Observation, param, plugin
 from framework.families.linear import BinaryCode, NoisySymbols, checked_llrs
 from framework.families.signals import Transmission, bits_of, numbers_of
-from framework.families.trellis import Machine, Network, Region, Trellis, TrellisCode
-from framework.families.trellis.irregular import split_message
+from framework.families.trellis import Machine, Network, Region, Trellis, TrellisCode, split_message
 
 from .subcodes import (
     BINARY_RATES,

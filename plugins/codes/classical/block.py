@@ -9,8 +9,7 @@ from typing import Any
 from framework import InputError, param, plugin
 from framework.algebra import BinaryMatrix, GaloisField, regular_matrix
 from framework.families.linear import MAX_LENGTH, Encoder, GeneratorEncoder, LinearCode, SystematicEncoder
-from framework.formats import MatrixFile, MatrixSource, load_matrix, read_matrix
-from framework.formats.matrices import plain_matrix
+from framework.formats import MatrixFile, MatrixSource, load_matrix, plain_matrix, read_matrix
 
 _MOST_BCH_ENTRIES = 2**24
 

@@ -7,11 +7,9 @@ import numpy as np
 
 from framework import Array, Channel, InputError, param, plugin
 from framework.algebra import BinaryMatrix, rank
-from framework.families.linear import Encoder, GeneratorEncoder, LinearCode, checked_llrs
-from framework.families.linear.encoders import check_dense_size
+from framework.families.linear import Encoder, GeneratorEncoder, LinearCode, check_dense_size, checked_llrs
 from framework.families.signals import numbers_of
-from framework.families.trellis import Machine, Network, Region, Trellis, TrellisCode
-from framework.families.trellis.syndromes import syndrome_former
+from framework.families.trellis import Machine, Network, Region, Trellis, TrellisCode, syndrome_former
 
 MAX_LENGTH = 10**6
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from framework import InputError, param, plugin
 from framework.families.quantum_trellis import QuantumTrellisCode, Seed, Stage, StateDiagram, random_seed
-from framework.families.trellis.irregular import split_message
+from framework.families.trellis import split_message
 
 from .convolutional import MAX_LENGTH, seed_facts
 from .named import QIRCC, QIRCC_WEIGHTS, seed_of

@@ -10,7 +10,7 @@ import numpy as np
 from framework import Array, InputError, param, plugin
 from framework.families.constellations import Constellation, hexagonal, qam
 from framework.families.space_time import LinearSpaceTimeCode
-from framework.formats.vectors import read_vectors
+from framework.formats import read_vectors
 
 _MOST_SYMBOLS = 64
 

@@ -6,8 +6,7 @@ from typing import Literal
 from framework import InputError, param, plugin
 from framework.algebra import BinaryMatrix
 from framework.families.stabilizer import StabilizerCode, Stabilizers
-from framework.formats import MatrixSource, load_matrix
-from framework.formats.paulis import read_generators
+from framework.formats import MatrixSource, load_matrix, read_generators
 
 _ASSISTED = "allow generators that do not commute, with the fewest ebits"
 

@@ -7,7 +7,7 @@ import numpy as np
 from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, plugin
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.stabilizer import PauliChannel, StabilizerCode
-from framework.families.trellis.syndromes import CosetLeaders, minimal_span
+from framework.families.trellis import CosetLeaders, minimal_span
 
 MAX_STATE_BITS = 22
 MAX_QUBITS = 5000

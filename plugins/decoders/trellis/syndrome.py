@@ -7,8 +7,7 @@ import numpy as np
 from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
 from framework.algebra import Bits, LinearMap
 from framework.families.checks import CheckCode, ErrorModel, SyndromeDecoder
-from framework.families.trellis import Workspace
-from framework.families.trellis.syndromes import CosetLeaders, check_network, minimal_span
+from framework.families.trellis import CosetLeaders, Workspace, check_network, minimal_span
 
 from .single import BATCH_ROWS
 

@@ -2,10 +2,11 @@
 
 from .code import ChirpCode, ChirpOutcome, Source
 from .quantizer import TwoStageQuantizer, dequantize, quantize
-from .search import MAX_M, chirp_bits, chirp_parameters, chirps, list_search
+from .search import MAX_M, MAX_WIDTH, chirp_bits, chirp_parameters, chirps, dechirped, exhaustive_search, list_search
 
 __all__ = [
     "MAX_M",
+    "MAX_WIDTH",
     "ChirpCode",
     "ChirpOutcome",
     "Source",
@@ -13,7 +14,9 @@ __all__ = [
     "chirp_bits",
     "chirp_parameters",
     "chirps",
+    "dechirped",
     "dequantize",
+    "exhaustive_search",
     "list_search",
     "quantize",
 ]

@@ -2,7 +2,7 @@
 
 from .channels import BinaryChannel, NoisySymbols, checked_llrs
 from .code import MAX_LENGTH, BinaryCode, LinearCode
-from .encoders import Encoder, GeneratorEncoder, SystematicEncoder
+from .encoders import Encoder, GeneratorEncoder, SystematicEncoder, check_dense_size
 
 __all__ = [
     "MAX_LENGTH",
@@ -13,5 +13,6 @@ __all__ = [
     "LinearCode",
     "NoisySymbols",
     "SystematicEncoder",
+    "check_dense_size",
     "checked_llrs",
 ]

@@ -1,0 +1,1 @@
+"""Generators of the manual's catalogue and figures."""

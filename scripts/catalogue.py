@@ -1,0 +1,52 @@
+"""`python -m scripts.catalogue` writes docs/catalogue.md from the registry."""
+
+from pathlib import Path
+
+from framework.api.parts import parameter_table, summary_of
+from framework.protocols import KINDS
+from framework.registry.discovery import registry
+from framework.registry.specs import format_value
+
+PAGE = Path(__file__).parents[1] / "docs/catalogue.md"
+HEAD = """# Catalogue
+
+Every built-in part, with its parameters and their defaults. `make catalogue` writes this page from the registry.
+
+A part fits when the parts before it, in the order code, channel, decoder, metric, offer every trait that it needs.
+Where a name is listed twice, the code picks the one that fits. `framework info NAME` also gives each parameter's range.
+"""
+
+
+def built_in(kind):
+    return [(entry.name, cls) for entry, cls in registry().usable(kind) if entry.package == "ecc-framework"]
+
+
+def cell(text):
+    return text.replace("|", "\\|").replace("*", "\\*")
+
+
+def parameter(item):
+    setting = f"`{item['name']}`" if item["default"] is None else f"`{item['name']}={format_value(item['default'])}`"
+    choices = f" ({item['type']})" if item["type"].startswith("one of") else ""
+    return f"{setting}{' (required)' * item['required']}: {item['help']}{choices}"
+
+
+def row(name, cls):
+    traits = [
+        f"{word} {', '.join(sorted(found))}" for word, found in (("needs", cls.needs), ("offers", cls.offers)) if found
+    ]
+    cells = [f"`{name}`", "<br>".join([summary_of(cls), *map(parameter, parameter_table(cls))]), "; ".join(traits)]
+    return f"| {' | '.join(map(cell, cells))} |\n"
+
+
+def page():
+    tables = (
+        f"\n## {kind.capitalize()}s\n\n| Name | What it is | Traits |\n|---|---|---|\n"
+        + "".join(row(*entry) for entry in built_in(kind))
+        for kind in KINDS
+    )
+    return HEAD + "".join(tables)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")

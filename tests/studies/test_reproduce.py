@@ -1,0 +1,87 @@
+import json
+import math
+
+import pytest
+
+import framework
+from framework import Interval
+from framework.analysis.findings import likeness_finding, noise_at, order_finding, value_finding
+from framework.engine.chain import Chain
+from framework.registry.discovery import Entry, registry
+
+STEANE_AT_ONE_TENTH = 0.1154220
+
+
+@framework.plugin
+class Claim(framework.Study):
+    """One published rate."""
+
+    published: float = STEANE_AT_ONE_TENTH
+    excuse: str = ""
+
+    def run(self, lab):
+        found = lab.run(code="steane", decoder="grand", p=0.1, shots=2000)
+        lab.draw("Steane", found)
+        lab.compare("the rate", self.published, found[0].metrics["block_error"], factor=1.1, unless=self.excuse)
+
+
+@pytest.fixture(autouse=True)
+def registered(monkeypatch):
+    entry = Entry(kind="study", name="claim", target=Claim, package="tests", version="0")
+    monkeypatch.setitem(registry()._entries["study"], "claim", [entry])
+
+
+def test_studies_are_listed(cli):
+    assert {"claim", "grand", "quantum-turbo"} <= {
+        one["name"] for one in json.loads(cli("reproduce --format json").out)
+    }
+
+
+def test_verdicts_can_fail_and_an_explanation_does_not_change_them(cli, tmp_path):
+    agreed = cli("reproduce claim:excuse=misprint").out
+    assert "\nagrees" in agreed
+    assert "misprint" not in agreed
+    assert (tmp_path / "claim.png").read_bytes().startswith(b"\x89PNG")
+    assert "for no known reason" in cli("reproduce claim:published=0.3", status=1).err
+    (finding,) = json.loads(cli("reproduce claim:published=0.3,excuse=misprint --format json").out)["findings"]
+    assert (finding["verdict"], finding["explanation"]) == ("disagrees", "misprint")
+
+
+def test_the_full_size_is_larger_and_resumes(cli, monkeypatch):
+    first = cli("reproduce claim --full").out
+    assert framework.load("claim.db")[0].shots == 200_000
+    monkeypatch.setattr(Chain, "run", lambda *_: pytest.fail("nothing is left to run"))
+    assert cli("reproduce claim --full").out == first
+
+
+@pytest.mark.parametrize(
+    ("finding", "verdict"),
+    [
+        (value_finding("", 1.0, Interval(1.2, 1.05, 1.3), 0, 1), "disagrees"),
+        (value_finding("", 1.0, Interval(1.2, 1.05, 1.3), 0.1, 1), "agrees"),
+        (value_finding("", 1e-4, Interval(0, 0, 1e-2), 0, 3), "undecided"),
+        (value_finding("", 1e-4, Interval(0, 0, 1e-6), 0, 3), "disagrees"),
+        (value_finding("", 0.3, None, 0.1, 1), "undecided"),
+        (order_finding("", Interval(1, 0.5, 1.5), 2), "agrees"),
+        (order_finding("", Interval(1, 0.5, 2.5), 2), "undecided"),
+        (order_finding("", 2, 2), "disagrees"),
+        (likeness_finding("", 1, 1.4, 1.5), "agrees"),
+        (likeness_finding("", 1.6, 1, 1.5), "disagrees"),
+        (likeness_finding("", 1, 1.6, 1.5), "disagrees"),
+        (likeness_finding("", Interval(0, 0, 5), 1, 1.5), "undecided"),
+    ],
+)
+def test_verdicts(finding, verdict):
+    assert finding.verdict == verdict
+
+
+def test_the_noise_at_a_rate():
+    curve = framework.run(code="repetition", channel="bsc", decoder="grand", p="0.05:0.15:0.01", method="exact")
+    assert math.isclose(noise_at(curve, 3 * 0.105**2 - 2 * 0.105**3, "block_error").value, 0.105, rel_tol=2e-3)
+    assert noise_at(curve, 1e-9, "block_error") is None
+
+
+def test_a_built_in_study():
+    findings = framework.reproduce("grand", workers=1).findings
+    assert [finding.claim[:2] for finding in findings if finding.verdict != "agrees"] == ["6a", "8b"]
+    assert not any(finding.is_unexplained for finding in findings)
