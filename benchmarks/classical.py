@@ -5,13 +5,11 @@ import numpy as np
 
 import framework
 
-from .harness import Row, decoding, ours, peak_megabytes, race, timed
+from .harness import Row, decoding, ours, peak_megabytes, race, timed, transmit
 
 
 def rows():
-    mine = ours(20_000, code="convolutional:generators=[15,17],length=500", decoder="bcjr", ebn0=3)
-    peer = max((komm_bcjr(batch) for batch in (16, 128, 1024, 4096)), key=lambda timing: timing.rate)
-    yield race("8 states, 500 bits, `bcjr`, 3 dB", mine, "komm at its best batch", peer, 20)
+    yield bcjr(4096)
     yield berlekamp(4096)
     skipping, full, vectorised = (
         ours(32, 1, code="ttcm", decoder=decoder, ebn0=3.6)
@@ -26,6 +24,17 @@ def rows():
 def llrs_of(words, rate, ebn0):
     mean = 4 * rate * 10 ** (ebn0 / 10)
     return np.random.default_rng(1).normal(mean * (1 - 2.0 * words), np.sqrt(2 * mean))
+
+
+def bcjr(frames):
+    spec = "convolutional:generators=[15,17],length=500"
+    peer = max((komm_bcjr(batch) for batch in (16, 128, 1024, 4096)), key=lambda timing: timing.rate)
+    code, sent, observed = transmit(spec, "awgn:ebn0=3", frames)
+    decoder = framework.compile_decoder("bcjr:posteriors=false", code=code)
+    mine = decoding(decoder, observed.seen, frames)
+    mine.errors = int((decoder.decode(observed.seen).value != sent.message).any(axis=1).sum())
+    note = f"our whole chain has a ratio of {ours(20_000, code=spec, decoder='bcjr', ebn0=3).rate / peer.rate:.3g}"
+    return race("8 states, 500 bits, `bcjr` alone, 3 dB", mine, "komm at its best batch", peer, 20, note=note)
 
 
 def komm_bcjr(batch):
