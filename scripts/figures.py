@@ -11,6 +11,7 @@ import framework
 from framework.registry.discovery import registry
 
 FOLDER = Path(__file__).parents[1] / "docs/figures"
+HEADLINE = "gross-code"  # the README's figure
 
 
 def save_small(figure, name, dpi):
@@ -20,13 +21,16 @@ def save_small(figure, name, dpi):
     image.save(FOLDER / f"{name}.png", optimize=True)
 
 
+def headline():
+    decoders = ["bp", "bp-osd", "bp4"]
+    return framework.run(code="bivariate-bicycle", decoder=decoders, p="0.04:0.09:0.01", max_errors=100, seed=1).plot()
+
+
 def main(names):
-    if not names:
-        results = framework.run(
-            code="bivariate-bicycle", decoder=["bp", "bp-osd", "bp4"], p="0.03:0.09:0.01", max_errors=100, seed=1
-        )
-        save_small(results.plot(), "gross-code", 110)
-    for name in names or registry().names("study"):
+    for name in names or [HEADLINE, *registry().names("study")]:
+        if name == HEADLINE:
+            save_small(headline(), name, 110)
+            continue
         began = perf_counter()
         found = framework.reproduce(name)
         print(f"{name}, {perf_counter() - began:.0f} s\n{found}\n", flush=True)
