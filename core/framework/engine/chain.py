@@ -33,7 +33,7 @@ class Chain:
         self._culprit: Built = job.decoder
         self._figures: list[tuple[int, str]] = []
         self._rows_per_call = 1
-        self._chunks_per_call = 1
+        self._shots_per_call = 1
 
     def run(self, task: Task) -> Report:
         table: list[list[float]] = []
@@ -54,7 +54,7 @@ class Chain:
             figures=tuple(self._figures),
             failure=failure,
             setup_seconds=setup_seconds,
-            efficient_chunks=self._chunks_per_call,
+            efficient_shots=self._shots_per_call,
         )
 
     def _set_up(self, task: Task) -> None:
@@ -104,7 +104,7 @@ class Chain:
             if rows >= self._rows_per_call:
                 growth = min(max(int(_CALL_SECONDS / (elapsed + 1e-9)), 1), 4)
                 wanted = min(getattr(self._decoder, "batch_rows", 1), rows * growth)
-                self._rows_per_call, self._chunks_per_call = wanted, max(len(done) * wanted // rows, 1)
+                self._rows_per_call, self._shots_per_call = wanted, max(sum(sizes) * wanted // rows, 1)
 
     def _gather(self, task: Task, chunk: int, wanted: int, observations: list[Observation], sizes: list[int]) -> int:
         """Sample chunks until they hold the rows wanted, and return how many rows that is."""

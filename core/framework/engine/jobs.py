@@ -54,4 +54,4 @@ class Report:
     figures: Sequence[tuple[int, str]] = ()  # each a metric's position and a name
     failure: str | None = None
     setup_seconds: float = 0.0
-    efficient_chunks: int = 1
+    efficient_shots: int = 1

@@ -36,7 +36,7 @@ class Ledger:
         self._early: dict[int, Report] = {}
         self._probing = False
         self._shots_per_second = 0.0
-        self._efficient_chunks = 1
+        self._efficient_shots = 1
         self.turn_seconds = _TURN_SECONDS
         self._saved_shots = self.totals.shots
         self._kept_chunks = self.totals.chunks
@@ -54,10 +54,10 @@ class Ledger:
         if self.stopped_by or self._probing or self._issued >= self._end:
             return None
         first, rule = self._issued, self._rule
-        seconds = math.inf
+        seconds = rule.seconds - self.totals.seconds
         if alone or not self._shots_per_second:
             # Only the worker can tell how many chunks fit in the time, so nothing follows until it has.
-            self._probing, end, seconds = (True, self._end, min(_TASK_SECONDS, rule.seconds - self.totals.seconds))
+            self._probing, end, seconds = (True, self._end, min(_TASK_SECONDS, seconds))
         else:
             end = self._issued = self._task_end(first)
             if end == first:
@@ -70,16 +70,16 @@ class Ledger:
         horizon = self._rule.expected_shots(totals)
         if self._rule.errors < math.inf:
             horizon = min(horizon, _LOOKAHEAD * totals.shots)
-        needed = max(chunks.covering(math.ceil(horizon)), totals.chunks + self._efficient_chunks)
-        timely = chunks.covering(chunks.start(first) + math.ceil(self._shots_per_second * _TASK_SECONDS))
-        return max(first, min(max(timely, first + self._efficient_chunks), needed, self._end))
+        needed = chunks.covering(max(math.ceil(horizon), totals.shots + self._efficient_shots))
+        timely = max(math.ceil(self._shots_per_second * _TASK_SECONDS), self._efficient_shots)
+        return max(first, min(chunks.covering(chunks.start(first) + timely), needed, self._end))
 
     def receive(self, task: Task, report: Report) -> None:
         if self._probing:
             self._probing, self._issued = False, task.first + len(report.table)
         if (seconds := report.table[:, SECONDS].sum()) > 0:
             self._shots_per_second = report.table[:, SHOTS].sum() / seconds
-        self._efficient_chunks = report.efficient_chunks
+        self._efficient_shots = report.efficient_shots
         self.turn_seconds = max(self.turn_seconds, _TURN_PER_SETUP * report.setup_seconds)
         self._early[task.first] = report
         while not self.stopped_by and self.totals.chunks in self._early:
