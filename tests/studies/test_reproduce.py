@@ -1,6 +1,9 @@
+import itertools
 import json
 import math
+import signal
 
+import attrs
 import pytest
 
 import framework
@@ -49,9 +52,25 @@ def test_verdicts_can_fail_and_an_explanation_does_not_change_them(cli, tmp_path
 
 def test_the_full_size_is_larger_and_resumes(cli, monkeypatch):
     first = cli("reproduce claim --full").out
-    assert framework.load("claim.db")[0].shots == 200_000
+    (point,) = framework.load("claim.db")
+    assert point.stopped_by == "max_errors"
+    assert point.errors >= 20_000
     monkeypatch.setattr(Chain, "run", lambda *_: pytest.fail("nothing is left to run"))
     assert cli("reproduce claim --full").out == first
+
+
+def test_ctrl_c_prints_the_run_in_hand_and_how_to_go_on(cli, monkeypatch):
+    serve, calls = Chain.run, itertools.count()
+
+    def serve_then_interrupt(chain, task):
+        if next(calls) == 1:
+            signal.raise_signal(signal.SIGINT)
+        return serve(chain, attrs.evolve(task, end=task.first + 1))
+
+    monkeypatch.setattr(Chain, "run", serve_then_interrupt)
+    ended = cli("reproduce claim --full --workers 1 --format json", status=130)
+    assert json.loads(ended.out)[0]["shots"] == framework.load("claim.db")[0].shots > 0
+    assert "run the same command to resume" in ended.err
 
 
 @pytest.mark.parametrize(

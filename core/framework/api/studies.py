@@ -40,8 +40,11 @@ class Lab:
         return full if self.full else quick
 
     def run(self, *, shots: float, max_errors: float | None = None, **options: Any) -> Results:
-        """`framework.run` at the quick size. The full size has 100 times the shots, and ten times the errors."""
-        errors = max_errors and max_errors * self.size(1, 10)
+        """`framework.run` at the quick size.
+
+        The full size has 100 times the shots, and ends at ten times the errors that the quick size could count.
+        """
+        errors = self.size(max_errors, 10 * (max_errors or shots))
         return run(**options, **self._options, shots=shots * self.size(1, _FULL_SCALE), max_errors=errors)
 
     def panel(self, title: str | None = None) -> "Axes":

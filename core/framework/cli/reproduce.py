@@ -13,14 +13,14 @@ from ..errors import FrameworkError
 from ..registry.discovery import registry
 from ..registry.specs import parse_spec
 from ..results.table import aligned
-from .common import FactsFormat, FactsFormatOption, option
+from .common import FactsFormat, FactsFormatOption, option, printing_partial_results
 
 log = logging.getLogger("framework")
 
 
 def command(
     name: Annotated[str | None, typer.Argument(help="A study. Without one, they are listed.")] = None,
-    full: Annotated[bool, typer.Option("--full", help="100 times the shots. It resumes from NAME.db.")] = False,
+    full: Annotated[bool, typer.Option("--full", help="Up to 100 times the shots. It resumes from NAME.db.")] = False,
     store: Annotated[Path | None, option("FILE", "Keep results here, and resume from them.")] = None,
     plot: Annotated[Path | None, option("FILE", "Default: NAME.png.")] = None,
     seed: Annotated[str, option("N", "Of the runs.")] = "1",
@@ -36,7 +36,8 @@ def command(
         return
     stem, counts = parse_spec(name).name, dict[str, Any](seed=seed, workers=workers)
     plot, store = plot or Path(f"{stem}.png"), store or (Path(f"{stem}.db") if full else None)
-    found = reproduce(name, full=full, store=store, plot=plot, scheduler=scheduler, **counts)
+    with printing_partial_results(format, store):
+        found = reproduce(name, full=full, store=store, plot=plot, scheduler=scheduler, **counts)
     print(json.dumps(found.to_dict()) if format == FactsFormat.json else found)
     log.info("drew %s", plot)
     if unexplained := [finding.claim for finding in found.findings if finding.is_unexplained]:

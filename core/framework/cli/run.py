@@ -1,6 +1,5 @@
 """`framework run`."""
 
-import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -8,10 +7,7 @@ import typer
 
 from ..api.options import gather_options
 from ..api.running import execute
-from ..results.points import Interrupted, Results, RunError
-from .common import PointsFormat, option
-
-log = logging.getLogger("framework")
+from .common import PointsFormat, option, printing_partial_results
 
 
 def command(
@@ -40,16 +36,5 @@ def command(
 ) -> None:
     """Simulate every combination of the codes, channels, decoders and sweeps."""
     options = gather_options(study, {name: value for name, value in locals().items() if name != "study"})
-    try:
-        _print(execute(options), options.format)
-    except Interrupted as interrupt:
-        _print(interrupt.results, options.format)
-        log.info("interrupted%s", "; run the same command to resume" if options.store else "")
-        raise typer.Exit(130) from None
-    except RunError as error:
-        _print(error.results, options.format)
-        raise
-
-
-def _print(results: Results, format: str) -> None:
-    print(results.to_text(format), end="")
+    with printing_partial_results(options.format, options.store):
+        print(execute(options).to_text(options.format), end="")
