@@ -1,4 +1,5 @@
 import shlex
+import signal
 from types import SimpleNamespace
 
 import pytest
@@ -8,6 +9,14 @@ from framework.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def usual_ctrl_c():
+    """Imports replace the handler, and a shell's background job starts with none."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
 
 
 @pytest.fixture

@@ -2,32 +2,34 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from types import FrameType
 from typing import Self
 
 
 class Interrupts:
     """Turns Ctrl-C into a flag, so that it cannot land in the middle of counting or saving.
 
-    Inside `allowed`, where a plugin may be working for long, it also raises as usual.
+    Inside `allowed`, where a plugin may be working for long, it also raises as usual. The program's own handler still
+    runs, and decides: the run stops if it would have interrupted or exited, as the one of dask-jobqueue does.
     """
 
     def __init__(self) -> None:
         self.requested = False
         self._allowed = False
-        self._installed = False
+        self._previous: Callable[[int, FrameType | None], object] | None = None
 
     def __enter__(self) -> Self:
         in_main_thread = threading.current_thread() is threading.main_thread()
-        if in_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        if in_main_thread and callable(handler := signal.getsignal(signal.SIGINT)):
+            self._previous = handler
             signal.signal(signal.SIGINT, self._handle)
-            self._installed = True
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._installed:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+        if self._previous:
+            signal.signal(signal.SIGINT, self._previous)
 
     @contextmanager
     def allowed(self) -> Iterator[None]:
@@ -37,8 +39,12 @@ class Interrupts:
         finally:
             self._allowed = False
 
-    def _handle(self, *_: object) -> None:
-        self.requested = True
-        if self._allowed:
-            self._allowed = False
-            raise KeyboardInterrupt
+    def _handle(self, number: int, frame: FrameType | None) -> None:
+        assert self._previous
+        try:
+            self._previous(number, frame)
+        except (KeyboardInterrupt, SystemExit):
+            self.requested = True
+            if self._allowed:
+                self._allowed = False
+                raise KeyboardInterrupt from None
