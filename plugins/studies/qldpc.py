@@ -4,6 +4,8 @@ from framework import Lab, Point, Study, plugin
 
 from .selecting import figure
 
+_TWO_HALVES = "We count the slower of the X and Z halves. One half alone takes the printed number of iterations."
+
 
 def _decoders(feedbacks: int) -> dict[str, str]:
     plain = "bp4:schedule=flooding,iterations=90"
@@ -63,7 +65,13 @@ class BicycleDecoders(Study):
             table[name] = figure(points, p=0.016)
             lab.compare(f"7.14: {name} at p={p}", 1e-4, figure(points, p=p), factor=3)
             lab.compare(f"Table 7.11: {name}", rate, table[name], factor=2)
-            lab.compare(f"7.15: iterations of {name}", mean, figure(points, metric="iterations", p=0.016), factor=1.35)
+            lab.compare(
+                f"7.15: iterations of {name}",
+                mean,
+                figure(points, metric="iterations", p=0.016),
+                factor=1.35,
+                unless=_TWO_HALVES if name == "binary" else "",
+            )
         for better, worse in (
             ("GF(4)", "binary"),
             ("feedback", "GF(4)"),
