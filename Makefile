@@ -3,13 +3,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 ARGS ?= --code steane --decoder grand
 
-.PHONY: run test lint bench catalogue figures
+.PHONY: run test test-lowest lint bench catalogue figures
 
 run: $(VENV)/.run
 	$(BIN)/framework run $(ARGS)
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -q -n 2
+
+test-lowest: $(VENV)/lowest/.dev
+	$(VENV)/lowest/bin/pytest -q -n 2
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -35,4 +38,11 @@ $(VENV)/.run: pyproject.toml | $(BIN)/python
 
 $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[$*]"
+	touch $@
+
+# The oldest release of each dependency that pyproject.toml allows.
+$(VENV)/lowest/.dev: pyproject.toml scripts/lowest.py
+	$(PYTHON) -m venv --clear $(VENV)/lowest
+	$(PYTHON) -m scripts.lowest > $(VENV)/lowest/pins.txt
+	$(VENV)/lowest/bin/python -m pip install -q -c $(VENV)/lowest/pins.txt -e ".[dev]"
 	touch $@

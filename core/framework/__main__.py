@@ -1,9 +1,11 @@
 """The command as a process of its own."""
 
 import gc
+import os
 import sys
 
 from .cli import main
+from .engine.here import is_working
 
 
 def launch() -> int:
@@ -11,6 +13,10 @@ def launch() -> int:
     gc.freeze()
     status = main()
     gc.freeze()
+    if is_working():  # Ctrl-C left a kernel running, and Python would take its code from under it
+        sys.stderr.flush()
+        sys.stdout.flush()
+        os._exit(status)
     return status
 
 

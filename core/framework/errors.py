@@ -1,5 +1,6 @@
 """The exceptions that the package raises on purpose. Each message is one line that names the cause."""
 
+import logging
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -18,6 +19,11 @@ class PluginError(FrameworkError):
 
 class StoreError(FrameworkError):
     """A results store could not be written."""
+
+
+def warn(message: str) -> None:
+    """Tell the user of a guess or a limit that could make a number wrong."""
+    logging.getLogger("framework").warning("warning: %s", message)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

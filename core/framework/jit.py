@@ -1,18 +1,14 @@
 """Compilation of kernels. Importing this module imports numba, so import kernel modules on first use."""
 
-import sys
-import zlib
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
-from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
+
+from ._kernel_cache import attach_cache
 
 __all__ = ["inline", "kernel", "lean_kernel", "population", "prefetch", "trailing_zeros"]
 
@@ -31,33 +27,8 @@ def lean_kernel(function: _Function) -> _Function:
 
 def _cached(function: _Function, **options: Any) -> _Function:
     compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-    # With no writable cache folder, or no source file, each process compiles for itself.
-    with suppress(RuntimeError):
-        compiled.enable_caching()
-        # numba watches only the kernel's own file, and would keep stale code when a helper in another one changes.
-        if hasattr(index := getattr(compiled._cache, "_cache_file", None), "_source_stamp"):
-            index._source_stamp = index._source_stamp, _helpers_stamp(function.__module__)  # type: ignore[union-attr]
+    attach_cache(compiled)
     return cast(_Function, compiled)
-
-
-def _helpers_stamp(module: str) -> list[tuple[str, int]]:
-    """Checksums of the modules whose functions and classes a module uses, within its package and this one."""
-    packages, found, waiting = {module.partition(".")[0], "framework"}, {module}, [module]
-    while waiting:
-        for value in list(getattr(sys.modules.get(waiting.pop()), "__dict__", {}).values()):
-            name = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
-            if isinstance(name, str) and name.partition(".")[0] in packages and name not in found:
-                found.add(name)
-                waiting += [name] * (not isinstance(value, ModuleType))  # a package's contents depend on what ran
-    return [(name, _checksum(name)) for name in sorted(found)]
-
-
-@cache
-def _checksum(module: str) -> int:
-    try:
-        return zlib.crc32(Path(sys.modules[module].__file__ or "").read_bytes())
-    except (OSError, KeyError, AttributeError):
-        return 0
 
 
 def inline(function: _Function) -> _Function:

@@ -14,7 +14,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from .protocols import Array
@@ -47,6 +48,7 @@ _INTEGERS = ir.VectorType(ir.IntType(32), LANES)
 _SIGN_BIT = -(2**31)
 _MANTISSA_BITS = 23
 _CACHE_LINE = 64
+_X86 = ("x86_64", "amd64")
 
 
 def lane_zeros(*shape: int) -> Array:
@@ -181,7 +183,20 @@ def _built_in(name: str) -> Callable[..., Any]:
     return emit
 
 
-_fma = _built_in("fma")
+def _has_fma() -> bool:
+    if platform.machine().lower() not in _X86:
+        return True
+    features = (get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES).split(",")
+    return "+fma" in features and "-avx" not in features
+
+
+def _fma_in_doubles(builder: Any, *values: Any) -> Any:
+    """LLVM would call the C library for each lane. Rounding twice changes one last bit in about 2^29."""
+    a, b, c = (builder.fpext(value, ir.VectorType(ir.DoubleType(), LANES)) for value in values)
+    return builder.fptrunc(builder.fadd(builder.fmul(a, b), c), _FLOATS)
+
+
+_fma = _built_in("fma") if _has_fma() else _fma_in_doubles
 
 
 def _polynomial(builder: Any, x: Any, coefficients: list[float]) -> Any:
@@ -213,7 +228,7 @@ def _log_ratio(builder: Any, top: Any, bottom: Any) -> Any:
 
 
 def _control_register(builder: Any, instruction: str, cell: Any) -> None:
-    if platform.machine().lower() in ("x86_64", "amd64"):  # other processors are not slowed by denormal numbers
+    if platform.machine().lower() in _X86:  # other processors are not slowed by denormal numbers
         form = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t])
         function = cgutils.get_or_insert_function(builder.module, form, f"llvm.x86.sse.{instruction}")
         builder.call(function, [builder.bitcast(cell, cgutils.voidptr_t)])

@@ -22,9 +22,16 @@ _METADATA_KEY = "framework"
 _LARGEST_EXPONENT = 400
 
 
-def param(default: Any = REQUIRED, *, help: str = "", low: float | None = None, high: float | None = None) -> Any:
-    """Declare a parameter. `low` and `high` are inclusive, and apply to each entry of a list."""
-    return attrs.field(default=default, metadata={_METADATA_KEY: {"help": help, "low": low, "high": high}})
+def param(
+    default: Any = REQUIRED, *, help: str = "", low: float | None = None, high: float | None = None, added: bool = False
+) -> Any:
+    """Declare a parameter. `low` and `high` are inclusive, and apply to each entry of a list.
+
+    Mark one that a released part gains as `added`. At its default, the part keeps its stored results and noise.
+    """
+    return attrs.field(
+        default=default, metadata={_METADATA_KEY: {"help": help, "low": low, "high": high, "added": added}}
+    )
 
 
 @typing.dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(param,))
@@ -43,6 +50,7 @@ class Parameter:
     help: str = ""
     low: float | None = None
     high: float | None = None
+    added: bool = False
 
     @property
     def required(self) -> bool:
@@ -82,7 +90,7 @@ class Parameter:
 
 @cache
 def parameters_of(cls: type) -> dict[str, Parameter]:
-    """The parameters of an attrs class or a dataclass, in the order declared."""
+    """The parameters of an attrs class or a dataclass, in the order declared, with added ones last."""
     declared: list[tuple[str, Any, Any, dict[str, Any]]] = []
     if attrs.has(cls):
         for field in attrs.fields(cls):
@@ -92,6 +100,7 @@ def parameters_of(cls: type) -> dict[str, Parameter]:
         for item in dataclasses.fields(cls):
             default = REQUIRED if item.default is dataclasses.MISSING else item.default
             declared.append((item.name, item.type, default, {}))
+    declared.sort(key=lambda item: item[3].get("added", False))
     return {
         name: Parameter(name=name, type=_resolve(annotation, cls), default=default, **extra)
         for name, annotation, default, extra in declared

@@ -100,11 +100,15 @@ class Check:
 
 @attrs.frozen(kw_only=True)
 class Layout:
-    """How one shot of a user's own data lies in a row, and how rows become what the decoder sees."""
+    """How one shot of a user's own data lies in a row, and how rows become what the decoder sees.
+
+    A row may be followed by its true answer, of `observables` bits.
+    """
 
     kind: Literal["bits", "llrs", "samples"]
     width: int
     read: Callable[[Array], Any] = attrs.field(factory=lambda: np.asarray)
+    observables: int = 0
 
 
 class Part(ABC):
@@ -185,7 +189,13 @@ class Code(Part):
         return ()
 
     def facts(self) -> dict[str, Any]:
-        return {"n": self.n, "k": self.k, "d": None}
+        n, k = self.reported_size
+        return {"n": n, "k": k, "d": None}
+
+    @property
+    def reported_size(self) -> tuple[int, int]:
+        """The n and k that results show, where the simulation works with other sizes."""
+        return self.n, self.k
 
     def treats_messages_alike(self, decoder: "Decoder") -> bool:
         """Whether a verdict depends on the error alone, so that errors can be enumerated."""
@@ -229,6 +239,13 @@ class Channel(Part):
     def check(self, code: Code) -> None:
         """Raise `InputError` if these parameters do not suit the code."""
 
+    def random_stream(self) -> str:
+        """If a library of its own draws the noise from a seed, its name and version.
+
+        A store keeps the counts of different versions apart, and pools them as independent samples.
+        """
+        return ""
+
     def activity(self, code: Code) -> float:
         """The share of shots that need a row of their own. The rest are folded into one weighted row."""
         return 1.0
@@ -271,6 +288,14 @@ class Decoder(Part):
 
     def check(self, code: Any, channel: Any) -> None:
         """Raise `InputError` if `compile` could not serve this pair. It runs before any work: be quick."""
+
+    def warnings(self, code: Any, channel: Any) -> Sequence[str]:
+        """What makes this pair's numbers easy to misread. Each line is shown with the results, and stored."""
+        return ()
+
+    def unaffected_revisions(self, code: Any) -> Set[int]:
+        """The revisions that changed no result on this code. Its stored counts carry over them."""
+        return frozenset()
 
     def standalone(self) -> "Decoder":
         """The settings for decoding a user's own data, where a run would take a shortcut to the verdict."""

@@ -11,9 +11,10 @@ import numpy as np
 
 from .api.parts import recipe_of_any_kind
 from .engine import batches
-from .engine.chain import Chain, as_estimate
+from .engine.chain import Chain
 from .engine.jobs import ERRORS, SECONDS, SHOTS, Job, Task
 from .engine.planning import Planner
+from .engine.scoring import as_estimate
 from .errors import InputError, one_line
 from .protocols import Check, Part
 from .registry.building import Built, recipe
@@ -116,7 +117,7 @@ def _rows_are_independent(job: Job) -> bool:
 def _survives_pickling(job: Job) -> bool:
     copy = cloudpickle.loads(cloudpickle.dumps(job))
     pairs = zip((job.code, job.channel, job.decoder), (copy.code, copy.channel, copy.decoder), strict=True)
-    return all(describe(two.part).digest == one.info.digest for one, two in pairs) and np.array_equal(
+    return all(describe(two.part).digest == describe(one.part).digest for one, two in pairs) and np.array_equal(
         _table(job), _table(copy)
     )
 

@@ -13,6 +13,7 @@ from framework.families.linear import BinaryChannel
 from framework.families.signals import (
     GaussianChannel,
     Transmission,
+    checked_symbols,
     complex_normal,
     numbers_of,
     random_bits,
@@ -96,9 +97,10 @@ class Awgn(BinaryChannel, GaussianChannel):
     def apply(self, sent: Transmission, rng: np.random.Generator) -> Array:
         from ._demapping_kernels import antipodal, demap
 
-        (rows, n), width = sent.signal.shape, _BITS[self.modulation]
+        signal = checked_symbols(sent.signal, None, name="codewords")
+        (rows, n), width = signal.shape, _BITS[self.modulation]
         # A codeword that ends inside a symbol shares it with the next one.
-        bits = np.hstack([sent.signal, random_bits(rng, rows, -n % width)]) if n % width else sent.signal
+        bits = np.hstack([signal, random_bits(rng, rows, -n % width)]) if n % width else signal
         count, llrs = bits.size // width, np.empty(bits.shape, np.float32)
         snrs = self._powers(rng, count) / self.noise_variance(width * sent.message.shape[1] / n)
         if width <= 2:

@@ -71,6 +71,11 @@ class Memory(CircuitCode):
         if not isinstance(self.code, StabilizerCode) or self.code.ebits:
             raise InputError("code must be a stabilizer code without ebits")
 
+    @property
+    def reported_size(self) -> tuple[int, int]:
+        """The circuit has a partner qubit and two observables for each logical qubit."""
+        return self.code.n, self.code.k
+
     def noisy_circuit(self, channel: Any) -> Any:
         import stim
 

@@ -17,7 +17,7 @@ class BoundedDistance(Decoder):
     needs = frozenset({"bch"})
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
-        return _Locator(code.error_model(channel), GaloisField(code.m), code.t)
+        return _Locator(code.error_model(channel), getattr(code, "field", None) or GaloisField(code.m), code.t)
 
     def bounds(self, code: Any, channel: Any) -> Sequence[Bound]:
         from scipy.special import bdtrc
@@ -42,6 +42,7 @@ class _Locator(SyndromeDecoder):
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
         from ._berlekamp_kernel import locate
 
+        syndromes, _ = self.model.checked(syndromes, None)
         errors, gave_up = Bits.zeros(len(syndromes), 2**self._m - 1), np.zeros(len(syndromes), bool)
         locate(syndromes.words, self._m, self._t, self._logs, self._powers, errors.words, gave_up)
         return Estimate(value=errors, gave_up=gave_up)

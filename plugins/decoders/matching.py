@@ -1,26 +1,19 @@
 """Minimum-weight perfect matching, by Higgott and Gidney's PyMatching."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
+from framework import Array, CompiledDecoder, Decoder, Estimate, param, plugin
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import CERTAIN, CheckBlock, ErrorModel, LogicalFlips, SyndromeDecoder
+
+from .edges import check_graph, closed_parities, splitting_warnings, suspect_faults
 
 _MOST_FAST_OBSERVABLES = 64
 # Light syndromes come again and again, so their answers are kept.
 _MEMO_SLOTS, _HEAVIEST_REMEMBERED, _MOST_REMEMBERED_WORDS = 2**19, 6, 6
-
-
-def check_graph(model: ErrorModel) -> None:
-    for block in model.as_graph().blocks:
-        weights = block.matrix.column_weights
-        for bit in np.flatnonzero(weights > 2)[:1]:
-            raise InputError(
-                f"the code is not a graph: error bit {block.bits.start + bit} flips {weights[bit]} checks, "
-                "and matching allows two; use bp-osd"
-            )
 
 
 @plugin
@@ -28,12 +21,21 @@ class Matching(Decoder):
     """Minimum-weight perfect matching, for codes in which an error bit flips at most two checks."""
 
     needs = frozenset({"error-model", "observables"})
+    revision = 2
     corrections: bool | None = param(
         None, help="return corrections rather than logical flips, which is slower; by default only outside a run"
     )
 
     def check(self, code: Any, channel: Any) -> None:
         check_graph(code.error_model(channel))
+
+    def warnings(self, code: Any, channel: Any) -> Sequence[str]:
+        model = code.error_model(channel)
+        suspects = suspect_faults(model)
+        return splitting_warnings(suspects, model, _Matcher(model.as_graph(), False)) if suspects.shape[0] else ()
+
+    def unaffected_revisions(self, code: Any) -> set[int]:
+        return {2} if "stabilizers" in code.offers else set()
 
     def standalone(self) -> Decoder:
         return Matching(corrections=self.corrections is not False)
@@ -56,27 +58,30 @@ class _Matcher(SyndromeDecoder):
             (LinearMap(model.check_matrix)(likely), LinearMap(self._outputs)(likely)) if likely.any()[0] else None
         )
         self._graphs = [_Graph(model, block, self._outputs) for block in model.blocks if len(block.matrix.indices)]
+        self._parities = closed_parities(model.check_matrix)
 
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
-        answer, gave_up = Bits.zeros(len(syndromes), self._outputs.shape[0]), np.zeros(len(syndromes), bool)
+        syndromes, _ = self.model.checked(syndromes, None)
+        answer = Bits.zeros(len(syndromes), self._outputs.shape[0])
         if self._bias:
             syndromes, answer = syndromes ^ self._bias[0], answer ^ self._bias[1]
+        gave_up = self._parities(syndromes).any() if self._parities else np.zeros(len(syndromes), bool)
+        if gave_up.any():
+            syndromes = Bits(syndromes.words * ~gave_up[:, None], syndromes.width)
         for graph in self._graphs:
-            graph.match(syndromes, answer, gave_up)
+            graph.match(syndromes, answer)
         return Estimate(value=LogicalFlips.of(answer) if self._logical else answer, gave_up=gave_up)
 
 
 class _Graph:
     def __init__(self, model: ErrorModel, block: CheckBlock, outputs: BinaryMatrix) -> None:
         import pymatching
-        from scipy.sparse.csgraph import connected_components
 
         weights = np.abs(model.llrs[block.bits])
         # PyMatching rounds weights relative to the largest, so a certainty must not dwarf the rest.
         limit = 100 * weights[weights < CERTAIN].max(initial=1)
-        matrix = block.matrix.to_scipy()
         self._matching = pymatching.Matching.from_check_matrix(
-            matrix.astype(np.uint8).tocsc(),
+            block.matrix.to_scipy().astype(np.uint8).tocsc(),
             weights=weights.clip(max=limit),
             faults_matrix=outputs.take_columns(block.bits).to_scipy().astype(np.uint8).tocsc(),
             merge_strategy="smallest-weight",
@@ -88,21 +93,13 @@ class _Graph:
         place = block.selector(model.check_matrix.shape[0])
         adjacent = bool((np.diff(block.checks) == 1).all())
         self._gather = None if adjacent else LinearMap(place)
-        # No matching exists if a component without a boundary has an odd number of events.
-        count, labels = connected_components(matrix @ matrix.T)
-        members = BinaryMatrix.from_entries(labels, np.arange(len(labels)), (count, len(labels)))
-        closed = members.take_rows((members @ block.matrix).row_weights == 0)
-        self._parities = LinearMap(closed) if closed.shape[0] else None
 
-    def match(self, syndromes: Bits, answer: Bits, gave_up: Array) -> None:
+    def match(self, syndromes: Bits, answer: Bits) -> None:
         width = len(self._checks)
         if self._gather:
             syndromes = self._gather(syndromes)
         elif width < syndromes.width:
             syndromes = syndromes.shifted(-int(self._checks[0]), width)
-        if self._parities and (odd := self._parities(syndromes).any()).any():
-            gave_up |= odd
-            syndromes = Bits(syndromes.words * ~odd[:, None], width)
         if self._memo is None:
             answer.words[:] ^= self._matched(syndromes, answer.width)
             return

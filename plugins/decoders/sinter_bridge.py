@@ -2,17 +2,23 @@
 
 import pkgutil
 import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 import numpy as np
 
-from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
-from framework.algebra import Bits
+from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, PluginError, param, plugin
+from framework.algebra import Bits, LinearMap
 from framework.families.checks import LogicalFlips
 from framework.families.circuits import detector_error_model
 
-from .matching import check_graph
+from .edges import check_graph, closed_parities
+from .matching import Matching
+
+_QUICK_SECONDS, _QUICK_ROWS = 1e-3, 1024
 
 
 @plugin
@@ -20,16 +26,30 @@ class Sinter(Decoder):
     """A sinter decoder: one of sinter's own by name, "module:attribute", or in Python the object itself."""
 
     needs = frozenset({"error-model", "observables"})
+    revision = 2
     decoder: Any = param("pymatching", help="a name, or module:attribute of a decoder or of its class")
 
     def check(self, code: Any, channel: Any) -> None:
         self._resolved()
-        # sinter's matchers would drop the errors that are no edges, without a word.
-        if isinstance(self.decoder, str) and self.decoder.startswith(("pymatching", "fusion_blossom")):
+        if self._matches:  # it would drop the errors that are no edges, without a word
             check_graph(code.error_model(channel))
 
+    def warnings(self, code: Any, channel: Any) -> Sequence[str]:
+        return Matching(corrections=None).warnings(code, channel) if self._matches else ()
+
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
-        return _Bridge(self._resolved(), detector_error_model(code.error_model(channel)))
+        model = code.error_model(channel)
+        parities = (
+            closed_parities(model.mechanisms.merged(split=True)[0].T.take_rows(slice(model.check_matrix.shape[0])))
+            if self._matches
+            else None
+        )
+        return _Bridge(self._resolved(), detector_error_model(model), parities)
+
+    @property
+    def _matches(self) -> bool:
+        name = type(self._resolved()).__name__.lower()
+        return name.startswith(("pymatching", "fusionblossom"))
 
     def _resolved(self) -> Any:
         found = self.decoder
@@ -45,28 +65,38 @@ class Sinter(Decoder):
 
 
 class _Bridge(CompiledDecoder):
-    batch_rows = 1024
+    """`parities` finds the syndromes that a matcher cannot match, and would raise on."""
 
-    def __init__(self, decoder: Any, model: Any) -> None:
-        self._decoder, self._model = decoder, model
-        try:
-            self._compiled = decoder.compile_decoder_for_dem(dem=model)
-        except (NotImplementedError, AttributeError):
-            self._compiled = None
+    def __init__(self, decoder: Any, model: Any, parities: LinearMap | None) -> None:
+        self._decoder, self._model, self._parities = decoder, model, parities
+        self._compiled = None
+        if hasattr(decoder, "compile_decoder_for_dem"):
+            with suppress(NotImplementedError):  # how sinter's base class says that a decoder works on files
+                self._compiled = decoder.compile_decoder_for_dem(dem=model)
+                if not hasattr(self._compiled, "decode_shots_bit_packed"):
+                    raise PluginError(
+                        f"compile_decoder_for_dem returned {type(self._compiled).__name__}, not a decoder"
+                    )
+        if self._compiled is None:
+            self.batch_rows = _QUICK_ROWS
 
     def decode(self, seen: Any) -> Estimate:
-        events, count = (
-            np.ascontiguousarray(Bits.of(seen, self._model.num_detectors).to_bytes()),
-            self._model.num_observables,
-        )
-        compiled = self._compiled
-        flips = (
-            compiled.decode_shots_bit_packed(bit_packed_detection_event_data=events)
-            if compiled
-            else self._through_files(events)
-        )
-        discarded: Any = flips[:, (count + 7) // 8 :].any(axis=1)  # sinter allows one more byte for that
-        return Estimate(value=LogicalFlips.from_bytes(flips[:, : (count + 7) // 8], count), gave_up=discarded)
+        syndromes, count = Bits.of(seen, self._model.num_detectors), self._model.num_observables
+        impossible = self._parities(syndromes).any() if self._parities else np.zeros(len(syndromes), bool)
+        events, began = np.ascontiguousarray(syndromes.to_bytes() * ~impossible[:, None]), perf_counter()
+        if self._compiled is None:
+            flips = self._through_files(events)
+        else:
+            flips = self._compiled.decode_shots_bit_packed(bit_packed_detection_event_data=events)
+            # A slow decoder gains nothing from long batches, and cannot be interrupted within one.
+            self.batch_rows = _QUICK_ROWS if perf_counter() - began < _QUICK_SECONDS * len(events) else 1
+        size, flips = (count + 7) // 8, np.asarray(flips)
+        if flips.dtype != np.uint8 or flips.shape not in ((len(events), size), (len(events), size + 1)):
+            raise PluginError(
+                f"the predictions must be {(len(events), size)} bytes, not {flips.shape} of {flips.dtype}"
+            )
+        discarded: Any = flips[:, size:].any(axis=1)  # sinter allows one more byte for that
+        return Estimate(value=LogicalFlips.from_bytes(flips[:, :size], count), gave_up=discarded | impossible)
 
     def _through_files(self, events: Array) -> Array:
         with tempfile.TemporaryDirectory() as name:

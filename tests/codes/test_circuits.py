@@ -5,6 +5,7 @@ import sinter
 import stim
 
 import framework
+from framework.families.circuits import detector_error_model
 from tests.support import assert_rate, assert_share, point
 
 RATES = (
@@ -27,10 +28,11 @@ def test_the_reference_value_and_the_rate_per_round():
 
 def test_matching_equals_pymatching():
     events = CIRCUIT.compile_detector_sampler(seed=1).sample(20_000)
+    code, channel = framework.make_code("surface-memory:d=3"), framework.make_channel("circuit-noise:p=0.005")
     expected = pymatching.Matching.from_detector_error_model(
-        CIRCUIT.detector_error_model(decompose_errors=True)
+        detector_error_model(code.error_model(channel))
     ).decode_batch(events)
-    decoder = framework.compile_decoder("matching", code="surface-memory:d=3", channel="circuit-noise:p=0.005")
+    decoder = framework.compile_decoder("matching", code=code, channel=channel)
     first, again = (np.asarray(decoder.decode(events).value) for _ in range(2))
     assert np.array_equal(first, again), "remembered answers are the same"
     assert (first != expected).sum() <= 5, "only ties may fall differently"

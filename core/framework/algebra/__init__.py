@@ -7,6 +7,7 @@ from .graphs import regular_matrix, tanner_facts
 from .linear_map import LinearMap
 from .matrix import BinaryMatrix
 from .paulis import format_paulis, parse_paulis
+from .polynomials import format_polynomial, parse_polynomial
 
 __all__ = [
     "BinaryMatrix",
@@ -14,9 +15,11 @@ __all__ = [
     "GaloisField",
     "LinearMap",
     "format_paulis",
+    "format_polynomial",
     "independent_rows",
     "null_space",
     "parse_paulis",
+    "parse_polynomial",
     "rank",
     "reduced_rows",
     "regular_matrix",

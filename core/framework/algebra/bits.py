@@ -32,9 +32,13 @@ class Bits:
     def of(cls, rows: Any, width: int | None = None) -> Self:
         """Pack anything array-like of 0 and 1. One vector becomes a batch of one."""
         if isinstance(rows, Bits):
+            rows._check()
             packed = rows if isinstance(rows, cls) else cls(rows.words, rows.width)
         else:
-            array = np.atleast_2d(rows)
+            try:
+                array = np.atleast_2d(rows)
+            except ValueError:
+                raise InputError("the rows of bits differ in length") from None
             if array.ndim != 2 or array.dtype.kind not in "biuf":
                 raise InputError(f"expected rows of bits, not an array of shape {array.shape} of {array.dtype}")
             if array.dtype != bool and ((array != 0) & (array != 1)).any():
@@ -48,6 +52,14 @@ class Bits:
             raise InputError(f"expected rows of {width} bits, not {packed.width}")
         return packed
 
+    def _check(self) -> None:
+        """Kernels use a set bit as an index."""
+        words, count = self.words, word_count(self.width)
+        if not (isinstance(words, np.ndarray) and words.dtype == np.uint64 and words.shape[1:] == (count,)):
+            raise InputError(f"rows of {self.width} bits must be packed as a (rows, {count}) array of uint64")
+        if self.width < 64 * count and int(words[:, -1].max(initial=0)) >> max(self.width, 0) % 64:
+            raise InputError(f"a bit is set beyond the {self.width} of a row")
+
     @classmethod
     def from_ints(cls, rows: Sequence[int], width: int) -> Self:
         """From Python integers whose bit j is column j."""
@@ -59,6 +71,8 @@ class Bits:
     def from_bytes(cls, rows: Array, width: int) -> Self:
         """From rows of bytes with the lowest bit first, as stim packs them."""
         packed = cls.zeros(len(rows), width)
+        if np.shape(rows)[1:] != packed.to_bytes().shape[1:]:
+            raise InputError(f"rows of {width} bits take {(width + 7) // 8} bytes each, not shape {np.shape(rows)}")
         packed.to_bytes()[:] = rows
         return packed
 

@@ -18,7 +18,7 @@ class LinearMap:
                 return
             self._images = matrix.T.to_bits().words
         else:
-            self._images = matrix.transposed().words
+            self._images = Bits.of(matrix).transposed().words
         self._tables = None
         if self.inputs <= 64 and self.outputs <= 64:
             # The image of every value of each input byte: no branches, however the ones fall.

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..protocols import Array
 from .bits import Bits
 
-_ENTRIES_SHOWN = 256
+_ENTRIES_SHOWN, _ENTRIES_IN_A_SPEC = 256, 2**16
 _BITS_PER_STEP = 2**24
 
 
@@ -27,14 +27,17 @@ class BinaryMatrix:
         self.indptr = np.array(indptr, np.int64)
         self.indices = np.array(indices, np.int32)
         self.shape = (len(indptr) - 1, int(columns))
+        if self.indptr[0] or self.indptr[-1] != len(self.indices) or (self.row_weights < 0).any():
+            raise InputError("indptr must rise from 0 to the number of indices")
+        _check_range(self.indices, columns, "column")
 
     @classmethod
     def from_entries(cls, rows: Any, columns: Any, shape: tuple[int, int]) -> "BinaryMatrix":
         """Add a one at each (row, column), modulo 2."""
-        width = max(shape[1], 1)
-        places, counts = np.unique(
-            np.asarray(rows, np.int64) * width + np.asarray(columns, np.int64), return_counts=True
-        )
+        width, rows, columns = max(shape[1], 1), np.asarray(rows, np.int64), np.asarray(columns, np.int64)
+        _check_range(rows, shape[0], "row")
+        _check_range(columns, shape[1], "column")
+        places, counts = np.unique(rows * width + columns, return_counts=True)
         places = places[counts % 2 == 1]
         return cls(np.searchsorted(places, np.arange(shape[0] + 1) * width), places % width, shape[1])
 
@@ -82,6 +85,13 @@ class BinaryMatrix:
         if 0 < self.shape[0] * self.shape[1] <= _ENTRIES_SHOWN:
             return ["".join(map(str, row)) for row in np.asarray(self)]
         return f"matrix-{self.shape[0]}x{self.shape[1]}-{self._digest}"
+
+    def _spelled_out(self) -> Any:
+        """For a spec that reads back. Lone digits would be taken for one row."""
+        if not 0 < self.shape[0] * self.shape[1] <= _ENTRIES_IN_A_SPEC:
+            return self.to_parameter()
+        dense = np.asarray(self)
+        return dense.tolist() if self.shape[1] == 1 else [row.tobytes().decode() for row in dense + ord("0")]
 
     @classmethod
     def vstack(cls, blocks: Sequence["BinaryMatrix"]) -> "BinaryMatrix":
@@ -179,6 +189,11 @@ class BinaryMatrix:
 
     def __repr__(self) -> str:
         return f"<BinaryMatrix {self.shape[0]} x {self.shape[1]} with {len(self.indices)} ones>"
+
+
+def _check_range(indices: Array, size: int, name: str) -> None:
+    if indices.size and not 0 <= indices.min() <= indices.max() < size:
+        raise InputError(f"a {name} index lies outside 0 to {size - 1}")
 
 
 def integer_rows(matrix: Any) -> Array:

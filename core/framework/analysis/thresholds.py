@@ -1,5 +1,6 @@
 """Thresholds by finite-size scaling, and the pseudo-threshold of one code."""
 
+import math
 from collections.abc import Sequence
 from os import PathLike
 from typing import Any
@@ -15,17 +16,19 @@ from ..results.intervals import Interval
 from ..results.plot import COLORS, literal, new_figure, save_figure
 from ..results.points import Point
 from ..results.table import aligned
+from .crossings import Z, meeting_point, sign_change, spread
+from .scaling import Fit, drift_in_words, extrapolated, fit
 
-_RESAMPLES = 400
 _WINDOW, _FEWEST_LEVELS = 0.2, 4  # the fit takes noise within this share of the crossing, or else the nearest levels
-_Z = 1.96
+_FEWEST_SIZES, _LEAST_GROWTH = 4, 2.5  # that the drift is fitted from
+_WORST_CHI_SQUARED = 4.0
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Threshold:
     """`value` is None if the curves do not cross, and `note` then says what they do.
 
-    The interval is a bootstrap of the sampling noise. It does not cover the drift of the crossing with size.
+    Unless a threshold is `extrapolated` to large codes, it is only where the given sizes cross, and `note` says so.
     """
 
     label: str
@@ -33,6 +36,7 @@ class Threshold:
     parameter: str
     value: Interval | None
     note: str = ""
+    extrapolated: bool = False
     exponent: Interval | None = None
     chi_squared: float | None = None  # for each degree of freedom
     data: Array = attrs.field(repr=False)  # rows of size, noise, rate and its standard error
@@ -44,13 +48,14 @@ class Threshold:
         def figure(found: Interval) -> str:
             return f"{found.value:.5g} [{found.low:.5g}, {found.high:.5g}]"
 
-        rows = [[self.kind, f"{self.parameter} = {figure(self.value)}" if self.value else f"none: {self.note}"]]
+        name = "crossing" if self.exponent and not self.extrapolated else self.kind
+        rows = [[name, f"{self.parameter} = {figure(self.value)}" if self.value else f"none: {self.note}"]]
         if self.exponent:
             rows += [
                 ["exponent", figure(self.exponent)],
                 ["chi-squared per degree of freedom", f"{self.chi_squared:.3g}"],
             ]
-        return f"{self.label}\n{aligned(rows)}"
+        return f"{self.label}\n{aligned(rows)}" + f"note: {self.note}\n" * bool(self.value and self.note)
 
 
 def find_thresholds(points: Sequence[Point], metric: str) -> list[Threshold]:
@@ -68,16 +73,14 @@ def find_thresholds(points: Sequence[Point], metric: str) -> list[Threshold]:
 
 
 def _analyse(label: str, points: Sequence[Point], metric: str) -> Threshold:
-    parameter, by_distance = (
-        str(points[0].noise_parameter),
-        all(is_number(point.code.settings.get("d")) for point in points),
-    )
+    parameter = str(points[0].noise_parameter)
+    by_distance = all(is_number(point.code.settings.get("d")) for point in points)
     rows = [
         (
             point.code.settings["d"] if by_distance else point.code.n,
             point.channel.settings[parameter],
             found.value,
-            (found.high - found.low) / (2 * _Z),
+            (found.high - found.low) / (2 * Z),
         )
         for point in points
         for found in [point.metrics[metric]]
@@ -100,44 +103,23 @@ def _analyse(label: str, points: Sequence[Point], metric: str) -> Threshold:
     return _scaling_fit(Threshold(label=label, kind="threshold", parameter=parameter, value=None, data=data))
 
 
-def _resampled(data: Array) -> Array:
-    return np.asarray(data[:, 2] + data[:, 3] * np.random.default_rng(0).standard_normal((_RESAMPLES, len(data))))
-
-
-def _spread(value: float, resampled: Any) -> Interval:
-    low, high = np.percentile(resampled, [2.5, 97.5])
-    return Interval(float(value), float(min(low, value)), float(max(high, value)))
-
-
-def _crossing(gaps: Array, errors: Array) -> tuple[int, int] | None:
-    """The neighbouring levels between which a gap that is beyond its noise changes sign."""
-    clear = np.flatnonzero(np.abs(gaps) > _Z * errors)
-    changes = np.flatnonzero(np.diff(np.sign(gaps[clear])))
-    return (clear[changes[0]], clear[changes[0] + 1]) if len(changes) else None
-
-
 def _pseudo_threshold(blank: Threshold, baseline: Array) -> Threshold:
     usable = (blank.data[:, 2] > 0) & (baseline > 0)
-    data, baseline = blank.data[usable], baseline[usable]
-    if not (ends := _crossing(data[:, 2] - baseline, data[:, 3])):
+    found = meeting_point(blank.data[usable], baseline[usable], logarithmic=blank.parameter not in ("snr", "ebn0"))
+    if not found:
         return attrs.evolve(blank, note="the curve does not cross the unencoded rate in this range of noise")
-    span, logarithmic = slice(ends[0], ends[1] + 1), blank.parameter not in ("snr", "ebn0")
-    positions = np.log(data[span, 1]) if logarithmic else data[span, 1]
-    gaps = np.log(np.vstack([data[:, 2], _resampled(data)]).clip(1e-300) / baseline)[:, span]
-    slopes, offsets = np.polyfit(positions, gaps.T, 1)
-    roots = np.exp(-offsets / slopes) if logarithmic else -offsets / slopes
-    return attrs.evolve(blank, value=_spread(roots[0], roots[1:]))
+    value, is_coarse = found
+    finer = f"--{blank.parameter} {value.low:.3g},{value.value:.3g},{value.high:.3g}"
+    note = f"most of this interval is the gap between grid points; to narrow it, also run {finer}"
+    return attrs.evolve(blank, value=value, note=note * is_coarse)
 
 
 def _scaling_fit(blank: Threshold) -> Threshold:
-    """rate = A + B x + C x², with x = (noise - threshold) size^(1 / exponent)."""
-    from scipy.optimize import least_squares
-
     data = blank.data
     small, large = (data[data[:, 0] == size] for size in (data[0, 0], data[-1, 0]))
     large = large[(small[0, 1] <= large[:, 1]) & (large[:, 1] <= small[-1, 1])]
     gaps = large[:, 2] - np.interp(large[:, 1], small[:, 1], small[:, 2])
-    if not (ends := _crossing(gaps, np.hypot(large[:, 3], np.interp(large[:, 1], small[:, 1], small[:, 3])))):
+    if not (ends := sign_change(gaps, np.hypot(large[:, 3], np.interp(large[:, 1], small[:, 1], small[:, 3])))):
         return attrs.evolve(blank, note="the curves do not cross, beyond their intervals, in this range of noise")
     (low, high), (before, after) = large[ends, 1], gaps[list(ends)]
     start = low + (high - low) * before / (before - after)
@@ -145,25 +127,28 @@ def _scaling_fit(blank: Threshold) -> Threshold:
     data = data[np.abs(data[:, 1] - start) <= max(_WINDOW * abs(start), reach)]
     if len(data) < 6:
         return attrs.evolve(blank, note=f"the curves cross near {start:.3g}, but a fit needs six points around there")
-    sizes, noise, rates, errors = data.T
-    errors = np.maximum(errors, 1e-9 * rates.max())
-
-    def misfits(guess: Array, observed: Array) -> Array:
-        design = np.vander((noise - guess[0]) * (sizes / sizes.max()) ** guess[1] / reach, 3) / errors[:, None]
-        return np.asarray(design @ np.linalg.lstsq(design, observed / errors)[0] - observed / errors)
-
-    bounds = [noise.min(), 0.02], [noise.max(), 5]
-    best = least_squares(misfits, [start, 0.7], bounds=bounds, x_scale=[reach, 1], args=(rates,))
-    again = np.array(
-        [least_squares(misfits, best.x, bounds=bounds, x_scale=[reach, 1], args=(one,)).x for one in _resampled(data)]
+    sizes = np.unique(data[:, 0])
+    named, obstacle = ", ".join(f"{size:g}" for size in sizes), ""
+    if len(sizes) >= _FEWEST_SIZES and sizes[-1] >= _LEAST_GROWTH * sizes[0] and len(data) >= 3 * len(sizes):
+        value, found = extrapolated(data, start)
+        if found.chi_squared <= _WORST_CHI_SQUARED:
+            note = f"extrapolated from sizes {named}: {drift_in_words(data, start)}; larger sizes narrow the interval"
+            return _fitted(blank, data, found, value=value, note=note, extrapolated=True)
+        obstacle = "no smooth drift fits them, as when odd and even sizes are mixed; "
+    found, step = fit(data, start), sizes[-1] - sizes[-2]
+    count = max(math.ceil((_LEAST_GROWTH * sizes[0] - sizes[-1]) / (2 * step)), _FEWEST_SIZES - len(sizes), 2)
+    more = ", ".join(f"{size:g}" for size in sizes[-1] + 2 * step * np.arange(1, count + 1)[[count // 2 - 1, -1]])
+    note = (
+        f"this is only where sizes {named} cross, and not the threshold: {drift_in_words(data, start)}; {obstacle}"
+        f"to fit the drift, run at least {_FEWEST_SIZES} sizes that span a factor of {_LEAST_GROWTH}, such as these "
+        f"and {more}"
     )
-    return attrs.evolve(
-        blank,
-        value=_spread(best.x[0], again[:, 0]),
-        exponent=_spread(1 / best.x[1], 1 / again[:, 1]),
-        chi_squared=float(2 * best.cost / (len(data) - 5)),
-        data=data,
-    )
+    return _fitted(blank, data, found, value=found.interval, note=note, extrapolated=False)
+
+
+def _fitted(blank: Threshold, data: Array, found: Fit, **fields: Any) -> Threshold:
+    exponent = spread(found.exponent[0], found.exponent[1:])
+    return attrs.evolve(blank, exponent=exponent, chi_squared=found.chi_squared, data=data, **fields)
 
 
 def plot_thresholds(thresholds: Sequence[Threshold], output: str | PathLike[str], metric: str) -> None:
@@ -174,12 +159,12 @@ def plot_thresholds(thresholds: Sequence[Threshold], output: str | PathLike[str]
         for index, size in enumerate(np.unique(found.data[:, 0])):
             _, noise, rates, errors = found.data[found.data[:, 0] == size].T
             style = {"color": COLORS[index % len(COLORS)], "markersize": 3.5, "linewidth": 1, "label": f"size {size:g}"}
-            panels[0].errorbar(noise, rates, _Z * errors, fmt="o-", **style)
+            panels[0].errorbar(noise, rates, Z * errors, fmt="o-", **style)
             if found.value and found.exponent:
                 panels[1].errorbar(
                     (noise - found.value.value) * size ** (1 / found.exponent.value),
                     rates,
-                    _Z * errors,
+                    Z * errors,
                     fmt="o",
                     **style,
                 )

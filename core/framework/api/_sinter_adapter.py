@@ -7,6 +7,8 @@ import numpy as np
 import sinter
 
 from ..algebra import Bits
+from ..engine.scoring import as_estimate
+from ..errors import warn
 from ..families.circuits import DetectorModel
 from ..protocols import Array, CompiledDecoder
 from ..registry.building import recipe
@@ -15,18 +17,27 @@ from ..registry.building import recipe
 @attrs.frozen
 class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
     decoder: Any
+    discard: bool = False
 
     def compile_decoder_for_dem(self, *, dem: Any) -> "_Compiled":
         code, channel = recipe("code", DetectorModel(text=str(dem))).build(), recipe("channel", "as-written").build()
         decoder = recipe("decoder", self.decoder, [code, channel]).build().part
-        return _Compiled(decoder.compile(code.part, channel.part), dem.num_detectors)
+        decoder.check(code.part, channel.part)
+        for warning in decoder.warnings(code.part, channel.part):
+            warn(warning)
+        return _Compiled(decoder.compile(code.part, channel.part), dem.num_detectors, self.discard)
 
 
 @attrs.frozen
 class _Compiled(sinter.CompiledDecoder):  # type: ignore[misc]
     decoder: CompiledDecoder
     detectors: int
+    discard: bool
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Array) -> Array:
-        answer = self.decoder.decode(Bits.from_bytes(bit_packed_detection_event_data, self.detectors))
-        return np.ascontiguousarray(Bits.of(getattr(answer, "value", answer)).to_bytes())
+        events = Bits.from_bytes(bit_packed_detection_event_data, self.detectors)
+        estimate = as_estimate(self.decoder.decode(events), len(events))
+        flips = Bits.of(estimate.value).to_bytes()
+        if self.discard and estimate.gave_up is not None:
+            flips = np.column_stack([flips, estimate.gave_up])
+        return np.ascontiguousarray(flips)

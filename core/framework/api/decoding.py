@@ -1,6 +1,8 @@
 """Decoding the user's own syndromes, LLRs or samples."""
 
+import logging
 import math
+from collections import Counter
 from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
@@ -10,34 +12,55 @@ import attrs
 import numpy as np
 
 from ..algebra import Bits
-from ..engine.chain import as_estimate
-from ..errors import InputError
-from ..formats.answers import check_answers_file, write_answers
-from ..formats.vectors import vector_batches
-from ..protocols import Array, Channel, Code, Decoder
+from ..engine.scoring import as_estimate
+from ..errors import InputError, suggestion, warn
+from ..formats.answers import answers_format, write_answers
+from ..formats.shots import SHOT_FORMATS
+from ..formats.vectors import shot_batches, stim_format_of, vector_batches
+from ..protocols import Array, Channel, Code, Decoder, Layout
 from ..registry.building import blame
 from .parts import prepared
 
 _NUMBERS_PER_BATCH = 2**20
 
 
+_log = logging.getLogger("framework")
+_HARD_BITS = "for hard bits, give the channel bsc:p=..."
+
+
 @attrs.frozen(eq=False)
 class Decoded:
-    """`values` is a row of bits for each shot: a correction (x|z), logical flips, or the message."""
+    """`values` is a row of bits for each shot: a correction (x|z), logical flips, or the message.
+
+    If the data had the true observables appended, `mistaken` marks the shots whose answer differs from them.
+    """
 
     values: Array
     failed: Array
+    mistaken: Array | None = None
 
 
 def decode(
-    data: Any, *, code: str | Code, decoder: str | Decoder, channel: str | Channel | None = None, logical: bool = False
+    data: Any,
+    *,
+    code: str | Code,
+    decoder: str | Decoder,
+    channel: str | Channel | None = None,
+    logical: bool = False,
+    input_format: str | None = None,
+    observables: bool | None = None,
 ) -> Decoded:
     """Decode the rows of an array or a file. With `logical`, a correction becomes its logical flips.
 
-    The channel gives the priors. Without one, the middle of the code's default sweep is assumed.
+    The channel gives the priors. Without one, the middle of the code's default sweep is assumed. `input_format` is
+    one of stim's, for a file whose name does not say. `observables` tells whether a circuit's are appended to each
+    row; by default the data shows it.
     """
-    rows = np.concatenate(list(_answers(data, code, decoder, channel, logical)))
-    return Decoded(rows[:, :-1], rows[:, -1] == 1)
+    found = list(_Reader(code, decoder, channel, logical).answers(data, input_format, observables))
+    values, failed, mistaken = zip(*(attrs.astuple(one, recurse=False) for one in found), strict=True)
+    return Decoded(
+        np.concatenate(values), np.concatenate(failed), None if mistaken[0] is None else np.concatenate(mistaken)
+    )
 
 
 def decode_file(
@@ -48,52 +71,92 @@ def decode_file(
     decoder: str | Decoder,
     channel: str | Channel | None = None,
     logical: bool = False,
+    input_format: str | None = None,
+    output_format: str | None = None,
+    observables: bool | None = None,
+    failure_bit: bool = True,
 ) -> tuple[int, int]:
-    """The same from file to file, a batch at a time. Returns the numbers of shots and of failures."""
-    check_answers_file(Path(output))
+    """The same from file to file, a batch at a time. Returns the numbers of shots and of failures.
+
+    With `failure_bit`, each row that is written ends with 1 if the decoder failed.
+    """
+    format = answers_format(Path(output), output_format)
     if Path(output).exists() and Path(input).exists() and Path(output).samefile(input):
         raise InputError(f"{output} is the input, and is not overwritten; name another file")
-    counts = [0, 0]
+    reader, counts = _Reader(code, decoder, channel, logical), Counter[str]()
 
-    def counted() -> Iterator[Array]:
-        for rows in _answers(Path(input), code, decoder, channel, logical):
-            counts[:] = counts[0] + len(rows), counts[1] + int(rows[:, -1].sum())
-            yield rows
+    def rows() -> Iterator[Array]:
+        for found in reader.answers(Path(input), input_format, observables):
+            counts.update(shots=len(found.failed), failed=int(found.failed.sum()))
+            counts.update({} if found.mistaken is None else {"mistaken": int(found.mistaken.sum())})
+            yield np.column_stack([found.values, found.failed]) if failure_bit else found.values
 
-    write_answers(Path(output), counted())
-    return counts[0], counts[1]
-
-
-def _answers(data: Any, code: Any, decoder: Any, channel: Any, logical: bool) -> Iterator[Array]:
-    code, channel, built, compiled = prepared(decoder, code, channel)
-    with blame(f"code {code.info.name}"):
-        layout = code.part.data_layout(channel.part)
-    from_file, count = isinstance(data, str | PathLike), 0
-    source = f"{data}" if from_file else "the data"
-    for rows in (
-        vector_batches(Path(data), layout.width, bits=layout.kind == "bits")
-        if from_file
-        else _batches(data, layout.width)
-    ):
-        rows = rows.reshape(len(rows), layout.width)
-        if layout.kind == "llrs" and not count and np.isin(rows, (0, 1)).all():
-            raise InputError(f"{source} holds only 0 and 1, not LLRs; for hard bits, give the channel bsc:p=...")
-        with blame(f"decoder {built.info.name} on {source}"):
-            seen = layout.read(np.asarray(Bits.of(rows)) if layout.kind == "bits" else rows)
-            estimate = as_estimate(compiled.decode(seen), len(rows))
-            values, failed = code.part.report(seen, estimate, logical)
-        count += len(rows)
-        yield np.column_stack([values, failed]).astype(np.uint8)
-    if not count:
-        raise InputError(f"{source} holds no shots")
+    write_answers(Path(output), rows(), format, flagged=failure_bit, logical=logical or bool(reader.layout.observables))
+    if "mistaken" in counts:
+        _log.info("%d of %d answers differ from the appended observables", counts["mistaken"], counts["shots"])
+    return counts["shots"], counts["failed"]
 
 
-def _batches(data: Any, width: int) -> Iterator[Array]:
+class _Reader:
+    def __init__(self, code: Any, decoder: Any, channel: Any, logical: bool) -> None:
+        self._code, built_channel, self._decoder, self._compiled = prepared(decoder, code, channel)
+        self._logical = logical
+        with blame(f"code {self._code.info.name}"):
+            self.layout: Layout = self._code.part.data_layout(built_channel.part)
+
+    def answers(self, data: Any, format: str | None, appended: bool | None) -> Iterator[Decoded]:
+        layout, count = self.layout, 0
+        source = f"{data}" if isinstance(data, str | PathLike) else "the data"
+        if appended and not layout.observables:
+            raise InputError("only a circuit's shots can have observables appended")
+        for batch in self._rows(data, format, appended):
+            rows, truth = np.split(batch.reshape(len(batch), -1), [layout.width], axis=1)
+            if layout.kind == "llrs" and not count:
+                _check_soft(rows, source)
+            with blame(f"decoder {self._decoder.info.name} on {source}"):
+                seen = layout.read(np.asarray(Bits.of(rows)) if layout.kind == "bits" else rows)
+                estimate = as_estimate(self._compiled.decode(seen), len(rows))
+                values, failed = self._code.part.report(seen, estimate, self._logical)
+            count += len(rows)
+            values = np.reshape(values, (len(rows), -1)).astype(np.uint8)
+            yield Decoded(values, failed, (values != truth).any(axis=1) if truth.size else None)
+        if not count:
+            raise InputError(f"{source} holds no shots")
+
+    def _rows(self, data: Any, format: str | None, appended: bool | None) -> Iterator[Array]:
+        layout = self.layout
+        if format not in (None, *SHOT_FORMATS):
+            raise InputError(f"unknown input format {format!r}; {suggestion(str(format), SHOT_FORMATS)}")
+        if not isinstance(data, str | PathLike):
+            return _batches(
+                data, [layout.width + layout.observables * one for one in (False, True) if appended in (None, one)]
+            )
+        if layout.kind == "bits":
+            return shot_batches(Path(data), layout.width, layout.observables, format, appended)
+        if (found := format or stim_format_of(Path(data))) not in (None, "01"):
+            hint = f"; {_HARD_BITS}" * (layout.kind == "llrs")
+            raise InputError(f"{data}: {found} holds bits, and this decoder takes LLRs or samples{hint}")
+        return vector_batches(Path(data), layout.width)
+
+
+def _check_soft(rows: Array, source: str) -> None:
+    if np.isin(rows, (0, 1)).all():
+        raise InputError(f"{source} holds only 0 and 1, not LLRs; {_HARD_BITS}")
+    if rows.dtype.kind != "c" and rows.min() >= 0:
+        what = (
+            "probabilities, convert them with log(P(0) / P(1))"
+            if rows.max() <= 1
+            else "unsigned levels, centre them on 0"
+        )
+        warn(f"{source} has no negative value, so as LLRs its bits are all 0; if these positive values are {what}")
+
+
+def _batches(data: Any, widths: list[int]) -> Iterator[Array]:
     try:
         array = np.atleast_2d(np.asarray(data.toarray() if hasattr(data, "toarray") else data))
     except ValueError:
         raise InputError("the data's rows differ in length") from None
-    if array.dtype.kind not in "biufc" or math.prod(array.shape[1:]) != width:
-        raise InputError(f"expected rows of {width} numbers, not shape {array.shape} of {array.dtype}")
+    if array.dtype.kind not in "biufc" or (width := math.prod(array.shape[1:])) not in widths:
+        raise InputError(f"expected rows of {widths[0]} numbers, not shape {array.shape} of {array.dtype}")
     step = max(_NUMBERS_PER_BATCH // max(width, 1), 16)
     return (array[start : start + step] for start in range(0, len(array), step))

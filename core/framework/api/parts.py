@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..errors import InputError, suggestion
+from ..errors import InputError, suggestion, warn
 from ..parameters import parameters_of
 from ..protocols import KINDS, Channel, Check, Code, CompiledDecoder, Part
 from ..registry.building import Built, Recipe, blame, recipe
 from ..registry.discovery import registry
 from ..registry.identity import describe, plain_value
-from ..registry.specs import parse_spec
+from ..registry.specs import spec_name
 
 
 def make_code(spec: str | Code, /, **params: Any) -> Any:
@@ -43,6 +43,8 @@ def prepared(decoder: Any, code: Any, channel: Any) -> tuple[Built, Built, Built
     with blame(f"decoder {built.info.name} on code {built_code.info.name}"):
         built_channel.part.check(built_code.part)
         built.part.check(built_code.part, built_channel.part)
+        for warning in built.part.warnings(built_code.part, built_channel.part):
+            warn(warning)
         compiled: CompiledDecoder = built.part.standalone().compile(built_code.part, built_channel.part)
     return built_code, built_channel, built, compiled
 
@@ -92,7 +94,7 @@ def recipe_of_any_kind(spec: str | Part, kind: str | None) -> Recipe:
         raise InputError(f"unknown kind {kind!r}; {suggestion(kind, KINDS)}")
     if not isinstance(spec, str):
         return recipe(getattr(spec, "kind", "code"), spec)
-    name = parse_spec(spec).name
+    name = spec_name(spec)
     kinds = [kind] if kind else [each for each in KINDS if name in registry().names(each)]
     if not kinds:
         known = (known for each in KINDS for known in registry().names(each))

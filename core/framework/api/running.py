@@ -1,24 +1,22 @@
 """`framework.run`."""
 
 import logging
-import platform
 import secrets
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
-from importlib import metadata
+from contextlib import ExitStack, closing
 from os import PathLike
 from typing import Any
 
 from ..engine.campaigns import Campaign, DirectCampaign
 from ..engine.jobs import Job
 from ..engine.planning import Planner
-from ..engine.pools import external_pool
+from ..engine.pools import pool_for
 from ..engine.runner import Runner
 from ..engine.stopping import StopRule
 from ..engine.stratified import Budget, StratifiedCampaign
-from ..errors import FrameworkError, InputError
+from ..engine.versions import installed_versions, packages_of
+from ..errors import FrameworkError, InputError, warn
 from ..protocols import Array, Channel, Code, Decoder, Metric
-from ..registry.discovery import registry
 from ..results.plot import check_plot_file
 from ..results.points import Results, RunError
 from ..results.store import Store
@@ -27,7 +25,6 @@ from .options import Options, gather_options
 log = logging.getLogger("framework")
 
 Values = str | float | Sequence[Any] | Array
-_RECORDED_PACKAGES = ("ecc-framework", "numpy", "scipy", "numba", "stim", "pymatching")
 
 
 def run(
@@ -73,18 +70,19 @@ def execute(options: Options, *, executor: Any = None, progress: bool = True) ->
         check_plot_file(options.plot)
     jobs = Planner(options.parts, options.sweeps, options.folders).jobs()
     campaign = _campaign(jobs, options)
+    for warning in dict.fromkeys(warning for job in jobs for warning in job.setting.warnings):
+        warn(warning)
+    versions = installed_versions(packages_of(jobs))
     drawn = secrets.randbelow(10**9)
     seed = drawn if options.seed is None else options.seed
     with ExitStack() as stack:
-        pool = external_pool(executor, options.scheduler, options.workers)
-        if pool:
-            stack.callback(pool.close)
+        pool = stack.enter_context(closing(pool_for(campaign.jobs, executor, options.scheduler, options.workers)))
         store = stack.enter_context(Store(options.store, create=True)) if options.store else None
         if store:
-            seed = store.begin_run(campaign.settings(), options.seed, drawn, _versions(jobs))
+            seed = store.begin_run(campaign.settings(), options.seed, drawn, versions)
         if options.seed is None:
             log.info("seed %d", seed)
-        results = Runner(campaign, seed, store).run(workers=options.workers, pool=pool, progress=progress)
+        results = Runner(campaign, seed, store, pool).run(progress=progress)
     if options.plot:
         try:
             results.plot(options.plot)
@@ -106,11 +104,6 @@ def _campaign(jobs: Sequence[Job], options: Options) -> Campaign:
         )
     if options.target:
         raise InputError("a target is for the direct method; the others reach every point at once")
-    return StratifiedCampaign(jobs, options.method, options.prior, Budget.of(shots, errors, precision, seconds))
-
-
-def _versions(jobs: Sequence[Job]) -> dict[str, str]:
-    versions = {"python": platform.python_version()} | {name: metadata.version(name) for name in _RECORDED_PACKAGES}
-    classes = {type(built.part) for job in jobs for built in (job.code, job.channel, job.decoder, *job.metrics)}
-    entries = filter(None, map(registry().entry_of, classes))
-    return versions | {entry.package: entry.version for entry in entries}
+    return StratifiedCampaign(
+        jobs, options.method, options.prior, Budget.of(options.method, shots, errors, precision, seconds)
+    )

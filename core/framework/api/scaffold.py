@@ -59,8 +59,8 @@ def new_plugin(folder: Path, kind: str) -> str:
     try:
         for path, template in files.items():
             (folder / path).parent.mkdir(parents=True, exist_ok=True)
-            text = (resources.files("framework") / "templates" / f"{template}.txt").read_text()
-            (folder / path).write_text(Template(text).substitute(words))
+            text = (resources.files("framework") / "templates" / f"{template}.txt").read_text("utf-8")
+            (folder / path).write_text(Template(text).substitute(words), "utf-8")
     except OSError as error:
         if not existed:
             shutil.rmtree(folder, ignore_errors=True)

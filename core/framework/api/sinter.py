@@ -9,14 +9,15 @@ from ..registry.discovery import registry
 from ..registry.identity import describe
 
 
-def sinter_decoders(*decoders: str | Decoder) -> dict[str, Any]:
+def sinter_decoders(*decoders: str | Decoder, discard: bool = False) -> dict[str, Any]:
     """`custom_decoders` for `sinter.collect`, by spec: those given, or every decoder of a detector error model.
 
-    sinter has no flag for giving up, so it judges a decoder's last guess.
+    sinter cannot be told that a shot has failed, so it judges the last guess of a decoder that gives up. With
+    `discard`, such shots become its discards instead, and its rate is that of the others.
     """
     try:
         from ._sinter_adapter import SinterDecoder
     except ImportError:
         raise InputError("sinter is not installed; install this package with its [sinter] extra") from None
     wanted = decoders or [name for name in registry().fitting("decoder", DetectorModel.offers) if name != "sinter"]
-    return {one if isinstance(one, str) else describe(one).spec: SinterDecoder(one) for one in wanted}
+    return {one if isinstance(one, str) else describe(one).spec: SinterDecoder(one, discard) for one in wanted}

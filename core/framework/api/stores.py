@@ -3,9 +3,12 @@
 from collections.abc import Iterable
 from contextlib import ExitStack
 from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from ..analysis.thresholds import Threshold, find_thresholds, plot_thresholds
 from ..results.points import Point, Results
+from ..results.salvage import salvage_store
 from ..results.store import Store
 
 
@@ -15,10 +18,18 @@ def load(store: str | PathLike[str]) -> Results:
         return opened.results()
 
 
-def merge(stores: Iterable[str | PathLike[str]], *, output: str | PathLike[str]) -> Results:
-    """Add stores to `output`, which is made if it is missing. Shots that two stores share count once."""
+def merge(stores: Iterable[str | PathLike[str]], *, output: str | PathLike[str], salvage: bool = False) -> Results:
+    """Add stores to `output`, which is made if it is missing. Shots that two stores share count once.
+
+    With `salvage`, damaged stores are accepted, and give what can still be read of them.
+    """
     with ExitStack() as stack:
-        sources = [stack.enter_context(Store(path)) for path in stores]
+        sources = []
+        for path in stores:
+            if salvage:
+                rescued = Path(stack.enter_context(TemporaryDirectory()), "rescued.db")
+                salvage_store(Path(path).expanduser(), rescued)
+            sources.append(stack.enter_context(Store(rescued if salvage else path)))
         target = stack.enter_context(Store(output, create=True))
         target.absorb(sources)
         return target.results()

@@ -1,5 +1,6 @@
 """The `framework` command: one thin module for each subcommand."""
 
+import io
 import logging
 import os
 import sys
@@ -52,7 +53,14 @@ def _root(
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status: 2 for bad input, 1 for a failure, 130 after Ctrl-C."""
     handler, level = logging.StreamHandler(sys.stderr), log.level
+    handler.addFilter(_FirstWarnings())
     log.addHandler(handler)
+    if (
+        isinstance(sys.stdout, io.TextIOWrapper)
+        and sys.stdout.errors in ("strict", "surrogateescape")
+        and not sys.stdout.encoding.lower().startswith("utf")
+    ):
+        sys.stdout.reconfigure(errors="backslashreplace")
     log.setLevel(logging.INFO)
     try:
         status = typer.main.get_command(app).main(arguments, prog_name="framework", standalone_mode=False)
@@ -76,6 +84,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
+
+
+class _FirstWarnings(logging.Filter):
+    """A sweep reads a file once for each of its codes."""
+
+    def __init__(self) -> None:
+        self._given: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        is_new = record.levelno != logging.WARNING or record.getMessage() not in self._given
+        self._given.add(record.getMessage())
+        return is_new
 
 
 def _fail(message: str, status: int) -> int:

@@ -11,7 +11,7 @@ from ..api.parts import summary_of
 from ..api.studies import reproduce
 from ..errors import FrameworkError
 from ..registry.discovery import registry
-from ..registry.specs import parse_spec
+from ..registry.specs import spec_name
 from ..results.table import aligned
 from .common import FactsFormat, FactsFormatOption, option, printing_partial_results
 
@@ -34,7 +34,7 @@ def command(
         listing = [{"name": row[0], "summary": row[1]} for row in rows]
         print(json.dumps(listing) if format == FactsFormat.json else aligned(rows).rstrip())
         return
-    stem, counts = parse_spec(name).name, dict[str, Any](seed=seed, workers=workers)
+    stem, counts = spec_name(name), dict[str, Any](seed=seed, workers=workers)
     plot, store = plot or Path(f"{stem}.png"), store or (Path(f"{stem}.db") if full else None)
     with printing_partial_results(format, store):
         found = reproduce(name, full=full, store=store, plot=plot, scheduler=scheduler, **counts)

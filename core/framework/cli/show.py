@@ -23,7 +23,11 @@ def command(
             print(json.dumps(opened.runs()))
         else:
             rows = [
-                [run["started"], str(run["seed"]), ", ".join(map(" ".join, run["versions"].items()))]
+                [
+                    *(("  a worker", "") if index else (run["started"], str(run["seed"]))),
+                    ", ".join(map(" ".join, versions.items())),
+                ]
                 for run in opened.runs()
+                for index, versions in enumerate([run["versions"], *run["workers"]])
             ]
             print(aligned([["started", "seed", "versions"], *rows]), end="")

@@ -22,6 +22,15 @@ def row_count(batch: Any) -> int:
     return next(filter(None, map(row_count, _members(batch).values())), 0)
 
 
+def is_divisible(batch: Any, rows: int) -> bool:
+    """Whether `cut` can take it apart: it holds nothing but arrays of this many rows, and plain values."""
+    if isinstance(batch, np.ndarray):
+        return bool(batch.ndim) and len(batch) == rows
+    if members := _members(batch):
+        return all(is_divisible(member, rows) for member in members.values())
+    return batch is None or isinstance(batch, int | float | str)
+
+
 def arrays_of(batch: Any) -> list[Any]:
     return (
         [batch]

@@ -40,7 +40,8 @@ class DirectCampaign:
         if self._ledgers:
             return []
         self._ledgers = [
-            Ledger(job, self._rule, seed, store.history(job.setting.key, seed) if store else ()) for job in self.jobs
+            Ledger(job, self._rule, seed, store.history(job.setting.key, seed, job.stream) if store else ())
+            for job in self.jobs
         ]
         return self._ledgers
 

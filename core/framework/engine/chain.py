@@ -9,17 +9,17 @@ import attrs
 import numpy as np
 
 from ..errors import InputError, PluginError, one_line
-from ..protocols import Array, Estimate, Observation
+from ..protocols import Estimate, Observation
 from ..registry.building import Built
 from ..registry.identity import files_of
 from . import batches
 from .jobs import ERRORS, FIGURES, SECONDS, Job, Report, Task
+from .pacing import Pace, can_be_cut, weights_of_first
+from .scoring import Scores, as_estimate, checked_scores
 
 log = logging.getLogger("framework")
 
-# Chunks are joined for a decoder only while one call stays about this short.
-_CALL_SECONDS = 2.0
-_FEWEST_ROWS = 16  # a vectorised decoder takes as long for one
+_GRACE_SECONDS = 0.1
 _LARGE_BLOCK = 30 * 2**20
 _warmed_up: set[tuple[type, type, str]] = set()
 
@@ -32,12 +32,14 @@ class Chain:
         self._decoder: Any = None
         self._culprit: Built = job.decoder
         self._figures: list[tuple[int, str]] = []
-        self._rows_per_call = 1
+        self._pace = Pace(None)
         self._shots_per_call = 1
+        self._cut = False
+        self.abandoned = False  # another thread sets it when the report is no longer wanted
 
     def run(self, task: Task) -> Report:
         table: list[list[float]] = []
-        failure, setup_seconds = None, 0.0
+        failure, setup_seconds, self._cut = None, 0.0, False
         try:
             if self._decoder is None:
                 began = perf_counter()
@@ -53,6 +55,7 @@ class Chain:
             table=np.array(table, dtype=float).reshape(len(table), FIGURES + 2 * len(self._figures)),
             figures=tuple(self._figures),
             failure=failure,
+            cut=self._cut,
             setup_seconds=setup_seconds,
             efficient_shots=self._shots_per_call,
         )
@@ -67,12 +70,14 @@ class Chain:
             for path, content in files_of(built.part).items():
                 if job.files[path] != content:
                     raise InputError(f"{path} changed during the run")
+        self._culprit = job.channel
+        if not job.stratum and (stream := job.channel.part.random_stream()) != job.stream:
+            raise InputError(f"its noise comes from {stream} on a worker and from {job.stream} here; install the same")
         self._culprit = job.decoder
         decoder = job.decoder.part.compile(job.code.part, job.channel.part)
         if not callable(getattr(decoder, "decode", None)):
             raise PluginError(f"compile returned {type(decoder).__name__}, which has no decode method")
-        self._decoder = decoder
-        self._rows_per_call = min(getattr(decoder, "batch_rows", 1), _FEWEST_ROWS)
+        self._decoder, self._pace = decoder, Pace(decoder)
         kinds = (type(job.code.part), type(job.channel.part), job.decoder.info.digest)
         if kinds not in _warmed_up:
             # One untimed shot keeps imports and the loading of kernels out of the working time.
@@ -81,14 +86,21 @@ class Chain:
 
     def _fill(self, table: list[list[float]], task: Task) -> None:
         chunk, errors, seconds = task.first, 0.0, 0.0
-        join = True
-        while chunk < task.end and errors < task.errors and seconds < task.seconds:
+        deadline, join = perf_counter() + task.cut_after + _GRACE_SECONDS, True
+        while (
+            chunk < task.end and errors < task.errors and seconds < task.seconds and not (self._cut or self.abandoned)
+        ):
             began = perf_counter()
+            most = self._pace.most_rows(deadline - began)
             observations: list[Observation] = []
             sizes: list[int] = []
             try:
-                rows = self._gather(task, chunk, self._rows_per_call if join else 1, observations, sizes)
-                done = self._tally(observations, sizes)
+                rows = self._gather(task, chunk, min(self._pace.joined_rows, most) if join else 1, observations, sizes)
+                if len(sizes) == 1 and rows > most and batches.is_divisible(observations[0], rows):
+                    done = self._tally_in_slices(observations[0], sizes[0], deadline, [task.seed, chunk])
+                else:
+                    done = self._tally(observations, sizes)
+                    self._pace.record(rows, perf_counter() - began)
             except Exception:
                 if len(sizes) == 1:
                     raise
@@ -101,12 +113,9 @@ class Chain:
             table += done
             chunk += len(done)
             seconds += elapsed
-            if rows >= self._rows_per_call:
-                growth = min(max(int(_CALL_SECONDS / (elapsed + 1e-9)), 1), 4)
-                wanted = min(getattr(self._decoder, "batch_rows", 1), rows * growth)
-                self._rows_per_call, self._shots_per_call = wanted, max(sum(sizes) * wanted // rows, 1)
+            self._shots_per_call = max(sum(sizes) * self._pace.joined_rows // rows, 1)
 
-    def _gather(self, task: Task, chunk: int, wanted: int, observations: list[Observation], sizes: list[int]) -> int:
+    def _gather(self, task: Task, chunk: int, wanted: float, observations: list[Observation], sizes: list[int]) -> int:
         """Sample chunks until they hold the rows wanted, and return how many rows that is."""
         chunks, rows = self._job.chunks, 0
         while rows < wanted and chunk < task.end:
@@ -138,77 +147,59 @@ class Chain:
 
     def _tally(self, observations: Sequence[Observation], sizes: Sequence[int]) -> list[list[float]]:
         counts = [_rows(observation, shots) for observation, shots in zip(observations, sizes, strict=True)]
+        estimate, listed, table, end = self._decode(observations, sum(counts)), bool(self._job.stratum), [], 0
+        for observation, shots, rows in zip(observations, sizes, counts, strict=True):
+            own = estimate if len(counts) == 1 else batches.cut(estimate, slice(end, end + rows))
+            table.append(self._score(observation, own, rows).sums(shots, observation.weights, listed=listed))
+            end += rows
+        return table
+
+    def _tally_in_slices(self, whole: Observation, shots: int, deadline: float, seed: list[int]) -> list[list[float]]:
+        """One chunk in several calls. At the deadline it is cut short, or dropped if it is part of a listing."""
+        rows, done, weights, stratum = _rows(whole, shots), 0, whole.weights, self._job.stratum
+        slices: list[Scores] = []
+        while done < rows:
+            began = perf_counter()
+            if self.abandoned or (done and began > deadline and stratum and stratum.listed):
+                self._cut = True
+                return []
+            if done and began > deadline and can_be_cut(weights, done):
+                weights = None if weights is None else weights_of_first(weights, done, np.random.default_rng(seed))
+                self._cut, shots = True, done if weights is None else int(weights.sum())
+                break
+            count = int(min(self._pace.most_rows(deadline - began), rows - done))
+            part = batches.cut(whole, slice(done, done + count))
+            slices.append(self._score(part, self._decode([part], count), count).copy())
+            self._pace.record(count, perf_counter() - began)
+            done += count
+        return [Scores.joined(slices).sums(shots, weights, listed=bool(stratum))]
+
+    def _decode(self, observations: Sequence[Observation], rows: int) -> Estimate:
         self._culprit = self._job.decoder
         genie = self._job.decoder.part.sees_truth
         shown = batches.join([(item.seen, item.truth) if genie else item.seen for item in observations])
-        estimate = as_estimate(self._decoder.decode(shown), sum(counts))
-        if len(observations) == 1:
-            return [self._score(observations[0], estimate, sizes[0])]
-        ends = np.cumsum(counts).tolist()
-        return [
-            self._score(observation, batches.cut(estimate, slice(end - count, end)), shots)
-            for observation, shots, count, end in zip(observations, sizes, counts, ends, strict=True)
-        ]
+        return as_estimate(self._decoder.decode(shown), rows)
 
-    def _score(self, observation: Observation, estimate: Estimate, shots: int) -> list[float]:
-        job, weights, rows = self._job, observation.weights, _rows(observation, shots)
+    def _score(self, observation: Observation, estimate: Estimate, rows: int) -> Scores:
+        job = self._job
         try:
             self._culprit = job.code
             outcome = job.code.part.judge(observation.truth, estimate)
         except PluginError:
             self._culprit = job.decoder  # the judge refuses a malformed estimate
             raise
-        failures = _sums(_checked(outcome.failed, rows), weights)
-        repeats = None if job.stratum else weights  # a listing's weights are chances, not numbers of shots
-        abandoned = 0.0 if estimate.gave_up is None else _sums(estimate.gave_up, repeats)[0]
-        row, figures = [shots, (_sums(outcome.failed, None) if job.stratum else failures)[0], abandoned, 0.0], []
+        failed, figures, arrays = checked_scores(outcome.failed, rows), [], []
         for position, metric in enumerate(job.metrics):
             self._culprit = metric
-            scores = metric.part.score(outcome)
+            scores, is_rate = metric.part.score(outcome), job.statistics[position].kind == "rate"
             for key, values in scores.items() if isinstance(scores, Mapping) else [(None, scores)]:
                 figures.append((position, metric.info.spec if key is None else f"{metric.info.spec}[{key}]"))
-                if values is outcome.failed:
-                    row += failures
-                else:
-                    row += _sums(_checked(values, rows, rate=job.statistics[position].kind == "rate"), weights)
+                arrays.append(values if values is failed else checked_scores(values, rows, rate=is_rate))
         if self._figures and figures != self._figures:
             raise PluginError("a metric's names changed from one batch to the next")
         self._figures = figures
-        return row
-
-
-def as_estimate(answer: Any, rows: int) -> Estimate:
-    """A decoder's answer, which may be a bare array, checked to have a row for each one given."""
-    estimate = answer if isinstance(answer, Estimate) else Estimate(value=answer)
-    if (found := batches.row_count(estimate.value)) != rows:
-        what = f"{found} rows" if found else f"{type(estimate.value).__name__}, not an array,"
-        raise PluginError(f"decode returned {what} for a batch of {rows}")
-    flags = estimate.gave_up
-    if flags is not None and not (isinstance(flags, np.ndarray) and flags.shape == (rows,) and flags.dtype == bool):
-        raise PluginError(f"gave_up must be a boolean array of shape ({rows},)")
-    return estimate
+        return Scores(failed, estimate.gave_up, arrays)
 
 
 def _rows(observation: Observation, shots: int) -> int:
     return shots if observation.weights is None else len(observation.weights)
-
-
-def _checked(scores: Any, rows: int, *, rate: bool = False) -> Array:
-    if not isinstance(scores, np.ndarray) or scores.shape != (rows,) or scores.dtype.kind not in "biuf":
-        found = f"shape {scores.shape} of {scores.dtype}" if isinstance(scores, np.ndarray) else type(scores).__name__
-        raise PluginError(f"scores must be a real array of shape ({rows},), not {found}")
-    if scores.dtype.kind == "f" and not np.isfinite(scores).all():
-        raise PluginError("a score is NaN or infinite")
-    if rate and scores.dtype != bool and not 0 <= scores.min() <= scores.max() <= 1:
-        raise PluginError("a rate's scores must lie from 0 to 1; for others, return Statistic(kind='mean')")
-    return scores
-
-
-def _sums(scores: Array, weights: Array | None) -> list[float]:
-    """The weighted sum of the scores and of their squares. Not by BLAS, whose rounding varies."""
-    if scores.dtype == bool:
-        total = float(np.count_nonzero(scores) if weights is None else weights[scores].sum())
-        return [total, total]
-    values = scores.astype(float, copy=False)
-    weighted = values if weights is None else values * weights
-    return [float(weighted.sum()), float((weighted * values).sum())]

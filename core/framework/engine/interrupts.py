@@ -2,8 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from types import FrameType
 from typing import Self
 
@@ -11,13 +10,12 @@ from typing import Self
 class Interrupts:
     """Turns Ctrl-C into a flag, so that it cannot land in the middle of counting or saving.
 
-    Inside `allowed`, where a plugin may be working for long, it also raises as usual. The program's own handler still
-    runs, and decides: the run stops if it would have interrupted or exited, as the one of dask-jobqueue does.
+    The program's own handler still runs, and decides: the run stops if it would have interrupted or exited, as the
+    one of dask-jobqueue does.
     """
 
     def __init__(self) -> None:
         self.requested = False
-        self._allowed = False
         self._previous: Callable[[int, FrameType | None], object] | None = None
 
     def __enter__(self) -> Self:
@@ -31,20 +29,9 @@ class Interrupts:
         if self._previous:
             signal.signal(signal.SIGINT, self._previous)
 
-    @contextmanager
-    def allowed(self) -> Iterator[None]:
-        self._allowed = True
-        try:
-            yield
-        finally:
-            self._allowed = False
-
     def _handle(self, number: int, frame: FrameType | None) -> None:
         assert self._previous
         try:
             self._previous(number, frame)
         except (KeyboardInterrupt, SystemExit):
             self.requested = True
-            if self._allowed:
-                self._allowed = False
-                raise KeyboardInterrupt from None

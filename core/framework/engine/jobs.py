@@ -1,5 +1,6 @@
 """What is to be simulated, and the messages between the runner and its workers."""
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -28,6 +29,7 @@ class Job:
     chunks: Chunks
     files: Mapping[Path, str]
     curve: str
+    stream: str = ""  # the channel's `random_stream`
     stratum: Stratum | None = None  # whose faults take the place of the channel's own noise
 
 
@@ -35,7 +37,8 @@ class Job:
 class Task:
     """Run chunks from `first` up to `end`, but not past shot number `shots`.
 
-    The task may stop sooner once it alone has `errors` errors, or has worked for `seconds`.
+    The task may stop sooner once it alone has `errors` errors, or has worked for `seconds`. Once it has
+    worked for `cut_after`, it may even stop within a chunk, which ends the point.
     """
 
     seed: int
@@ -44,6 +47,7 @@ class Task:
     shots: int
     errors: float
     seconds: float
+    cut_after: float = math.inf
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -53,5 +57,7 @@ class Report:
     table: Array
     figures: Sequence[tuple[int, str]] = ()  # each a metric's position and a name
     failure: str | None = None
+    cut: bool = False  # time ran out within the last chunk
+    versions: Mapping[str, str] | None = None  # of a worker's packages
     setup_seconds: float = 0.0
     efficient_shots: int = 1

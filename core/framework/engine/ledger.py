@@ -34,7 +34,7 @@ class Ledger:
         self._issued = self.totals.chunks
         self._end = job.chunks.covering(rule.shots)
         self._early: dict[int, Report] = {}
-        self._probing = False
+        self._probe: Task | None = None
         self._shots_per_second = 0.0
         self._efficient_shots = 1
         self.turn_seconds = _TURN_SECONDS
@@ -49,21 +49,24 @@ class Ledger:
                 return attrs.evolve(totals, tallies={key: totals.tallies[key] for key in keys})
         return Totals()
 
+    def allow(self, seconds: float) -> None:
+        """Stop after this much more work, at the latest."""
+        self._rule = attrs.evolve(self._rule, seconds=self.totals.seconds + seconds)
+
     def next_task(self, *, alone: bool) -> Task | None:
         """The next task, or None if enough is out. `alone` promises its report before another is asked for."""
-        if self.stopped_by or self._probing or self._issued >= self._end:
+        if self.stopped_by or self._probe or self._issued >= self._end:
             return None
-        first, rule = self._issued, self._rule
-        seconds = rule.seconds - self.totals.seconds
+        first, rule, chunks = self._issued, self._rule, self.job.chunks
+        seconds, errors = rule.seconds - self.totals.seconds, rule.errors - self.totals.errors
+        task = Task(seed=self._seed, first=first, end=self._end, shots=rule.shots, errors=errors, seconds=seconds)
         if alone or not self._shots_per_second:
             # Only the worker can tell how many chunks fit in the time, so nothing follows until it has.
-            self._probing, end, seconds = (True, self._end, min(_TASK_SECONDS, seconds))
-        else:
-            end = self._issued = self._task_end(first)
-            if end == first:
-                return None
-        errors = rule.errors - self.totals.errors
-        return Task(seed=self._seed, first=first, end=end, shots=rule.shots, errors=errors, seconds=seconds)
+            self._probe = attrs.evolve(task, seconds=min(_TASK_SECONDS, seconds), cut_after=seconds)
+            return self._probe
+        self._issued = self._task_end(first)
+        ahead = (chunks.start(first) - self.totals.shots) / self._shots_per_second
+        return attrs.evolve(task, end=self._issued, cut_after=seconds - ahead) if self._issued > first else None
 
     def _task_end(self, first: int) -> int:
         chunks, totals = self.job.chunks, self.totals
@@ -75,8 +78,8 @@ class Ledger:
         return max(first, min(chunks.covering(chunks.start(first) + timely), needed, self._end))
 
     def receive(self, task: Task, report: Report) -> None:
-        if self._probing:
-            self._probing, self._issued = False, task.first + len(report.table)
+        if task is self._probe:
+            self._probe, self._issued = None, task.first + len(report.table)
         if (seconds := report.table[:, SECONDS].sum()) > 0:
             self._shots_per_second = report.table[:, SHOTS].sum() / seconds
         self._efficient_shots = report.efficient_shots
@@ -98,6 +101,8 @@ class Ledger:
             self.stopped_by = self._rule.reason(self.totals)
         if report.failure and not self.stopped_by:
             self.stopped_by, self.failure = "failed", report.failure
+        elif report.cut and not self.stopped_by:
+            self.stopped_by = "max_seconds"
 
     def _as_row(self, report: Report) -> list[float]:
         totals = self.totals
@@ -116,6 +121,7 @@ class Ledger:
         return Totals(
             chunks=chunks - partial,
             partial=partial,
+            cut=partial and report.cut and taken == len(report.table),
             shots=shots,
             errors=int(row[ERRORS]),
             errors_before=int(running[taken - 1, ERRORS]),
@@ -133,16 +139,18 @@ class Ledger:
 
     def checkpoints(self) -> Iterator[Checkpoint]:
         """What the store lacks."""
-        totals, setting = self.totals, self.job.setting
+        totals, setting, stream = self.totals, self.job.setting, self.job.stream
         if totals.shots == self._saved_shots:
             return
         replaces = self._replaceable
         if totals.partial and self.last_whole.shots > self._saved_shots:
-            yield Checkpoint(setting=setting, seed=self._seed, totals=self.last_whole)
+            yield Checkpoint(setting=setting, seed=self._seed, stream=stream, totals=self.last_whole)
         elif totals.partial:
             replaces = None  # a longer run continues from the last whole chunk
         stopped_by = self.stopped_by if self.stopped_by and not self.failure else UNFINISHED
-        yield Checkpoint(setting=setting, seed=self._seed, totals=totals, stopped_by=stopped_by, replaces=replaces)
+        yield Checkpoint(
+            setting=setting, seed=self._seed, stream=stream, totals=totals, stopped_by=stopped_by, replaces=replaces
+        )
         self._saved_shots = self._replaceable = totals.shots
         if totals.chunks >= _CHECKPOINT_GROWTH * self._kept_chunks:
             self._kept_chunks, self._replaceable = totals.chunks, None

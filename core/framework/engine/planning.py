@@ -11,7 +11,7 @@ import attrs
 from ..errors import InputError, suggestion
 from ..protocols import KINDS, Bound
 from ..registry.building import Built, Recipe, blame, recipe
-from ..registry.identity import digest, files_of
+from ..registry.identity import describe_on, digest, files_of
 from ..registry.specs import MAX_POINTS
 from ..results.totals import Setting
 from .chunks import Chunks
@@ -58,6 +58,7 @@ class Planner:
                 with blame(f"channel {channel.info.name}"):
                     channel.part.check(code.part)
             for decoder in self._variants("decoder", self.parts["decoder"], [code, channels[0]]):
+                decoder = Built(decoder.part, describe_on(decoder.part, decoder.info, code.part))
                 wanted = [*code.part.default_metrics, *self.parts["metric"]]
                 found = self._variants("metric", wanted, [code, channels[0], decoder])
                 metrics = list({metric.info.digest: metric for metric in found}.values())
@@ -90,6 +91,7 @@ def _job(code: Built, channel: Built, decoder: Built, metrics: Sequence[Built], 
     with blame(f"decoder {decoder.info.name} on code {code.info.name}"):
         decoder.part.check(code.part, channel.part)
         bounds += decoder.part.bounds(code.part, channel.part)
+        warnings = tuple(decoder.part.warnings(code.part, channel.part))
     with blame(f"code {code.info.name} with channel {channel.info.name}"):
         bounds += [*code.part.bounds(channel.part), *channel.part.bounds(code.part)]
         chunks = Chunks.plan(
@@ -105,9 +107,15 @@ def _job(code: Built, channel: Built, decoder: Built, metrics: Sequence[Built], 
         metrics=metrics,
         statistics=statistics,
         setting=Setting(
-            code=code.info, channel=channel.info, decoder=decoder.info, noise_parameter=along, bounds=tuple(bounds)
+            code=code.info,
+            channel=channel.info,
+            decoder=decoder.info,
+            noise_parameter=along,
+            bounds=tuple(bounds),
+            warnings=warnings,
         ),
         chunks=chunks,
+        stream=channel.part.random_stream(),
         files={**files, **files_of(channel.part)},
         curve=digest(code.info.digest, decoder.info.digest, channel.info.name if along else channel.info.digest, fixed),
     )

@@ -1,31 +1,35 @@
-"""Places where tasks run: local processes, a Dask cluster, or an executor of the user's."""
+"""Places where tasks run: this machine, a Dask cluster, or an executor of the user's."""
 
+import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor, Future
 from contextlib import suppress
 from time import monotonic
 from typing import Any, Protocol
 
-from ..errors import InputError, one_line
+from ..errors import FrameworkError, InputError, one_line, warn
 from . import worker
-from .jobs import Report, Task
+from .here import ThisProcess
+from .jobs import Job, Report, Task
 
 _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
+_TASKS_PER_WORKER = 2  # one running and one waiting, which hides the round trip
+# Starting workers takes about this long, so a run that is done by then stays in this process.
+_SMALL_RUN_SECONDS = 0.5
+_MOST_FAILED_STARTS = 5
 _CONNECT_SECONDS = 10
+_PATIENCE_SECONDS, _REMINDER_SECONDS = 2.0, 600.0
 
 
 class Pool(Protocol):
-    def size(self) -> int:
-        """How many tasks can run at once."""
+    def room(self) -> int:
+        """How many tasks should be out at once. It is asked several times a second."""
 
-    def ready(self) -> bool:
-        """Whether the workers have started."""
+    def submit(self, job: Job, task: Task) -> "Future[Report]": ...
 
-    def submit(self, parcel: worker.Parcel, task: Task) -> "Future[Report]": ...
-
-    def restart(self) -> bool:
-        """Replace the workers after one died, if this pool can."""
+    def restart(self, cause: BaseException) -> bool:
+        """Replace the workers after one died, or raise. Returns whether a task could have been the cause."""
 
     def close(self, unwanted: Iterable["Future[Report]"] = ()) -> None:
         """Give up the tasks that are still out, and release what the pool started."""
@@ -38,11 +42,57 @@ def usable_cores() -> int:
     return int(loky.cpu_count())
 
 
+class ThisMachine:
+    """This process at first, and workers once a run proves long.
+
+    It never goes back: a task that has killed a worker could kill this process too.
+    """
+
+    def __init__(self, jobs: Sequence[Job], workers: int | None) -> None:
+        self._jobs, self._count = jobs, workers
+        self._here = ThisProcess()
+        self._workers: ProcessPool | None = None
+        self._active: Pool = self._here
+        self._grow_at: float | None = None
+
+    def room(self) -> int:
+        if self._grow_at and monotonic() >= self._grow_at:
+            self._grow_at = math.inf
+            self._start_workers(self._count or usable_cores())
+        if self._workers and self._active is self._here and self._workers.is_ready:
+            self._active = self._workers
+            self._here.release()
+        return self._active.room()
+
+    def submit(self, job: Job, task: Task) -> "Future[Report]":
+        future = self._active.submit(job, task)
+        if self._grow_at is None:
+            future.add_done_callback(self._start_clock)  # the first task compiles, and does not count
+        return future
+
+    def restart(self, cause: BaseException) -> bool:
+        return self._active.restart(cause)
+
+    def close(self, unwanted: Iterable["Future[Report]"] = ()) -> None:
+        if self._workers:
+            self._workers.close()
+        self._here.close()
+
+    def _start_clock(self, _: object) -> None:
+        self._grow_at = self._grow_at or monotonic() + _SMALL_RUN_SECONDS
+
+    def _start_workers(self, count: int) -> None:
+        try:
+            self._workers = ProcessPool(worker.Packer(self._jobs), count) if count > 1 else None
+        except InputError as error:
+            warn(f"{error}; running in one process")
+
+
 class ProcessPool:
     """Local loky workers, with one thread each."""
 
-    def __init__(self, workers: int) -> None:
-        self._workers = workers
+    def __init__(self, packer: worker.Packer, workers: int) -> None:
+        self._packer, self._workers, self._failed_starts = packer, workers, 0
         self._start()
 
     def _start(self) -> None:
@@ -53,22 +103,31 @@ class ProcessPool:
         self._executor = loky.ProcessPoolExecutor(
             self._workers, initializer=worker.initialize, initargs=(os.getpid(),), env=limits
         )
-        self._greeting = self._executor.submit(os.getpid)
+        try:
+            self._greeting: Future[int] = self._executor.submit(os.getpid)
+        except OSError as error:  # a worker died before it had read its orders
+            self._greeting = Future()
+            self._greeting.set_exception(error)
 
-    def size(self) -> int:
-        return self._workers
+    @property
+    def is_ready(self) -> bool:
+        return self._greeting.done()
 
-    def ready(self) -> bool:
-        return bool(self._greeting.done())
+    def room(self) -> int:
+        return _TASKS_PER_WORKER * self._workers
 
-    def submit(self, parcel: worker.Parcel, task: Task) -> "Future[Report]":
-        future: Future[Report] = self._executor.submit(worker.serve, parcel, task)
+    def submit(self, job: Job, task: Task) -> "Future[Report]":
+        future: Future[Report] = self._executor.submit(worker.serve, self._packer.parcel(job), task)
         return future
 
-    def restart(self) -> bool:
+    def restart(self, cause: BaseException) -> bool:
+        had_started = self._greeting.done() and not self._greeting.exception()
+        self._failed_starts = 0 if had_started else self._failed_starts + 1
+        if self._failed_starts >= _MOST_FAILED_STARTS:
+            raise FrameworkError(f"workers die as they start, so try --workers 1: {one_line(cause)}")
         self.close()
         self._start()
-        return True
+        return had_started
 
     def close(self, unwanted: Iterable["Future[Report]"] = ()) -> None:
         self._executor.shutdown(kill_workers=True)
@@ -77,21 +136,18 @@ class ProcessPool:
 class ExecutorPool:
     """Any `concurrent.futures` executor. It stays the user's to shut down."""
 
-    def __init__(self, executor: Executor, workers: int | None) -> None:
-        self._executor = executor
+    def __init__(self, packer: worker.Packer, executor: Executor, workers: int | None) -> None:
+        self._packer, self._executor = packer, executor
         self._workers = workers or getattr(executor, "_max_workers", None) or usable_cores()
 
-    def size(self) -> int:
-        return self._workers
+    def room(self) -> int:
+        return _TASKS_PER_WORKER * self._workers
 
-    def ready(self) -> bool:
-        return True
+    def submit(self, job: Job, task: Task) -> "Future[Report]":
+        return self._executor.submit(worker.serve, self._packer.parcel(job), task)
 
-    def submit(self, parcel: worker.Parcel, task: Task) -> "Future[Report]":
-        return self._executor.submit(worker.serve, parcel, task)
-
-    def restart(self) -> bool:
-        return False
+    def restart(self, cause: BaseException) -> bool:
+        raise FrameworkError(f"the executor broke: {one_line(cause)}") from cause
 
     def close(self, unwanted: Iterable["Future[Report]"] = ()) -> None:
         for future in unwanted:
@@ -101,45 +157,70 @@ class ExecutorPool:
 class DaskPool(ExecutorPool):
     """A Dask client. Workers may join and leave; Dask itself reruns the tasks of one that dies."""
 
-    def __init__(self, client: Any, workers: int | None, *, owned: bool = False) -> None:
-        super().__init__(client.get_executor(pure=False), workers or 1)
-        self._client, self._owned = client, owned
-        self._recount_at = float("inf") if workers else 0.0
+    def __init__(self, packer: worker.Packer, client: Any, workers: int | None, *, owned: bool = False) -> None:
+        super().__init__(packer, client.get_executor(pure=False), workers or 1)
+        self._client, self._owned, self._given = client, owned, workers
+        self._address = getattr(client.scheduler, "address", "its address")
+        self._census: Future[dict[str, int]] | None = None
+        self._recount_at, self._remind_at = 0.0, monotonic() + _PATIENCE_SECONDS
 
     @classmethod
-    def connect(cls, address: str, workers: int | None) -> "DaskPool":
+    def connect(cls, packer: worker.Packer, address: str, workers: int | None) -> "DaskPool":
         try:
             from distributed import Client
         except ImportError:
             raise InputError("a scheduler needs Dask; install this package with its [cluster] extra") from None
         try:
-            return cls(Client(address, timeout=_CONNECT_SECONDS, set_as_default=False), workers, owned=True)
+            return cls(packer, Client(address, timeout=_CONNECT_SECONDS, set_as_default=False), workers, owned=True)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {one_line(error)}") from None
 
-    def size(self) -> int:
-        if monotonic() >= self._recount_at:
-            self._workers = max(sum(self._client.nthreads().values()), 1)
-            self._recount_at = monotonic() + 1
-        return self._workers
+    def room(self) -> int:
+        if self._client.status != "running":
+            raise self._lost()
+        if self._census and self._census.done():
+            if self._census.cancelled() or self._census.exception():
+                raise self._lost()
+            self._count(sum(self._census.result().values()))
+            self._census, self._recount_at = None, monotonic() + 1
+        elif not self._census and monotonic() >= self._recount_at:
+            import asyncio
+
+            # Not waited for: a scheduler that has gone would hold up saving and Ctrl-C.
+            self._census = asyncio.run_coroutine_threadsafe(self._threads(), self._client.loop.asyncio_loop)
+        return super().room()
+
+    async def _threads(self) -> dict[str, int]:
+        return dict(await self._client.nthreads(asynchronous=True))
+
+    def _count(self, threads: int) -> None:
+        self._workers = self._given or max(threads, 1)
+        if threads:
+            self._remind_at = monotonic() + _PATIENCE_SECONDS
+        elif monotonic() >= self._remind_at:
+            self._remind_at = monotonic() + _REMINDER_SECONDS
+            warn(f"the Dask scheduler at {self._address} has no workers; waiting for one to join")
+
+    def _lost(self) -> FrameworkError:
+        return FrameworkError(f"the Dask scheduler at {self._address} was lost; with a store, run again to resume")
 
     def close(self, unwanted: Iterable["Future[Report]"] = ()) -> None:
         with suppress(Exception):  # the scheduler may be gone
-            super().close(unwanted)
-        if self._owned:
-            self._client.close()
+            if self._client.status == "running":
+                super().close(unwanted)
+            if self._owned:
+                self._client.close(timeout=1)
 
 
-def external_pool(executor: Any, scheduler: str | None, workers: int | None) -> Pool | None:
-    """The pool that the user supplied, if any."""
+def pool_for(jobs: Sequence[Job], executor: Any, scheduler: str | None, workers: int | None) -> Pool:
     if scheduler is not None and executor is not None:
         raise InputError("give a scheduler or an executor, not both")
     if scheduler is not None:
-        return DaskPool.connect(scheduler, workers)
+        return DaskPool.connect(worker.Packer(jobs), scheduler, workers)
     if hasattr(executor, "get_executor"):
-        return DaskPool(executor, workers)
+        return DaskPool(worker.Packer(jobs), executor, workers)
     if hasattr(executor, "submit"):
-        return ExecutorPool(executor, workers)
+        return ExecutorPool(worker.Packer(jobs), executor, workers)
     if executor is not None:
         raise InputError(f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}")
-    return None
+    return ThisMachine(jobs, workers)

@@ -1,49 +1,44 @@
 """The loop that takes a list of jobs to their stop rule."""
 
 import logging
-import math
 from time import monotonic
 
-from ..errors import FrameworkError, InputError
+from ..errors import FrameworkError
 from ..results.points import Interrupted, Results, RunError
 from ..results.store import Store
 from .agenda import Agenda
 from .campaigns import Campaign
-from .chain import Chain
-from .dispatch import Dispatcher, pickled_parts
+from .dispatch import Dispatcher
 from .interrupts import Interrupts
 from .jobs import Report, Task
 from .ledger import Ledger
-from .pools import Pool, ProcessPool, usable_cores
+from .pools import Pool
 from .progress import ProgressBar
+from .versions import WorkerVersions
 
 log = logging.getLogger("framework")
 
 _SAVE_SECONDS = 1.0
-# Starting workers takes about this long, so a run that is done by then stays in this process.
-_SMALL_RUN_SECONDS = 0.5
 
 
 class Runner:
-    """Runs jobs in this process, on local workers once the run proves long, or on a given pool."""
+    """Takes a campaign's rounds through a pool, saving as it goes."""
 
-    def __init__(self, campaign: Campaign, seed: int, store: Store | None) -> None:
-        self._campaign, self._jobs, self._seed, self._store = campaign, campaign.jobs, seed, store
+    def __init__(self, campaign: Campaign, seed: int, store: Store | None, pool: Pool) -> None:
+        self._campaign, self._seed, self._store = campaign, seed, store
         self._ledgers: list[Ledger] = []
         self._agenda = Agenda([], None)
         self._interrupts = Interrupts()
-        self._dispatcher: Dispatcher | None = None
-        self._chain: tuple[Ledger, Chain] | None = None
+        self._dispatcher = Dispatcher(pool)
+        self._versions = WorkerVersions()
         self._unsaved: dict[Ledger, None] = {}
 
-    def run(self, *, workers: int | None, pool: Pool | None, progress: bool) -> Results:
+    def run(self, *, progress: bool) -> Results:
         bar = ProgressBar(enabled=progress)
         problems: list[str] = []
-        if pool:
-            self._dispatcher = Dispatcher(pool, self._agenda, pickled_parts(self._jobs))
         with self._interrupts:
             try:
-                self._work(1 if pool else workers, bar)
+                self._work(bar)
             except KeyboardInterrupt:
                 self._interrupts.requested = True
             except FrameworkError as error:
@@ -54,23 +49,15 @@ class Runner:
                     self._save()
                 except FrameworkError as error:
                     problems.append(str(error))
-                if self._dispatcher:
-                    self._dispatcher.close()
+                self._dispatcher.close()
             return self._conclude(problems)
 
-    def _work(self, workers: int | None, bar: ProgressBar) -> None:
+    def _work(self, bar: ProgressBar) -> None:
         save_at = monotonic() + _SAVE_SECONDS
-        small_until: float | None = None
         while not self._interrupts.requested and self._has_work():
-            pooled = self._dispatcher if self._dispatcher and self._dispatcher.pool.ready() else None
-            if arrival := pooled.step() if pooled else self._step_here():
+            if arrival := self._dispatcher.step(self._agenda):
                 self._receive(*arrival)
-            now = monotonic()
-            small_until = small_until or now + _SMALL_RUN_SECONDS  # from the first report, which compiles
-            if now >= small_until and self._has_work():
-                small_until = math.inf
-                self._start_workers(workers or usable_cores())
-            if now >= save_at:
+            if monotonic() >= save_at:
                 self._save()
                 save_at = monotonic() + _SAVE_SECONDS
             bar.update(self._agenda)
@@ -81,36 +68,14 @@ class Runner:
                 return False
             self._ledgers += ledgers
             self._agenda = Agenda(ledgers, self._campaign.target)
-            if self._dispatcher:
-                self._dispatcher.agenda = self._agenda
         return True
 
-    def _step_here(self) -> tuple[Ledger, Task, Report] | None:
-        found = self._agenda.next_task(alone=True)
-        assert found, "an unfinished point with no task out always has a next one"
-        ledger, task = found
-        if not self._chain or self._chain[0] is not ledger:
-            self._chain = ledger, Chain(ledger.job)
-        with self._interrupts.allowed():
-            report = self._chain[1].run(task)
-        # Compiled code turns a KeyboardInterrupt into other exceptions, which are no plugin's fault.
-        return None if self._interrupts.requested else (ledger, task, report)
-
     def _receive(self, ledger: Ledger, task: Task, report: Report) -> None:
+        if report.versions and self._versions.admit(report.versions) and self._store:
+            self._store.record_worker(report.versions)
         self._agenda.receive(ledger, task, report)
         if self._store:
             self._unsaved[ledger] = None
-        if self._dispatcher and ledger.stopped_by:
-            self._dispatcher.forget(ledger)
-
-    def _start_workers(self, workers: int) -> None:
-        if workers > 1:
-            try:
-                pickles = pickled_parts(self._jobs)
-            except InputError as error:
-                log.warning("%s; running in one process", error)
-            else:
-                self._dispatcher = Dispatcher(ProcessPool(workers), self._agenda, pickles)
 
     def _save(self) -> None:
         unsaved, self._unsaved = self._unsaved, {}

@@ -69,7 +69,7 @@ class StopRule:
             return self.errors_reason
         if totals.shots >= self.shots:
             return self.shots_reason
-        return "max_seconds" if totals.seconds >= self.seconds else None
+        return "max_seconds" if totals.cut or totals.seconds >= self.seconds else None
 
     def chunks_to_take(self, running: Array) -> int:
         """Given the running sums after each of some chunks, how many of them count."""
@@ -79,6 +79,8 @@ class StopRule:
     def passes_through(self, totals: Totals) -> bool:
         """Whether a fresh run under this rule would arrive at these totals."""
         fits = totals.shots == self.shots if totals.partial else totals.shots <= self.shots
+        if totals.cut:
+            fits = totals.shots <= self.shots and totals.seconds >= self.seconds
         return fits and totals.errors_before < self.errors
 
     def expected_shots(self, totals: Totals) -> float:

@@ -25,6 +25,7 @@ _FIRST_SHOTS, _ALWAYS_LISTED = 256, 4096
 _DEFAULT_PRECISION, _DEFAULT_SECONDS = 0.05, 10.0
 # A stratum without shots makes the value too low, so planning weighs it far above the noise.
 _UNSAMPLED_WEIGHT = 50
+_FIRST_WAVE = 4
 _NEAR_BEST = 0.2  # strata whose shots are at least this fraction as useful as the best one's grow in the same round
 
 
@@ -38,8 +39,10 @@ class Budget:
     seconds: float
 
     @classmethod
-    def of(cls, shots: int | None, errors: int | None, precision: float | None, seconds: float | None) -> "Budget":
-        if not (shots or errors or precision or seconds):
+    def of(
+        cls, method: str, shots: int | None, errors: int | None, precision: float | None, seconds: float | None
+    ) -> "Budget":
+        if method != "exact" and not (shots or errors or precision or seconds):
             precision, seconds = _DEFAULT_PRECISION, _DEFAULT_SECONDS
         return cls(
             shots=shots or math.inf, errors=errors or math.inf, precision=precision or 0, seconds=seconds or math.inf
@@ -95,7 +98,7 @@ class _Curve:
             raise InputError(
                 f"the errors of decoder {decoder.info.name} may depend on the message, so use the stratified method"
             )
-        if self._exact and (1 + np.count_nonzero(self._shares).item()) ** self._sites > MAX_EXACT_PATTERNS:
+        if self._exact and (1 + int(np.count_nonzero(self._shares))) ** self._sites > MAX_EXACT_PATTERNS:
             raise InputError(
                 f"code {code.info.name} has more errors than the limit of 2^28 for the exact method; use stratified"
             )
@@ -108,21 +111,47 @@ class _Curve:
         self._masses = np.array([weight_chances(self._sites, chance) for chance in chances])
         self._ledgers: dict[int, Ledger] = {}
         self._seed, self._stopped_by = 0, ""
+        self._wanted: dict[int, float] = {}  # the shots that this round's unfinished strata should reach
+        self._wave: list[int] = []
+        self._replaced: dict[int, Ledger] = {}  # samples, which count until their listing is whole
+        self._lost_seconds = self._spent_before_wave = 0.0
 
     def next_round(self, seed: int, store: Store | None) -> list[Ledger]:
+        """A round's strata run in waves that share out the time left. Only the limit itself alters the counts."""
         self._seed = seed
-        self._stopped_by = self._stopped_by or self._reason()
-        wanted = (
-            {}
-            if self._stopped_by
-            else dict.fromkeys(range(self._sites + 1), math.inf)
-            if self._exact
-            else self._allocate()
-        )
-        if not wanted:
-            self._stopped_by = self._stopped_by or "shots"
-        self._ledgers |= {weight: self._ledger(weight, shots, store) for weight, shots in wanted.items()}
-        return [self._ledgers[weight] for weight in wanted]
+        self._stopped_by = self._stopped_by or self._plan()
+        if self._stopped_by:
+            return []
+        spent, size = self._spent, len(self._wanted)
+        left = self._budget.seconds - spent
+        if left < math.inf:
+            each = (spent - self._spent_before_wave) / max(len(self._wave), 1)
+            size = min(size, math.ceil(left / each) if each > 0 else _FIRST_WAVE)
+        self._wave, self._spent_before_wave = list(self._wanted)[:size], spent
+        for weight in self._wave:
+            self._ledgers[weight] = self._ledger(weight, self._wanted[weight], store)
+            self._ledgers[weight].allow(left / len(self._wanted))
+        return [self._ledgers[weight] for weight in self._wave]
+
+    def _plan(self) -> str:
+        """Bring the wanted shots up to date, or give the reason to stop."""
+        if any(ledger.failure for ledger in self._ledgers.values()):
+            return "failed"
+        for weight in self._wave:
+            shots = self._wanted.pop(weight)
+            if self._ledgers[weight].stopped_by == "max_seconds":
+                self._wanted[weight] = shots
+        if not self._wanted and (reason := self._reason()):
+            return reason
+        if self._spent >= self._budget.seconds:
+            return "max_seconds"
+        if not self._wanted:
+            self._wanted = dict.fromkeys(range(self._sites + 1), math.inf) if self._exact else self._allocate()
+        return "" if self._wanted else "shots"
+
+    @property
+    def _spent(self) -> float:
+        return self._lost_seconds + sum(ledger.totals.seconds for ledger in self._ledgers.values())
 
     def points(self) -> list[Point]:
         layers = self._layers()
@@ -131,9 +160,12 @@ class _Curve:
         return [mixed_point(setting, [self._seed], layers, stopped_by, failure) for setting in self.settings if layers]
 
     def _layers(self) -> dict[int, Layer]:
+        unlisted = {
+            weight: one for weight, one in self._replaced.items() if self._ledgers[weight].stopped_by != "shots"
+        }
         return {
             weight: Layer.of(ledger.job.setting, ledger.totals)
-            for weight, ledger in self._ledgers.items()
+            for weight, ledger in (self._ledgers | unlisted).items()
             if ledger.totals.shots
         }
 
@@ -143,12 +175,10 @@ class _Curve:
             return ""
         value, above, below = self._estimates()[:3]
         reached = {
-            "failed": any(ledger.failure for ledger in self._ledgers.values()),
             "exact": self._exact or not above.any(),
             "precision": (np.maximum(above, below) <= budget.precision * value).all(),
             "max_errors": sum(one.errors for one in totals) >= budget.errors,
             "shots": sum(one.shots for one in totals) >= budget.shots,
-            "max_seconds": sum(one.seconds for one in totals) >= budget.seconds,
         }
         return next((reason for reason, met in reached.items() if met), "")
 
@@ -197,7 +227,12 @@ class _Curve:
             chunks = Chunks.plan(
                 self.base.code.part, 1.0, int(digest(self.base.code.info.digest, self._shares, weight), 16)
             )
-            job, history = attrs.evolve(self.base, setting=setting, chunks=chunks, stratum=stratum), []
+            job, history = attrs.evolve(self.base, setting=setting, chunks=chunks, stratum=stratum, stream=""), []
         seed = 0 if stratum.listed else self._seed
-        history = [*(store.history(job.setting.key, seed) if store else ()), *history]
-        return Ledger(job, StopRule.of(shots=stratum.patterns if stratum.listed else int(shots)), seed, history)
+        history = [*(store.history(job.setting.key, seed, job.stream) if store else ()), *history]
+        ledger = Ledger(job, StopRule.of(shots=stratum.patterns if stratum.listed else int(shots)), seed, history)
+        if earlier and earlier.job is not job:
+            self._replaced[weight] = earlier
+        if earlier:
+            self._lost_seconds += max(earlier.totals.seconds - ledger.totals.seconds * (earlier.job is job), 0)
+        return ledger

@@ -5,6 +5,7 @@ from functools import cache
 import attrs
 import numpy as np
 
+from ..errors import InputError
 from ..protocols import Array
 
 __all__ = ["Constellation", "best_labels", "gray", "hexagonal", "psk_points", "qam"]
@@ -80,6 +81,8 @@ def best_labels(squared_distances: Array) -> Array:
     from ._labels_kernel import anneal
 
     size = len(squared_distances)
+    if np.shape(squared_distances) != (size, size) or size < 2:
+        raise InputError(f"expected a square table of distances, not shape {np.shape(squared_distances)}")
     distances = np.where(np.eye(size, dtype=bool), np.inf, squared_distances)
     weights = distances.min() / distances
     weights *= weights

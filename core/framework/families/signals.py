@@ -19,6 +19,7 @@ __all__ = [
     "Reception",
     "Transmission",
     "bits_of",
+    "checked_symbols",
     "complex_normal",
     "numbers_of",
     "random_bits",
@@ -28,6 +29,23 @@ __all__ = [
 
 def random_bits(rng: np.random.Generator, rows: int, width: int) -> Array:
     return np.unpackbits(rng.integers(256, size=(rows, (width + 7) // 8), dtype=np.uint8), axis=1, count=width)
+
+
+def checked_symbols(rows: Any, width: int | None, *, size: int = 2, name: str = "messages") -> Array:
+    """Rows of `width` whole numbers below `size`, as bytes if they fit. One vector becomes a batch of one."""
+    try:
+        array = np.atleast_2d(rows)
+    except ValueError:
+        raise InputError(f"the {name} differ in length") from None
+    unit = "bits" if size == 2 else "symbols"
+    if array.ndim != 2 or width not in (None, array.shape[1]) or array.dtype.kind not in "biuf":
+        wanted = f"rows of {width} {unit}" if width is not None else f"rows of {unit}"
+        raise InputError(f"the {name} must be {wanted}, not shape {array.shape} of {array.dtype}")
+    low = array.min(initial=0) if array.dtype.kind in "if" else 0
+    if not 0 <= low <= array.max(initial=0) < size or (array.dtype.kind == "f" and (array % 1).any()):
+        hint = "; map +1 to 0 and -1 to 1 first" * (size == 2 and low == -1)
+        raise InputError(f"the {name} must hold only {'0 and 1' if size == 2 else f'0 to {size - 1}'}{hint}")
+    return np.ascontiguousarray(array, np.uint8 if size <= 256 else np.int64)
 
 
 def real_normal(rng: np.random.Generator, count: int, variance: float = 1.0) -> Array:
@@ -84,8 +102,10 @@ class Reception:
         samples, gains = pair if isinstance(pair, tuple) else (pair, None)
         samples = _complex(samples, finite)
         samples = samples[None] if samples.ndim == len(shape) else samples
-        if samples.ndim != len(shape) + 1 or any(
-            size not in (None, found) for size, found in zip(shape, samples.shape[1:], strict=False)
+        if (
+            samples.ndim != len(shape) + 1
+            or 0 in samples.shape[1:]
+            or any(size not in (None, found) for size, found in zip(shape, samples.shape[1:], strict=False))
         ):
             wanted = ", ".join("any" if size is None else str(size) for size in shape)
             raise InputError(f"expected samples of shape (rows, {wanted}), not {samples.shape}")
@@ -128,7 +148,7 @@ class MessageCode(Code):
 
     @abstractmethod
     def encode(self, messages: Array) -> Array:
-        """The signal for each row of k bits."""
+        """The signal for each row of k bits. Start with `checked_symbols(messages, self.k)`."""
 
     def emit(self, shots: int, rng: np.random.Generator) -> Transmission:
         messages = random_bits(rng, shots, self.k)

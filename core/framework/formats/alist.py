@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..algebra import BinaryMatrix
+from ..errors import warn
 from ..protocols import Array
 from .source import MatrixFile, Source, first_repeat
 
@@ -49,7 +50,13 @@ def read_alist(source: Source) -> MatrixFile:
         cause = f"list {owners[index] - first + 1} of the second half has {entries[index] + 1}, which the first lacks"
         raise source.error(places[index], f"the two halves disagree: {cause}")
     matrix = BinaryMatrix.from_entries(entries[:ones], owners[:ones], (second, first))
-    return MatrixFile(matrix=matrix.T if first < second and _COLUMNS_FIRST not in source.text else matrix)
+    if first >= second or _COLUMNS_FIRST in source.text:
+        return MatrixFile(matrix=matrix)
+    warn(
+        f"{source.path} declares {first} columns and {second} rows, and was transposed to {first} checks on {second} "
+        f"bits; if it really has more checks than bits, add the line {_COLUMNS_FIRST!r}"
+    )
+    return MatrixFile(matrix=matrix.T)
 
 
 def _check_counts(source: Source, owners: Array, places: Array) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..algebra import BinaryMatrix
 from .source import MatrixFile, Source
-from .tables import Row, counts_up, heads_an_index, is_number, rows_of
+from .tables import Row, counts_up, heads_an_index, is_code_title, is_number, rows_of
 
 _WORDS = {"0": "0", "1": "1", "false": "0", "true": "1"}
 
@@ -49,12 +49,21 @@ def _is_heading(cells: list[str]) -> bool:
     if counts_up(cells[1:]) or counts_up(cells):
         return True
     filled = [cell for cell in cells if cell]
+    if is_code_title(",".join(filled)):
+        return True
     if 2 * sum(map(is_number, filled)) >= len(filled) and not re.search(
         r"[^\W\d]{2}.*\b[2-9]|\b1\d.*[^\W\d]{2}", " ".join(filled)
     ):
         return False
     joined = "".join(filled)
     return 2 * (joined.count("0") + joined.count("1")) <= len(joined)
+
+
+def _is_numbered_title(rows: list[Row]) -> bool:
+    """Such as "Matrix 1": words and a number, above rows that are longer or have no labels."""
+    if len(rows) < 2 or not re.fullmatch(r"(?:[^\W\d]{2,}\W+)+\d+\W*", " ".join(rows[0][1])):
+        return False
+    return len(rows[1][1]) != len(rows[0][1]) or is_number(rows[1][1][0])
 
 
 def _without_labels(source: Source, rows: list[Row]) -> list[Row]:
@@ -64,6 +73,8 @@ def _without_labels(source: Source, rows: list[Row]) -> list[Row]:
         header, rows = rows[0][1], rows[1:]
     while rows and not re.search(r"\d|true|false", "".join(rows[-1][1]).lower()):
         rows = rows[:-1]
+    if _is_numbered_title(rows):
+        rows = rows[1:]
     if len(rows) > 1:
         sizes = {str(len(rows) - 1), str(len(rows[1][1]) if len(rows[1][1]) > 1 else len(rows[1][1][0]))}
         if len(rows[0][1]) == 2 and set(rows[0][1]) == sizes and sizes != {"1"}:
@@ -72,6 +83,7 @@ def _without_labels(source: Source, rows: list[Row]) -> list[Row]:
         return rows
     if len(header) > max(len(cells) for _, cells in rows) and counts_up(re.sub(r"\D", "", cell) for cell in header[1:]):
         raise source.error(rows[0][0], f"{len(rows[0][1])} entries, but the header names {len(header)} columns")
+    rows = [(line, [cells[0], *cells[2:]] if cells[1] in "=:" and cells[1] else cells) for line, cells in rows]
     firsts = [cells[0].rstrip(":") for _, cells in rows]
     numbered = firsts in ([str(start + i) for i in range(len(rows))] for start in (0, 1))
     named = not any(map(is_number, firsts)) and len(set(firsts)) in (1, len(firsts)) and (len(rows) > 1 or bool(header))

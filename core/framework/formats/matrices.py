@@ -12,13 +12,13 @@ import numpy as np
 from ..algebra import BinaryMatrix
 from ..errors import InputError
 from .alist import read_alist, write_alist
+from .arrays import MAX_ARRAY_BYTES, is_array_file, read_array_matrix
 from .dense import read_dense, write_dense
 from .market import BANNER, read_market, write_market
-from .numpy_files import MAX_ARRAY_BYTES, NPY_MAGIC, ZIP_MAGIC, read_npy, read_npz
 from .output import whole_file
 from .quasi_cyclic import read_qc, write_qc
 from .source import MatrixFile, Source
-from .text import MAX_TEXT_BYTES, first_bytes, read_text
+from .text import MAX_TEXT_BYTES, format_suffix, read_text
 
 # The type of a parameter that takes a file or the matrix itself.
 MatrixSource: TypeAlias = Path | BinaryMatrix
@@ -33,18 +33,12 @@ _TEXT_WRITERS: dict[str, Callable[[MatrixFile], str]] = {
 }
 
 
-def is_numpy_file(path: Path) -> bool:
-    return first_bytes(path).startswith((NPY_MAGIC, ZIP_MAGIC)) or path.suffix.lower() in (".npy", ".npz")
-
-
 def read_matrix(file: str | PathLike[str], *, name: str | None = None) -> MatrixFile:
-    """Read alist, .qc, MatrixMarket, .npy, .npz, text or CSV. `name` picks an array from an .npz of several."""
+    """Read alist, .qc, MatrixMarket, .npy, .npz, .mat, text or CSV. `name` picks one of a file's several arrays."""
     path = Path(file)
-    if is_numpy_file(path):
-        if first_bytes(path).startswith(NPY_MAGIC):
-            return read_npy(path)
-        return read_npz(path, name)
-    source, suffix = Source(path, read_text(path)), path.suffix.lower()
+    if is_array_file(path):
+        return read_array_matrix(path, name)
+    source, suffix = Source(path, read_text(path)), format_suffix(path)
     if suffix == ".mtx" or BANNER.search(source.text[:4096]):
         return read_market(source)
     if suffix in (".alist", ".qc"):
@@ -52,8 +46,9 @@ def read_matrix(file: str | PathLike[str], *, name: str | None = None) -> Matrix
     try:
         return read_dense(source)
     except InputError:
-        with suppress(InputError):  # an alist checks itself, so nothing else passes for one
-            return read_alist(source)
+        for read in (read_alist, read_qc):  # their headers must fit what follows, so nothing else passes for one
+            with suppress(InputError):
+                return read(source)
         raise
 
 

@@ -1,23 +1,30 @@
 """A file of stabilizer generators: Pauli strings, or any matrix format."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import attrs
 import numpy as np
 
 from ..algebra import BinaryMatrix, format_paulis, parse_paulis
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..protocols import Array
+from .arrays import is_array_file
 from .market import BANNER
-from .matrices import is_numpy_file, read_matrix, write_matrix
+from .matrices import read_matrix, write_matrix
 from .output import whole_file
 from .source import MatrixFile, Source
+from .tables import is_code_title
 from .text import read_text
 
 _DENSE, _FACTOR = "[IXYZ_]", r"[IXYZ]\d+"
 _OPERATOR = re.compile(rf"[+-]?(?:{_DENSE}+|{_FACTOR}(?:\*?{_FACTOR})*)", re.IGNORECASE)
-_LABEL = re.compile(r"^\s*(?:[\w ]+[:=]|\d+[.)]?(?=[\s,;]))")
+_LABEL = re.compile(r"^\s*(?:[\w {}]+[:=]|(?:\d+[.)]?|[a-hj-wA-HJ-W][a-zA-Z]*_?\{?\d+\}?[.)]?)(?=[\s,;]))")
+_SUBSCRIPT = re.compile(r"(?<=[IXYZixyz])_?\{(\d+)\}|(?<=[IXYZixyz])_(?=\d)")
+_SUBSCRIPT_DIGITS = str.maketrans({chr(0x2080 + digit): str(digit) for digit in range(10)} | {"$": None})
+_LATEX = re.compile(r"\\otimes|\\cdot|\\\\|\\,|&")
 _PAULI_SUFFIXES = (".txt", ".paulis")
 
 
@@ -31,7 +38,7 @@ class Generators:
 
 
 def read_generators(path: Path, layout: str | None = None) -> Generators:
-    if not is_numpy_file(path):
+    if not is_array_file(path):
         source = Source(path, read_text(path))
         if not BANNER.search(source.text[:4096]) and _holds_paulis(source):
             return _read_paulis(source)
@@ -56,6 +63,7 @@ def _commute(rows: BinaryMatrix) -> bool:
 
 def _words(line: str) -> list[str]:
     """The operators on a line, without its label, quotes and brackets."""
+    line = _SUBSCRIPT.sub(lambda found: found[1] or "", _LATEX.sub(" ", line.translate(_SUBSCRIPT_DIGITS)))
     line = re.sub(r"(?:stim\.)?PauliString|[\"'\[\](){}]", " ", _LABEL.sub("", line))
     line = re.sub(r"\s*\*\s*", "*", re.sub(r"([+-])[\s,;]+", r"\1", line.replace("\N{CIRCLED TIMES}", " ")))
     words = re.findall(r"[^\s,;]+", line)
@@ -67,7 +75,7 @@ def _words(line: str) -> list[str]:
 
 
 def _holds_paulis(source: Source) -> bool:
-    lines = [line for _, line in source.lines()]
+    lines = [line for _, line in source.lines() if not is_code_title(line)]
     is_pauli = [bool(words) and all(map(_OPERATOR.fullmatch, words)) for words in map(_words, lines[-20:])]
     is_numeric = [not re.search(r"[a-df-z]", line, re.IGNORECASE) and "1" in line for line in lines[-20:]]
     return any(is_pauli) and not any(is_numeric)
@@ -76,7 +84,7 @@ def _holds_paulis(source: Source) -> bool:
 def _read_paulis(source: Source) -> Generators:
     found: list[tuple[int, str]] = []
     for number, line in source.lines():
-        words = _words(line)
+        words = [] if is_code_title(line) and not found else _words(line)
         bad = next((word for word in words if not _OPERATOR.fullmatch(word)), None)
         if bad is None:
             found += [(number, word) for word in words]
@@ -94,7 +102,22 @@ def _read_paulis(source: Source) -> Generators:
         matrix, signs = parse_paulis([word for _, word in found], places=[f"line {number}" for number in lines])
     except InputError as error:
         raise InputError(f"{source.path}, {error}") from None
+    matrix = counted_from_zero(matrix, [word for _, word in found], str(source.path))
     return Generators(matrix=matrix, signs=signs, lines=lines)
+
+
+def counted_from_zero(matrix: BinaryMatrix, operators: Sequence[Any], name: str) -> BinaryMatrix:
+    """The rows of `parse_paulis`, without qubit 0 if the operators number their qubits and begin at 1."""
+    texts, qubits = list(map(str, operators)), matrix.shape[1] // 2
+    if not all(re.search(r"\d", text) for text in texts):
+        return matrix
+    named = {int(number) for text in texts for number in re.findall(r"\d+", text)}
+    if unused := sorted(set(range(1, qubits)) - named):
+        warn(f"{name}: qubit {unused[0]} is unused, and counts as a logical qubit with no protection")
+    if 0 in named:
+        return matrix
+    warn(f"{name}: qubit 0 is unused, so qubits are taken to count from 1; to keep it, write I0 in a generator")
+    return matrix.take_columns(np.delete(np.arange(2 * qubits), [0, qubits]))
 
 
 def write_generators(path: Path, generators: Generators) -> None:

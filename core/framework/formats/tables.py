@@ -8,11 +8,20 @@ from .source import Source
 Row = tuple[int, list[str]]
 _INDEX_HEADINGS = {"", "index", "idx", "row", "id", "unnamed: 0", "check", "shot", "no", "nr"}
 _OPENING = re.compile(r"^\s*(?:[\w.]+\s*(?:=|:=|<-)\s*)?(?:[\w.]+\()*\s*[\[{]\s*(?:$|[-+\d.\[{tTfF])")
+_QUOTED_COMMA = re.compile(r'"[-+]?\d+,\d+(?:[eE][-+]?\d+)?"')
+_CSV_CELL = re.compile(r'( *"[^"]*" *|[^,]*),')
+_DECIMAL_COMMAS = re.compile(r" *+(?:[-+]?\d++(?:,\d++)?(?:[eE][-+]?\d++)?(?: ++|$)){2,}+")
+_CODE_TITLE = re.compile(r"\[\[? ?(\d+), ?\d+(?:, ?\d+)? ?\]")
+_COLUMNS = re.compile(r"\s*Columns? (\d+)(?: (?:through|to|and) (\d+))?:?\s*$")
 
 
 def cells_of(line: str) -> list[str]:
     """Split at the strongest separator that the line has. A leading empty cell is kept: it heads an index."""
-    if ";" in line.rstrip(" \t;") or ("\t" in line.strip() and ",\t" not in line):
+    if _QUOTED_COMMA.search(line) and not re.search("[;\t]", line.strip()):
+        cells = [cell.replace(",", ".") for cell in _CSV_CELL.findall(line.strip() + ",")]
+    elif _DECIMAL_COMMAS.fullmatch(line) and re.search(r"\d,\d", line):
+        cells = line.replace(",", ".").split()
+    elif ";" in line.rstrip(" \t;") or ("\t" in line.strip() and ",\t" not in line):
         cells = [cell.replace(",", ".") for cell in re.split("[;\t]" if ";" not in line else ";", line)]
         cells = cells if ";" in line else cells[:1] + [cell for cell in cells[1:] if cell.strip()]
     elif "," in line.rstrip(" \t;,"):
@@ -50,11 +59,11 @@ def counts_up(cells: Iterable[str]) -> bool:
 
 def rows_of(source: Source) -> list[Row]:
     lines = list(source.lines())
+    if any(_COLUMNS.match(line) for _, line in lines):
+        return _side_by_side(source, lines)
     for index, (_, line) in enumerate(lines):
         # A title such as [[7,1,3]] has brackets too.
-        if _OPENING.match(line) and not (
-            index + 1 < len(lines) and re.search(r"\[\d+, ?\d+, ?\d+\]", line) and _is_title(line)
-        ):
+        if _OPENING.match(line) and not (index + 1 < len(lines) and is_code_title(line)):
             return [(number, cells_of(line)) for number, line in lines[:index]] + list(
                 _bracketed(source, lines[index:])
             )
@@ -63,8 +72,35 @@ def rows_of(source: Source) -> list[Row]:
     return [(number, cells_of(line)) for number, line in lines]
 
 
-def _is_title(line: str) -> bool:
-    return not re.search(r"\[[01], ?[01], ?\d+\]", line)
+def is_code_title(line: str) -> bool:
+    """Such as [[5,1,3]], whose brackets open no matrix."""
+    found = _CODE_TITLE.findall(line)
+    return (
+        len(found) == 1
+        and int(found[0][:9]) > 1
+        and (line.count("[") == line.count("]"))
+        and ("[[" in line or bool(re.search(r"[^\W\d]{2}|\[\d+, ?\d+, ?\d+\]", line)))
+    )
+
+
+def _side_by_side(source: Source, lines: list[tuple[int, str]]) -> list[Row]:
+    """MATLAB and Octave print a wide matrix in blocks, each under a line such as "Columns 1 through 4"."""
+    heads = [(index, found) for index, (_, line) in enumerate(lines) if (found := _COLUMNS.match(line))]
+    for number, line in lines[: heads[0][0]]:
+        if re.search(r"\d\s*\*\s*$", line):
+            raise source.error(number, "the numbers are printed with a common factor; save them with writematrix")
+    rows: list[Row] = []
+    for (index, head), end in zip(heads, [*(index for index, _ in heads[1:]), len(lines)], strict=True):
+        block = [(number, line.split()) for number, line in lines[index + 1 : end] if re.search(r"\d", line)]
+        first, last = int(head[1][:9]), int((head[2] or head[1])[:9])
+        rows = rows or [(number, []) for number, _ in block]
+        if not rows or len(block) != len(rows) or first != len(rows[0][1]) + 1:
+            raise source.error(lines[index][0], "this block does not continue the last one; some lines are missing")
+        for (_, row), (number, cells) in zip(rows, block, strict=True):
+            if len(cells) != last - first + 1:
+                raise source.error(number, f"{len(cells)} entries, but the heading names {last - first + 1} columns")
+            row += cells
+    return rows
 
 
 def _bracketed(source: Source, lines: list[tuple[int, str]]) -> Iterator[Row]:
@@ -76,7 +112,7 @@ def _bracketed(source: Source, lines: list[tuple[int, str]]) -> Iterator[Row]:
                 raise source.error(number, "there are entries after the closing bracket")
             continue
         continued = line.endswith("...")
-        for token in [*re.findall(r"[\[\]{};]|[^\s,\[\]{};]+", line.removesuffix("...")), "\n"]:
+        for token in [*re.findall(r"[\[\]{};]|[^\s,|\[\]{};]+", line.removesuffix("...")), "\n"]:
             if token in "[{":
                 if ended and depth == 0 and re.match(r"\s*\w+\s*=", line):
                     raise source.error(number, "the file holds a second matrix; save each in its own file")

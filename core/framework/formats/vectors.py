@@ -4,19 +4,24 @@ import itertools
 import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..protocols import Array
-from .numpy_files import NPY_MAGIC, map_npy
+from .arrays import is_array_file, read_array
+from .shots import SHOT_FORMATS, ShotFile
 from .source import Source
 from .tables import Row, cells_of, counts_up, heads_an_index, is_number, rows_of
-from .text import first_bytes, read_text, text_lines
+from .text import first_bytes, format_suffix, opened, read_text, text_lines
 
 _NUMBERS_PER_BATCH = 2**20
 _PEEK = 8
+_BIT_NAMES = ("syndromes", "syndrome", "detectors", "dets", "events", "detectionevents", "bits")
+_SOFT_NAMES = ("llrs", "llr", "samples")
 
 
 def read_vectors(path: Path) -> Array:
@@ -27,15 +32,44 @@ def read_vectors(path: Path) -> Array:
     return np.concatenate(batches)
 
 
+def shot_batches(
+    path: Path, width: int, observables: int, format: str | None, appended: bool | None
+) -> Iterator[Array]:
+    """Batches of rows of `width` bits, each followed by the observables if the file has them."""
+    format = format or stim_format_of(path)
+    if format in SHOT_FORMATS and (format != "01" or _is_plain(path)):
+        return ShotFile(path, format, width, observables).batches(appended)
+    if appended is None and observables:
+        for appended in (False, True):
+            with suppress(InputError):
+                first = next(vector_batches(path, width + observables * appended, bits=True), None)
+                return vector_batches(path, width if first is None else first.shape[1], bits=True)
+        appended = False
+    return vector_batches(path, width + observables * bool(appended), bits=True)
+
+
+def stim_format_of(path: Path) -> str | None:
+    if (suffix := format_suffix(path)[1:]) in SHOT_FORMATS:
+        return suffix
+    return "dets" if re.match(rb"shot( [DLM]\d+)*\s*\n\s*shot|shot [DLM]\d", first_bytes(path, 256)) else None
+
+
+def _is_plain(path: Path) -> bool:
+    """stim takes nothing but lines of 0 and 1. A file that was edited may have comments, titles or blank lines."""
+    with opened(path) as file:
+        last = b"\n"
+        while data := file.read(_NUMBERS_PER_BATCH).replace(b"\r", b""):
+            if data.translate(None, b"01\n") or b"\n\n" in last + data:
+                return False
+            last = data[-1:]
+    return b"\r" not in first_bytes(path, _NUMBERS_PER_BATCH).replace(b"\r\n", b"")[:-1]
+
+
 def vector_batches(path: Path, width: int | None, *, bits: bool = False) -> Iterator[Array]:
-    """Batches of rows from .npy, stim's b8 or 01, text or CSV. With `bits`, entries must be 0 or 1."""
+    """Batches of rows from an array file, text or CSV. With `bits`, entries must be 0 or 1."""
     step = max(_NUMBERS_PER_BATCH // (width or 1024), 1)
-    if first_bytes(path).startswith(NPY_MAGIC) or path.suffix.lower() == ".npy":
-        yield from _npy_batches(path, width, step, bits)
-    elif path.suffix.lower() == ".b8":
-        if not (bits and width):
-            raise InputError(f"{path}: b8 holds bits, and this decoder takes LLRs or samples")
-        yield from _b8_batches(path, width, step)
+    if is_array_file(path):
+        yield from _array_batches(path, width, step, bits)
     else:
         rows = _text_rows(path, width, bits)
         while batch := list(itertools.islice(rows, step)):
@@ -43,39 +77,38 @@ def vector_batches(path: Path, width: int | None, *, bits: bool = False) -> Iter
             yield np.array([_numbers(path, line, cells, width, bits) for line, cells in batch])
 
 
-def _npy_batches(path: Path, width: int | None, step: int, bits: bool) -> Iterator[Array]:
-    array = np.atleast_2d(map_npy(path))
+def _array_batches(path: Path, width: int | None, step: int, bits: bool) -> Iterator[Array]:
+    array = read_array(path, _BIT_NAMES if bits else _SOFT_NAMES)
+    is_sparse = hasattr(array, "tocsr")
+    array = array.tocsr() if is_sparse else np.atleast_2d(array)
+    if array.shape == (width, 1):  # one shot, as MATLAB keeps a vector
+        array = array.T
     if array.dtype.kind not in ("biuf" if bits else "biufc") or width not in (None, math.prod(array.shape[1:])):
         raise InputError(f"{path} holds shape {array.shape} of {array.dtype}, not rows of {width or 'some'} numbers")
-    for start in range(0, len(array), step):
-        batch = np.array(array[start : start + step])
+    for start in range(0, array.shape[0], step):
+        rows: Any = array[start : start + step]
+        batch = rows.toarray() if is_sparse else np.array(rows)
         flat = batch.reshape(len(batch), -1)
         for row in np.flatnonzero(((flat != 0) & (flat != 1) if bits else np.isnan(flat)).any(axis=1))[:1]:
             raise InputError(f"{path}, row {start + row}: an entry is {'not 0 or 1' if bits else 'NaN'}")
         yield batch
 
 
-def _b8_batches(path: Path, width: int, step: int) -> Iterator[Array]:
-    size = (width + 7) // 8
-    with path.open("rb") as file:
-        while data := file.read(size * step):
-            if len(data) % size:
-                raise InputError(f"{path} ends inside a shot of {size} bytes; it is cut off, or for another code")
-            rows = np.unpackbits(np.frombuffer(data, np.uint8).reshape(-1, size), axis=1, bitorder="little")
-            if rows[:, width:].any():
-                raise InputError(f"{path} has bits set beyond the {width} of a shot; it is for another code")
-            yield rows[:, :width]
-
-
 def _text_rows(path: Path, width: int | None, bits: bool) -> Iterator[Row]:
     lines = Source.content_of(text_lines(path))
     start = list(itertools.islice(lines, _PEEK))
-    if any(re.search(r"\[\s*(?:$|[-+\d.\[(])", line) for _, line in start):  # a pasted array, so a small file
+    if any(
+        re.search(r"\[\s*(?:$|[-+\d.\[(])|^\s*Columns? 1\b", line) for _, line in start
+    ):  # a pasted array, so a small file
         rows: Iterator[Row] = iter(rows_of(Source(path, read_text(path))))
     else:
         rows = ((number, cells_of(line)) for number, line in itertools.chain(start, lines))
     head, header = list(itertools.islice(rows, _PEEK)), list[str]()
     while head and _is_heading(head[0][1], bits):
+        header = head.pop(0)[1]
+    if len(head) > 1 and not header and counts_up(head[0][1]):
+        if all(re.fullmatch(r"[-+]?\d+", cell) for cell in head[1][1]):  # among whole numbers it could be data
+            warn(f"{path}, line {head[0][0]} counts up, and is taken for a header, not a shot")
         header = head.pop(0)[1]
     size = len(head[0][1]) if head else 0
     indexed = heads_an_index(header, size) or counts_up(cells[0] for _, cells in head) if size > 1 else False
@@ -97,7 +130,9 @@ def _python_form(cell: str) -> str:
 
 
 def _numbers(path: Path, line: int, cells: list[str], width: int, bits: bool) -> Array:
-    if bits and not (joined := "".join(cells)).strip("01") and len(cells) in (1, len(joined)) and all(cells):
+    joined = "".join(cells)
+    packed = bits or (len(cells) == 1 and len(joined) == width > 1)  # for the caller to say that these are no LLRs
+    if packed and not joined.strip("01") and len(cells) in (1, len(joined)) and all(cells):
         values = np.frombuffer(joined.encode(), np.uint8) - ord("0")
     else:
         try:

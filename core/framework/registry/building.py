@@ -1,8 +1,11 @@
 """Make parts from specs or instances, and refuse those that do not fit."""
 
 import inspect
+import os
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +16,7 @@ from ..parameters import Parameter, parameters_of
 from ..protocols import PLUGIN_KINDS, Part
 from .discovery import registry
 from .identity import PartInfo, describe
-from .specs import parse_spec
+from .specs import parse_spec, spec_name
 
 
 @attrs.frozen
@@ -76,6 +79,19 @@ class Recipe:
             raise InputError(" ".join(str(error.args[0] if error.args else error).split())) from None
 
 
+def _names_a_file(parameters: Mapping[str, Parameter], folder: Path, key: str, text: str) -> bool:
+    try:
+        path = parameters[key].convert(text)
+    except (KeyError, InputError, RuntimeError):
+        return False
+    if not isinstance(path, Path):
+        return False
+    # A missing file is better named whole, unless its name takes in another parameter.
+    keys = {piece.partition("=")[0].strip().replace("-", "_") for piece in text.split(",")[1:]}
+    has_one_suffix = re.fullmatch(r"(?:(?!\.[a-zA-Z]).)*(?:\.[a-zA-Z]\w*)+", path.name)
+    return os.path.isfile(folder / path) or bool(has_one_suffix and keys.isdisjoint(parameters))
+
+
 def _anchored(value: Any, folder: Path) -> Any:
     if isinstance(value, tuple):
         return tuple(_anchored(entry, folder) for entry in value)
@@ -99,8 +115,8 @@ def recipe(kind: str, given: Any, beside: Sequence[Built] | None = None, folder:
     """Read a spec, or wrap an instance. With `beside`, the parts before it, it must fit them."""
     offers = frozenset(trait for built in beside or () for trait in built.part.offers)
     if isinstance(given, str):
-        spec = parse_spec(given)
-        cls = registry().pick(kind, spec.name, offers)
+        cls = registry().pick(kind, spec_name(given), offers)
+        spec = parse_spec(given, partial(_names_a_file, parameters_of(cls), folder))
         found = Recipe(name=spec.name, cls=cls, values=spec.values, folder=folder)
     elif isinstance(given, PLUGIN_KINDS[kind]):
         entry = registry().entry_of(type(given))

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..parameters import parameters_of
-from ..protocols import Code, Part
+from ..protocols import Code, Decoder, Part
 from .discovery import registry
 from .specs import format_spec
 
@@ -56,7 +56,11 @@ def describe(part: Part, given: Collection[str] = ()) -> PartInfo:
         plain = plain_value(value)
         unchanged = name in declared and not declared[name].required and plain == plain_value(declared[name].default)
         (defaults if unchanged and name not in given else params)[name] = plain
-    size = {"n": int(part.n), "k": int(part.k)} if isinstance(part, Code) else {}
+    size: dict[str, Any] = (
+        {name: int(value) for name, value in zip("nk", part.reported_size, strict=True)}
+        if isinstance(part, Code)
+        else {}
+    )
     return PartInfo(
         name=entry.name if entry else cls.__name__,
         params=params,
@@ -89,12 +93,23 @@ def files_of(value: Any) -> dict[Path, str]:
     return {path: content for entry in inner for path, content in files_of(entry).items()}
 
 
-def _digest_of(part: Part) -> str:
+def describe_on(decoder: Decoder, info: PartInfo, code: Code) -> PartInfo:
+    """A decoder's record, with the digest of the earliest revision that gives the same results on this code."""
+    revision, unaffected = info.revision, decoder.unaffected_revisions(code)
+    while revision in unaffected:
+        revision -= 1
+    return info if revision == info.revision else attrs.evolve(info, digest=_digest_of(decoder, revision))
+
+
+def _digest_of(part: Part, revision: int | None = None) -> str:
     cls = type(part)
     entry = registry().entry_of(cls)
     name = entry.name if entry else f"{cls.__module__}:{cls.__qualname__}"
     values = {key: plain_value(value, content=True) for key, value in values_of(part).items()}
-    return digest(cls.kind, name, cls.revision, values)
+    for key, parameter in parameters_of(cls).items():
+        if parameter.added and values[key] == plain_value(parameter.default):
+            del values[key]
+    return digest(cls.kind, name, revision or cls.revision, values)
 
 
 def plain_value(value: Any, *, content: bool = False) -> Any:
@@ -113,6 +128,8 @@ def plain_value(value: Any, *, content: bool = False) -> Any:
         return [value.suffix.lower(), _file_digest(value)] if content else str(value)
     if isinstance(value, Part):
         return _digest_of(value) if content else describe(value).spec
+    if not content and hasattr(value, "_spelled_out"):
+        return value._spelled_out()
     if hasattr(value, "to_parameter"):
         return plain_value(value.to_parameter(), content=content)
     if isinstance(value, np.ndarray) and value.dtype != object:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
@@ -12,6 +12,7 @@ from ..errors import InputError
 
 MAX_POINTS = 1_000_000
 _MAX_NESTING = 8
+_MOST_COMMAS_IN_A_NAME = 32
 _QUOTES = "'\""
 
 
@@ -23,12 +24,22 @@ class Spec:
     values: Mapping[str, Any] = attrs.field(factory=dict)
 
 
-def parse_spec(text: str) -> Spec:
-    name, _, rest = (piece.strip() for piece in text.partition(":"))
+def spec_name(text: str) -> str:
+    name = text.partition(":")[0].strip()
     if not name or re.search(r"[=,\[\]]", name):
         raise InputError(f"cannot read the spec {text!r}; write name or name:key=value,key=value")
+    return name
+
+
+def parse_spec(text: str, is_file: Callable[[str, str], bool] = lambda key, value: False) -> Spec:
+    """A value may hold commas without quotes if `is_file` says that it then names a file, as sinter's names do."""
+    name, items = spec_name(text), _split(text.partition(":")[2])
     values: dict[str, Any] = {}
-    for item in _split(rest):
+    while items:
+        key = items[0].partition("=")[0].strip().replace("-", "_")
+        runs = range(min(len(items), _MOST_COMMAS_IN_A_NAME + 1), 1, -1)
+        count = next((run for run in runs if is_file(key, ",".join(items[:run]).partition("=")[2].strip())), 1)
+        item, items = ",".join(items[:count]).strip(), items[count:]
         key, equals, value = (piece.strip() for piece in item.partition("="))
         if not equals or not key:
             raise InputError(f"{name}: expected key=value but found {item!r}; a list is written key=[a,b]")
@@ -52,14 +63,15 @@ def format_value(value: Any) -> str:
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     text = str(value)
-    if not text or text != text.strip() or re.search(r"""[,\[\]'"]""", text):
-        return f"'{text}'" if '"' in text else f'"{text}"'
+    if not text or text != text.strip() or re.search(r"""[,\[\]'"]|:.*=""", text):
+        quote = "'" if '"' in text else '"'
+        return quote + text.replace(quote, 2 * quote) + quote
     return text
 
 
 def parse_list(text: str) -> list[Any]:
     """Values from `0.01,0.02`, `0:20:2` (end included), `1e-4:1e-1:log7`, or a mix of these."""
-    items = _split(text)
+    items = [item.strip() for item in _split(text)]
     if not items or "" in items:
         raise InputError(f"the list {text!r} has an empty entry; write 0.01,0.02 or 0:20:2 or 1e-4:1e-1:log7")
     values: list[Any] = []
@@ -97,29 +109,29 @@ def _checked_count(count: int, text: str) -> int:
 
 def _parse_value(text: str) -> Any:
     if len(text) >= 2 and text[0] in _QUOTES and text[-1] == text[0]:
-        return text[1:-1]
+        return text[1:-1].replace(2 * text[0], text[0])
     if text.startswith("[") and text.endswith("]"):
-        return [_parse_value(item) for item in _split(text[1:-1])]
+        return [_parse_value(item.strip()) for item in _split(text[1:-1])]
     return text
 
 
 def _split(text: str) -> list[str]:
     """Cut at the commas that are outside brackets and quotes."""
     pieces, start, depth, quote, previous = [], 0, 0, "", ","
+    closed = -2  # a quote that follows a closing one is a doubled quote, which stands for itself
     for index, character in enumerate(text):
         if quote:
-            quote = "" if character == quote else quote
-        elif character in _QUOTES and previous in ",=[":  # elsewhere it is an apostrophe in a path
+            quote, closed = ("", index) if character == quote else (quote, closed)
+        elif character in _QUOTES and (previous in ",=[" or index == closed + 1):  # elsewhere it is an apostrophe
             quote = character
         elif character in "[]":
             depth += 1 if character == "[" else -1
             if not 0 <= depth <= _MAX_NESTING:
                 break
         elif character == "," and depth == 0:
-            pieces.append(text[start:index].strip())
+            pieces.append(text[start:index])
             start = index + 1
         previous = previous if character.isspace() else character
     if depth or quote:
         raise InputError(f"unbalanced brackets or quotes in {text[:80]!r}")
-    last = text[start:].strip()
-    return [*pieces, last] if last else pieces
+    return [*pieces, text[start:]] if text[start:].strip() else pieces

@@ -8,9 +8,9 @@ from typing import Any
 
 from ..errors import InputError, suggestion
 from ..registry.identity import digest
-from ..registry.specs import format_value
+from ..registry.specs import format_spec, format_value
 from .points import Point
-from .table import text_table
+from .table import UNSUPPORTED, text_table
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -46,8 +46,16 @@ def _csv(points: Sequence[Point]) -> str:
     named = dict.fromkeys(name for row in settings for name in row)
     header = [name for kind in ("code", "channel", "decoder") for name in named if name.split(".")[0] == kind]
     header += [*counts, *dict.fromkeys(name for row in figures for name in row if name not in counts)]
+    header += ["warnings"] * any(point.warnings or point.unsupported for point in points)
     rows = (
-        {**figure, **setting, "n": point.code.n, "k": point.code.k, "seed": " ".join(map(str, point.seeds))}
+        {
+            **figure,
+            "warnings": "; ".join([*point.warnings, *(f"{name} is {UNSUPPORTED}" for name in point.unsupported)]),
+            **setting,
+            "n": point.code.n,
+            "k": point.code.k,
+            "seed": " ".join(map(str, point.seeds)),
+        }
         | {name: getattr(point, name) for name in counts if name not in ("n", "k", "seed")}
         for point, setting, figure in zip(points, settings, figures, strict=True)
     )
@@ -62,20 +70,31 @@ def _sinter(points: Sequence[Point]) -> str:
             raise InputError(
                 f"sinter would take errors over shots for a rate, which is wrong for {point.method} points"
             )
-        metadata = {"code": point.code.spec, "channel": point.channel.name}
-        metadata |= {**point.code.settings, **point.channel.settings, "n": point.code.n, "k": point.code.k}  # type: ignore[dict-item]
+        metadata = _metadata(point)
         values = [
             point.shots,
             point.errors,
             0,
             point.seconds,
             point.decoder.spec,
-            digest(point.code.digest, point.channel.digest, point.decoder.digest, point.method),
+            # sinter refuses rows that have one id but differ in their decoder or metadata.
+            digest(point.code.digest, point.channel.digest, point.decoder.digest, point.decoder.spec, metadata),
             json.dumps(metadata),
             json.dumps({"abandoned": point.abandoned}) if point.abandoned else "",
         ]
         rows.append(dict(zip(header, values, strict=True)))
     return _write(header, rows)
+
+
+def _metadata(point: Point) -> dict[str, Any]:
+    """The same, however the specs were written. A parameter whose name is taken gets its part's as a prefix."""
+    code = {key: value for key, value in point.code.settings.items() if value is not None}
+    found = {"code": format_spec(point.code.name, dict(sorted(code.items()))), "channel": point.channel.name}
+    metadata: dict[str, Any] = found | {"n": point.code.n, "k": point.code.k}
+    for kind, info in (("channel", point.channel), ("code", point.code)):
+        for key, value in sorted(info.settings.items()):
+            metadata[key if metadata.get(key, value) == value else f"{kind}.{key}"] = value
+    return metadata
 
 
 def _write(header: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:

@@ -24,6 +24,7 @@ _SUFFIXES = (".png", ".svg", ".pdf")
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "osD^PX*<"
 _DASHES = ("-", "--", "-.", (0, (3, 1, 1, 1, 1, 1)))
+_UNSUPPORTED: dict[str, Any] = {"marker": "$?$", "markersize": 6, "markeredgewidth": 0.3, "linestyle": ""}
 _DECIBELS = {"snr": "SNR (dB)", "ebn0": "$E_b/N_0$ (dB)"}
 _METRIC_WORDS = {"block_error": "block error rate", "guesses": "mean guesses", "iterations": "mean iterations"}
 _CURVES_IN_INNER_LEGEND = 6
@@ -92,6 +93,8 @@ def plot(
     handles |= _draw_bounds(axes, curves, metric, bound_names) if numeric else {}
     if any(point.metrics[metric].value == 0 for point in measured) and axes.get_yscale() == "log":
         handles[axes.plot([], [], "v", color="0.3", markerfacecolor="none")[0]] = "no errors: 95% upper limit"
+    if any(metric in point.unsupported for point in measured):
+        handles[axes.plot([], [], **_UNSUPPORTED, color="0.3")[0]] = "not supported by its interval"
     if handles:
         place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)} if outside else {}
         axes.legend(list(handles), list(map(_wrapped, handles.values())), fontsize=7.5, framealpha=0.85, **place)
@@ -162,14 +165,18 @@ def _draw_curve(axes: "Axes", curve: Curve, metric: str, style: dict[str, Any], 
     figures = [point.metrics[metric] for point in curve.points]
     value, low, high = np.array([(figure.value, figure.low, figure.high) for figure in figures]).T
     unseen = (value == 0) & (axes.get_yscale() == "log")
-    shown = np.where(unseen, np.nan, value)
-    color = style["color"]
+    doubtful, color = np.array([metric in point.unsupported for point in curve.points]), style["color"]
+    shown = np.where(unseen | doubtful, np.nan, value)
+    if doubtful.any():
+        axes.plot(x[doubtful], value[doubtful], **_UNSUPPORTED, color=color)
+        tops = np.where(np.isfinite(high), high, value)[doubtful]
+        axes.vlines(x[doubtful], value[doubtful], tops, color=color, linestyle=":", linewidth=0.9)
     (line,) = axes.plot(x, shown, markersize=4, linewidth=1.3 if numeric else 0, **style)
     if numeric:
-        axes.fill_between(x, low, high, where=~unseen, color=color, alpha=0.2, linewidth=0)
+        axes.fill_between(x, low, high, where=~np.isnan(shown), color=color, alpha=0.2, linewidth=0)
     # A band needs neighbours, so a point without any gets a bar.
-    seen = np.pad(~unseen, 1)
-    lone = ~unseen & ~(numeric & (seen[:-2] | seen[2:]))
+    seen = np.pad(~np.isnan(shown), 1)
+    lone = seen[1:-1] & ~(numeric & (seen[:-2] | seen[2:]))
     if lone.any():
         spread = [(value - low)[lone], (high - value)[lone]]
         axes.errorbar(x[lone], value[lone], yerr=spread, fmt="none", color=color, capsize=3, linewidth=1)

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_WIDEST_SUPPORT = 10  # one error in a direct run gives 5.6
+
 
 @attrs.frozen(kw_only=True)
 class Point:
@@ -26,7 +28,7 @@ class Point:
     over workers, without set-up. A point read from a store may pool several `seeds`.
 
     Unless the method is direct, the counts are those of all strata, only `metrics` holds rates, and the decoder
-    was set up for the channel `prior`.
+    was set up for the channel `prior`. `warnings` are the decoder's, on what makes these numbers easy to misread.
     """
 
     code: PartInfo
@@ -44,11 +46,17 @@ class Point:
     metrics: Mapping[str, Interval]
     failure: str | None = None
     prior: str | None = None
+    warnings: Sequence[str] = ()
 
     @property
     def seed(self) -> int | None:
         """The seed, or None if several are pooled."""
         return self.seeds[0] if len(self.seeds) == 1 else None
+
+    @property
+    def unsupported(self) -> list[str]:
+        """The metrics whose upper limit is over ten times their value, which is then no estimate to quote."""
+        return [name for name, found in self.metrics.items() if 0 < _WIDEST_SUPPORT * found.value < found.high]
 
     def to_dict(self) -> dict[str, Any]:
         """The point as `--format json` prints it."""
@@ -71,6 +79,8 @@ class Point:
             },
             "bounds": [attrs.asdict(bound) for bound in self.bounds],
             "failure": self.failure,
+            "unsupported": self.unsupported,
+            "warnings": list(self.warnings),
         }
 
 

@@ -1,14 +1,14 @@
 """The results store: an SQLite file of checkpoints.
 
-A checkpoint holds the sums over the first so many shots of one point under one seed. It is a fact that
-any run would reproduce, so writing is a union: resuming, merging and two runs at once cannot count a
-chunk twice.
+A checkpoint holds the sums over the first so many shots of one point under one seed and random stream. It is a
+fact that any run would reproduce, so writing is a union: resuming, merging and two runs at once cannot count a chunk
+twice.
 """
 
 import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from os import PathLike
 from pathlib import Path
@@ -16,30 +16,15 @@ from typing import Any, Self
 
 import attrs
 
-from ..errors import InputError, StoreError
+from ..errors import StoreError
+from . import schema
 from .mixtures import Layer, mixed_point
 from .points import Results, make_point
+from .schema import COUNTS
 from .totals import Setting, Tally, Totals
 
-FORMAT_VERSION = 1
 UNFINISHED = "unfinished"
-_APPLICATION_ID = 0x45434346  # "ECCF"
-_SQLITE_MAGIC = b"SQLite format 3\0"
 _LOCK_SECONDS = 30
-_COUNTS = ("chunks", "partial", "shots", "errors", "errors_before", "abandoned", "seconds")
-_SCHEMA = (
-    "CREATE TABLE runs (started TEXT NOT NULL, seed INTEGER NOT NULL, versions TEXT NOT NULL)",
-    "CREATE TABLE points (key TEXT NOT NULL UNIQUE, setting TEXT NOT NULL)",
-    """CREATE TABLE checkpoints (
-        point TEXT NOT NULL, seed INTEGER NOT NULL,
-        chunks INTEGER NOT NULL, partial INTEGER NOT NULL, shots INTEGER NOT NULL,
-        errors INTEGER NOT NULL, errors_before INTEGER NOT NULL, abandoned INTEGER NOT NULL,
-        seconds REAL NOT NULL, tallies TEXT NOT NULL, stopped_by TEXT NOT NULL, shared INTEGER NOT NULL,
-        PRIMARY KEY (point, seed, shots)
-    ) WITHOUT ROWID""",
-    f"PRAGMA application_id = {_APPLICATION_ID}",
-    f"PRAGMA user_version = {FORMAT_VERSION}",
-)
 
 
 @attrs.frozen(kw_only=True)
@@ -48,6 +33,7 @@ class Checkpoint:
 
     setting: Setting
     seed: int
+    stream: str = ""
     totals: Totals
     stopped_by: str = UNFINISHED
     replaces: int | None = None
@@ -58,16 +44,30 @@ class Store:
 
     def __init__(self, path: str | PathLike[str], *, create: bool = False) -> None:
         self.path = Path(path).expanduser()
-        self._refuse_foreign_file(create)
+        schema.refuse_foreign_file(self.path, may_be_missing=create)
+        self._run = 0
         with self._translated():
-            uri = f"{self.path.resolve().as_uri()}?mode={'rwc' if create else 'rw'}"
-            self._db = sqlite3.connect(uri, uri=True, timeout=_LOCK_SECONDS, isolation_level=None)
+            self._db = sqlite3.connect(self.path.absolute(), timeout=_LOCK_SECONDS, isolation_level=None)
         try:
-            with self._transaction(write=create):
-                self._check_format(create)
+            self._prepare(create)
         except BaseException:
             self._db.close()
             raise
+
+    def _prepare(self, create: bool) -> None:
+        """An older format is brought up to date for writing. For reading, a copy in memory is."""
+        with self._transaction(write=create):
+            is_old = schema.format_of(self._db, self.path, create=create) < schema.FORMAT_VERSION
+            schema.check_whole(self._db, self.path)
+            if is_old and create:
+                schema.migrate(self._db)
+        if is_old and not create:
+            with self._translated(), closing(self._db) as file:
+                self._db = sqlite3.connect(":memory:", isolation_level=None)
+                file.backup(self._db)
+            with self._transaction(write=True):
+                if schema.format_of(self._db, self.path, create=False) < schema.FORMAT_VERSION:
+                    schema.migrate(self._db)
 
     def __enter__(self) -> Self:
         return self
@@ -89,19 +89,30 @@ class Store:
                 latest = [row[0] for row in self._db.execute("SELECT seed FROM runs ORDER BY rowid DESC")]
                 seed = [*(candidate for candidate in latest if candidate in used), *latest, drawn][0]
             started = datetime.now(UTC).isoformat(timespec="microseconds")
-            self._db.execute("INSERT INTO runs VALUES (?, ?, ?)", (started, seed, json.dumps(versions)))
+            self._run = self._add_run({"started": started, "seed": seed, "versions": versions, "workers": []})
         return seed
+
+    def record_worker(self, versions: Mapping[str, str]) -> None:
+        """Add a worker's packages to the run that was begun."""
+        with self._transaction(write=True):
+            (known,) = self._db.execute("SELECT workers FROM runs WHERE rowid = ?", (self._run,)).fetchone()
+            workers = json.dumps([*json.loads(known), versions])
+            self._db.execute("UPDATE runs SET workers = ? WHERE rowid = ?", (workers, self._run))
 
     def runs(self) -> list[dict[str, Any]]:
         with self._transaction():
-            rows = self._db.execute("SELECT started, seed, versions FROM runs ORDER BY rowid").fetchall()
-            return [{"started": row[0], "seed": row[1], "versions": json.loads(row[2])} for row in rows]
+            rows = self._db.execute("SELECT started, seed, versions, workers FROM runs ORDER BY rowid").fetchall()
+            return [
+                {"started": started, "seed": seed, "versions": json.loads(versions), "workers": json.loads(workers)}
+                for started, seed, versions, workers in rows
+            ]
 
-    def history(self, key: str, seed: int) -> list[Totals]:
+    def history(self, key: str, seed: int, stream: str) -> list[Totals]:
         """A point's checkpoints under one seed, the furthest first."""
         with self._translated():
-            query = f"SELECT {', '.join(_COUNTS)}, tallies FROM checkpoints WHERE point = ? AND seed = ?"
-            return [_totals(row) for row in self._db.execute(f"{query} ORDER BY shots DESC", (key, seed))]
+            query = f"SELECT {', '.join(COUNTS)}, tallies FROM checkpoints WHERE point = ? AND seed = ?"
+            rows = self._db.execute(f"{query} AND stream = ? ORDER BY shots DESC", (key, seed, stream))
+            return [_totals(row) for row in rows]
 
     def save(self, checkpoints: Iterable[Checkpoint]) -> None:
         """Write all of the checkpoints, or none."""
@@ -120,26 +131,27 @@ class Store:
                 for run in runs:
                     if (identity := (run["started"], run["seed"])) not in known:
                         known.add(identity)
-                        self._db.execute("INSERT INTO runs VALUES (?, ?, ?)", (*identity, json.dumps(run["versions"])))
+                        self._add_run(run)
                 for checkpoint in checkpoints:
                     self._add(checkpoint)
 
     def results(self) -> Results:
-        """Each point at its furthest checkpoint, with different seeds pooled."""
-        furthest: dict[str, dict[int, Checkpoint]] = {}
+        """Each point at its furthest checkpoint, with different seeds and streams pooled."""
+        furthest: dict[str, dict[tuple[int, str], Checkpoint]] = {}
         for checkpoint in self._checkpoints():
             seeds = furthest.setdefault(checkpoint.setting.key, {})
-            if earlier := seeds.get(checkpoint.seed):
+            if earlier := seeds.get((checkpoint.seed, checkpoint.stream)):
                 # A metric that only a shorter run asked for keeps its own, smaller, number of shots.
                 tallies = {**earlier.totals.tallies, **checkpoint.totals.tallies}
                 checkpoint = attrs.evolve(checkpoint, totals=attrs.evolve(checkpoint.totals, tallies=tallies))
-            seeds[checkpoint.seed] = checkpoint
-        families, points = _families(furthest.values()), []
+            seeds[checkpoint.seed, checkpoint.stream] = checkpoint
+        samples = {key: _independent(list(seeds.values())) for key, seeds in furthest.items()}
+        families, points = _families(samples.values()), []
         for key, setting in self._settings().items():
             if key in furthest and not setting.mixture:
-                found = list(furthest[key].values())
+                found = samples[key]
                 stopped_by = found[0].stopped_by if len(found) == 1 else "pooled"
-                points.append(make_point(setting, list(furthest[key]), _pooled(found), stopped_by))
+                points.append(make_point(setting, sorted({one.seed for one in found}), _pooled(found), stopped_by))
             elif "chance" in setting.mixture and setting.mixture["family"] in families:
                 layers, used = families[setting.mixture["family"]]
                 points.append(mixed_point(setting, sorted(used) or [0], layers, "pooled"))
@@ -153,12 +165,16 @@ class Store:
     def _checkpoints(self) -> list[Checkpoint]:
         with self._transaction():
             settings = self._settings()
-            query = f"""SELECT point, seed, stopped_by, {", ".join(_COUNTS)}, tallies
-                FROM checkpoints JOIN points ON point = key ORDER BY points.rowid, seed, shots"""
+            query = f"""SELECT point, seed, stream, stopped_by, {", ".join(COUNTS)}, tallies
+                FROM checkpoints JOIN points ON point = key ORDER BY points.rowid, seed, stream, shots, cut DESC"""
             return [
-                Checkpoint(setting=settings[key], seed=seed, stopped_by=stopped_by, totals=_totals(rest))
-                for key, seed, stopped_by, *rest in self._db.execute(query)
+                Checkpoint(setting=settings[key], seed=seed, stream=stream, stopped_by=stopped_by, totals=_totals(rest))
+                for key, seed, stream, stopped_by, *rest in self._db.execute(query)
             ]
+
+    def _add_run(self, run: Mapping[str, Any]) -> int:
+        row = run["started"], run["seed"], json.dumps(run["versions"]), json.dumps(run["workers"])
+        return self._db.execute("INSERT INTO runs VALUES (?, ?, ?, ?)", row).lastrowid or 0
 
     def _add_point(self, setting: Setting) -> str:
         key = setting.key
@@ -168,17 +184,23 @@ class Store:
 
     def _add(self, checkpoint: Checkpoint) -> None:
         totals, key = checkpoint.totals, self._add_point(checkpoint.setting)
-        where, place = "WHERE point = ? AND seed = ? AND shots = ?", (key, checkpoint.seed, totals.shots)
+        where, sample = (
+            "WHERE point = ? AND seed = ? AND stream = ? AND shots = ? AND cut = ?",
+            (key, checkpoint.seed, checkpoint.stream),
+        )
+        place = (*sample, totals.shots, totals.cut)
         tallies = {name: attrs.asdict(tally) for name, tally in totals.tallies.items()}
         known = self._db.execute(f"SELECT errors, tallies, stopped_by FROM checkpoints {where}", place).fetchone()
         if known is None:
-            counts = [getattr(totals, name) for name in _COUNTS]
-            row = (key, checkpoint.seed, *counts, json.dumps(tallies), checkpoint.stopped_by, False)
+            counts = [getattr(totals, name) for name in COUNTS]
+            row = (*sample, *counts, json.dumps(tallies), checkpoint.stopped_by, False)
             self._db.execute(f"INSERT INTO checkpoints VALUES ({', '.join('?' * len(row))})", row)
+        elif totals.cut:
+            pass  # each is a fair sample, and they need not agree
         elif known[0] != totals.errors:
             raise StoreError(
                 f"{self.path} has {known[0]} errors, not {totals.errors}, in the same {totals.shots} shots of "
-                f"{checkpoint.setting.label}; a plugin changed without raising its revision, or is not deterministic"
+                f"{checkpoint.setting.label}; {self._cause_of_conflict(checkpoint.seed)}"
             )
         else:
             stopped_by = checkpoint.stopped_by if known[2] == UNFINISHED else known[2]
@@ -186,37 +208,17 @@ class Store:
             self._db.execute(f"UPDATE checkpoints SET tallies = ?, stopped_by = ?, shared = 1 {where}", update)
         if checkpoint.replaces is not None:
             # A checkpoint that another run also wrote may be that run's latest.
-            old = (key, checkpoint.seed, checkpoint.replaces)
+            old = (*sample, checkpoint.replaces, False)
             self._db.execute(f"DELETE FROM checkpoints {where} AND NOT shared", old)
 
-    def _refuse_foreign_file(self, create: bool) -> None:
-        try:
-            with self.path.open("rb") as file:
-                start = file.read(len(_SQLITE_MAGIC))
-        except OSError as error:
-            if create and isinstance(error, FileNotFoundError) and self.path.parent.is_dir():
-                return
-            raise InputError(f"cannot open the store {self.path}: {error.strerror}") from None
-        if start not in (b"", _SQLITE_MAGIC):
-            raise self._not_a_store()
-
-    def _check_format(self, create: bool) -> None:
-        application = self._db.execute("PRAGMA application_id").fetchone()[0]
-        version = self._db.execute("PRAGMA user_version").fetchone()[0]
-        blank = not (application or version or self._db.execute("SELECT 1 FROM sqlite_master").fetchone())
-        if blank and create:
-            for statement in _SCHEMA:
-                self._db.execute(statement)
-        elif application != _APPLICATION_ID:
-            raise self._not_a_store()
-        elif version > FORMAT_VERSION:
-            raise InputError(
-                f"{self.path} has store format {version}, and this release reads up to {FORMAT_VERSION}; "
-                "upgrade ecc-framework"
-            )
-
-    def _not_a_store(self) -> InputError:
-        return InputError(f"{self.path} is not a results store, and was left as it is; name another file")
+    def _cause_of_conflict(self, seed: int) -> str:
+        seen: dict[str, set[str]] = {}
+        for own, workers in self._db.execute("SELECT versions, workers FROM runs WHERE seed = ?", (seed,)):
+            for name, version in (pair for one in [json.loads(own), *json.loads(workers)] for pair in one.items()):
+                seen.setdefault(name, set()).add(version)
+        if differing := [f"{name} {' and '.join(sorted(found))}" for name, found in seen.items() if len(found) > 1]:
+            return f"seed {seed} was run with {', '.join(differing)}, so use another seed or another store"
+        return "a plugin changed without raising its revision, or is not deterministic"
 
     @contextmanager
     def _transaction(self, *, write: bool = False) -> Iterator[None]:
@@ -231,13 +233,27 @@ class Store:
         except sqlite3.OperationalError as error:
             raise StoreError(f"cannot use the store {self.path}: {error}; what it held is intact") from error
         except (sqlite3.DatabaseError, json.JSONDecodeError) as error:
-            raise InputError(f"the store {self.path} is damaged, and was left as it is: {error}") from error
+            raise schema.damaged(self.path, error) from error
 
 
 def _totals(row: Iterable[Any]) -> Totals:
     *counts, tallies = row
     found = {key: Tally.from_dict(data) for key, data in json.loads(tallies).items()}
-    return Totals(**dict(zip(_COUNTS, counts, strict=True)), tallies=found)
+    return Totals(**dict(zip(COUNTS, counts, strict=True)), tallies=found)
+
+
+def _independent(checkpoints: list[Checkpoint]) -> list[Checkpoint]:
+    """Of those with one seed whose streams may share shots, the furthest. A stream that is not known may be any."""
+
+    def sources(checkpoint: Checkpoint) -> set[str]:
+        return {source.partition("/")[0] for source in checkpoint.stream.split("+")}
+
+    kept: dict[int, list[Checkpoint]] = {}
+    for one in sorted(checkpoints, key=lambda checkpoint: -checkpoint.totals.shots):
+        others = kept.setdefault(one.seed, [])
+        if all(one.stream and other.stream and sources(one).isdisjoint(sources(other)) for other in others):
+            others.append(one)
+    return [one for seed in sorted(kept) for one in kept[seed]]
 
 
 def _pooled(checkpoints: list[Checkpoint]) -> Totals:
@@ -252,15 +268,14 @@ def _pooled(checkpoints: list[Checkpoint]) -> Totals:
     return attrs.evolve(Totals(tallies=tallies), **counts)
 
 
-def _families(points: Iterable[Mapping[int, Checkpoint]]) -> dict[str, tuple[dict[int, Layer], set[int]]]:
+def _families(points: Iterable[list[Checkpoint]]) -> dict[str, tuple[dict[int, Layer], set[int]]]:
     """Each family's strata by weight, with the seeds that sampled them. A whole listing replaces samples."""
     families: dict[str, tuple[dict[int, Layer], set[int]]] = {}
-    for seeds in points:
-        found = list(seeds.values())
+    for found in points:
         if "weight" in (mixture := found[0].setting.mixture):
             layers, used = families.setdefault(mixture["family"], ({}, set()))
             layer, known = Layer.of(found[0].setting, _pooled(found)), layers.get(mixture["weight"])
             if known is None or layer.is_exact or (known.patterns and not known.is_exact):
                 layers[mixture["weight"]] = layer
-            used.update(() if layer.patterns else seeds)
+            used.update(() if layer.patterns else (one.seed for one in found))
     return families

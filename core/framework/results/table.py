@@ -9,13 +9,14 @@ from .intervals import Interval
 from .points import Point
 
 _LONGEST_SPEC = 100
+UNSUPPORTED = "not supported by its interval: the true value may be anything up to the upper limit"
 
 
 def text_table(points: Sequence[Point]) -> str:
     if not points:
         return "no points\n"
-    caption, rows = _layout(points)
-    return f"{caption}\n{aligned(rows)}" if caption else aligned(rows)
+    caption, rows, notes = _layout(points)
+    return f"{caption}\n" * bool(caption) + aligned(rows) + "".join(f"{note}\n" for note in notes)
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:
@@ -27,18 +28,18 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
 def html_table(points: Sequence[Point]) -> str:
     if not points:
         return "<p>no points</p>"
-    caption, (header, *body) = _layout(points)
+    caption, (header, *body), notes = _layout(points)
 
     def line(tag: str, cells: Sequence[str]) -> str:
         return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
     rows = "".join(line("td", row) for row in body)
     top = f"<caption>{html.escape(caption)}</caption><thead>{line('th', header)}</thead>"
-    return f"<table>{top}<tbody>{rows}</tbody></table>"
+    return f"<table>{top}<tbody>{rows}</tbody></table>" + "".join(f"<p>{html.escape(note)}</p>" for note in notes)
 
 
-def _layout(points: Sequence[Point]) -> tuple[str, list[list[str]]]:
-    """A caption for what all points share, and a header with a row for each point."""
+def _layout(points: Sequence[Point]) -> tuple[str, list[list[str]], list[str]]:
+    """A caption for what all points share, a header with a row for each point, and footnotes."""
     labels = {kind: _specs(points, kind) for kind in ("code", "channel", "decoder")}
     if any(point.prior for point in points):
         labels["method"] = [point.method for point in points]
@@ -46,7 +47,16 @@ def _layout(points: Sequence[Point]) -> tuple[str, list[list[str]]]:
         labels["prior"] = [point.prior or "" for point in points]
     labels["seed"] = ["+".join(map(str, point.seeds)) for point in points]
     shared = {name: cells[0] for name, cells in labels.items() if len(set(cells)) == 1}
-    columns = {name: cells for name, cells in labels.items() if name not in shared}
+    notes: dict[str, str] = {}
+
+    def noted(note: str) -> str:
+        return notes.setdefault(note, f"({len(notes) + 1})")
+
+    columns = {
+        name: [cell if len(cell) <= _LONGEST_SPEC else f"{cell.partition(':')[0]} {noted(cell)}" for cell in cells]
+        for name, cells in labels.items()
+        if name not in shared
+    }
     for name in dict.fromkeys(point.noise_parameter for point in points if point.noise_parameter):
         columns[name] = [
             format_value(point.channel.settings[name]) if point.noise_parameter == name else "" for point in points
@@ -56,11 +66,17 @@ def _layout(points: Sequence[Point]) -> tuple[str, list[list[str]]]:
     if any(point.abandoned for point in points):
         columns["abandoned"] = [f"{point.abandoned:,}" for point in points]
     for name in dict.fromkeys(name for point in points for name in point.metrics):
-        columns[f"{name} [95% interval]"] = [_figure(point.metrics.get(name)) for point in points]
+        columns[f"{name} [95% interval]"] = [
+            _figure(point.metrics.get(name)) + " ?" * (name in point.unsupported) for point in points
+        ]
     columns["seconds"] = [f"{point.seconds:.3f}" for point in points]
     columns["stopped by"] = [point.stopped_by for point in points]
+    if any(point.warnings for point in points):
+        columns["see"] = [" ".join(map(noted, point.warnings)) for point in points]
+    footnotes = [f"{mark} {note}" for note, mark in notes.items()]
+    footnotes += [f"? {UNSUPPORTED}"] * any(point.unsupported for point in points)
     caption = "   ".join(f"{name} {value}" for name, value in shared.items())
-    return caption, [list(columns), *map(list, zip(*columns.values(), strict=True))]
+    return caption, [list(columns), *map(list, zip(*columns.values(), strict=True))], footnotes
 
 
 def _specs(points: Sequence[Point], kind: str) -> list[str]:
@@ -70,7 +86,6 @@ def _specs(points: Sequence[Point], kind: str) -> list[str]:
         info = getattr(point, kind)
         along = point.noise_parameter if kind == "channel" else None
         spec = format_spec(info.name, {key: value for key, value in info.params.items() if key != along})
-        spec = spec if len(spec) <= _LONGEST_SPEC else spec[: _LONGEST_SPEC - 3] + "..."
         labelled.append((spec, str(info.settings.get(along)), info.digest))
     digests: dict[tuple[str, str], set[str]] = {}
     for spec, noise, digest in labelled:

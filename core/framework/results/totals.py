@@ -23,6 +23,7 @@ class Setting:
     noise_parameter: str | None = None
     bounds: Sequence[Bound] = ()
     mixture: Mapping[str, Any] = attrs.field(factory=dict)
+    warnings: Sequence[str] = ()
 
     @property
     def key(self) -> str:
@@ -45,12 +46,14 @@ class Setting:
             "mixture": dict(self.mixture),
             "noise_parameter": self.noise_parameter,
             "bounds": [attrs.asdict(bound) for bound in self.bounds],
+            "warnings": list(self.warnings),
         }
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Setting":
         parts = {kind: PartInfo(**data[kind]) for kind in ("code", "channel", "decoder")}
-        return cls(**{**data, **parts, "bounds": tuple(Bound(**bound) for bound in data["bounds"])})
+        bounds = tuple(Bound(**bound) for bound in data["bounds"])
+        return cls(**{**data, **parts, "bounds": bounds, "warnings": tuple(data.get("warnings", ()))})
 
 
 @attrs.frozen(kw_only=True)
@@ -74,13 +77,14 @@ class Tally:
 class Totals:
     """The sums over the first `shots` shots of a point's stream.
 
-    `chunks` counts whole chunks; `partial` means that a shortened one follows them. `errors_before`
-    leaves out the last chunk, which shows whether an error limit was first met here. `tallies` is keyed
-    by each metric's digest.
+    `chunks` counts whole chunks; `partial` means that a shortened one follows them, and `cut` that a time limit
+    shortened it, so that no other run would draw the same. `errors_before` leaves out the last chunk, which shows
+    whether an error limit was first met here. `tallies` is keyed by each metric's digest.
     """
 
     chunks: int = 0
     partial: bool = False
+    cut: bool = False
     shots: int = 0
     errors: int = 0
     errors_before: int = 0

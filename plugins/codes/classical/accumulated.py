@@ -10,7 +10,7 @@ import numpy as np
 
 from framework import Array, Channel, InputError, Observation, param, plugin
 from framework.families.linear import BinaryCode, NoisySymbols, checked_llrs
-from framework.families.signals import Transmission, bits_of, numbers_of
+from framework.families.signals import Transmission, bits_of, checked_symbols, numbers_of
 from framework.families.trellis import Machine, Network, Region, Trellis, TrellisCode, split_message
 
 from .subcodes import (
@@ -75,6 +75,7 @@ class _Accumulated(BinaryCode, TrellisCode):
         return symbols
 
     def encode(self, messages: Array) -> Array:
+        messages = checked_symbols(messages, self.k)
         symbols = numbers_of(bits_of(self._interleaved(messages), self.exchanged_bits), self.accumulated_bits)
         return bits_of(np.bitwise_xor.accumulate(symbols, axis=1), self.accumulated_bits)
 

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from framework import InputError, param, plugin
-from framework.algebra import BinaryMatrix, GaloisField, regular_matrix
+from framework.algebra import BinaryMatrix, regular_matrix
 from framework.families.linear import MAX_LENGTH, Encoder, GeneratorEncoder, LinearCode, SystematicEncoder
 from framework.formats import MatrixFile, MatrixSource, load_matrix, plain_matrix, read_matrix
+
+from ..cyclic import OverAField
 
 _MOST_BCH_ENTRIES = 2**24
 
@@ -41,7 +43,7 @@ class Repetition(LinearCode):
 
 
 @plugin
-class Bch(LinearCode):
+class Bch(LinearCode, OverAField):
     """A primitive narrow-sense BCH code."""
 
     offers = LinearCode.offers | {"bch"}
@@ -49,23 +51,24 @@ class Bch(LinearCode):
     t: int = param(3, help="errors corrected by design", low=1)
 
     def validate(self) -> None:
+        OverAField.validate(self)
         most = min(2 ** (self.m - 1) - 1, _MOST_BCH_ENTRIES // (self.m << self.m))
         if self.t > most:
             raise InputError(f"with m={self.m}, t is at most {most}")
 
     def build(self) -> Encoder:
-        return SystematicEncoder(GaloisField(self.m).bch_checks(self.t))
+        return SystematicEncoder(self.field.bch_checks(self.t))
 
     def known_distance(self) -> int | None:
         # The distance is odd, and the sphere-packing bound may leave no room for the next.
         return 2 * self.t + 1 if sum(math.comb(self.n, i) for i in range(self.t + 2)) > 2 ** (self.n - self.k) else None
 
     def facts(self) -> dict[str, Any]:
-        return super().facts() | {"designed_distance": 2 * self.t + 1}
+        return super().facts() | {"designed_distance": 2 * self.t + 1} | self.field_facts()
 
 
 @plugin
-class Hamming(LinearCode):
+class Hamming(LinearCode, OverAField):
     """Hamming's code, in its cyclic form."""
 
     offers = LinearCode.offers | {"bch"}
@@ -76,10 +79,13 @@ class Hamming(LinearCode):
         return 1
 
     def build(self) -> Encoder:
-        return SystematicEncoder(GaloisField(self.m).bch_checks(1))
+        return SystematicEncoder(self.field.bch_checks(1))
 
     def known_distance(self) -> int:
         return 3
+
+    def facts(self) -> dict[str, Any]:
+        return super().facts() | self.field_facts()
 
 
 @plugin

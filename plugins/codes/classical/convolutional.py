@@ -8,7 +8,7 @@ import numpy as np
 from framework import Array, Channel, InputError, param, plugin
 from framework.algebra import BinaryMatrix, rank
 from framework.families.linear import Encoder, GeneratorEncoder, LinearCode, check_dense_size, checked_llrs
-from framework.families.signals import numbers_of
+from framework.families.signals import checked_symbols, numbers_of
 from framework.families.trellis import Machine, Network, Region, Trellis, TrellisCode, syndrome_former
 
 MAX_LENGTH = 10**6
@@ -84,6 +84,7 @@ class Convolutional(_BitTrellisCode):
         return self.machine.width
 
     def encode(self, messages: Array) -> Array:
+        messages = checked_symbols(messages, self.k)
         words = self.machine.encode(numbers_of(messages, self.machine.input_bits)).reshape(len(messages), -1)
         return words if self.puncture is None else words.compress(self._kept.ravel(), axis=1)
 
@@ -155,6 +156,7 @@ class Turbo(_BitTrellisCode):
         return int(self._kept.sum())
 
     def encode(self, messages: Array) -> Array:
+        messages = checked_symbols(messages, self.k)
         words = np.stack([self.machine.encode(messages.take(order, axis=1)) for order in self._orders], axis=1)
         return words.reshape(len(messages), -1).compress(self._kept.ravel(), axis=1)
 

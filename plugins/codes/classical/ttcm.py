@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from framework import Array, InputError, Layout, param, plugin
-from framework.families.signals import MessageCode, Reception, bits_of, numbers_of
+from framework.families.signals import MessageCode, Reception, bits_of, checked_symbols, numbers_of
 from framework.families.trellis import Machine, Network, Region, Trellis, TrellisCode
 
 _PARITY_CHECKS = (0o11, 0o02, 0o04)  # Ungerboeck's, for the parity bit and the two message bits
@@ -56,6 +56,7 @@ class Ttcm(MessageCode, TrellisCode):
         return order
 
     def encode(self, messages: Array) -> Array:
+        messages = checked_symbols(messages, self.k)
         inputs = numbers_of(messages, 2)
         symbols = self.machine.encode(inputs)[..., 0]
         symbols[:, self.interleaver[1::2]] = self.machine.encode(inputs.take(self.interleaver, axis=1))[:, 1::2, 0]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from framework import Array, Channel, InputError, make_code, param, plugin
-from framework.families.signals import MessageCode, Reception
+from framework.families.signals import MessageCode, Reception, checked_symbols
 from framework.families.space_time import Detector, LinearSpaceTimeCode
 from framework.families.trellis import Exchange, Machine, Network, Region, Trellis, Workspace
 
@@ -75,6 +75,7 @@ class CodedSpaceTime(MessageCode):
         return frame
 
     def encode(self, messages: Array) -> Array:
+        messages = checked_symbols(messages, self.k)
         words: Array = self.inner.encode(self.interleaved(messages).reshape(-1, self.inner.k))
         return words.reshape(len(messages), -1, *words.shape[1:])
 

@@ -16,6 +16,7 @@ class Stabilizer(StabilizerCode):
     """Any stabilizer code, from Pauli strings, a binary matrix or a file."""
 
     alternatives = ("generators", "matrix", "file")
+    revision = 2
     generators: tuple[str, ...] | None = param(None, help="such as [XZZXI,IXZZX,XIXZZ,ZXIXZ]; they may be dependent")
     matrix: BinaryMatrix | None = param(None, help="the generators as rows (x|z)")
     file: Path | None = param(None, help="Pauli strings, or a matrix")

@@ -11,7 +11,7 @@ from framework.algebra import Bits
 from framework.families.checks import CheckCode, ErrorModel, LogicalFlips, SyndromeDecoder
 from framework.families.stabilizer import StabilizerCode
 
-from .problems import is_joint, model_of, problems_of
+from .problems import as_sent, is_joint, model_of, problems_of
 from .search import Search
 
 _MOST_REMEMBERED_CHECKS = 16
@@ -33,6 +33,7 @@ class Grand(Decoder):
 
     needs = frozenset({"syndromes"})
     offers = frozenset({"guesses"})
+    revision = 2
     readout: Literal["syndrome", "inverse-encoder"] = param(
         "syndrome", help="recover on the physical qubits, or on the logical ones after undoing the encoder"
     )
@@ -47,8 +48,12 @@ class Grand(Decoder):
             if (problem.costs != problem.costs[0]).any():
                 raise InputError("joint guessing needs the same noise on every qubit; use lookup")
 
+    def unaffected_revisions(self, code: Any) -> set[int]:
+        return set() if getattr(code, "punctured", ()) else {2}
+
     def compile(self, code: CheckCode, channel: Any) -> CompiledDecoder:
         self.check(code, channel)
+        code = as_sent(code)
         problems = problems_of(code, channel, self.joint)
         searches = [Search(problem, code.check_matrix.shape, self.max_guesses) for problem in problems]
         return _Guesser(code, model_of(code, channel), searches, logical=self.readout == "inverse-encoder")
@@ -56,6 +61,7 @@ class Grand(Decoder):
     def bounds(self, code: CheckCode, channel: Any) -> Sequence[Bound]:
         if is_joint(code, self.joint) or (isinstance(code, StabilizerCode) and not hasattr(channel, "priors")):
             return ()
+        code = as_sent(code)
         flips = code.error_model(channel).probabilities
         total = sum(
             guesswork(block.matrix.shape[1], block.matrix.shape[1] - block.rank, min(flips[block.bits].max(), 0.5))
@@ -79,6 +85,7 @@ class _Guesser(SyndromeDecoder):
         self._any_abandoned = False
 
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
+        syndromes, _ = self.model.checked(syndromes, None)
         words, guesses, gave_up = (
             self._search(syndromes) if self._memory is None else self._recall(syndromes, *self._memory)
         )

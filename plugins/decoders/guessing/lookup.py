@@ -9,7 +9,7 @@ from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, par
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import CheckCode, ErrorModel, SyndromeDecoder
 
-from .problems import Problem, model_of, problems_of
+from .problems import Problem, as_sent, model_of, problems_of
 
 
 @plugin
@@ -17,11 +17,14 @@ class Lookup(Decoder):
     """A table of the likeliest error for every syndrome."""
 
     needs = frozenset({"syndromes"})
+    revision = 2
     joint: bool | None = param(None, help="weigh whole Pauli errors by the channel; by default only if not CSS")
     max_megabytes: int = param(1024, help="the most memory that the tables may take", low=1, high=2**20)
 
     def check(self, code: CheckCode, channel: Any) -> None:
-        ranks = {problem.block.matrix: problem.block.rank for problem in problems_of(code, channel, self.joint)}
+        ranks = {
+            problem.block.matrix: problem.block.rank for problem in problems_of(as_sent(code), channel, self.joint)
+        }
         size = sum(2**rank * 8 * (1 + (matrix.shape[1] + 63) // 64) for matrix, rank in ranks.items())
         if size > self.max_megabytes * 2**20:
             raise InputError(
@@ -29,8 +32,12 @@ class Lookup(Decoder):
                 f"max_megabytes={self.max_megabytes}; raise it, or use grand"
             )
 
+    def unaffected_revisions(self, code: Any) -> set[int]:
+        return set() if getattr(code, "punctured", ()) else {2}
+
     def compile(self, code: CheckCode, channel: Any) -> CompiledDecoder:
         self.check(code, channel)
+        code = as_sent(code)
         return _Tables(code, model_of(code, channel), problems_of(code, channel, self.joint))
 
 

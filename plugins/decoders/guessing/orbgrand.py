@@ -1,12 +1,15 @@
 """Duffy, An and Médard, Ordered Reliability Bits Guessing Random Additive Noise Decoding."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from framework import Array, CompiledDecoder, Decoder, Estimate, param, plugin
+from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
 from framework.algebra import Bits, LinearMap
 from framework.families.checks import CheckCode, ErrorModel, SyndromeDecoder
+
+from .problems import as_sent
 
 
 @plugin
@@ -15,10 +18,19 @@ class Orbgrand(Decoder):
 
     needs = frozenset({"syndromes", "binary"})
     offers = frozenset({"guesses"})
+    revision = 2
     max_guesses: int = param(10**6, help="give up after this many", low=1, high=10**13)
 
+    def warnings(self, code: CheckCode, channel: Any) -> Sequence[str]:
+        if not hasattr(channel, "crossover"):
+            return ()
+        return ["this channel's bits are equally reliable, so orbgrand ranks them by position; grand does better"]
+
+    def unaffected_revisions(self, code: Any) -> set[int]:
+        return set() if getattr(code, "punctured", ()) else {2}
+
     def compile(self, code: CheckCode, channel: Any) -> CompiledDecoder:
-        return _Guesser(code.error_model(channel), self.max_guesses)
+        return _Guesser(as_sent(code).error_model(channel), self.max_guesses)
 
 
 class _Guesser(SyndromeDecoder):
@@ -36,7 +48,9 @@ class _Guesser(SyndromeDecoder):
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
         from ._orbgrand_kernel import guess
 
-        assert llrs is not None, "a binary code's model gives them"
+        syndromes, llrs = self.model.checked(syndromes, llrs)
+        if llrs is None:
+            raise InputError("orbgrand needs each shot's LLRs")
         keys, errors = self._key_of(syndromes).words[:, 0], np.zeros(llrs.shape, bool)
         rows, guesses = np.flatnonzero(keys), np.ones(len(keys), np.int64)
         ranked = llrs[rows].view(np.int32).astype(np.int64) << 32 | np.arange(llrs.shape[1])

@@ -8,6 +8,7 @@ import numpy as np
 from framework import Array, InputError
 from framework.algebra import BinaryMatrix
 from framework.families.checks import CheckBlock, CheckCode, ErrorModel
+from framework.families.linear import LinearCode
 from framework.families.stabilizer import StabilizerCode
 
 # Costs are whole numbers, so that equally likely errors tie exactly.
@@ -37,6 +38,11 @@ class Problem:
         x, z = np.flatnonzero(letters[letter] & 1), np.flatnonzero(letters[letter] & 2)
         columns = np.concatenate([position[x], self.positions + position[z]])
         return BinaryMatrix.from_entries(np.concatenate([x, z]), columns, (len(position), self.block.matrix.shape[1]))
+
+
+def as_sent(code: CheckCode) -> CheckCode:
+    """A bit that was never sent is no error, so guessing leaves it out."""
+    return code.without_punctured if isinstance(code, LinearCode) else code
 
 
 def is_joint(code: CheckCode, joint: bool | None) -> bool:

@@ -6,10 +6,14 @@ import numpy as np
 
 from framework import Array
 from framework.jit import inline, lean_kernel
-from framework.lanes import LANES, as_lanes, fma, select, splat
+from framework.lanes import LANES, as_lanes, fma, maximum, select, splat
 
-from ._nodes import fill_lanes, min_sum, solved_lanes, sum_product, write_decisions
+from ._nodes import fill_lanes, min_sum, solved_lanes, sum_product, unsaturate, write_decisions
 from .graphs import Answers, Legs, Slots, Tanner
+
+# Messages are capped relative to a shot's largest prior, so that the unit of its LLRs does not matter.
+_CEILING_PER_PRIOR = 256.0
+_MODEST_PRIOR = 20.0  # up to here, the range of plain sum-product leaves room enough
 
 
 @inline
@@ -19,18 +23,23 @@ def _iterate(
     """`new` lanes start a shot; `fresh` ones start a leg."""
     prior, belief, gathered, memory = as_lanes(nodes[0]), as_lanes(nodes[1]), as_lanes(nodes[2]), as_lanes(nodes[3])
     inbox, outbox, spare, messages = as_lanes(boxes[0]), as_lanes(boxes[1]), as_lanes(boxes[2]), as_lanes(edges)
+    largest = splat(1e-30)
     for bit in range(len(slots.decisions)):
+        largest = maximum(largest, abs(prior[bit]))
         gathered[bit] = fma(memory[bit], select(new, 0.0, belief[bit] - prior[bit]), prior[bit])
         belief[bit] = select(fresh, prior[bit], belief[bit])
+    ceiling, wide = _CEILING_PER_PRIOR * largest, largest > _MODEST_PRIOR
     for check in range(len(slots.syndromes)):
         first = np.int64(graph.starts[check])
         degree: Any = graph.starts[check + 1] - first
         for edge in range(degree):
             inbox[edge] = belief[graph.bits[np.uint64(first + edge)]] - select(fresh, 0.0, messages[first + edge])
         if legs.scale:
-            min_sum(inbox, outbox, degree, slots.syndromes[check], legs.scale)
+            min_sum(inbox, outbox, degree, slots.syndromes[check], legs.scale, ceiling)
         else:
             sum_product(inbox, outbox, spare, degree, slots.syndromes[check])
+            if wide:
+                unsaturate(inbox, outbox, degree, wide, ceiling)
         for edge in range(degree):
             bit, messages[first + edge] = graph.bits[np.uint64(first + edge)], outbox[edge]
             if legs.layered:

@@ -6,13 +6,13 @@ import numpy as np
 
 from framework import Array
 from framework.jit import inline, trailing_zeros
-from framework.lanes import ALL_LANES, LANES, decay, fma, log_ratio, maximum, minimum, select, splat, times_sign
+from framework.lanes import ALL_LANES, LANES, Lanes, decay, fma, log_ratio, maximum, minimum, select, splat, times_sign
 
 from .graphs import Slots, Tanner
 
 _LARGEST_LLR = 80.0  # exp(-80) is still a normal float32
 _SMALLEST_CHANCE = 1e-35
-_LARGEST_MINIMUM = 1e3
+_SATURATED = 69.0  # a reply this large is close to the end of that range
 
 
 @inline
@@ -33,8 +33,37 @@ def sum_product(inbox: Any, outbox: Any, spare: Any, degree: int, syndrome: int)
 
 
 @inline
-def min_sum(inbox: Any, outbox: Any, degree: int, syndrome: int, scale: float) -> None:
-    sign, least, second = select(syndrome, -scale, scale), splat(_LARGEST_MINIMUM), splat(_LARGEST_MINIMUM)
+def unsaturate(inbox: Any, outbox: Any, degree: int, lanes: int, ceiling: Lanes) -> None:
+    """In some lanes, redo the replies that were too large for `sum_product`: they are -log(sum(exp(-|LLR|)))."""
+    least, second, largest = ceiling, ceiling, splat(0.0)
+    for edge in range(degree):
+        size, largest = abs(inbox[edge]), maximum(largest, abs(outbox[edge]))
+        second = minimum(second, maximum(least, size))
+        least = minimum(least, size)
+    if not lanes & (largest > _SATURATED):
+        return
+    # Each sum is taken relative to its largest term. `rest` leaves out one edge of the least size.
+    rest, met = splat(0.0), 0
+    for edge in range(degree):
+        size = minimum(abs(inbox[edge]), ceiling)
+        is_least = (size <= least) & ~met
+        rest, met = rest + select(is_least, 0.0, _relative(size, second)), met | is_least
+    total = fma(rest, _relative(second, least), 1.0)
+    for edge in range(degree):
+        size = minimum(abs(inbox[edge]), ceiling)
+        others = maximum(select(size > least, total - _relative(size, least), rest), 1.0)
+        reply = select(size > least, least, second) - log_ratio(others, 1.0)
+        outbox[edge] = select(lanes & (abs(outbox[edge]) > _SATURATED), times_sign(reply, outbox[edge]), outbox[edge])
+
+
+@inline
+def _relative(size: Lanes, smaller: Lanes) -> Lanes:
+    return decay(minimum(abs(size - smaller), _LARGEST_LLR))
+
+
+@inline
+def min_sum(inbox: Any, outbox: Any, degree: int, syndrome: int, scale: float, ceiling: Lanes) -> None:
+    sign, least, second = select(syndrome, -scale, scale), ceiling, ceiling
     for edge in range(degree):
         size = abs(inbox[edge])
         sign = times_sign(sign, inbox[edge])

@@ -21,6 +21,7 @@ class Bp(Decoder):
 
     needs = frozenset({"error-model"})
     offers = frozenset({"iterations"})
+    revision = 2
     method: Literal["sum-product", "min-sum"] = param("sum-product", help="the rule at a check")
     scale: float = param(0.8, help="the factor on min-sum's messages", low=0.01, high=1)
     schedule: Literal["flooding", "layered"] = param("layered", help="all checks at once, or one after another")
@@ -64,6 +65,7 @@ class RelayBp(Decoder):
 
     needs = frozenset({"error-model"})
     offers = frozenset({"iterations"})
+    revision = 2
     iterations: int = param(80, help="of the first leg", low=1, high=10**6)
     memory: float = param(0.125, help="every bit's memory strength in the first leg", low=-1, high=1)
     legs: int = param(100, help="the most legs after the first", low=0, high=10**4)
@@ -128,6 +130,7 @@ class _Propagator(SyndromeDecoder):
         self.batch_rows = min(BATCH_ROWS, max(_BELIEFS_PER_CALL // max(model.check_matrix.shape[1], 1), 64))
 
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
+        syndromes, llrs = self.model.checked(syndromes, llrs)
         width = self.model.check_matrix.shape[1]
         total = Answers.blank(len(syndromes), width, 0)
         for start in range(0, len(syndromes), 2 * self.batch_rows):

@@ -13,6 +13,8 @@ from .graphs import BATCH_ROWS, Answers, Pairs, Retries, Slots, Tanner
 
 # Letters are x + 2z here: 1 is X, 2 is Z and 3 is Y. This order turns I, X, Y, Z into theirs, and back.
 _LETTER_ORDER = [0, 1, 3, 2]
+# Larger costs are pressed together, in order, so that a message of the largest size can still outweigh them.
+_LARGEST_PLAIN_COST = 25.0
 
 
 @plugin
@@ -21,6 +23,7 @@ class Bp4(Decoder):
 
     needs = frozenset({"stabilizers", "pauli-priors"})
     offers = frozenset({"iterations"})
+    revision = 2
     iterations: int = param(100, help="of the first attempt", low=1, high=10**6)
     schedule: Literal["flooding", "layered"] = param("layered", help="all checks at once, or one after another")
     supernode: bool = param(False, help="merge two generators on the same qubits into one node")
@@ -77,6 +80,8 @@ class _Propagator(CompiledDecoder):
         singles, pairs = self._nodes = _nodes(code.stabilizers.matrix, settings.supernode)
         with np.errstate(divide="ignore"):
             costs = np.minimum(-np.log(channel.priors(code.n)[:, _LETTER_ORDER]), CERTAIN)
+        rare = (costs > _LARGEST_PLAIN_COST) & (costs < CERTAIN)
+        costs[rare] = _LARGEST_PLAIN_COST + 2 * np.log1p((costs[rare] - _LARGEST_PLAIN_COST) / 2)
         # Measured from the identity, unless it is impossible: float32 would then lose the other letters.
         costs[:, 0] = np.minimum(costs[:, 0], costs.min(axis=1) + 1e3)
         self._priors = (costs[:, 1:] - costs[:, :1]).astype(np.float32).ravel()

@@ -66,6 +66,7 @@ class _Searcher(SyndromeDecoder):
             self._blocks.append((block.bits, leaders, Workspace(check_network(rows, group))))
 
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
+        syndromes, llrs = self.model.checked(syndromes, llrs)
         weights, parts = self.model.llrs[None] if llrs is None else llrs, []
         for bits, leaders, space in self._blocks:
             errors = leaders(syndromes)

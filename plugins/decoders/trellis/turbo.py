@@ -4,10 +4,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from framework import CompiledDecoder, Decoder, Estimate, param, plugin
+from framework import Array, CompiledDecoder, Decoder, Estimate, param, plugin
+from framework.families.checks import CERTAIN
 from framework.families.trellis import TrellisCode, Workspace
 
 from .single import BATCH_ROWS
+
+_LARGEST_TYPICAL_LLR, _SYMBOLS_SAMPLED = 12.0, 256
 
 
 @plugin
@@ -16,6 +19,7 @@ class Turbo(Decoder):
 
     needs = frozenset({"concatenation"})
     offers = frozenset({"iterations", "by-iteration"})
+    revision = 2
     iterations: int | None = param(None, help="the most; by default the code's own number, mostly 8", low=1, high=1000)
     stop: Literal["confidence", "decisions", "never"] = param(
         "confidence", help="when few wrong symbols are expected, or when an iteration changes no decision"
@@ -27,6 +31,16 @@ class Turbo(Decoder):
 
     def compile(self, code: TrellisCode, channel: Any) -> CompiledDecoder:
         return _Iterator(self, code, channel)
+
+
+def _tempered(costs: Array) -> Array:
+    """Scale down the frames whose odds would leave the range of float32. So far out, their scale hardly matters."""
+    sample = costs[:, :: max(costs.shape[1] // _SYMBOLS_SAMPLED, 1)]
+    sizes = np.abs(sample) if costs.ndim == 2 else np.diff(np.sort(sample, axis=2)[..., :2])[..., 0]
+    soft = sizes < CERTAIN / 2
+    typical = (sizes * soft).sum(axis=1, dtype=float) / np.maximum(soft.sum(axis=1), 1)
+    factors = (_LARGEST_TYPICAL_LLR / np.maximum(typical, _LARGEST_TYPICAL_LLR)).astype(np.float32)
+    return costs if (factors == 1).all() else np.ascontiguousarray((costs.T * factors).T)
 
 
 class _Iterator(CompiledDecoder):
@@ -41,7 +55,7 @@ class _Iterator(CompiledDecoder):
         settings, space, network = self._settings, self._space, self._code.network
         assert network.exchanged, "a concatenation has two trellises"
         most = settings.iterations or self._code.default_iterations
-        costs = np.ascontiguousarray(self._code.costs_of(seen, self._channel), np.float32)
+        costs = _tempered(np.ascontiguousarray(self._code.costs_of(seen, self._channel), np.float32))
         history = np.empty((most, len(costs), network.message.count), np.uint8)
         counts, rows, waiting = np.zeros(len(costs), np.int64), np.full(space.lanes, -1), 0
         while waiting < len(costs) or rows.max() >= 0:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...protocols import Array, Estimate, Layout, Observation
-from ..signals import BitOutcome, MessageCode, Reception, Transmission
+from ..signals import BitOutcome, MessageCode, Reception, Transmission, checked_symbols
 from .search import bit_count, chirps, closest_chirps, overlaps
 
 MAX_SEARCHABLE_M = 6
@@ -70,6 +70,7 @@ class ChirpCode(MessageCode):
         return bit_count(self.m)
 
     def encode(self, messages: Array) -> Array:
+        messages = checked_symbols(messages, self.k)
         return chirps(messages)
 
     def data_layout(self, channel: Any) -> Layout:

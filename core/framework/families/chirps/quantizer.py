@@ -8,9 +8,8 @@ import numpy as np
 from ...errors import InputError
 from ...parameters import Parameter
 from ...protocols import Array
-from .search import MAX_M, MAX_WIDTH, bit_count, chirps, list_search
+from .search import MAX_M, bit_count, chirps, list_search
 
-_WIDTH = Parameter(name="width", type=int, low=1, high=MAX_WIDTH)
 _M = Parameter(name="m", type=int, low=1, high=MAX_M)
 _GRID = 2.0**26
 
@@ -38,7 +37,7 @@ def canonical_lines(vectors: Any) -> Array:
 
 def quantize(vectors: Any, *, width: int = 5) -> Any:
     """The index of a close chirp for each row, or for one vector. From length 1024 on, indices are Python integers."""
-    bits = list_search(canonical_lines(vectors), width=_WIDTH.convert(width))
+    bits = list_search(canonical_lines(vectors), width=width)
     kind: Any = np.int64 if bits.shape[1] < 64 else object
     indices = bits.astype(kind) @ np.array([1 << place for place in reversed(range(bits.shape[1]))], kind)
     return indices if np.ndim(vectors) > 1 else int(indices[0])

@@ -10,10 +10,13 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
+from ...parameters import Parameter
 from ...protocols import Array
+from ..signals import Reception
 
 MAX_M = 12
 MAX_WIDTH = 1024
+_WIDTH = Parameter(name="width", type=int, low=1, high=MAX_WIDTH)
 
 
 def bit_count(m: int) -> int:
@@ -57,8 +60,11 @@ def chirps(bits: Any) -> Array:
 
 
 def _prepared(vectors: Array) -> tuple[Array, int, Array]:
+    vectors = Reception.of(vectors, (None,)).samples
     m = vectors.shape[1].bit_length() - 1
-    return np.ascontiguousarray(vectors, complex), m, np.zeros((len(vectors), bit_count(m)), np.uint8)
+    if not 1 <= m <= MAX_M or vectors.shape[1] != 2**m:
+        raise InputError(f"each row's length must be a power of two from 2 to {2**MAX_M}, not {vectors.shape[1]}")
+    return vectors, m, np.zeros((len(vectors), bit_count(m)), np.uint8)
 
 
 def list_search(vectors: Array, *, width: int = 5, project: bool = True, order: bool = True) -> Array:
@@ -66,7 +72,7 @@ def list_search(vectors: Array, *, width: int = 5, project: bool = True, order: 
     from ._list_kernels import search_plain, search_projected
 
     vectors, m, bits = _prepared(vectors)
-    (search_projected if project else search_plain)(vectors, m, width, order, bits)
+    (search_projected if project else search_plain)(vectors, m, _WIDTH.convert(width), bool(order), bits)
     return bits
 
 
@@ -74,8 +80,10 @@ def dechirped(vectors: Array, bits: Array) -> Array:
     """The same S, with the b that fits each vector best."""
     from ._search_kernels import dechirp
 
-    vectors, m, _ = _prepared(vectors)
-    bits = bits.copy()
+    vectors, m, blank = _prepared(vectors)
+    bits = _checked(bits)[0].copy()
+    if bits.shape != blank.shape:
+        raise InputError(f"expected bits of shape {blank.shape} for these vectors, not {bits.shape}")
     dechirp(vectors, m, bits)
     return bits
 

@@ -1,10 +1,8 @@
 """A circuit's place in the chain. The decoder sees detection events, and answers with observable flips."""
 
-import re
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import attrs
@@ -12,35 +10,12 @@ import numpy as np
 
 from ...algebra import Bits
 from ...errors import InputError, PluginError
-from ...formats.text import read_text
+from ...formats.stim_text import parse_stim, stim_cause
 from ...parameters import param, plugin
 from ...protocols import Array, Channel, Code, Estimate, Layout, Observation, Outcome
 from .models import CircuitModel, check_size
 
 _CIRCUITS_KEPT = 4
-
-
-def read_stim_file(path: Path) -> Any:
-    """A `stim.Circuit`, or a `stim.DetectorErrorModel`."""
-    import stim
-
-    text = re.sub("#.*", "", read_text(path))
-    is_model = path.suffix.lower() == ".dem" or re.search(r"^\s*error\s*[(\[]", text, re.MULTILINE)
-    kind = stim.DetectorErrorModel if is_model else stim.Circuit
-    try:
-        return kind(text)
-    except (ValueError, IndexError) as error:
-        cause = _first_sentences(error)
-    for number, line in enumerate(text.split("\n"), 1):
-        try:
-            kind("" if re.search("[{}]", line) else line)
-        except (ValueError, IndexError):
-            raise InputError(f"{path}, line {number}: {cause}") from None
-    raise InputError(f"{path}: {cause}")
-
-
-def _first_sentences(error: Exception) -> str:
-    return " ".join(str(error).split("\n\n")[0].split())[:300]
 
 
 @attrs.frozen(eq=False)
@@ -54,6 +29,12 @@ class CircuitChannel(Channel):
 
     def check(self, code: Any) -> None:
         code.error_model(self)
+
+    def random_stream(self) -> str:
+        import stim
+
+        build: str = stim.Circuit.__module__.rpartition("_")[2]  # its streams also depend on the width of its vectors
+        return f"stim {stim.__version__}" + f"/{build}" * (build != "sse2")
 
     def apply(self, sent: _Shots, rng: np.random.Generator) -> tuple[Bits, Bits]:
         source, seed = sent.code.error_model(self).source, int(rng.integers(2**63))
@@ -108,7 +89,7 @@ class CircuitCode(Code):
             try:
                 self._models[channel] = CircuitModel.of(self.noisy_circuit(channel))
             except (ValueError, IndexError) as error:
-                raise InputError(_first_sentences(error)) from None
+                raise InputError(stim_cause(error)) from None
         return self._models[channel]
 
     def emit(self, shots: int, rng: np.random.Generator) -> _Shots:
@@ -125,13 +106,13 @@ class CircuitCode(Code):
         return Outcome(code=self, truth=truth, estimate=estimate, wrong=wrong)
 
     def data_layout(self, channel: Channel) -> Layout:
-        return Layout(kind="bits", width=self._plain.num_detectors)
+        return Layout(kind="bits", width=self._plain.num_detectors, observables=self.k)
 
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
         return {"p": (0.001, 0.002, 0.005, 0.01)}
 
     def facts(self) -> dict[str, Any]:
-        return super().facts() | {"detectors": self._plain.num_detectors}
+        return super().facts() | {"detectors": self._plain.num_detectors, "observables": self.k}
 
     def circuit(self) -> str:
         return str(self._plain)
@@ -148,4 +129,4 @@ class DetectorModel(CircuitCode):
     def noisy_circuit(self, channel: Any) -> Any:
         import stim
 
-        return stim.DetectorErrorModel(self.text)
+        return parse_stim(self.text, [stim.DetectorErrorModel], "the model")

@@ -1,16 +1,16 @@
-"""Between stim's detector error models and `ErrorModel`."""
+"""A circuit's errors as an `ErrorModel`."""
 
-from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
 import attrs
 import numpy as np
 
-from ...algebra import BinaryMatrix, Bits, LinearMap
+from ...algebra import BinaryMatrix, LinearMap
 from ...errors import InputError
-from ...protocols import Estimate
-from ..checks import CheckBlock, ErrorModel, LogicalFlips, SyndromeDecoder
+from ...protocols import Array, Estimate
+from ..checks import CheckBlock, ErrorModel, LogicalFlips, Mechanisms, SyndromeDecoder
+from .dem import mechanisms_of, model_text
 
 MAX_DETECTORS = 1_000_000
 MAX_OPERATIONS = 50_000_000
@@ -35,17 +35,6 @@ def _operations(source: Any) -> int:
     )
 
 
-def _mechanisms(model: Any, split: bool) -> Iterator[tuple[float, frozenset[str]]]:
-    for line in str(model.flattened()).splitlines():
-        if line.startswith("error"):
-            chance, targets = line.rpartition("(")[2].split(")")
-            for piece in targets.split("^") if split else [targets.replace("^", "")]:
-                odd: set[str] = set()
-                for target in piece.split():
-                    odd ^= {target}
-                yield float(chance), frozenset(odd)
-
-
 @attrs.frozen(kw_only=True, eq=False, slots=False)
 class CircuitModel(ErrorModel):
     """A bit for each distinct effect of an error. `source` is the circuit or model that stim samples."""
@@ -53,29 +42,26 @@ class CircuitModel(ErrorModel):
     source: Any
 
     @classmethod
-    def of(cls, source: Any, *, split: bool = False) -> "CircuitModel":
-        merged: dict[frozenset[str], float] = {}
-        for chance, effect in _mechanisms(_model_of(source, split), split):
-            if effect and chance:
-                merged[effect] = merged.get(effect, 0.0) * (1 - 2 * chance) + chance
+    def of(cls, source: Any) -> "CircuitModel":
+        return cls._with_bits(source, *mechanisms_of(_model_of(source, split=False)).merged())
 
-        def matrix(letter: str, rows: int) -> BinaryMatrix:
-            supports = [[int(name[1:]) for name in effect if name[0] == letter] for effect in merged]
-            return BinaryMatrix.from_supports(supports, rows).T
-
-        checks, observables = matrix("D", source.num_detectors), matrix("L", source.num_observables).to_bits()
-        chances = np.array(list(merged.values()))
+    @classmethod
+    def _with_bits(cls, source: Any, effects: BinaryMatrix, chances: Array) -> "CircuitModel":
+        checks, flips = (
+            effects.T.take_rows(rows) for rows in np.split(np.arange(effects.shape[1]), [source.num_detectors])
+        )
+        blocks = [CheckBlock.covering(checks)]
         return cls(
-            check_matrix=checks,
-            blocks=[CheckBlock.covering(checks)],
-            probabilities=chances,
-            observables=observables,
-            source=source,
+            check_matrix=checks, blocks=blocks, probabilities=chances, observables=flips.to_bits(), source=source
         )
 
     @cached_property
+    def mechanisms(self) -> Mechanisms:
+        return mechanisms_of(_model_of(self.source, split=True)).with_whole_edges()
+
+    @cached_property
     def _graph(self) -> "CircuitModel":
-        return CircuitModel.of(self.source, split=True)
+        return self._with_bits(self.source, *self.mechanisms.merged(split=True))
 
     @cached_property
     def _flips_of(self) -> LinearMap:
@@ -92,7 +78,7 @@ class CircuitModel(ErrorModel):
         return attrs.evolve(estimate, value=LogicalFlips.of(self._flips_of(estimate.value)))
 
 
-def _model_of(source: Any, split: bool) -> Any:
+def _model_of(source: Any, *, split: bool) -> Any:
     if not hasattr(source, "detector_error_model"):
         return source
     return source.detector_error_model(
@@ -101,22 +87,11 @@ def _model_of(source: Any, split: bool) -> Any:
 
 
 def detector_error_model(model: ErrorModel) -> Any:
-    """As stim has it, with errors split into edges where they can be."""
+    """As stim has it, with errors that are no edges split into edges where they can be."""
     import stim
 
+    text = model_text(model.mechanisms.with_whole_edges())
     if isinstance(model, CircuitModel):
-        return _model_of(model.source, True)
-    observables = model.observables or Bits.zeros(0, len(model.probabilities))
-    checks, flips = model.check_matrix.T, BinaryMatrix.of(observables).T
-
-    def names(letter: str, indices: Iterable[int]) -> str:
-        return "".join(f" {letter}{index}" for index in indices)
-
-    lines = [
-        f"error({chance}){names('D', checks.row(bit))}{names('L', flips.row(bit))}"
-        for bit, chance in enumerate(model.probabilities)
-    ]
-    ends = [f"detector D{checks.shape[1] - 1}"] * bool(checks.shape[1]) + [
-        f"logical_observable L{len(observables) - 1}"
-    ]
-    return stim.DetectorErrorModel("\n".join(lines + ends))
+        places = model.source.get_detector_coordinates().items()
+        text += "".join(f"detector({', '.join(map(str, place))}) D{index}\n" for index, place in places if place)
+    return stim.DetectorErrorModel(text)

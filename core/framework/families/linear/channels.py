@@ -11,6 +11,7 @@ from ..checks import CERTAIN
 from ..signals import Transmission, bits_of, random_bits
 
 _CAPACITY_BITS = 240_000
+_TYPICAL_AFTER_SCALING = 2.0**15
 
 
 def checked_llrs(seen: Any, width: int) -> Array:
@@ -21,8 +22,19 @@ def checked_llrs(seen: Any, width: int) -> Array:
     if llrs.size and not -CERTAIN <= llrs.min() <= llrs.max() <= CERTAIN:
         if np.isnan(llrs).any():
             raise InputError("an LLR is NaN")
-        llrs = llrs.clip(-CERTAIN, CERTAIN)
+        llrs = _within_range(llrs)
     return np.ascontiguousarray(llrs, np.float32)
+
+
+def _within_range(llrs: Array) -> Array:
+    """A few huge LLRs mean certainty, and are cut. A row that is huge throughout, as in fixed point, is scaled."""
+    rows = llrs.astype(float)
+    sizes = np.sort(np.abs(rows), axis=1)
+    zeros, below_largest = (sizes == 0).sum(axis=1), (sizes < sizes[:, -1:]).sum(axis=1)
+    typical = sizes[np.arange(len(rows)), np.maximum(zeros + below_largest - 1, 0) // 2]
+    scaled = (sizes[:, -1] > CERTAIN) & (below_largest > zeros) & (typical > _TYPICAL_AFTER_SCALING)
+    halvings = np.where(scaled, np.frexp(typical / _TYPICAL_AFTER_SCALING)[1], 0)
+    return np.asarray(np.ldexp(rows, -halvings[:, None]).clip(-CERTAIN, CERTAIN))
 
 
 @attrs.frozen(eq=False)

@@ -16,7 +16,7 @@ from ...protocols import Array, Check, Decoder, Estimate, Layout, Observation
 from ..checks import CheckCode, ErrorModel, SyndromeDecoder
 from ..signals import MessageCode, Transmission, random_bits
 from .channels import NoisySymbols, checked_llrs
-from .encoders import Encoder
+from .encoders import Encoder, PuncturedEncoder
 
 MAX_LENGTH = 200_000
 _MOST_ENUMERATED_BITS = 20
@@ -94,6 +94,11 @@ class LinearCode(BinaryCode, CheckCode):
         full[:, self._sent] = llrs
         return full
 
+    @cached_property
+    def without_punctured(self) -> "LinearCode":
+        """The same code by checks on the bits that are sent, for decoders to which every bit counts as weight."""
+        return _SentBits(self) if self.punctured else self
+
     def error_model(self, channel: Any) -> ErrorModel:
         chances = np.full(self.check_matrix.shape[1], getattr(channel, "crossover", 0.5))
         return _HardDecisions(check_matrix=self.check_matrix, blocks=self.blocks, probabilities=chances, code=self)
@@ -144,6 +149,14 @@ class LinearCode(BinaryCode, CheckCode):
             Check(name="checks", passed=valid == 64, detail=f"{valid} of 64 random codewords meet them"),
             Check(name="messages", passed=read == 64, detail=f"{read} of 64 are read back"),
         ]
+
+
+class _SentBits(LinearCode):
+    def __init__(self, code: LinearCode) -> None:
+        self._code = code
+
+    def build(self) -> Encoder:
+        return PuncturedEncoder(self._code.encoder, self._code.punctured)
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)

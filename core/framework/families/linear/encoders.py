@@ -2,6 +2,7 @@
 
 import heapq
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +11,7 @@ from ...algebra import BinaryMatrix, Bits, LinearMap, null_space, reduced_rows
 from ...algebra.gf2 import set_bits
 from ...errors import InputError
 from ...protocols import Array
+from ..signals import checked_symbols
 
 MAX_DENSE_ENTRIES = 2**27
 _MOST_DENSE_ROWS, _HEAVY_COLUMN = 256, 24
@@ -69,6 +71,7 @@ class GeneratorEncoder(Encoder):
         self._unmix = LinearMap(Bits.from_ints([row & (2**k - 1) for row in basis.values()], k).transposed())
 
     def encode(self, messages: Array) -> Array:
+        messages = checked_symbols(messages, self.k)
         return np.asarray(self._encode(Bits.of(messages)))
 
     def messages_of(self, words: Array) -> Array:
@@ -96,11 +99,35 @@ class SystematicEncoder(Encoder):
     def encode(self, messages: Array) -> Array:
         from ._encoder_kernel import add_up
 
+        messages = checked_symbols(messages, self.k)
         # An odd number of words to a row, since strides of a power of two collide in the cache.
         places = np.zeros((self._sources.shape[1], 8 * (-(-len(messages) // 8) | 1)), np.uint8)
         places[self.information, : len(messages)] = messages.T
         add_up(self._targets, self._sources.indptr, self._sources.indices, places.view(np.uint64))
         return np.ascontiguousarray(places[: self.check_matrix.shape[1], : len(messages)].T)
+
+
+class PuncturedEncoder(Encoder):
+    """A code without some of its columns. Its checks are the sums of the old ones in which those columns cancel."""
+
+    is_systematic = False
+
+    def __init__(self, whole: Encoder, punctured: Sequence[int]) -> None:
+        width = whole.check_matrix.shape[1]
+        self._whole, self._sent, self.information = whole, np.delete(np.arange(width), punctured), whole.information
+        solved, rest = reduced_rows(whole.check_matrix, sum(1 << int(column) for column in punctured))
+        rules, self.check_matrix = (
+            BinaryMatrix.of(Bits.from_ints(rows, width)).take_columns(self._sent) for rows in ([*solved.values()], rest)
+        )
+        self._solved, self._solve = list(solved), LinearMap(rules)
+
+    def encode(self, messages: Array) -> Array:
+        return self._whole.encode(messages).take(self._sent, axis=1)
+
+    def messages_of(self, words: Array) -> Array:
+        full = np.zeros((len(words), self._whole.check_matrix.shape[1]), np.uint8)
+        full[:, self._sent], full[:, self._solved] = words, np.asarray(self._solve(Bits.of(words)))
+        return self._whole.messages_of(full)
 
 
 def _triangulate(rows: list[list[int]], columns: list[list[int]]) -> tuple[list[tuple[int, int]], list[int]]:

@@ -17,6 +17,7 @@ from ...algebra import Bits
 from ...errors import InputError, PluginError
 from ...protocols import Array, Channel, Check, Decoder, Estimate, Layout, Observation
 from ..checks import CERTAIN, LogicalFlips
+from ..signals import checked_symbols
 from ..stabilizer import PauliErrors, PauliFrames, PauliOutcome
 from ..trellis import Network, Region, Section, Trellis, TrellisCode
 from .seeds import Seed, letters_of
@@ -50,6 +51,11 @@ class Stage:
         """Push (rows, n) letters x + 2z through the encoder, in place."""
         from ._frame_kernel import apply_steps
 
+        if (
+            checked_symbols(letters, None, size=4, name="letters") is not letters
+            or not 0 <= self.wires.min() <= self.wires.max() < letters.shape[1]
+        ):
+            raise InputError("the letters must be a contiguous (rows, n) array of bytes, with a column for each wire")
         frames = np.ascontiguousarray(self.frames[::-1] if inverse else self.frames)
         apply_steps(self.seed.tables[inverse], np.ascontiguousarray(self.memory), frames, letters)
 
@@ -126,7 +132,7 @@ class QuantumTrellisCode(TrellisCode):
 
     def encoded(self, letters: Array) -> Array:
         """What the encoder makes of (rows, n) letters."""
-        letters = letters.copy()
+        letters = checked_symbols(letters, self.n, size=4, name="letters").copy()
         for stage in self.stages:
             stage.apply(letters)
         return letters

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...protocols import Array, Layout, Observation
 from ..constellations import Constellation
-from ..signals import MessageCode, Reception, Transmission, numbers_of
+from ..signals import MessageCode, Reception, Transmission, checked_symbols, numbers_of
 
 _TOLERANCE = 1e-9
 _MOST_DIFFERENCES = 10**6
@@ -80,6 +80,7 @@ class CodebookCode(SpaceTimeCode):
         return len(self.codebook).bit_length() - 1
 
     def encode(self, messages: Array) -> Array:
+        messages = checked_symbols(messages, self.k)
         return self.codebook.take(numbers_of(messages, self.k)[:, 0], axis=0)
 
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
@@ -129,6 +130,7 @@ class LinearSpaceTimeCode(SpaceTimeCode):
         return np.asarray(flat).view(complex).reshape(*symbols.shape[:-1], self.antennas, self.n)
 
     def encode(self, messages: Array) -> Array:
+        messages = checked_symbols(messages, self.k)
         return self.codewords(self._points.take(numbers_of(messages, self.symbol_bits)))
 
     @cached_property

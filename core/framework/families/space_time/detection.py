@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...protocols import Array
-from ..signals import Reception
+from ..signals import Reception, checked_symbols
 from .codes import LinearSpaceTimeCode
 
 
@@ -56,6 +56,8 @@ class Detector:
 
         samples, gains = self.read(seen)
         rows, k = len(samples), self._code.k
+        if not (0 <= margin < np.inf and max_nodes >= 1) or (priors is not None and not margin):
+            raise InputError("max_nodes must be at least 1, and the margin finite, and above 0 if there are priors")
         given = np.zeros((rows if margin else 0, k)) if priors is None else np.asarray(priors, float)
         if priors is not None and (given.shape != (rows, k) or np.isnan(given).any()):
             raise InputError(f"the priors must be LLRs of shape {(rows, k)}")
@@ -85,8 +87,12 @@ class Detector:
         """Each symbol's likeliest label, given the true labels of all the others."""
         from ._detection_kernels import decide_alone
 
+        gram, matched = self._normal_equations(seen)
+        sent = checked_symbols(sent, len(self._code.dispersion), size=len(self._places), name="labels")
+        if len(sent) != len(gram):
+            raise InputError(f"there are {len(gram)} rows of samples, but {len(sent)} of labels")
         labels = np.empty(sent.shape, np.int64)
-        decide_alone(*self._normal_equations(seen), self._places, sent.astype(np.int64), labels)
+        decide_alone(gram, matched, self._places, sent.astype(np.int64), labels)
         return labels
 
     def _normal_equations(self, seen: Any) -> tuple[Array, Array]:

@@ -18,6 +18,7 @@ from ..checks import CheckBlock, CheckCode, ErrorModel, LogicalFlips
 from .distance import distance_bound, exact_distance
 from .encoder import encoder_circuit
 from .group import Stabilizers
+from .model import PauliModel
 from .noise import PauliChannel, PauliErrors, PauliFrames
 
 _MOST_QUBITS_LISTED = 32
@@ -98,11 +99,7 @@ class StabilizerCode(CheckCode):
     def error_model(self, channel: Any) -> ErrorModel:
         if not hasattr(channel, "priors"):
             raise InputError("the decoder needs each qubit's error probabilities, which only a Pauli channel gives")
-        _, x, y, z = channel.priors(self.n).T
-        chances = np.concatenate([x + y, y + z]).clip(max=1)
-        return ErrorModel(
-            check_matrix=self.check_matrix, blocks=self.blocks, probabilities=chances, observables=self._observables
-        )
+        return PauliModel.of(self.check_matrix, self.blocks, self._observables, channel.priors(self.n))
 
     @cached_property
     def _observables(self) -> Bits:

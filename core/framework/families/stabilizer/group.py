@@ -11,6 +11,7 @@ from ...algebra.gf2 import set_bits
 from ...algebra.matrix import integer_rows
 from ...algebra.paulis import anticommute, swap_halves
 from ...errors import InputError
+from ...formats.paulis import counted_from_zero
 from ...protocols import Array
 
 MAX_QUBITS = 50_000
@@ -53,7 +54,8 @@ class Stabilizers:
             one, other = clashes.entry_rows[0], clashes.indices[0]
             raise InputError(
                 f"generators {self.name_of(one)} and {self.name_of(other)} do not commute; "
-                "assisted=true makes an entanglement-assisted code of them"
+                "if they are the gauge operators of a subsystem code, which is not supported, give its stabilizers and "
+                "one commuting half of them; assisted=true makes an entanglement-assisted code instead"
             )
         if signs is not None and self.commuting:
             for index in np.flatnonzero(self.signs != self._given_signs)[:1]:
@@ -65,7 +67,7 @@ class Stabilizers:
     @classmethod
     def from_paulis(cls, generators: Sequence[Any], *, assisted: bool = False) -> "Stabilizers":
         matrix, signs = parse_paulis(generators)
-        return cls(matrix, signs=signs, assisted=assisted)
+        return cls(counted_from_zero(matrix, generators, "the generators"), signs=signs, assisted=assisted)
 
     @classmethod
     def from_css(cls, hx: Any, hz: Any, *, assisted: bool = False, logicals: Any = None) -> "Stabilizers":

@@ -8,6 +8,7 @@ import stim
 
 from ...algebra import BinaryMatrix, Bits
 from ...errors import InputError
+from ...formats.stim_text import parse_stim
 from ...protocols import Array, Check, Estimate
 from .noise import PauliErrors, PauliFrames
 
@@ -37,10 +38,7 @@ def verify_encoder(code: "StabilizerCode", text: str | None) -> list[Check]:
 
 def _unitary_part(text: str, size: int) -> Any:
     """A user's circuit as gates on |0>, with resets allowed before a qubit's first gate."""
-    try:
-        given = stim.Circuit(text)
-    except (ValueError, IndexError) as error:
-        raise InputError(f"stim cannot read the circuit: {' '.join(str(error).split())}") from None
+    given = parse_stim(text, [stim.Circuit], "stim cannot read the circuit")
     if given.num_qubits > size:
         raise InputError(f"the circuit uses {given.num_qubits} qubits, but the code has {size}")
     if _gate_count(given) > _MOST_GATES:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...protocols import Array
-from ..signals import bits_of
+from ..signals import bits_of, checked_symbols
 from .sections import Section
 
 MAX_BRANCH_BITS = 16
@@ -29,6 +29,14 @@ class Machine:
     size: int = 2
     closing: Array = attrs.field(factory=lambda: np.zeros(0, np.int64))
     tail: int = 0
+
+    def __attrs_post_init__(self) -> None:
+        states, inputs = np.shape(self.next_states)
+        checked_symbols(self.next_states, inputs, size=states, name="next states")
+        if self.tail:
+            checked_symbols(self.closing, states, size=inputs, name="closing inputs")
+        if np.ndim(self.outputs) != 3 or np.shape(self.outputs)[:2] != (states, inputs) or self.tail < 0:
+            raise InputError(f"the outputs must have shape ({states}, {inputs}, width), and the tail be at least 0")
 
     @classmethod
     def from_octal(cls, generators: Sequence[Sequence[int]], feedback: Sequence[int] | None = None) -> "Machine":
@@ -82,6 +90,7 @@ class Machine:
         """From (rows, steps) inputs, the (rows, steps + tail, width) outputs."""
         from ._machine_kernel import walk
 
+        inputs = checked_symbols(inputs, None, size=min(self.next_states.shape[1], 256), name="inputs")
         found = np.empty((len(inputs), inputs.shape[1] + self.tail, self.width), np.uint8)
         next_states, outputs, closing = (
             np.ascontiguousarray(table, np.uint32) for table in (self.next_states, self.outputs, self.closing)

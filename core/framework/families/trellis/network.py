@@ -1,5 +1,6 @@
 """One or two trellises, wired to the channel, to the message and to each other."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import attrs
 import numpy as np
 
+from ...errors import InputError
 from ...protocols import Array, Channel, Code
 from .sections import Trellis
 
@@ -88,6 +90,9 @@ class Workspace:
         self.network, self.lanes = network, LANES
         self._programs, scratches = zip(*(trellis.compiled for trellis in network.trellises), strict=True)
         slots = max(region.end for region in (network.channel, network.message, network.exchanged) if region)
+        for section, wiring in (run for trellis in network.trellises for run in trellis.runs if run[1].size):
+            if wiring.min() < 0 or (wiring + section.sizes).max() > slots:
+                raise InputError("a trellis is wired to a slot outside its network's regions")
         self._sides = lane_zeros(2, slots)
         self._sides[:] = 1
         self._scratch, self._least = lane_zeros(max(scratches)), lane_zeros(1)
@@ -104,7 +109,20 @@ class Workspace:
         """Put some rows of costs, as `TrellisCode.costs_of` gives them, into some lanes."""
         from ._kernels import place_costs
 
-        table = np.ascontiguousarray(costs, np.float32).reshape(len(costs), region.count, -1)
+        table, rows, lanes = np.ascontiguousarray(costs, np.float32), np.asarray(rows), np.asarray(lanes)
+        if table.shape[1:] not in (
+            (region.count, region.size),
+            *[(region.count,), (region.count, 1)] * (region.size == 2),
+        ):
+            raise InputError(f"expected costs of shape (rows, {region.count}, {region.size}), not {table.shape}")
+        if (
+            rows.ndim != 1
+            or rows.shape != lanes.shape
+            or not _are_below(rows, len(table))
+            or not _are_below(lanes, self.lanes)
+        ):
+            raise InputError(f"expected a lane below {self.lanes} for each of some rows below {len(table)}")
+        table = table.reshape(len(table), region.count, math.prod(table.shape[2:]))
         place_costs(table, rows, lanes, self.chances(region, side), as_chances)
 
     def run(self, trellis: int) -> None:
@@ -175,3 +193,7 @@ class Workspace:
         found = found[message.start : message.end].reshape(message.count, -1)
         chances = np.exp(found - found.max(axis=1, keepdims=True))
         return np.asarray(chances / chances.sum(axis=1, keepdims=True))
+
+
+def _are_below(indices: Array, end: int) -> bool:
+    return indices.dtype.kind in "iu" and bool(((indices >= 0) & (indices < end)).all())

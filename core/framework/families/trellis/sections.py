@@ -8,6 +8,7 @@ serves every code. Branch weights are built port by port, which shares common fa
 backwards gives extrinsic chances without any division.
 """
 
+import itertools
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -39,6 +40,12 @@ class Section:
     states: tuple[int, int]
     silent: int = 0
 
+    def __attrs_post_init__(self) -> None:
+        columns = [self.sources, self.targets, *np.transpose(self.labels)]
+        for column, size in itertools.zip_longest(columns, [*self.states, *self.sizes], fillvalue=0):
+            if np.shape(column) != np.shape(self.sources) or not 0 <= np.min(column) <= np.max(column) < size:
+                raise InputError("a section's branches must lie within its states and the sizes of its ports")
+
 
 class Program(NamedTuple):
     runs: Array  # (runs, 3): section, steps, first entry of the wiring
@@ -56,6 +63,12 @@ class Trellis:
     runs: Sequence[tuple[Section, Array]]
 
     def __attrs_post_init__(self) -> None:
+        steps = [(section, wiring) for section, wiring in self.runs if len(wiring)]
+        if not steps or any(np.shape(wiring)[1:] != (len(section.sizes),) for section, wiring in steps):
+            raise InputError("a trellis needs a step, and each step a slot for each port")
+        ends = [(one.states[1], other.states[0]) for (one, _), (other, _) in itertools.pairwise(steps)]
+        if any(len(set(pair)) > 1 for pair in [*ends, *(one.states for one, wiring in steps if len(wiring) > 1)]):
+            raise InputError("each step of a trellis must start in as many states as the last one ended in")
         if self.stored_states > MAX_STORED_STATES:
             raise InputError(
                 f"a trellis of {self.stored_states:,} states in all is above the limit of {MAX_STORED_STATES:,}"

@@ -66,6 +66,8 @@ class CosetLeaders:
     """Gives some error for each syndrome, by substitution in the rows of `minimal_span`, which are sorted by end."""
 
     def __init__(self, rows: BinaryMatrix, origins: BinaryMatrix) -> None:
+        if rows.shape[0] != origins.shape[0] or not rows.row_weights.all():
+            raise InputError("expected the two matrices that minimal_span returns")
         self._rows, self._reduce = rows, LinearMap(origins)
 
     def syndromes(self, given: Bits) -> Array:

@@ -1,4 +1,4 @@
-"""Decoding from a syndrome: the view that table, guessing, matching and message-passing decoders share."""
+"""The error model, and the codes and decoders that meet at it."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -8,10 +8,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ..algebra import BinaryMatrix, Bits, LinearMap, independent_rows
-from ..protocols import Array, Code, CompiledDecoder, Estimate
-
-__all__ = ["CERTAIN", "CheckBlock", "CheckCode", "ErrorModel", "LogicalFlips", "SyndromeDecoder"]
+from ...algebra import BinaryMatrix, Bits, LinearMap, independent_rows
+from ...errors import InputError
+from ...protocols import Array, Code, CompiledDecoder, Estimate
+from .mechanisms import Mechanisms
 
 CERTAIN = 1e6  # the LLR of what cannot be otherwise
 
@@ -65,6 +65,29 @@ class ErrorModel:
     def llrs(self) -> Array:
         with np.errstate(divide="ignore"):
             return np.asarray(np.clip(np.log1p(-self.probabilities) - np.log(self.probabilities), -CERTAIN, CERTAIN))
+
+    @cached_property
+    def mechanisms(self) -> Mechanisms:
+        """The independent causes of e, which say how its bits correlate. By default each bit is one."""
+        owners, detectors = np.arange(len(self.probabilities)), self.check_matrix.shape[0]
+        return Mechanisms(
+            chances=self.probabilities, pieces=self._effects_of_bits(), owners=owners, detectors=detectors
+        )
+
+    def _effects_of_bits(self) -> BinaryMatrix:
+        flips = [] if self.observables is None else [BinaryMatrix.of(self.observables)]
+        return BinaryMatrix.vstack([self.check_matrix, *flips]).T
+
+    def checked(self, syndromes: Any, llrs: Any) -> tuple[Bits, Array | None]:
+        """The arguments of `SyndromeDecoder.correct`, in a form that a kernel can trust."""
+        checks, bits = self.check_matrix.shape
+        syndromes = Bits.of(syndromes, checks)
+        if llrs is None:
+            return syndromes, None
+        llrs = np.asarray(llrs)
+        if llrs.shape != (len(syndromes), bits) or llrs.dtype.kind not in "iuf":
+            raise InputError(f"expected real LLRs of shape {(len(syndromes), bits)}, not {llrs.shape} of {llrs.dtype}")
+        return syndromes, np.ascontiguousarray(llrs, np.float32)
 
     def decode(self, seen: Any, decoder: "SyndromeDecoder") -> Estimate:
         """Turn what a decoder is shown into syndromes, and its guess at e into the answer that the code judges."""

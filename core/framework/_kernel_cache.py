@@ -1,0 +1,94 @@
+"""Compiled kernels on disk. Whatever is wrong with the cache costs a compilation, and no more.
+
+numba keeps one index for all versions of a function, and writes it before the code that it points to. A failed write,
+or two processors writing at once, can so leave it pointing to the wrong code. Here a file's name is a digest of
+everything that its code depends on, so a file is either right or absent.
+"""
+
+import hashlib
+import pickle
+import sys
+import zlib
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numba
+from numba.core import caching, serialize
+
+
+def attach_cache(dispatcher: Any) -> None:
+    # With no writable folder, no source file, or a numba that has moved these parts, each process compiles for itself.
+    with suppress(Exception):
+        dispatcher._cache = _Cache(dispatcher.py_func)
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        sources = self._impl.locator.get_source_stamp(), _helpers_stamp(function.__module__)
+        self._cache_file = _Files(Path(self.cache_path), self._impl.filename_base, _digest(sources))
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with suppress(Exception):
+            return super().load_overload(signature, context)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
+class _Files:
+    """A key names a signature and a processor."""
+
+    def __init__(self, folder: Path, function: str, sources: str) -> None:
+        self._folder, self._function, self._sources = folder, function, sources
+
+    def load(self, key: Any) -> Any:
+        checksum, content = self._entry(key).load(key)
+        return pickle.loads(content) if zlib.crc32(content) == checksum else None
+
+    def save(self, key: Any, compiled: Any) -> None:
+        current, name = f"{self._function}.{self._sources}.", self._name(key)
+        for path in self._folder.glob(f"{self._function}.*.nb[ic]"):
+            if path.name.startswith(name) or not path.name.startswith(current):  # damaged, or of older sources
+                path.unlink(missing_ok=True)
+        content = serialize.dumps(compiled)
+        self._entry(key).save(key, (zlib.crc32(content), content))
+
+    def flush(self) -> None:
+        for path in self._folder.glob(f"{self._function}.*.nb[ic]"):
+            path.unlink(missing_ok=True)
+
+    def _name(self, key: Any) -> str:
+        signature, *rest = key
+        return f"{self._function}.{self._sources}.{_digest(str(signature), rest, numba.__version__)}"
+
+    def _entry(self, key: Any) -> Any:
+        return caching.IndexDataCacheFile(str(self._folder), self._name(key), self._sources)
+
+
+def _digest(*content: Any) -> str:
+    return hashlib.sha256(repr(content).encode()).hexdigest()[:12]
+
+
+def _helpers_stamp(module: str) -> list[tuple[str, int]]:
+    """Checksums of the modules whose functions and classes a module uses, within its package and this one."""
+    packages, found, waiting = {module.partition(".")[0], "framework"}, {module}, [module]
+    while waiting:
+        for value in list(getattr(sys.modules.get(waiting.pop()), "__dict__", {}).values()):
+            name = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
+            if isinstance(name, str) and name.partition(".")[0] in packages and name not in found:
+                found.add(name)
+                waiting += [name] * (not isinstance(value, ModuleType))  # a package's contents depend on what ran
+    return [(name, _checksum(name)) for name in sorted(found)]
+
+
+@cache
+def _checksum(module: str) -> int:
+    try:
+        return zlib.crc32(Path(sys.modules[module].__file__ or "").read_bytes())
+    except (OSError, KeyError, AttributeError):
+        return 0

@@ -1,0 +1,72 @@
+"""From a decoder's answers to a chunk's row of sums."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..errors import PluginError
+from ..protocols import Array, Estimate
+from . import batches
+
+
+@attrs.frozen(eq=False)
+class Scores:
+    """An entry for each row. `figures` has an array for each figure that the metrics report."""
+
+    failed: Array
+    gave_up: Array | None
+    figures: Sequence[Array]
+
+    @classmethod
+    def joined(cls, slices: Sequence["Scores"]) -> "Scores":
+        gave_up = [np.zeros_like(one.failed, bool) if one.gave_up is None else one.gave_up for one in slices]
+        figures = [np.concatenate(arrays) for arrays in zip(*(one.figures for one in slices), strict=True)]
+        return cls(np.concatenate([one.failed for one in slices]), np.concatenate(gave_up), figures)
+
+    def copy(self) -> "Scores":
+        """A decoder may use its arrays again in its next call."""
+        return Scores.joined([self])
+
+    def sums(self, shots: int, weights: Array | None, *, listed: bool) -> list[float]:
+        """A row of a report's table. A listing's weights are chances, not numbers of shots."""
+        failures, repeats = _sums(self.failed, weights), None if listed else weights
+        abandoned = 0.0 if self.gave_up is None else _sums(self.gave_up, repeats)[0]
+        row = [shots, (_sums(self.failed, None) if listed else failures)[0], abandoned, 0.0]
+        for values in self.figures:
+            row += failures if values is self.failed else _sums(values, weights)
+        return row
+
+
+def as_estimate(answer: Any, rows: int) -> Estimate:
+    """A decoder's answer, which may be a bare array, checked to have a row for each one given."""
+    estimate = answer if isinstance(answer, Estimate) else Estimate(value=answer)
+    if (found := batches.row_count(estimate.value)) != rows:
+        what = f"{found} rows" if found else f"{type(estimate.value).__name__}, not an array,"
+        raise PluginError(f"decode returned {what} for a batch of {rows}")
+    flags = estimate.gave_up
+    if flags is not None and not (isinstance(flags, np.ndarray) and flags.shape == (rows,) and flags.dtype == bool):
+        raise PluginError(f"gave_up must be a boolean array of shape ({rows},)")
+    return estimate
+
+
+def checked_scores(scores: Any, rows: int, *, rate: bool = False) -> Array:
+    if not isinstance(scores, np.ndarray) or scores.shape != (rows,) or scores.dtype.kind not in "biuf":
+        found = f"shape {scores.shape} of {scores.dtype}" if isinstance(scores, np.ndarray) else type(scores).__name__
+        raise PluginError(f"scores must be a real array of shape ({rows},), not {found}")
+    if scores.dtype.kind == "f" and not np.isfinite(scores).all():
+        raise PluginError("a score is NaN or infinite")
+    if rate and scores.dtype != bool and not 0 <= scores.min() <= scores.max() <= 1:
+        raise PluginError("a rate's scores must lie from 0 to 1; for others, return Statistic(kind='mean')")
+    return scores
+
+
+def _sums(scores: Array, weights: Array | None) -> list[float]:
+    """The weighted sum of the scores and of their squares. Not by BLAS, whose rounding varies."""
+    if scores.dtype == bool:
+        total = float(np.count_nonzero(scores) if weights is None else weights[scores].sum())
+        return [total, total]
+    values = scores.astype(float, copy=False)
+    weighted = values if weights is None else values * weights
+    return [float(weighted.sum()), float((weighted * values).sum())]

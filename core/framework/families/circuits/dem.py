@@ -1,0 +1,89 @@
+"""Between stim's detector error models and `Mechanisms`."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ...algebra import BinaryMatrix
+from ...protocols import Array
+from ..checks import Mechanisms
+
+_TAG = re.compile(r"\[[^\]\n]*\]")
+_ERROR = re.compile(r"^ *error\((.*)", re.MULTILINE)
+_STRUCTURE = re.compile(r"^ *(?:repeat (\d+) \{|shift_detectors\S*(?: .*\))? (\d+)|\})$", re.MULTILINE)
+# Error lines become one list of numbers, in which these stand before a chance, a piece and an observable.
+_NEW_ERROR, _NEW_PIECE, _OBSERVABLE = -1, -2, -3
+
+
+def mechanisms_of(model: Any) -> Mechanisms:
+    """The errors of a `stim.DetectorErrorModel`, in order. A loop's body is read once, and repeated as arrays."""
+    text, detectors = _TAG.sub("", str(model)), model.num_detectors
+    chances, pieces, owners = _read_errors(text, detectors, detectors + model.num_observables)
+    lines, shifts = _unrolled(text)
+    by_line = BinaryMatrix(np.searchsorted(owners, np.arange(len(chances) + 1)), np.arange(len(owners)), len(owners))
+    chosen = by_line.take_rows(lines)
+    pieces, owners = pieces.take_rows(chosen.indices), chosen.entry_rows
+    columns = pieces.indices + np.where(pieces.indices < detectors, np.repeat(shifts[owners], pieces.row_weights), 0)
+    pieces = BinaryMatrix(pieces.indptr, columns, pieces.shape[1])
+    return Mechanisms(chances=chances[lines], pieces=pieces, owners=owners, detectors=detectors)
+
+
+def _read_errors(text: str, detectors: int, width: int) -> tuple[Array, BinaryMatrix, Array]:
+    """Each error line's chance, the pieces of all of them, and each piece's line. A target named twice cancels."""
+    words = f" {_NEW_ERROR} ".join(["", *_ERROR.findall(text)])
+    for mark, number in ((")", ""), ("D", ""), ("^", f"{_NEW_PIECE}"), ("L", f"{_OBSERVABLE} ")):
+        words = words.replace(mark, number)
+    numbers = np.fromstring(words, sep=" ") if words else np.zeros(0)
+    before = np.roll(numbers, 1)
+    opens = (numbers == _NEW_ERROR) | (numbers == _NEW_PIECE)
+    is_target = (numbers >= 0) & (before != _NEW_ERROR)
+    columns = (numbers + detectors * (before == _OBSERVABLE))[is_target]
+    pieces = BinaryMatrix.from_entries((np.cumsum(opens) - 1)[is_target], columns, (int(opens.sum()), width))
+    return numbers[before == _NEW_ERROR], pieces, np.cumsum(numbers[opens] == _NEW_ERROR) - 1
+
+
+def _unrolled(text: str) -> tuple[Array, Array]:
+    """For each error of the flattened model, its line among the error lines, and the shift of its detectors."""
+    runs, shift, line, position = [np.zeros((2, 0), np.int64)], 0, 0, 0
+    outer: list[tuple[list[Array], int, int]] = []
+    for mark in [*_STRUCTURE.finditer(text), None]:
+        count = text.count("error(", position, mark.start() if mark else len(text))
+        runs.append(np.stack([np.arange(line, line + count), np.full(count, shift)]))
+        if mark is None:
+            break
+        line, position = line + count, mark.end()
+        if mark[1]:
+            outer.append((runs, shift, int(mark[1])))
+            runs, shift = [], 0
+        elif mark[2]:
+            shift += int(mark[2])
+        else:
+            body, step = np.hstack(runs), shift
+            runs, shift, times = outer.pop()
+            if body.size:
+                starts = shift + step * np.arange(times)[:, None]
+                runs.append(np.stack([np.tile(body[0], times), (starts + body[1]).ravel()]))
+            shift += step * times
+    lines, shifts = np.hstack(runs)
+    return lines, shifts
+
+
+def model_text(mechanisms: Mechanisms) -> str:
+    """As stim writes a model, with the likeliest first: of two edges with the same ends, PyMatching keeps the first."""
+    detectors, pieces = mechanisms.detectors, mechanisms.pieces
+    names = [
+        *(f"D{index}" for index in range(detectors)),
+        *(f"L{index}" for index in range(pieces.shape[1] - detectors)),
+    ]
+    parts: list[list[str]] = [[] for _ in mechanisms.chances]
+    for piece, owner in enumerate(mechanisms.owners.tolist()):
+        parts[owner] += filter(None, [" ".join(names[column] for column in pieces.row(piece).tolist())])
+    chances = mechanisms.chances.tolist()
+    order = np.argsort(-mechanisms.chances, kind="stable").tolist()
+    lines = [
+        f"error({chances[index]}) {' ^ '.join(parts[index])}" for index in order if chances[index] and parts[index]
+    ]
+    lines += [f"detector D{detectors - 1}"] * bool(detectors)
+    lines += [f"logical_observable {names[-1]}"] if len(names) > detectors else []
+    return "\n".join(lines) + "\n"
