@@ -2,8 +2,11 @@
 
 import itertools
 import math
+import time
+from contextlib import suppress
 
 import numpy as np
+import pytest
 
 import framework
 
@@ -59,3 +62,13 @@ def assert_verified(code):
     checks = framework.verify(code)
     assert checks
     assert [check for check in checks if not check.passed] == []
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 90
+    while time.monotonic() < deadline:
+        with suppress(framework.InputError):
+            if condition():
+                return
+        time.sleep(0.05)
+    pytest.fail("timed out")

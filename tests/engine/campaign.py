@@ -6,6 +6,8 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
+
 import framework
 from framework.cli import main, run
 
@@ -22,6 +24,15 @@ class Slow(framework.Decoder):
             if Path("kill-a-worker").exists():
                 Path("kill-a-worker").rename("killed")
                 os.kill(os.getpid(), signal.SIGKILL)
+            if Path("kill-when-last").exists():
+                Path("kill-when-last").rename("killed")
+                while time.time() - max(path.stat().st_mtime for path in Path().glob("worker-*")) < 1.5:
+                    time.sleep(0.1)  # until the other worker has run out of tasks
+                os.kill(os.getpid(), signal.SIGKILL)
+        elif Path("kill-when-starting").exists() and (children := psutil.Process().children()):
+            for child in (one for one in children if "LokyProcess" in " ".join(one.cmdline())):
+                Path("kill-when-starting").unlink(missing_ok=True)
+                child.kill()
         return self._inner.decode(seen)
 
 

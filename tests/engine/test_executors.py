@@ -1,10 +1,15 @@
+import json
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from distributed import Client, LocalCluster
 
 import framework
-from tests.support import counts, point
+from framework.engine import worker
+from framework.engine.versions import installed_versions
+from tests.support import counts, point, wait_for
 
 STUDY = {"code": "quantum-bch:m=5,t=2", "decoder": "grand", "p": [0.01, 0.03], "metric": "guesses_per_qubit", "seed": 3}
 
@@ -31,3 +36,60 @@ def test_stop_rules():
     figure = point(**options, precision=0.05).metrics["block_error"]
     assert 0.04 < figure.high / figure.value - 1 <= 0.05
     assert point(**options, max_seconds=0.05).stopped_by == "max_seconds"
+
+
+def test_a_workers_versions_are_checked_and_recorded(monkeypatch, tmp_path, caplog, cli):
+    def other(**changes):
+        monkeypatch.setattr(worker, "installed_versions", lambda names: installed_versions(names) | changes)
+
+    with ThreadPoolExecutor(1) as threads:
+        other(numpy="2.0.0rc1")
+        framework.run(**STUDY, shots=100, executor=threads, store=tmp_path / "a.db")
+        assert "a worker has numpy 2.0.0rc1" in caplog.text
+        assert "numpy 2.0.0rc1" in cli("show a.db --runs").out
+        other(**{"ecc-framework": "0.0.1"})
+        with pytest.raises(framework.RunError, match=r"a worker has ecc-framework 0\.0\.1") as caught:
+            framework.run(**STUDY, shots=100, executor=threads)
+        assert not caught.value.results
+
+
+def test_a_scheduler_without_workers_that_is_then_killed(tmp_path, caplog):
+    """It has a worker for a while, so that there are results to keep."""
+    file, local = (
+        tmp_path / "scheduler.json",
+        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+    )
+    command = [sys.executable, "-m", "distributed.cli.dask_scheduler", "--port", "0", "--scheduler-file", file, *local]
+    started = [subprocess.Popen(command, stderr=subprocess.DEVNULL)]
+
+    def sabotage():
+        try:
+            wait_for(lambda: "has no workers" in caplog.text)
+            joining = [
+                sys.executable,
+                "-m",
+                "distributed.cli.dask_worker",
+                address,
+                "--no-nanny",
+                "--nthreads",
+                "1",
+                *local,
+            ]
+            started.append(subprocess.Popen(joining, stderr=subprocess.DEVNULL))
+            wait_for(lambda: framework.load(tmp_path / "a.db"))
+        finally:
+            started[0].kill()
+
+    try:
+        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        with ThreadPoolExecutor(1) as helper:
+            plot = helper.submit(sabotage)
+            with pytest.raises(framework.RunError, match="lost") as caught:
+                framework.run(**STUDY, shots=1e14, scheduler=address, store=tmp_path / "a.db")
+            plot.result()
+        assert caught.value.results[0].shots == framework.load(tmp_path / "a.db")[0].shots > 0
+    finally:
+        for process in started:
+            process.kill()
+            process.wait()

@@ -6,13 +6,14 @@ import resource
 import signal
 import subprocess
 import sys
-import time
-from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import framework
+from framework.engine import worker
+from tests.support import wait_for
 
 SHOTS = 2 * 10**6
 
@@ -48,16 +49,6 @@ def expected(shots=SHOTS):
         (one.shots, one.errors)
         for one in framework.run(code="steane", decoder="grand", p=[0.05, 0.1], seed=1, shots=shots)
     ]
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 90
-    while time.monotonic() < deadline:
-        with suppress(framework.InputError):
-            if condition():
-                return
-        time.sleep(0.05)
-    pytest.fail("timed out")
 
 
 @pytest.mark.parametrize(("how", "workers"), [("ctrl-c", 1), ("ctrl-c", 2), ("kill", 2)])
@@ -118,3 +109,46 @@ def test_a_plugins_exception_stops_its_point_only():
         framework.run(code="steane", decoder=Fragile(), p=[0.2, 0.1], shots=10**4, seed=7)
     assert [one.stopped_by for one in caught.value.results] == ["failed", "shots"]
     assert 0 < caught.value.results[0].shots < 10**4
+
+
+@pytest.mark.parametrize("moment", ["starting", "last"])
+def test_a_death_at_an_awkward_moment(start, tmp_path, moment):
+    (tmp_path / f"kill-when-{moment}").touch()
+    found, message = finish(start("--shots 200000 --workers 2", pause=0.1))
+    assert "a worker died" in message
+    assert found == expected(200_000)
+
+
+def test_ctrl_c_does_not_wait_for_a_kernel(tmp_path):
+    script = """if True:
+        import os, signal, sys, threading
+        from framework.__main__ import launch
+        from framework_plugins.decoders.guessing.search import Search
+
+        def announced(*arguments, run=Search.run):
+            threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+            run(*arguments)
+
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        Search.run = announced
+        sys.argv[1:] = "run --code bch:m=8,t=12 --decoder grand:max_guesses=1e13 --ebn0 0 --shots 1e6".split()
+        sys.exit(launch())
+    """
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60)  # or for days
+    assert done.returncode == 130, done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_on_windows_a_worker_waits_on_its_parents_handle(monkeypatch):
+    calls = []
+    api = SimpleNamespace(
+        SYNCHRONIZE=1,
+        INFINITE=2,
+        OpenProcess=lambda *given: given,
+        WaitForSingleObject=lambda *given: calls.append(given),
+    )
+    with monkeypatch.context() as windows:
+        windows.setitem(sys.modules, "_winapi", api)
+        windows.setattr(worker, "sys", SimpleNamespace(platform="win32"))
+        worker._wait_for_end(os.getppid())
+    assert calls == [((1, False, os.getppid()), 2)]

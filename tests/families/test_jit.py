@@ -1,5 +1,9 @@
+import os
+import resource
 import subprocess
 import sys
+
+from tests.support import point
 
 HELPER = "from framework.jit import inline\n@inline\ndef grown(x):\n    return {}\n"
 KERNEL = "from framework.jit import kernel\nfrom .helper import grown\n@kernel\ndef apply(x):\n    return grown(x)\n"
@@ -13,3 +17,48 @@ def test_a_kernel_is_cached_until_its_helper_changes(tmp_path):
         (tmp_path / "mine/helper.py").write_text(HELPER.format(body))
         done = subprocess.run([sys.executable, "-c", PROGRAM], cwd=tmp_path, capture_output=True, text=True)
         assert done.stdout.strip() == printed, done.stderr
+
+
+def run_kernel(folder, body="x + 1", **options):
+    (folder / "mine").mkdir(exist_ok=True)
+    for name, text in (("outer.py", KERNEL), ("helper.py", HELPER.format(body))):
+        if not (path := folder / "mine" / name).exists() or path.read_text() != text:
+            path.write_text(text)
+    done = subprocess.run([sys.executable, "-B", "-c", PROGRAM], cwd=folder, capture_output=True, text=True, **options)
+    assert not done.stderr
+    return done.stdout.strip()
+
+
+def test_a_damaged_cache_costs_one_compilation(tmp_path):
+    assert run_kernel(tmp_path) == "6 0"
+    for pattern, damage in (("*.nbi", lambda data: b""), ("*.nbc", lambda data: data[:900] + bytes(64) + data[964:])):
+        (path,) = tmp_path.rglob(pattern)
+        path.write_bytes(damage(path.read_bytes()))
+        assert [run_kernel(tmp_path) for _ in range(2)] == ["6 0", "6 1"]
+
+
+def test_a_failed_write_leaves_no_older_kernel(tmp_path):
+    def room_for_an_index_only():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
+
+    assert run_kernel(tmp_path) == "6 0"
+    assert run_kernel(tmp_path, "x * 10", preexec_fn=room_for_an_index_only) == "50 0"
+    assert run_kernel(tmp_path, "x * 10") == "50 0"
+
+
+def test_unlike_processors_share_no_file(tmp_path):
+    generic = os.environ | {"NUMBA_CPU_NAME": "generic"}
+    assert [run_kernel(tmp_path, env=one) for one in (None, generic, None, generic)] == ["6 0", "6 0", "6 1", "6 1"]
+    assert len(list(tmp_path.rglob("*.nbi"))) == 2
+
+
+def test_a_processor_without_fma_gets_the_same_counts_without_library_calls(tmp_path):
+    program = """if True:
+        import framework
+        from framework_plugins.decoders.propagation._binary_kernel import propagate
+        (found,) = framework.run(code="ldpc:n=204", decoder="bp", ebn0=2, shots=2000, seed=1, workers=1)
+        print(found.errors, "fmaf" in "".join(propagate.inspect_asm().values()))
+    """
+    generic = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-c", program], env=generic, capture_output=True, text=True)
+    assert done.stdout.split() == [str(point(code="ldpc:n=204", decoder="bp", ebn0=2, shots=2000).errors), "False"]

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import math
 import subprocess
 import sys
 
@@ -8,6 +9,7 @@ import pytest
 import sinter
 
 import framework
+from framework.cli import main
 
 RUN = "run --code steane --decoder grand --p 0.01,0.1 --shots 1e4 --seed 1"
 
@@ -68,3 +70,34 @@ def test_axes_and_legend_follow_what_varies():
     assert limits == pytest.approx([1 - 0.025**1e-4] * 2)
     by_size = framework.run(code="quantum-bch", decoder="grand", p=0.01, sweep={"code.m": [3, 4]}, shots=100, seed=1)
     assert by_size.plot().axes[0].get_xlabel() == "code m"
+
+
+def test_sinter_joins_exports_however_the_specs_were_written(cli, tmp_path):
+    for name, code in (("a", "surface-memory"), ("b", "surface-memory:d=5"), ("c", "memory:code=steane")):
+        cli(f"run --code {code} --decoder bp-osd --p 0.001 --shots 10 --store {name}.db")
+        cli(f"export {name}.db --format sinter -o {name}.csv")
+    surface, steane = sinter.read_stats_from_csv_files(*(tmp_path / f"{name}.csv" for name in "abc"))
+    assert (surface.shots, surface.json_metadata["d"]) == (20, 5)
+    assert [steane.json_metadata[key] for key in ("code", "n", "k")] == ["memory:code=steane,rounds=3", 7, 1]
+
+
+def test_an_estimate_that_its_interval_does_not_support_is_marked():
+    options = {"code": "ldpc:n=204", "channel": "bsc", "decoder": "bp", "method": "stratified", "shots": 2e4, "seed": 1}
+    results = framework.run(**options, p=[1e-3, 0.08], workers=1)
+    assert [one.to_dict()["unsupported"] for one in results] == [["block_error", "bit_error"], []]
+    _, _, doubtful, sound, footnote = results.to_text().splitlines()
+    assert "?" in doubtful
+    assert "?" not in sound
+    assert "not supported" in footnote
+    assert ["not supported" in line for line in results.to_text("csv").splitlines()] == [False, True, False]
+    (axes,) = results.plot().axes
+    assert [math.isnan(line.get_ydata()[0]) for line in axes.lines if len(line.get_ydata()) == 2] == [True]
+    assert "not supported" in axes.get_legend().get_texts()[0].get_text()
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp932"])
+@pytest.mark.parametrize("line", ["list", "info surface:d=3", "info hypergraph-product"])
+def test_output_in_a_narrow_encoding(monkeypatch, encoding, line):
+    monkeypatch.setattr("sys.stdout", out := io.TextIOWrapper(io.BytesIO(), encoding))
+    assert main(line.split()) == 0
+    assert b"code" in out.buffer.getvalue()

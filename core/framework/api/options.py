@@ -79,9 +79,10 @@ def gather_options(study: str | PathLike[str] | None, given: Mapping[str, Any]) 
 
 
 def _read_study(path: Path) -> dict[str, Any]:
+    text = read_text(path)
     try:
-        content = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
+        content = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
     options: dict[str, Any] = {}
     for key, value in content.items():

@@ -60,7 +60,7 @@ def _about(parameter: dict[str, Any]) -> str:
 
 def _lines(value: Any) -> list[str]:
     if isinstance(value, dict):
-        return [f"{key}: {_lines(entry)[0]}" for key, entry in value.items()]
+        return [f"{key}: {' '.join(_lines(entry)) or 'none'}" for key, entry in value.items()]
     if isinstance(value, list):
         entries = [format_value(entry) for entry in value]
         return entries if sum(map(len, entries)) > 80 or not entries else [" ".join(entries)]

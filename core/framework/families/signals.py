@@ -43,7 +43,7 @@ def checked_symbols(rows: Any, width: int | None, *, size: int = 2, name: str = 
         raise InputError(f"the {name} must be {wanted}, not shape {array.shape} of {array.dtype}")
     low = array.min(initial=0) if array.dtype.kind in "if" else 0
     if not 0 <= low <= array.max(initial=0) < size or (array.dtype.kind == "f" and (array % 1).any()):
-        hint = "; map +1 to 0 and -1 to 1 first" * (size == 2 and low == -1)
+        hint = "; map +1 to 0 and -1 to 1 first" * bool(size == 2 and low == -1)
         raise InputError(f"the {name} must hold only {'0 and 1' if size == 2 else f'0 to {size - 1}'}{hint}")
     return np.ascontiguousarray(array, np.uint8 if size <= 256 else np.int64)
 

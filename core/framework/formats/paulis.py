@@ -21,7 +21,7 @@ from .text import read_text
 
 _DENSE, _FACTOR = "[IXYZ_]", r"[IXYZ]\d+"
 _OPERATOR = re.compile(rf"[+-]?(?:{_DENSE}+|{_FACTOR}(?:\*?{_FACTOR})*)", re.IGNORECASE)
-_LABEL = re.compile(r"^\s*(?:[\w {}]+[:=]|(?:\d+[.)]?|[a-hj-wA-HJ-W][a-zA-Z]*_?\{?\d+\}?[.)]?)(?=[\s,;]))")
+_LABEL = re.compile(r"^\s*+(?:[\w {}]++[:=]|(?:\d+[.)]?|[a-hj-wA-HJ-W][a-zA-Z]*+_?\{?\d+\}?[.)]?)(?=[\s,;]))")
 _SUBSCRIPT = re.compile(r"(?<=[IXYZixyz])_?\{(\d+)\}|(?<=[IXYZixyz])_(?=\d)")
 _SUBSCRIPT_DIGITS = str.maketrans({chr(0x2080 + digit): str(digit) for digit in range(10)} | {"$": None})
 _LATEX = re.compile(r"\\otimes|\\cdot|\\\\|\\,|&")
@@ -65,7 +65,8 @@ def _words(line: str) -> list[str]:
     """The operators on a line, without its label, quotes and brackets."""
     line = _SUBSCRIPT.sub(lambda found: found[1] or "", _LATEX.sub(" ", line.translate(_SUBSCRIPT_DIGITS)))
     line = re.sub(r"(?:stim\.)?PauliString|[\"'\[\](){}]", " ", _LABEL.sub("", line))
-    line = re.sub(r"\s*\*\s*", "*", re.sub(r"([+-])[\s,;]+", r"\1", line.replace("\N{CIRCLED TIMES}", " ")))
+    line = " ".join(line.replace("\N{CIRCLED TIMES}", " ").split())  # long runs of blanks would slow the patterns
+    line = re.sub(r" ?\* ?", "*", re.sub(r"([+-])[ ,;]+", r"\1", line))
     words = re.findall(r"[^\s,;]+", line)
     if all(len(word.lstrip("+-")) == 1 for word in words):
         return ["".join(words)] if words else []

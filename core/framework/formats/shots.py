@@ -47,7 +47,7 @@ class ShotFile:
         if plain is None or longer is None or not len(plain) or self.format not in _BINARY:
             return plain is None and longer is not None
         padding = -longer.shape[1] % 8 if self.format == "b8" else 0
-        if self.format == "b8" and len(plain) == len(longer):
+        if self._record_bytes(self.width) == self._record_bytes(longer.shape[1]) > 0:
             return False
         if plain.mean() * padding * len(longer) >= _SURE_EVIDENCE:
             return True
@@ -129,7 +129,9 @@ class ShotFile:
             except ValueError:
                 bad = middle
         if self.format == "01" and lines and (found := len(lines[bad - 1].strip())) != self.width + extra:
-            return InputError(f"{self.path}, line {earlier + bad}: {found} entries, but {self.width + extra} are needed")
+            return InputError(
+                f"{self.path}, line {earlier + bad}: {found} entries, but {self.width + extra} are needed"
+            )
         return InputError(f"{self.path}, line {earlier + bad}: expected {shape}: {cause}")
 
 

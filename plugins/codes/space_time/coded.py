@@ -96,8 +96,9 @@ class _Link(Exchange):
     size = 2
 
     def __init__(self, code: CodedSpaceTime, seen: Reception, channel: Any) -> None:
-        if seen.gains is None:
-            raise InputError("this decoder needs (samples, gains)")
+        shape = (*seen.samples.shape[:3], code.inner.antennas)
+        if seen.gains is None or seen.gains.shape not in (shape, shape[1:] * (shape[0] == 1) or None):
+            raise InputError(f"this decoder needs (samples, gains), with gains of shape {shape}")
         self.frames, self._space = len(seen.samples), Workspace(code.network)
         self._seen = Reception(*(part.reshape(-1, *part.shape[-2:]) for part in (seen.samples, seen.gains)))
         self._detector = Detector(code.inner, channel.noise_variance(code.k / code.n))
