@@ -189,7 +189,9 @@ def _to_text(value: Any) -> str:
 
 
 def _to_path(value: Any) -> Path:
-    return Path(os.fspath(value)).expanduser()
+    if "\0" in os.fspath(value):
+        raise ValueError
+    return Path(os.path.expanduser(value))
 
 
 _SCALARS: dict[Any, Any] = {

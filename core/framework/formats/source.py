@@ -51,7 +51,7 @@ class Source:
     def content_of(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
         for number, line in enumerate(lines, 1):
             line = _COMMENT.sub("", line).replace("\N{MINUS SIGN}", "-").rstrip()
-            if line.strip(",;\t \N{NO-BREAK SPACE}"):
+            if line.strip(",;|\t \N{NO-BREAK SPACE}"):
                 yield number, line
 
     def integer_lines(self) -> list[tuple[int, Array]]:

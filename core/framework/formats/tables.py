@@ -8,7 +8,7 @@ from .source import Source
 Row = tuple[int, list[str]]
 _INDEX_HEADINGS = {"", "index", "idx", "row", "id", "unnamed: 0", "check", "shot", "no", "nr"}
 _OPENING = re.compile(r"^\s*(?:[\w.]+\s*(?:=|:=|<-)\s*)?(?:[\w.]+\()*\s*[\[{]\s*(?:$|[-+\d.\[{tTfF])")
-_QUOTED_COMMA = re.compile(r'"[-+]?\d+,\d+(?:[eE][-+]?\d+)?"')
+_QUOTED_COMMA = re.compile(r'" *[-+]?\d+,\d+(?:[eE][-+]?\d+)? *"')
 _CSV_CELL = re.compile(r'( *"[^"]*" *|[^,]*),')
 _DECIMAL_COMMAS = re.compile(r" *+(?:[-+]?\d++(?:,\d++)?(?:[eE][-+]?\d++)?(?: ++|$)){2,}+")
 _CODE_TITLE = re.compile(r"\[\[? ?(\d+), ?\d+(?:, ?\d+)? ?\]")

@@ -106,12 +106,12 @@ def _text_rows(path: Path, width: int | None, bits: bool) -> Iterator[Row]:
     head, header = list(itertools.islice(rows, _PEEK)), list[str]()
     while head and _is_heading(head[0][1], bits):
         header = head.pop(0)[1]
-    if len(head) > 1 and not header and counts_up(head[0][1]):
-        if all(re.fullmatch(r"[-+]?\d+", cell) for cell in head[1][1]):  # among whole numbers it could be data
+    if len(head) > 1 and counts_up(head[0][1]):
+        if header or all(re.fullmatch(r"[-+]?\d+", cell) for cell in head[1][1]):  # it could be data
             warn(f"{path}, line {head[0][0]} counts up, and is taken for a header, not a shot")
         header = head.pop(0)[1]
     size = len(head[0][1]) if head else 0
-    indexed = heads_an_index(header, size) or counts_up(cells[0] for _, cells in head) if size > 1 else False
+    indexed = heads_an_index(header, size) or counts_up(cells[0] for _, cells in head if cells) if size > 1 else False
     skip = int(indexed and (width in (None, size - 1) or size == 2 * width + 1 or (bits and size == 2 and width > 2)))
     return ((line, cells[skip:]) for line, cells in itertools.chain(head, rows))
 
