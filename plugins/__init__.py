@@ -11,6 +11,7 @@ bch                    classical.block:Bch
 bicycle                qldpc.mackay:Bicycle
 binary-chirp           chirp:BinaryChirp
 bivariate-bicycle      qldpc.bivariate:BivariateBicycle
+cayley                 qldpc.cayley:Cayley
 cc-urc                 classical.accumulated:CcUrc
 circuit                circuits:Circuit
 coded-space-time       space_time.coded:CodedSpaceTime
@@ -104,6 +105,7 @@ soft-sphere            space_time.coherent:SoftSphere
 sphere                 space_time.coherent:Sphere
 syndrome-trellis       trellis.syndrome:SyndromeTrellis
 turbo                  trellis.turbo:Turbo space_time.iterative:Turbo
+two-pass-bp            propagation.two_pass:TwoPassBp
 viterbi                trellis.single:Viterbi
 """
 _METRICS = """
@@ -124,24 +126,28 @@ miss                   chirp:Miss
 nodes                  effort:Nodes
 not_decoded            iterations:NotDecoded
 pattern_error          errors:PatternError
+precorrection_errors   iterations:PrecorrectionErrors
 qubit_error            errors:QubitError
 qubit_error_by_iteration iterations:QubitErrorByIteration
 symbol_error           errors:SymbolError
+syndrome_weight        iterations:SyndromeWeight
 undetected_error       errors:UndetectedError
 """
 _STUDIES = """
 aladdin                space_time:Aladdin
-assisted-decoders      qldpc:AssistedDecoders
-bicycle-decoders       qldpc:BicycleDecoders
-block-syndrome         classical:BlockSyndrome
+assisted-decoders      ldpc_decoders:AssistedDecoders
+bicycle-decoders       ldpc_decoders:BicycleDecoders
+block-syndrome         block_syndrome:BlockSyndrome
 chirps                 chirps:Chirps
 grand                  grand:Grand
+ldpc-designs           ldpc_codes:LdpcDesigns
 quantum-exit           quantum_turbo:QuantumExit
 quantum-stbc           space_time:QuantumStbc
 quantum-turbo          quantum_turbo:QuantumTurbo
-reweighting            qldpc:Reweighting
-row-circulant          qldpc:RowCirculant
-superdense             classical:Superdense
+reweighting            ldpc_decoders:Reweighting
+row-circulant          ldpc_codes:RowCirculant
+superdense             superdense:Superdense
+superdense-symbols     superdense:SuperdenseSymbols
 """
 
 

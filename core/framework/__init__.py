@@ -7,7 +7,7 @@
 """
 
 from .analysis.charts import ExitChart
-from .analysis.findings import Finding, Reproduction
+from .analysis.findings import Explanation, Finding, Reproduction
 from .analysis.thresholds import Threshold
 from .api.decoding import Decoded, decode, decode_file
 from .api.exit import exit_chart
@@ -49,6 +49,7 @@ __all__ = [
     "Decoder",
     "Estimate",
     "ExitChart",
+    "Explanation",
     "Finding",
     "FrameworkError",
     "InputError",

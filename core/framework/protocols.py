@@ -123,6 +123,7 @@ class Part(ABC):
     needs: ClassVar[Set[str]] = frozenset()
     offers: ClassVar[Set[str]] = frozenset()
     revision: ClassVar[int] = 1
+    title: ClassVar[str] = ""  # as a paper's legend would have it; by default the registered name
     alternatives: ClassVar[Sequence[str]] = ()
 
     def __attrs_post_init__(self) -> None:
@@ -191,6 +192,11 @@ class Code(Part):
     def facts(self) -> dict[str, Any]:
         n, k = self.reported_size
         return {"n": n, "k": k, "d": None}
+
+    @property
+    def size_in_words(self) -> str:
+        """What a legend puts before the title in place of the parameters, such as [[7,1,3]]."""
+        return ""
 
     @property
     def reported_size(self) -> tuple[int, int]:

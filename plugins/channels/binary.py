@@ -39,6 +39,7 @@ def _llrs(bits: Array, size: float) -> Array:
 class Bsc(BinaryChannel):
     """The binary symmetric channel."""
 
+    title = "BSC"
     noise_parameter = "p"
     p: float = param(help="probability of a flip", low=0, high=1)
 
@@ -87,6 +88,8 @@ class Erasure(BinaryChannel):
 @plugin
 class Awgn(BinaryChannel, GaussianChannel):
     """Gray-labelled modulation in additive white Gaussian noise, with exact LLRs."""
+
+    title = "AWGN"
 
     modulation: Literal["bpsk", "qpsk", "8psk", "16qam", "64qam"] = param("bpsk", help="the constellation")
 
@@ -139,6 +142,8 @@ class Awgn(BinaryChannel, GaussianChannel):
 @plugin
 class Rayleigh(Awgn):
     """Gray-labelled modulation with a new Rayleigh gain on each symbol, known to the receiver."""
+
+    title = "Rayleigh"
 
     def _powers(self, rng: np.random.Generator, count: int) -> Any:
         return rng.standard_exponential(count)

@@ -10,6 +10,7 @@ from framework.families.signals import GaussianChannel, Reception, Transmission,
 class MimoRayleigh(GaussianChannel):
     """A new gain matrix for each space-time codeword: Rayleigh, or Rician, or correlated."""
 
+    title = "MIMO Rayleigh"
     needs = frozenset({"antennas"})
     receive: int | None = param(None, help="receive antennas; by default as many as transmit", low=1, high=1024)
     rician: float = param(

@@ -67,6 +67,8 @@ class Biased(_ByTotal):
 class Pauli(_Uniform):
     """X, Y and Z with their own probabilities."""
 
+    title = "Pauli"
+
     px: float = param(0.0, help="probability of X", low=0, high=1)
     py: float = param(0.0, help="probability of Y", low=0, high=1)
     pz: float = param(0.0, help="probability of Z", low=0, high=1)

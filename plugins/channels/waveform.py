@@ -19,6 +19,7 @@ class _Waveform(GaussianChannel):
 class Awgn(_Waveform):
     """Additive white Gaussian noise on a code's own samples."""
 
+    title = "AWGN"
     offers = frozenset({"channel-knowledge"})
 
     def apply(self, sent: Transmission, rng: np.random.Generator) -> Reception:
@@ -29,6 +30,7 @@ class Awgn(_Waveform):
 class Rayleigh(_Waveform):
     """A new Rayleigh gain on each of a code's own samples, known to the receiver."""
 
+    title = "Rayleigh"
     needs = frozenset({"waveform", "coherent"})
     fades = True
     offers = frozenset({"channel-knowledge"})

@@ -14,6 +14,7 @@ from framework.families.checks import ErrorModel, SyndromeDecoder
 class BoundedDistance(Decoder):
     """Berlekamp and Massey's algorithm with Chien's search: it corrects up to t errors, and gives up on a miss."""
 
+    title = "bounded-distance"
     needs = frozenset({"bch"})
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:

@@ -29,6 +29,8 @@ class _ChirpDecoder(Decoder):
 class Howard(_ChirpDecoder):
     """Howard, Calderbank and Searle's decoder: each row of S from an autocorrelation, then b by dechirping."""
 
+    title = "Howard"
+
     def compile(self, code: ChirpCode, channel: Any) -> CompiledDecoder:
         return _Searcher(
             code.n, lambda samples: dechirped(samples, list_search(samples, width=1, project=False, order=False))

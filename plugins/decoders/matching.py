@@ -20,6 +20,7 @@ _MEMO_SLOTS, _HEAVIEST_REMEMBERED, _MOST_REMEMBERED_WORDS = 2**19, 6, 6
 class Matching(Decoder):
     """Minimum-weight perfect matching, for codes in which an error bit flips at most two checks."""
 
+    title = "MWPM"
     needs = frozenset({"error-model", "observables"})
     revision = 2
     corrections: bool | None = param(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from framework import Array, Estimate, Metric, Outcome, plugin
+from framework import Array, Code, Estimate, Metric, Outcome, Statistic, plugin
 
 
 def _outcomes(outcome: Outcome) -> Iterator[tuple[str, Any]]:
@@ -53,3 +53,32 @@ class NotDecoded(Metric):
         return {
             str(count): shares for count, shares in enumerate(np.transpose(outcome.estimate.details["not_decoded"]), 1)
         }
+
+
+class _ByHalfIteration(Metric):
+    needs = frozenset({"skipping", "ttcm"})
+
+    def statistic(self, code: Code) -> Statistic:
+        return Statistic(kind="mean")
+
+    @staticmethod
+    def _named(counts: Array) -> dict[str, Array]:
+        """By iteration and constituent decoder, as in 3.2."""
+        return {f"{half // 2 + 1}.{half % 2 + 1}": column for half, column in enumerate(counts.T)}
+
+
+@plugin
+class PrecorrectionErrors(_ByHalfIteration):
+    """The symbols that are still wrong after pre-correction, for each iteration and constituent decoder."""
+
+    def score(self, outcome: Any) -> dict[str, Array]:
+        true, guessed = outcome.code.encoder_symbols(outcome.truth), outcome.estimate.details["pre_corrected"]
+        return self._named(np.count_nonzero(guessed != np.tile(true, (1, guessed.shape[1] // 2, 1)), axis=2))
+
+
+@plugin
+class SyndromeWeight(_ByHalfIteration):
+    """The weight of the syndrome after pre-correction, for each iteration and constituent decoder."""
+
+    def score(self, outcome: Outcome) -> dict[str, Array]:
+        return self._named(outcome.estimate.details["syndrome_weights"])

@@ -1,6 +1,10 @@
 """Pllaha et al., Low-Complexity Grassmannian Quantization Based on Binary Chirps."""
 
-from framework import Interval, Lab, Study, plugin
+import operator
+
+from framework import Lab, Study, plugin
+
+from .measuring import combined
 
 _VARIANTS = {"plain": (False, False), "order": (False, True), "projection": (True, False), "both": (True, True)}
 
@@ -13,25 +17,36 @@ class Chirps(Study):
 
     def run(self, lab: Lab) -> None:
         decoders = [f"chirp-list:project={project},order={order}" for project, order in _VARIANTS.values()]
-        for m, shots, widths in ((4, 50_000, range(1, 16)), (5, 4000, (1, 2, 5, 10, 15))):
+        for m, shots, widths in ((4, 20_000, range(1, 16)), (5, 2000, (1, 2, 3, 5, 7, 10, 15))):
             found = lab.run(
                 code=f"binary-chirp:m={m}",
                 channel="uniform-lines",
                 decoder=decoders,
                 sweep={"decoder.width": widths},
                 shots=shots,
+                growth=40,
             )
-            lab.draw(f"Fig. 1: m={m}", found, x="decoder.width")
-            misses: dict[tuple[str, int], Interval] = {
-                (name, point.decoder.settings["width"]): point.metrics["block_error"]
-                for point in found
+            curves = {
+                name: [
+                    point
+                    for point in found
+                    if flags == (point.decoder.settings["project"], point.decoder.settings["order"])
+                ]
                 for name, flags in _VARIANTS.items()
-                if flags == (point.decoder.settings["project"], point.decoder.settings["order"])
+            }
+            lab.draw(f"Fig. 1: m = {m} (the text gives no values)", curves, x="decoder.width").set(
+                xlabel="list width", ylabel="share of misses"
+            )
+            misses = {
+                (name, point.decoder.settings["width"]): point.metrics["block_error"]
+                for name, points in curves.items()
+                for point in points
             }
             for better, worse in (("order", "plain"), ("projection", "plain"), ("both", "projection")):
                 lab.less(f"1, m={m}: at width 1, {better} beats {worse}", misses[better, 1], misses[worse, 1])
-            lab.less(f"1, m={m}: both at width 5 beat plain at 15", misses["both", 5], misses["plain", 15])
+            gains = {name: combined(misses["plain", 1], misses[name, 1], operator.sub) for name in _VARIANTS}
+            nearly_the_sum = combined(gains["order"], gains["projection"], lambda one, other: 0.9 * (one + other))
+            lab.less(f"V, m={m}: at width 1 the two gains almost add, to 90% or more", nearly_the_sum, gains["both"])
+            lab.less(f"1, m={m}: both at width 5 beat plain at 15", misses["both", 5], misses["plain", 15], kind="own")
             if m == 4:
-                gains = misses["order", 1].value + misses["projection", 1].value - misses["plain", 1].value
-                lab.compare("V: at width 1 the two gains almost add", round(gains, 3), misses["both", 1], within=0.1)
-                lab.less("V: both at width 15 are near optimal", misses["both", 15], 0.02)
+                lab.less("V: both at width 15 miss less than 2%", misses["both", 15], 0.02, kind="own")

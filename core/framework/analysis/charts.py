@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from ..results.plot import COLORS, literal, new_figure, save_figure
+from ..results.style import COLORS, DASHES, finish, literal, new_figure, save_figure
 from ..results.table import aligned
 from .transfer import GRID, Curve, opening
 
@@ -65,13 +65,13 @@ class ExitChart:
         ).rstrip()
 
     def plot(self, output: str | PathLike[str] | None = None, *, ax: "Axes | None" = None) -> "Figure":
-        axes, fine = ax or new_figure(4.8, 4.8).add_subplot(), np.linspace(0, 1, 101)
+        axes, fine = ax or new_figure(4.8, 5.4).add_subplot(), np.linspace(0, 1, 101)
         for index, tunnel in enumerate(self.tunnels):
             color, label = COLORS[index % (len(COLORS) - 1)], f"inner, {self.parameter} = {tunnel.noise:.4g}"
-            axes.plot(fine, tunnel.inner(fine), color=color, label=label)
             axes.plot(
-                tunnel.outer(fine), fine, color="black", linewidth=1, label="" if index else "outer, axes swapped"
+                fine, tunnel.inner(fine), color=color, label=label, linestyle=DASHES[1 + index % (len(DASHES) - 1)]
             )
+            axes.plot(tunnel.outer(fine), fine, color="black", linewidth=1, label="outer, axes swapped")
             for steps in tunnel.trajectories:
                 inner, outer = np.array(steps).T
                 axes.plot(
@@ -81,8 +81,8 @@ class ExitChart:
             xlim=(0, 1), ylim=(0, 1), xlabel="inner a priori, outer extrinsic", ylabel="inner extrinsic, outer a priori"
         )
         axes.set_title(literal(self.code), fontsize=9)
-        axes.grid(color="0.9")
-        axes.legend(fontsize=8, loc="lower right")
+        axes.plot([], [], color="0.4", linewidth=0.6, label="decoding trajectory")
+        finish(axes)
         figure: Any = axes.figure
         if output is not None:
             save_figure(figure, output)

@@ -13,8 +13,8 @@ from ..protocols import Array
 from ..registry.specs import format_spec
 from ..results.curves import is_number
 from ..results.intervals import Interval
-from ..results.plot import COLORS, literal, new_figure, save_figure
 from ..results.points import Point
+from ..results.style import finish, line_style, literal, new_figure, save_figure
 from ..results.table import aligned
 from .crossings import Z, meeting_point, sign_change, spread
 from .scaling import Fit, drift_in_words, extrapolated, fit
@@ -154,24 +154,23 @@ def _fitted(blank: Threshold, data: Array, found: Fit, **fields: Any) -> Thresho
 def plot_thresholds(thresholds: Sequence[Threshold], output: str | PathLike[str], metric: str) -> None:
     """A row for each: the curves, and beside them their collapse."""
     columns = 1 + any(found.exponent for found in thresholds)
-    figure = new_figure(4.4 * columns, 3.6 * len(thresholds))
+    figure = new_figure(4.4 * columns, 4.0 * len(thresholds))
     for found, panels in zip(thresholds, figure.subplots(len(thresholds), columns, squeeze=False), strict=True):
         for index, size in enumerate(np.unique(found.data[:, 0])):
             _, noise, rates, errors = found.data[found.data[:, 0] == size].T
-            style = {"color": COLORS[index % len(COLORS)], "markersize": 3.5, "linewidth": 1, "label": f"size {size:g}"}
-            panels[0].errorbar(noise, rates, Z * errors, fmt="o-", **style)
+            style = line_style(index) | {"markersize": 3.5, "linewidth": 1}
+            panels[0].errorbar(noise, rates, Z * errors, **style).lines[0].set_label(f"size {size:g}")
             if found.value and found.exponent:
                 panels[1].errorbar(
                     (noise - found.value.value) * size ** (1 / found.exponent.value),
                     rates,
                     Z * errors,
-                    fmt="o",
-                    **style,
+                    **style | {"linestyle": ""},
                 )
                 panels[1].set_xlabel(f"({literal(found.parameter)} - threshold) size$^{{1/\\nu}}$")
         if found.value:
             panels[0].axvspan(found.value.low, found.value.high, color="0.7")
         panels[0].set(xlabel=literal(found.parameter), ylabel=literal(metric.replace("_", " ")))
         panels[0].set_title(literal(found.label), fontsize=9)
-        panels[0].legend(fontsize=8)
+        finish(panels[0])
     save_figure(figure, output)

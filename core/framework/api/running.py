@@ -10,16 +10,16 @@ from typing import Any
 from ..engine.campaigns import Campaign, DirectCampaign
 from ..engine.jobs import Job
 from ..engine.planning import Planner
-from ..engine.pools import pool_for
+from ..engine.pools import Crew, pool_for
 from ..engine.runner import Runner
 from ..engine.stopping import StopRule
 from ..engine.stratified import Budget, StratifiedCampaign
 from ..engine.versions import installed_versions, packages_of
 from ..errors import FrameworkError, InputError, warn
 from ..protocols import Array, Channel, Code, Decoder, Metric
-from ..results.plot import check_plot_file
 from ..results.points import Results, RunError
 from ..results.store import Store
+from ..results.style import check_plot_file
 from .options import Options, gather_options
 
 log = logging.getLogger("framework")
@@ -65,7 +65,7 @@ def run(
     return execute(gather_options(study, given), executor=executor, progress=progress)
 
 
-def execute(options: Options, *, executor: Any = None, progress: bool = True) -> Results:
+def execute(options: Options, *, executor: Any = None, progress: bool = True, crew: Crew | None = None) -> Results:
     if options.plot:
         check_plot_file(options.plot)
     jobs = Planner(options.parts, options.sweeps, options.folders).jobs()
@@ -76,7 +76,8 @@ def execute(options: Options, *, executor: Any = None, progress: bool = True) ->
     drawn = secrets.randbelow(10**9)
     seed = drawn if options.seed is None else options.seed
     with ExitStack() as stack:
-        pool = stack.enter_context(closing(pool_for(campaign.jobs, executor, options.scheduler, options.workers)))
+        crew = crew or stack.enter_context(closing(Crew()))
+        pool = stack.enter_context(closing(pool_for(campaign.jobs, executor, options.scheduler, options.workers, crew)))
         store = stack.enter_context(Store(options.store, create=True)) if options.store else None
         if store:
             seed = store.begin_run(campaign.settings(), options.seed, drawn, versions)

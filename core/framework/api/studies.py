@@ -1,57 +1,111 @@
 """Running a study: a plugin that reproduces published results."""
 
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Mapping, Sequence
+from contextlib import closing
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import attrs
+import numpy as np
 
-from ..analysis.findings import Finding, Reproduction, likeness_finding, noise_at, order_finding, value_finding
+from ..analysis.findings import (
+    Explanation,
+    Finding,
+    Kind,
+    Reproduction,
+    as_interval,
+    explained,
+    likeness_finding,
+    noise_at,
+    order_finding,
+    ratio_of,
+    value_finding,
+)
+from ..engine.pools import Crew
 from ..protocols import Study
 from ..registry.building import blame, recipe
+from ..results.curves import Curve, choose_axis
 from ..results.intervals import Interval
-from ..results.plot import check_plot_file, new_figure, save_figure
+from ..results.plot import draw_curves
 from ..results.points import Point, Results
-from .running import run
+from ..results.style import check_plot_file, finish, line_style, new_figure, save_figure
+from .options import gather_options
+from .running import execute
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _T = TypeVar("_T")
 _FULL_SCALE = 100
-_COLUMNS = 3
+_COLUMNS, _TITLE_WIDTH = 3, 62
 
 
 class Lab:
     """What a study works with: runs that share a store and workers, panels of one figure, and verdicts.
 
-    `unless` explains a known disagreement. It is shown only if the verdict is one, and never changes it.
+    A claim agrees if our interval lies inside its allowance, disagrees if it lies outside, and is undecided otherwise.
+    `kind` says whose claim it is. `unless` explains a known disagreement: it is shown only if the verdict is one and
+    our value is in its range, and never changes the verdict.
     """
 
     def __init__(self, panels: int, full: bool, options: dict[str, Any]) -> None:
         self.full, self._options = full, options
+        self._crew = Crew(shared=True)
         self.findings: list[Finding] = []
         columns = 2 if panels == 4 else min(panels, _COLUMNS)
         self._grid = -(-panels // columns), columns
-        self.figure = new_figure(6.5 * columns, 4.2 * self._grid[0])
+        self.figure = new_figure(5.6 * columns, 5.0 * self._grid[0])
 
     def size(self, quick: _T, full: _T) -> _T:
         return full if self.full else quick
 
-    def run(self, *, shots: float, max_errors: float | None = None, **options: Any) -> Results:
-        """`framework.run` at the quick size.
+    def run(
+        self, *, shots: float, max_errors: float | None = None, growth: float | None = None, **options: Any
+    ) -> Results:
+        """`framework.run` at the quick size. The full size has `growth` times the shots and errors.
 
-        The full size has 100 times the shots, and ends at ten times the errors that the quick size could count.
+        By default it has 100 times the shots, and ends at ten times the errors that the quick size could count.
         """
-        errors = self.size(max_errors, 10 * (max_errors or shots))
-        return run(**options, **self._options, shots=shots * self.size(1, _FULL_SCALE), max_errors=errors)
+        errors = self.size(max_errors, round((growth or 10) * (max_errors or shots)))
+        shots = round(shots * self.size(1, growth or _FULL_SCALE))
+        options |= self._options | {"shots": shots, "max_errors": errors}
+        extras = {name: options.pop(name) for name in ("executor", "progress") if name in options}
+        return execute(gather_options(options.pop("study", None), options), crew=self._crew, **extras)
 
     def panel(self, title: str | None = None) -> "Axes":
-        return self.figure.add_subplot(*self._grid, len(self.figure.axes) + 1, title=title or "")
+        axes: Axes = self.figure.add_subplot(*self._grid, len(self.figure.axes) + 1)
+        axes.set_title(textwrap.fill(title or "", _TITLE_WIDTH), fontsize=10)
+        return axes
 
-    def draw(self, title: str, points: Sequence[Point], **options: Any) -> None:
-        Results(points).plot(ax=self.panel(), title=title, **options)
+    def draw(self, title: str, points: Sequence[Point] | Mapping[str, Sequence[Point]], **options: Any) -> "Axes":
+        """A panel of points, with the options of `Results.plot`; or of labelled curves, with `metric` and `x`."""
+        axes = self.panel(title)
+        if not isinstance(points, Mapping):
+            Results(points).plot(ax=axes, title=axes.get_title(), **options)
+            return axes
+        axis = choose_axis([point for curve in points.values() for point in curve], options.get("x"))
+        curves = [Curve.along(axis, members, {"": label}) for label, members in points.items()]
+        draw_curves(axes, curves, options.get("metric", "block_error"), axis)
+        return axes
+
+    def lines(self, title: str, lines: Mapping[str, tuple[Any, Any]], **settings: Any) -> "Axes":
+        """A panel of (x, y) pairs by their labels. The `settings` go to matplotlib's `Axes.set`."""
+        axes = self.panel(title)
+        for index, (label, (x, y)) in enumerate(lines.items()):
+            axes.plot(
+                x, y, label=label, markersize=4, markevery=max(len(x) // 8, 1), linewidth=1.2, **line_style(index)
+            )
+        axes.set(**settings)
+        finish(axes)
+        return axes
+
+    def mark(self, x: Any, y: Any) -> None:
+        """Show published values on the last panel."""
+        axes = self.figure.axes[-1]
+        axes.plot(*np.broadcast_arrays(x, y), "k*", markersize=11, markerfacecolor="none", zorder=5, label="published")
+        finish(axes)
 
     def compare(
         self,
@@ -61,28 +115,42 @@ class Lab:
         *,
         within: float = 0,
         factor: float = 1,
-        unless: str = "",
+        unless: Explanation | str = "",
+        kind: Kind = "value",
     ) -> None:
-        """A published number, with an allowance for its own rounding and noise."""
-        self._record(value_finding(claim, published, ours, within, factor), unless)
+        """A published number, with an allowance for how it was printed or read off."""
+        self._record(value_finding(claim, published, ours, within, factor), as_interval(ours or 0), unless, kind)
 
-    def less(self, claim: str, lower: Interval | float, higher: Interval | float, *, unless: str = "") -> None:
-        """A claim in words, that one figure is below another."""
-        self._record(order_finding(claim, lower, higher), unless)
+    def less(
+        self,
+        claim: str,
+        lower: Interval | float,
+        higher: Interval | float,
+        *,
+        unless: Explanation | str = "",
+        kind: Kind = "ordering",
+    ) -> None:
+        """A claim that one figure is below another."""
+        self._record(order_finding(claim, lower, higher), ratio_of(lower, higher), unless, kind)
 
     def alike(
-        self, claim: str, one: Interval | float, other: Interval | float, *, factor: float, unless: str = ""
+        self,
+        claim: str,
+        one: Interval | float,
+        other: Interval | float,
+        *,
+        factor: float,
+        unless: Explanation | str = "",
+        kind: Kind = "ordering",
     ) -> None:
         """A claim in words, that two rates are about the same."""
-        self._record(likeness_finding(claim, one, other, factor), unless)
+        self._record(likeness_finding(claim, one, other, factor), ratio_of(one, other), unless, kind)
 
     def noise_at(self, points: Sequence[Point], rate: float, metric: str = "block_error") -> Interval | None:
         return noise_at(points, rate, metric)
 
-    def _record(self, finding: Finding, explanation: str) -> None:
-        self.findings.append(
-            attrs.evolve(finding, explanation=explanation) if finding.verdict == "disagrees" else finding
-        )
+    def _record(self, finding: Finding, ours: Interval, explanation: Explanation | str, kind: Kind) -> None:
+        self.findings.append(attrs.evolve(explained(finding, ours, explanation), kind=kind))
 
 
 def reproduce(
@@ -100,7 +168,7 @@ def reproduce(
     if plot is not None:
         check_plot_file(Path(plot))
     lab = Lab(built.part.panels, full, {"store": store, "seed": seed, "workers": workers, "scheduler": scheduler})
-    with blame(f"study {built.info.name}"):
+    with blame(f"study {built.info.name}"), closing(lab._crew):
         built.part.run(lab)
     if plot is not None:
         save_figure(lab.figure, plot)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ..api.exit import exit_chart
-from ..results.plot import check_plot_file
+from ..results.style import check_plot_file
 from .common import FactsFormat, FactsFormatOption, option
 
 

@@ -17,6 +17,9 @@ def command(
     bounds: Annotated[bool, typer.Option("--bounds", help="Overlay every bound that the parts offer.")] = False,
     bound: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Overlay this bound. Repeats.")] = None,
     title: Annotated[str | None, typer.Option(help="Default: what all curves share.")] = None,
+    label: Annotated[
+        list[str] | None, typer.Option(help="A curve's name in the legend. One for each, in order.")
+    ] = None,
 ) -> None:
     """Draw the curves of a store."""
-    load(store).plot(output, metric=metric, x=x, bounds=bound or bounds, title=title)
+    load(store).plot(output, metric=metric, x=x, bounds=bound or bounds, title=title, labels=label)

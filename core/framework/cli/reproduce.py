@@ -20,7 +20,9 @@ log = logging.getLogger("framework")
 
 def command(
     name: Annotated[str | None, typer.Argument(help="A study. Without one, they are listed.")] = None,
-    full: Annotated[bool, typer.Option("--full", help="Up to 100 times the shots. It resumes from NAME.db.")] = False,
+    full: Annotated[
+        bool, typer.Option("--full", help="The shots that the claims need. It resumes from NAME.db.")
+    ] = False,
     store: Annotated[Path | None, option("FILE", "Keep results here, and resume from them.")] = None,
     plot: Annotated[Path | None, option("FILE", "Default: NAME.png.")] = None,
     seed: Annotated[str, option("N", "Of the runs.")] = "1",

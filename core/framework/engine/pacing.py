@@ -7,7 +7,8 @@ import numpy as np
 from ..protocols import Array
 
 _FEWEST_ROWS = 16  # a vectorised decoder takes as long for one
-_JOINED_SECONDS = 2.0  # chunks are joined only while one call stays about this short
+# Chunks are joined only while one call stays short, in itself or beside the time spent so far.
+_JOINED_SECONDS, _JOINED_SHARE, _LONGEST_SECONDS = 2.0, 0.5, 20.0
 _SERIAL_SECONDS = 1.0  # of a call to a decoder that gains nothing from batches, and may hold the GIL
 _SHORTEST_SECONDS = 0.25
 _GROWTH = 4
@@ -21,7 +22,7 @@ class Pace:
         self.joined_rows = self._fewest
         self._longest_call = 0
         self._overhead = math.inf
-        self._row_seconds = self._marginal_seconds = 0.0
+        self._row_seconds = self._marginal_seconds = self._spent = 0.0
 
     @property
     def _batch_rows(self) -> int:
@@ -34,8 +35,10 @@ class Pace:
     def record(self, rows: int, seconds: float) -> None:
         self._longest_call, self._overhead = max(self._longest_call, rows), min(self._overhead, seconds)
         self._row_seconds, self._marginal_seconds = seconds / rows, (seconds - self._overhead) / rows
+        self._spent += seconds
         if rows >= self.joined_rows:
-            growth = min(max(int(_JOINED_SECONDS / (seconds + 1e-9)), 1), _GROWTH)
+            allowed = min(max(_JOINED_SECONDS, _JOINED_SHARE * self._spent), _LONGEST_SECONDS)
+            growth = min(max(int(allowed / (seconds + 1e-9)), 1), _GROWTH)
             self.joined_rows = min(self._batch_rows, rows * growth)
 
     def most_rows(self, seconds_left: float) -> float:

@@ -29,6 +29,8 @@ class PartInfo:
     digest: str = ""
     n: int | None = None
     k: int | None = None
+    title: str = attrs.field(default="", eq=False)
+    size: str = attrs.field(default="", eq=False)  # a code's, such as [[7,1,3]]
 
     @property
     def spec(self) -> str:
@@ -42,7 +44,7 @@ class PartInfo:
     def to_dict(self) -> dict[str, Any]:
         size = {} if self.n is None else {"n": self.n, "k": self.k}
         rest = {"defaults": dict(self.defaults), "revision": self.revision, "digest": self.digest}
-        return {"name": self.name, "params": dict(self.params), **size, **rest}
+        return {"name": self.name, "params": dict(self.params), **size, **rest, "title": self.title, "size": self.size}
 
 
 def describe(part: Part, given: Collection[str] = ()) -> PartInfo:
@@ -67,6 +69,8 @@ def describe(part: Part, given: Collection[str] = ()) -> PartInfo:
         defaults=defaults,
         revision=cls.revision,
         digest=_digest_of(part),
+        title=vars(cls).get("title") or (entry.name.replace("-", " ") if entry else cls.__name__),
+        size=part.size_in_words if isinstance(part, Code) else "",
         **size,
     )
 

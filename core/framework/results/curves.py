@@ -6,7 +6,8 @@ from typing import Any
 import attrs
 
 from ..errors import InputError, suggestion
-from ..registry.specs import format_spec, format_value
+from ..registry.specs import format_value
+from .labels import part_labels
 from .points import Point
 
 _KINDS = ("code", "channel", "decoder")
@@ -19,10 +20,19 @@ class Curve:
     parts: dict[str, str]
     positions: Sequence[Any]
     points: Sequence[Point]
+    name: str = ""  # the user's, in place of the parts' labels
+
+    @classmethod
+    def along(cls, axis: str, points: Sequence[Point], parts: dict[str, str]) -> "Curve":
+        members = [(coordinates(point)[axis], point) for point in points]
+        if all(is_number(position) for position, _ in members):
+            members.sort(key=lambda member: member[0])
+        positions, ordered = zip(*members, strict=True)
+        return cls(parts=parts, positions=positions, points=ordered)
 
     @property
     def label(self) -> str:
-        return ", ".join(self.parts.values())
+        return self.name or ", ".join(self.parts.values())
 
 
 def coordinates(point: Point) -> dict[str, Any]:
@@ -60,46 +70,16 @@ def is_number(value: Any) -> bool:
 
 def split_curves(points: Sequence[Point], axis: str) -> tuple[list[Curve], list[str]]:
     """The curves, and the labels of the parts that they all share."""
-    labels = {kind: _labels(points, kind, axis) for kind in _KINDS if kind != axis}
+    labels, shared = {}, []
+    for kind in (kind for kind in _KINDS if kind != axis):
+        along = axis.removeprefix(f"{kind}.") if axis.startswith(f"{kind}.") else None
+        labels[kind], common = part_labels([getattr(one, kind) for one in points], along, is_code=kind == "code")
+        shared += [common] * bool(common)
     if len({(point.method, point.prior if point.method == "stratified" else None) for point in points}) > 1:
         labels["method"] = [point.method + f" for {point.prior}" * (point.method == "stratified") for point in points]
     varying = [kind for kind, found in labels.items() if len(set(found)) > 1]
-    groups: dict[tuple[str, ...], list[tuple[Any, Point]]] = {}
+    groups: dict[tuple[str, ...], list[Point]] = {}
     for index, point in enumerate(points):
-        key = tuple(labels[kind][index] for kind in varying)
-        groups.setdefault(key, []).append((coordinates(point)[axis], point))
-    curves = []
-    for key, members in groups.items():
-        if all(is_number(position) for position, _ in members):
-            members.sort(key=lambda member: member[0])
-        positions, ordered = zip(*members, strict=True)
-        curves.append(Curve(parts=dict(zip(varying, key, strict=True)), positions=positions, points=ordered))
-    return curves, [found[0] for kind, found in labels.items() if kind not in varying]
-
-
-def _labels(points: Sequence[Point], kind: str, axis: str) -> list[str]:
-    """Each point's label for a part: its given parameters and those that vary, but not the axis."""
-    infos = [getattr(point, kind) for point in points]
-    seen: dict[tuple[str, str], set[str]] = {}
-    given = {(info.name, key) for info in infos for key in info.params}
-    for info in infos:
-        for key, value in info.settings.items():
-            seen.setdefault((info.name, key), set()).add(format_value(value))
-    # Along the size of a code, the parameters that set the size are the axis.
-    sized = kind == "code" and axis in ("code.n", "code.k") and not any(axis[5:] in info.settings for info in infos)
-
-    def shown(name: str, key: str) -> bool:
-        varies = len(seen[name, key]) > 1
-        return f"{kind}.{key}" != axis and (not sized if varies else (name, key) in given)
-
-    labels = [format_spec(info.name, {k: v for k, v in info.settings.items() if shown(info.name, k)}) for info in infos]
-    # The same words may still name two things: an edited file, or a new revision.
-    versions: dict[tuple[str, str], list[str]] = {}
-    for label, info in zip(labels, infos, strict=True):
-        digests = versions.setdefault((label, str(sorted(info.settings.items()))), [])
-        digests += [info.digest] * (info.digest not in digests)
-    ranks = [
-        versions[label, str(sorted(info.settings.items()))].index(info.digest)
-        for label, info in zip(labels, infos, strict=True)
-    ]
-    return [f"{label} (version {rank + 1})" if rank else label for label, rank in zip(labels, ranks, strict=True)]
+        groups.setdefault(tuple(labels[kind][index] for kind in varying), []).append(point)
+    curves = [Curve.along(axis, members, dict(zip(varying, key, strict=True))) for key, members in groups.items()]
+    return curves, shared

@@ -147,15 +147,17 @@ class Results(Sequence[Point]):
         bounds: bool | str | Sequence[str] = False,
         title: str | None = None,
         ax: "Axes | None" = None,
+        labels: Sequence[str] | Mapping[str, str] | None = None,
     ) -> "Figure":
         """Draw the curves, and save them if `output` names a PNG, SVG or PDF file.
 
         `x` is a parameter such as `channel.p` or `code.n`; by default it follows from what varies.
-        `bounds` overlays all the bounds that the parts offer, or those named.
+        `bounds` overlays all the bounds that the parts offer, or those named. `labels` names the curves in the
+        legend: all in order, or some by their present label or by the spec of their code or decoder.
         """
         from .plot import plot
 
-        return plot(self, output, metric=metric, x=x, bounds=bounds, title=title, ax=ax)
+        return plot(self, output, metric=metric, x=x, bounds=bounds, title=title, labels=labels, ax=ax)
 
 
 class RunError(FrameworkError):

@@ -136,6 +136,7 @@ class _Accumulated(BinaryCode, TrellisCode):
 class CcUrc(_Accumulated):
     """A convolutional code whose output symbols are interleaved whole, then accumulated."""
 
+    title = "CC-URC"
     default_iterations = 20
     generators: tuple[int, ...] = param((7, 5), help="octal; their number is the bits of a symbol", low=0)
 
@@ -167,6 +168,7 @@ def _coprime(one: int, other: int) -> bool:
 class IrccUrc(_Accumulated):
     """An irregular convolutional code of 17 memory-4 subcodes, with rates 0.1 to 0.9, interleaved bit by bit."""
 
+    title = "IRCC-URC"
     default_iterations = 32
     symbol_bits: int = param(2, help="bits that the accumulator adds at once: the qubits of superdense", low=1, high=6)
     by_bits: bool = param(False, help="reduce the channel's output to bit LLRs, with the thesis's loss of capacity")
@@ -199,6 +201,7 @@ class IrccUrc(_Accumulated):
 class SymbolIrccUrc(_Accumulated):
     """An irregular convolutional code over GF(4), interleaved by symbols, so that no capacity is lost to bits."""
 
+    title = "symbol-based IRCC-URC"
     default_iterations = 100
     symmetric_priors: ClassVar[bool] = True  # GF(4) arithmetic makes all wrong symbols alike
     weights: tuple[float, ...] | None = param(

@@ -46,6 +46,7 @@ class Repetition(LinearCode):
 class Bch(LinearCode, OverAField):
     """A primitive narrow-sense BCH code."""
 
+    title = "BCH"
     offers = LinearCode.offers | {"bch"}
     m: int = param(7, help="the length is 2^m - 1", low=2, high=16)
     t: int = param(3, help="errors corrected by design", low=1)
@@ -71,6 +72,7 @@ class Bch(LinearCode, OverAField):
 class Hamming(LinearCode, OverAField):
     """Hamming's code, in its cyclic form."""
 
+    title = "Hamming"
     offers = LinearCode.offers | {"bch"}
     m: int = param(3, help="checks; the length is 2^m - 1", low=2, high=16)
 
@@ -91,6 +93,8 @@ class Hamming(LinearCode, OverAField):
 @plugin
 class Ldpc(LinearCode):
     """A random regular LDPC code without 4-cycles. For a standard's code, use linear:h=FILE."""
+
+    title = "LDPC"
 
     n: int = param(1008, help="bits", low=4, high=MAX_LENGTH)
     column_weight: int = param(3, help="checks on a bit", low=1, high=50)

@@ -18,6 +18,7 @@ _POINTS = np.exp(2j * np.pi * np.arange(8) / 8)
 class Ttcm(MessageCode, TrellisCode):
     """Two of Ungerboeck's 8-state 8PSK encoders, heard in turn, with an interleaver that keeps even places even."""
 
+    title = "TTCM"
     offers = MessageCode.offers | {"coherent", "concatenation", "symbols", "ttcm", "waveform"}
     default_channel = "awgn"
     default_iterations = 6
@@ -61,6 +62,11 @@ class Ttcm(MessageCode, TrellisCode):
         symbols = self.machine.encode(inputs)[..., 0]
         symbols[:, self.interleaver[1::2]] = self.machine.encode(inputs.take(self.interleaver, axis=1))[:, 1::2, 0]
         return _POINTS.take(symbols)
+
+    def encoder_symbols(self, messages: Array) -> Array:
+        """All that the two encoders put out, heard or not, as (rows, 2, steps)."""
+        inputs = numbers_of(checked_symbols(messages, self.k), 2)
+        return np.stack([self.machine.encode(one)[..., 0] for one in (inputs, inputs[:, self.interleaver])], axis=1)
 
     def build_network(self) -> Network:
         channel = Region(self.n, 8)

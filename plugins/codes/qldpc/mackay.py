@@ -1,7 +1,7 @@
 """Dual-containing and random sparse codes (Babar, sections 7.2.1 and 7.6)."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -16,12 +16,15 @@ _DRAWS = 200
 
 @plugin
 class Bicycle(StabilizerCode):
-    """MacKay's bicycle code: a random circulant beside its transpose, less the rows that keep columns most even."""
+    """MacKay's bicycle code: a random circulant beside its transpose, less k/2 rows."""
 
     n: int = param(800, help="qubits, an even number", low=4, high=MAX_QUBITS)
     k: int = param(400, help="logical qubits, an even number", low=0)
     weight: int = param(30, help="of a check, an even number", low=2, high=1000)
     seed: int = param(0, help="of the circulant", low=0)
+    deletion: Literal["even", "last"] = param(
+        "even", help="the rows that keep columns most even, or the last ones", added=True
+    )
 
     def validate(self) -> None:
         if self.n % 2 or self.k % 2 or self.weight % 2:
@@ -40,7 +43,7 @@ class Bicycle(StabilizerCode):
         # A row's load is the sum of its columns' weights. Removing the greatest lowers their variance most.
         load, kept = np.zeros(self.n // 2, np.int64), np.ones(self.n // 2, bool)
         for _ in range(self.k // 2):
-            row = np.where(kept, load, load.min() - 1).argmax()
+            row = np.where(kept, load, load.min() - 1).argmax() if self.deletion == "even" else kept.sum() - 1
             kept[row] = False
             np.subtract.at(load, checks_of[supports[row]].ravel(), 1)
         # A dependent row would add to k, so a deleted one takes its place.
@@ -76,6 +79,7 @@ def _distinct_differences(size: int, count: int, seed: int) -> list[int]:
 class Unicycle(StabilizerCode):
     """MacKay's unicycle code: the circulant of a perfect difference set, with a column of ones."""
 
+    offers = StabilizerCode.offers | {"column-of-ones"}
     s: int = param(3, help="the set has 2^s + 1 members, and n = 4^s + 2^s + 2", low=1, high=5)
 
     def build(self) -> Stabilizers:
@@ -90,6 +94,9 @@ class Unicycle(StabilizerCode):
 @plugin
 class EuclideanGeometry(StabilizerCode):
     """Aly's code: points against the lines of EG(m, 2^s), with columns added to make it dual-containing."""
+
+    title = "Euclidean geometry"
+    offers = StabilizerCode.offers | {"column-of-ones"}
 
     m: int = param(2, help="the dimension", low=2, high=7)
     s: int = param(3, help="a line has 2^s points", low=1, high=6)
@@ -119,6 +126,8 @@ def _ones(rows: int) -> BinaryMatrix:
 @plugin
 class AssistedLdpc(StabilizerCode):
     """The entanglement-assisted code whose X and Z checks are one random regular matrix without 4-cycles."""
+
+    title = "assisted LDPC"
 
     n: int = param(816, help="qubits", low=4, high=10_000)
     column_weight: int = param(3, help="checks of each kind on a qubit", low=1, high=50)

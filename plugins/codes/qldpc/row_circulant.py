@@ -13,6 +13,8 @@ from .circulants import bose_blocks, circulant
 class RowCirculant(StabilizerCode):
     """A row of m circulants, from one of Bose's designs or the user's own."""
 
+    title = "row-circulant"
+
     t: int = param(15, help="base blocks of the design", low=1, high=2000)
     m: int | None = param(None, help="circulants used; by default all that the form allows", low=1)
     design: Literal[1, 2] = param(1, help="type I has column weight 4 and size 12t + 1; type II has 5 and 20t + 1")

@@ -32,6 +32,7 @@ def _design(antennas: int, a: float, b: float, c: float, d: float) -> Array:
 class PilotOrthogonal(CodebookCode):
     """Orthogonal pilots, then Alamouti's code or the orthogonal design for 4 or 8 antennas, for as many uses."""
 
+    title = "orthogonal design with pilots"
     offers = CodebookCode.offers | {"pilots"}
     antennas: Literal[2, 4, 8] = param(2, help="transmit antennas")
     bits: int = param(2, help="in a block; they are repeated to fill four real dimensions", low=1, high=4)

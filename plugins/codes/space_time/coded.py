@@ -18,6 +18,7 @@ _MARGIN, _MAX_NODES, _EXIT_FRAMES = 24.0, 10**6, 16
 class CodedSpaceTime(MessageCode):
     """A convolutional code and a bit interleaver before a linear space-time code. Each codeword fades on its own."""
 
+    title = "coded space-time"
     offers = MessageCode.offers | {"antennas", "channel-knowledge", "coded-space-time", "exit-chart"}
     default_channel = "mimo-rayleigh"
     inner: Any = param("aladdin", help="a linear space-time code's spec, in quotes if it has commas")

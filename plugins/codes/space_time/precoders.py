@@ -65,6 +65,8 @@ class _OnQam(LinearSpaceTimeCode):
 class Aladdin(_OnQam):
     """The Aladdin-Pythagoras code: the best 2 x 2 perfect code that meets the genie conditions."""
 
+    title = "Aladdin-Pythagoras"
+
     def build(self) -> Array:
         return _genie_form(np.exp(1j * np.pi / 4), (2 + 1j) / math.sqrt(5))
 
@@ -72,6 +74,8 @@ class Aladdin(_OnQam):
 @plugin
 class Pythagorean(_OnQam):
     """Aladdin's family, with minimum determinant at least 1 / (2 sqrt(prime))."""
+
+    title = "Pythagorean"
 
     prime: int = param(13, help="5 mod 8", low=2, high=10**6)
 
@@ -98,6 +102,8 @@ class Hexagonal(LinearSpaceTimeCode):
 class Golden(_OnQam):
     """Belfiore, Rekaya and Viterbo's Golden code."""
 
+    title = "Golden"
+
     def build(self) -> Array:
         theta = (1 + np.array([1, -1]) * math.sqrt(5)) / 2
         mixer = (1 + 1j - 1j * theta) * np.stack([np.ones(2), theta])
@@ -108,6 +114,8 @@ class Golden(_OnQam):
 class DayalVaranasi(_OnQam):
     """Dayal and Varanasi's code, which has the Golden code's minimum determinant."""
 
+    title = "Dayal-Varanasi"
+
     def build(self) -> Array:
         return _two_layers(_rotation(2), np.exp(-1j * np.pi / 4) * _rotation(2))
 
@@ -115,6 +123,8 @@ class DayalVaranasi(_OnQam):
 @plugin
 class TiltedQam(_OnQam):
     """Yao and Wornell's code of two rotated pairs."""
+
+    title = "tilted QAM"
 
     def build(self) -> Array:
         return _two_layers(_rotation(1 / 2), _rotation(2)[:, ::-1])
@@ -135,6 +145,8 @@ class Cyclotomic(_OnQam):
 @plugin
 class Alamouti(_OnQam):
     """Alamouti's orthogonal design: two symbols in two uses."""
+
+    title = "Alamouti"
 
     def build(self) -> Array:
         return np.array([[[[1, 0], [0, 1]], [[1j, 0], [0, -1j]]], [[[0, -1], [1, 0]], [[0, 1j], [1j, 0]]]])

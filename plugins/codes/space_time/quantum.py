@@ -17,6 +17,7 @@ _TOLERANCE = 1e-5  # stim's state vectors are single precision
 class QuantumStbc(CodebookCode):
     """A noncoherent code: one qubit, protected by stabilizers against whatever mixes the antennas."""
 
+    title = "quantum STBC"
     offers = CodebookCode.offers | {"encoded-qubit"}
     antennas: Literal[2, 4, 8, 16] = param(2, help="transmit antennas; a block takes twice as many uses")
     points: int = param(4, help="lines in the packing, a power of two")

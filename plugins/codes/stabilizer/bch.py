@@ -12,6 +12,8 @@ from ..cyclic import OverAField
 class QuantumBch(StabilizerCode, OverAField):
     """The CSS code of a dual-containing primitive narrow-sense BCH code."""
 
+    title = "BCH"
+
     m: int = param(4, help="the length is 2^m - 1", low=3, high=15)
     t: int = param(1, help="errors corrected by design", low=1)
 

@@ -40,6 +40,8 @@ class Stabilizer(StabilizerCode):
 class Css(StabilizerCode):
     """Any CSS code, from its two check matrices."""
 
+    title = "CSS"
+
     hx: MatrixSource = param(help="the X checks: a file, or rows such as [1101100,1011010,0111001]")
     hz: MatrixSource = param(help="the Z checks")
     assisted: bool = param(False, help=_ASSISTED)
@@ -57,6 +59,8 @@ class Css(StabilizerCode):
 @plugin
 class Gf4(StabilizerCode):
     """Any stabilizer code, from a matrix over GF(4)."""
+
+    title = "GF(4)"
 
     h: tuple[tuple[int, ...], ...] = param(help="rows of 0, 1, 2, 3 for I, X, Z, Y", low=0, high=3)
     linear: bool = param(True, help="add each row's multiple by omega, which is 2")

@@ -25,6 +25,8 @@ def reliability_order(n: int) -> Array:
 class QuantumPolar(StabilizerCode):
     """A CSS polar code, with frozen qubits chosen on the erasure channel."""
 
+    title = "polar"
+
     n: int = param(16, help="qubits, a power of two", low=2, high=MAX_QUBITS)
     k: int = param(2, help="logical qubits", low=1)
     x_checks: int | None = param(None, help="X checks, which see phase flips; by default half of n - k", low=0)

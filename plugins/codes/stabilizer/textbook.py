@@ -11,6 +11,8 @@ from framework.families.stabilizer import MAX_QUBITS, StabilizerCode, Stabilizer
 class Steane(StabilizerCode):
     """Steane's [[7,1,3]] code."""
 
+    title = "Steane"
+
     def build(self) -> Stabilizers:
         return Stabilizers.from_paulis(["ZZIZZII", "ZIZZIZI", "IZZZIIZ", "XXIXXII", "XIXXIXI", "IXXXIIX"])
 
@@ -21,6 +23,8 @@ class Steane(StabilizerCode):
 @plugin
 class FiveQubit(StabilizerCode):
     """The perfect [[5,1,3]] code."""
+
+    title = "five-qubit"
 
     def build(self) -> Stabilizers:
         return Stabilizers.from_paulis(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
@@ -33,6 +37,8 @@ class FiveQubit(StabilizerCode):
 class Shor(StabilizerCode):
     """Shor's [[9,1,3]] code."""
 
+    title = "Shor"
+
     def build(self) -> Stabilizers:
         pairs = [("I" * qubit + "ZZ").ljust(9, "I") for qubit in (0, 1, 3, 4, 6, 7)]
         return Stabilizers.from_paulis([*pairs, "XXXXXXIII", "IIIXXXXXX"])
@@ -44,6 +50,8 @@ class Shor(StabilizerCode):
 @plugin
 class QuantumRepetition(StabilizerCode):
     """The [[n,1,1]] repetition code, which corrects one kind of flip."""
+
+    title = "repetition"
 
     n: int = param(3, help="qubits", low=1, high=MAX_QUBITS)
     corrects: Literal["bit-flip", "phase-flip"] = param("bit-flip", help="the kind of error that it corrects")

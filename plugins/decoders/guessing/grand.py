@@ -31,6 +31,7 @@ class Grand(Decoder):
     go by likelihood, and then in lexicographic order of their (qubit, letter) pairs.
     """
 
+    title = "GRAND"
     needs = frozenset({"syndromes"})
     offers = frozenset({"guesses"})
     revision = 2

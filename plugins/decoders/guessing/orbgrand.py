@@ -16,6 +16,7 @@ from .problems import as_sent
 class Orbgrand(Decoder):
     """Guess errors by the sum of their bits' ranks in reliability, and among equal sums the lighter first."""
 
+    title = "ORBGRAND"
     needs = frozenset({"syndromes", "binary"})
     offers = frozenset({"guesses"})
     revision = 2

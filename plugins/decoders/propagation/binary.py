@@ -19,6 +19,7 @@ _MOST_STRENGTHS = 2**27
 class Bp(Decoder):
     """Binary belief propagation. The X and Z errors of a CSS code are decoded apart."""
 
+    title = "BP"
     needs = frozenset({"error-model"})
     offers = frozenset({"iterations"})
     revision = 2
@@ -28,7 +29,9 @@ class Bp(Decoder):
     iterations: int = param(100, help="give up after this many", low=1, high=10**6)
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
-        model = code.error_model(channel)
+        return self.on_model(code.error_model(channel))
+
+    def on_model(self, model: ErrorModel) -> SyndromeDecoder:
         return _Propagator(model, [self._block(model, block) for block in model.blocks])
 
     def _block(self, model: ErrorModel, block: CheckBlock, osd: OrderedStatistics | None = None) -> "_Block":
@@ -45,6 +48,8 @@ class BpOsd(Bp):
 
     After Roffe, White, Burton and Campbell, Decoding Across the Quantum LDPC Code Landscape.
     """
+
+    title = "BP-OSD"
 
     order: int = param(7, help="0 is OSD-0; else try each free bit, and pairs of the first `order`", low=0, high=10**4)
 
@@ -63,6 +68,7 @@ class RelayBp(Decoder):
     After Müller et al., Improved Belief Propagation Is Sufficient for Real-Time Decoding of Quantum Memory.
     """
 
+    title = "Relay-BP"
     needs = frozenset({"error-model"})
     offers = frozenset({"iterations"})
     revision = 2

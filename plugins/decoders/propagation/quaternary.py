@@ -21,6 +21,7 @@ _LARGEST_PLAIN_COST = 25.0
 class Bp4(Decoder):
     """Sum-product over whole Pauli errors, for any stabilizer code. It uses the correlation of X and Z."""
 
+    title = "BP over GF(4)"
     needs = frozenset({"stabilizers", "pauli-priors"})
     offers = frozenset({"iterations"})
     revision = 2
@@ -75,6 +76,8 @@ class _Propagator(CompiledDecoder):
         from framework.lanes import LANES, lane_zeros
 
         self._marginals = settings.marginals
+        if settings.retry != "none":  # a shot that fails every retry keeps the other lanes idle for long
+            self.batch_rows = 4 * BATCH_ROWS
         self._checks, self._bits = code.check_matrix.shape
         self._graph = Tanner.of(code.whole, self._checks)
         singles, pairs = self._nodes = _nodes(code.stabilizers.matrix, settings.supernode)

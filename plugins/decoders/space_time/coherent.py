@@ -67,6 +67,8 @@ class _Searcher(CompiledDecoder):
 class Mmse(_Coherent):
     """Unbiased linear minimum mean-square error, then the nearest point for each symbol."""
 
+    title = "MMSE"
+
     def compile(self, code: LinearSpaceTimeCode, channel: GaussianChannel) -> CompiledDecoder:
         return Labeller(self._detector(code, channel).mmse, code.symbol_bits)
 

@@ -92,9 +92,19 @@ def _mark_skipped(columns: Array, guesses: Array, l_min: int, syndrome: Array, s
 
 @kernel
 def decode_frames(
-    costs: Array, orders: Array, columns: Array, l_min: int, doubt: float, history: Array, decoded: Array
+    costs: Array,
+    orders: Array,
+    columns: Array,
+    l_min: int,
+    doubt: float,
+    history: Array,
+    decoded: Array,
+    corrected: Array,
 ) -> None:
-    """costs: (rows, steps, 8); orders: (2, steps), each decoder's places; history: (iterations, rows, steps)."""
+    """costs: (rows, steps, 8); orders: (2, steps), each decoder's places; history: (iterations, rows, steps).
+
+    corrected: (rows, half-iterations, steps), each pre-corrected symbol, plus 8 where its syndrome bit is set.
+    """
     steps = costs.shape[1]
     likelihoods, sums = np.empty((2, steps, _SYMBOLS)), np.empty((2, steps, _SYMBOLS))
     messages, priors, forward = np.empty((steps, _INPUTS)), np.empty((steps, _INPUTS)), np.empty((steps + 1, _STATES))
@@ -121,6 +131,8 @@ def decode_frames(
                 for value in range(_INPUTS):
                     priors[step, value] = messages[place, value]
             _mark_skipped(columns, guesses, l_min, syndrome, skipped)
+            for step in range(steps):
+                corrected[row, half, step] = guesses[step] + _SYMBOLS * syndrome[step]
             start = 0
             for step in range(steps + 1):
                 if step == steps or skipped[step]:
@@ -132,9 +144,9 @@ def decode_frames(
                     start = step + 1
             for step in range(steps):
                 place, total, best, rest = orders[side, step], 1e-300, 0.0, 0.0
-                for symbol in range(_SYMBOLS):
-                    if skipped[step]:
-                        sums[side, step, symbol] = symbol == guesses[step]
+                for symbol in range(
+                    _SYMBOLS
+                ):  # a skipped symbol's decision is final, but its extrinsic is the last one
                     total += sums[side, step, symbol]
                 for value in range(_INPUTS):
                     chance = (sums[side, step, 2 * value] + sums[side, step, 2 * value + 1]) * (1 / total) + _FLOOR

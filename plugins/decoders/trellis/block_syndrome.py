@@ -20,6 +20,7 @@ class BlockSyndrome(Decoder):
 
     needs = frozenset({"ttcm", "channel-knowledge"})
     offers = frozenset({"iterations", "by-iteration", "skipping"})
+    revision = 2
     iterations: int = param(6, help="all are run, on whatever is left to decode", low=1, high=1000)
     l_min: int | None = param(None, help="the shortest run that is skipped; by default from Tables 5.2 to 5.4", low=1)
     doubt: float = param(
@@ -44,8 +45,10 @@ class _Skipper(CompiledDecoder):
         code, costs = self._code, self._code.costs_of(seen, self._channel)
         history = np.empty((self._iterations, len(costs), code.n), np.uint8)
         decoded = np.zeros((len(costs), self._iterations))
+        corrected = np.empty((len(costs), 2 * self._iterations, code.n), np.uint8)
         orders = np.stack([np.arange(code.n), code.interleaver])
-        decode_frames(costs, orders, code.syndrome_columns, self._l_min, self._doubt, history, decoded)
+        decode_frames(costs, orders, code.syndrome_columns, self._l_min, self._doubt, history, decoded, corrected)
         answers = tuple(map(code.answer_of, history))
         details = {"iterations": decoded.sum(axis=1), "not_decoded": (1 - decoded).clip(0, 1), "by_iteration": answers}
+        details |= {"pre_corrected": corrected & 7, "syndrome_weights": np.count_nonzero(corrected > 7, axis=2)}
         return Estimate(value=answers[-1], details=details)

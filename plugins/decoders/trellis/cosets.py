@@ -21,6 +21,7 @@ class MaximumLikelihood(Decoder):
     A sum over a trellis gives each coset's probability. Short syndromes keep their answer in a table.
     """
 
+    title = "ML"
     needs = frozenset({"stabilizers", "pauli-priors"})
 
     def check(self, code: StabilizerCode, channel: PauliChannel) -> None:

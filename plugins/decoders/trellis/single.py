@@ -21,6 +21,8 @@ class _OnATrellis(Decoder):
 class Viterbi(_OnATrellis):
     """The likeliest codeword, or for a quantum code the likeliest single error."""
 
+    title = "Viterbi"
+
     def compile(self, code: TrellisCode, channel: Any) -> CompiledDecoder:
         return _Walker(code, channel, "paths")
 
@@ -28,6 +30,8 @@ class Viterbi(_OnATrellis):
 @plugin
 class Bcjr(_OnATrellis):
     """The likeliest value of each message bit or logical qubit. For a quantum code it sums over degenerate errors."""
+
+    title = "BCJR"
 
     posteriors: bool | None = param(None, help="also return each symbol's chances; by default only outside a run")
 

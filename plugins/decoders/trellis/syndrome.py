@@ -45,6 +45,7 @@ class SyndromeTrellis(Decoder):
 class MaximumLikelihood(Decoder):
     """The likeliest codeword, on the code's minimal trellis."""
 
+    title = "ML"
     needs = frozenset({"syndromes", "binary"})
 
     def check(self, code: CheckCode, channel: Any) -> None:

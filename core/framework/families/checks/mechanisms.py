@@ -95,5 +95,5 @@ class Mechanisms:
 
 
 def _fingerprints(rows: BinaryMatrix) -> Array:
-    """64 bits for each row. Two different rows agree once in 2^64."""
-    return rows.times_words(np.random.default_rng(0).integers(2**64, size=rows.shape[1], dtype=np.uint64))
+    """62 bits for each row, since isin overflows on more in numpy 2.0. Two different rows agree once in 2^62."""
+    return rows.times_words(np.random.default_rng(0).integers(2**62, size=rows.shape[1]))

@@ -37,6 +37,10 @@ class BinaryCode(MessageCode):
             return Layout(kind="bits", width=self.n, read=channel.llrs_of)
         return Layout(kind="llrs", width=self.n)
 
+    @property
+    def size_in_words(self) -> str:
+        return f"({self.n},{self.k})"
+
     def capacity_margin(self, channel: Any) -> float:
         """The channel's capacity less the code's rate."""
         return float(channel.capacity(self.k / self.n) - self.k / self.n)

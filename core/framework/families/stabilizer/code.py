@@ -80,6 +80,11 @@ class StabilizerCode(CheckCode):
         return self.known_distance() or exact_distance(self.stabilizers, self.logical_flips_of)
 
     @property
+    def size_in_words(self) -> str:
+        sizes = ",".join(map(str, [self.n, self.k, *filter(None, [self.known_distance()])]))
+        return f"[[{sizes};{self.ebits}]]" if self.ebits else f"[[{sizes}]]"
+
+    @property
     def check_matrix(self) -> BinaryMatrix:
         return self.stabilizers.check_matrix
 

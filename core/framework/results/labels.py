@@ -1,0 +1,64 @@
+"""Parts in a paper's words, for legends and titles."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..registry.identity import PartInfo
+from ..registry.specs import format_value
+
+_SYMBOLS = {"rho": "\N{GREEK SMALL LETTER RHO}", "eta": "\N{GREEK SMALL LETTER ETA}", "snr": "SNR", "ebn0": "Eb/N0"}
+_COUNTED = ("iterations", "retries", "legs", "rounds", "antennas", "qubits", "points", "bits", "solutions")
+
+
+def part_labels(infos: Sequence[PartInfo], along: str | None, *, is_code: bool) -> tuple[list[str], str]:
+    """What tells each part from the others, and what they all share. `along` is a parameter on the axis."""
+    by_size = is_code and along is not None  # the size then changes along a curve
+    names = [" ".join(filter(None, [one.size * (not by_size), one.title or one.name])) for one in infos]
+    settings = [{key: value for key, value in one.settings.items() if key != along} for one in infos]
+    if is_code and along in ("n", "k") and not any(along in one.settings for one in infos):
+        settings = [{} for _ in infos]  # the parameters that set the size are the axis
+    values: dict[tuple[str, str], set[str]] = {}
+    for name, own in zip(names, settings, strict=True):
+        for key, value in own.items():
+            values.setdefault((name, key), set()).add(format_value(value))
+    # A code's size stands for the parameters that it was given.
+    given = {(name, key) for name, one in zip(names, infos, strict=True) for key in one.params if not one.size}
+    words = [
+        [
+            word
+            for key, value in own.items()
+            if len(values[name, key]) > 1 or (name, key) in given
+            if (word := _in_words(key, value))
+        ]
+        for name, own in zip(names, settings, strict=True)
+    ]
+    shared = [word for word in words[0] if all(word in own for own in words)]
+    labels = [
+        ", ".join([name, *(word for word in own if word not in shared)]) for name, own in zip(names, words, strict=True)
+    ]
+    labels = _with_versions(labels, infos)
+    if len(set(labels)) == 1:
+        return [""] * len(labels), ", ".join([labels[0], *shared])
+    return labels, ", ".join(shared)
+
+
+def _in_words(key: str, value: Any) -> str:
+    name = _SYMBOLS.get(key, key.replace("_", " "))
+    if value is None or value is False or value == "none":
+        return ""
+    if value is True or (isinstance(value, str) and key != "basis"):
+        return name if value is True else value
+    if key in _COUNTED or key == "qam":
+        return f"{value}-QAM" if key == "qam" else f"{value} {name}"
+    return f"{name} = {format_value(value)}" if len(key) == 1 or key in _SYMBOLS else f"{name} {format_value(value)}"
+
+
+def _with_versions(labels: Sequence[str], infos: Sequence[PartInfo]) -> list[str]:
+    """The same words may still name two things: an edited file, or a new revision."""
+    digests: dict[tuple[str, str], list[str]] = {}
+    found = []
+    for label, info in zip(labels, infos, strict=True):
+        known = digests.setdefault((label, str(sorted(info.settings.items()))), [])
+        known += [info.digest] * (info.digest not in known)
+        found.append(label + f" (version {known.index(info.digest) + 1})" * (info.digest != known[0]))
+    return found

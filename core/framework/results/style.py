@@ -1,0 +1,116 @@
+"""What all figures share: their look, their legends and their files."""
+
+import re
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError
+from ..formats.output import check_writable, whole_file
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_SUFFIXES = (".png", ".svg", ".pdf")
+# Okabe and Ito's colour-blind-safe palette, without its yellow, which is faint on white.
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MARKERS = "osD^PX<>ph"  # a triangle that points down is a limit, and a star a published value
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
+_LONGEST_LABEL, _LEGEND_WIDTH = 160, 60
+_LEGEND_DROP = 0.5  # inches below the axes, which clears their numbers and label
+# TrueType fonts, which publishers ask for, and text that stays text.
+_FILE_SETTINGS: Any = {"pdf.fonttype": 42, "svg.fonttype": "none"}
+
+
+def line_style(hue: int, dash: int | None = None) -> dict[str, Any]:
+    """Each hue has a marker of its own, so that curves differ in grey too. Given a `dash`, hues go up to 20."""
+    turns, marker = divmod(hue, len(_MARKERS))
+    color, pattern = COLORS[hue % len(COLORS)], (marker + turns // 2 if dash is None else dash) % len(DASHES)
+    fill = "white" if (turns + (dash or 0)) % 2 else color
+    return {"color": color, "marker": _MARKERS[marker], "markerfacecolor": fill, "linestyle": DASHES[pattern]}
+
+
+def finish(axes: "Axes") -> None:
+    """Add a grid, and a legend of what is labelled. It stands below the axes, where it can cover nothing."""
+    from matplotlib.transforms import ScaledTranslation
+
+    axes.grid(which="major", color="0.85", linewidth=0.6)
+    axes.grid(which="minor", color="0.94", linewidth=0.4)
+    axes.set_axisbelow(True)
+    # matplotlib would hide a label that starts with an underscore, and so marks its own.
+    named = {
+        line.get_label(): line
+        for line in axes.lines
+        if not re.fullmatch(r"_child\d+|_nolegend_|", str(line.get_label()))
+    }
+    if named:
+        labels = [_wrapped(str(label)) for label in named]
+        widest = max(len(line) for label in labels for line in label.split("\n"))
+        below = axes.transAxes + ScaledTranslation(0, -_LEGEND_DROP, axes.figure.dpi_scale_trans)
+        axes.legend(
+            list(named.values()),
+            labels,
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=below,
+            ncols=max((_LEGEND_WIDTH + 18) // (widest + 9), 1),
+            fontsize=8,
+            frameon=False,
+            handlelength=3,
+            columnspacing=1.2,
+            borderaxespad=0,
+        )
+
+
+def literal(text: str) -> str:
+    """A user's text, kept from being read as mathematics."""
+    return (text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "...").replace("$", r"\$")
+
+
+def _wrapped(label: str) -> str:
+    """A legend's entry, broken after commas."""
+    lines = [""]
+    for piece in re.findall(r"[^,]+,?|,", literal(label)):
+        if lines[-1] and len(lines[-1] + piece) > _LEGEND_WIDTH:
+            lines.append("")
+        lines[-1] += piece
+    return "\n".join(line.strip() for line in lines)
+
+
+def legend_height(labels: Sequence[str]) -> float:
+    """About how many inches their legend takes."""
+    widest = max(map(len, labels), default=0)
+    return 0.17 * len(labels) * -(-widest // _LEGEND_WIDTH) / max((_LEGEND_WIDTH + 18) // (widest + 9), 1)
+
+
+def check_plot_file(path: Path) -> None:
+    if path.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"cannot plot to {path}; the name must end in {', '.join(_SUFFIXES)}")
+    check_writable(path)
+
+
+def new_figure(width: float = 5.6, height: float = 4.0) -> "Figure":
+    """A figure that needs no screen and leaves pyplot's state alone, yet shows in a notebook."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(width, height), layout="constrained")
+
+    def as_png() -> bytes:
+        import io
+
+        figure.savefig(image := io.BytesIO(), format="png", dpi=110)
+        return image.getvalue()
+
+    figure._repr_png_ = as_png  # type: ignore[attr-defined]
+    return figure
+
+
+def save_figure(figure: "Figure", output: str | PathLike[str]) -> None:
+    import matplotlib
+
+    path = Path(output)
+    check_plot_file(path)
+    with matplotlib.rc_context(_FILE_SETTINGS), whole_file(path) as file:
+        figure.savefig(file, format=path.suffix[1:].lower(), dpi=200, bbox_inches="tight")

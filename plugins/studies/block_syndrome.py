@@ -1,0 +1,199 @@
+"""Babar's chapter 5. Its claims are judged on its own rule, which skips on zero syndromes alone."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from framework import Explanation, Lab, Point, Study, plugin
+
+from .measuring import as_metric, converted
+from .selecting import curve, figure
+
+_CONVENTIONAL, _EARLY, _OURS = "turbo:stop=never", "turbo:stop=decisions", "block-syndrome"
+_LENGTHS = (51, 81, 111, 151, 201, 301, 401, 701, 1201, 3001, 5001)
+_SAME_BER = 1.25  # what tuning accepts
+_ALIKE = 2  # curves that are "similar" on a plot of six decades
+_WHY: dict[str, Explanation] = {}
+
+
+def _thesis(l_min: int) -> str:
+    return f"block-syndrome:l_min={l_min},doubt=1"
+
+
+@attrs.frozen(kw_only=True)
+class _Link:
+    """`steep` is an Eb/N0 with errors enough to compare rates. `l_min` has the printed value for each Eb/N0."""
+
+    name: str
+    figures: Sequence[str]
+    channel: str
+    length: int
+    l_min: Mapping[float, int]
+    steep: float
+    high: float
+
+
+_LINKS = (
+    _Link(
+        name="AWGN",
+        figures=("5.12", "5.13", "5.14"),
+        channel="awgn",
+        length=12_000,
+        l_min={3.0: 51, 3.2: 51, 3.3: 51, 3.4: 51, 3.5: 51, 3.6: 111, 3.7: 401, 3.8: 3001},
+        steep=3.2,
+        high=3.5,
+    ),
+    _Link(
+        name="Rayleigh",
+        figures=("5.15", "5.16", "5.17"),
+        channel="rayleigh",
+        length=12_000,
+        l_min={5.0: 61, 5.4: 61, 5.8: 61, 6.2: 61, 6.6: 101, 7.0: 301},
+        steep=6.2,
+        high=6.2,
+    ),
+    _Link(
+        name="Rayleigh, 500 symbols",
+        figures=("5.18", "5.19", "5.20"),
+        channel="rayleigh",
+        length=500,
+        l_min={5.4: 61, 6.0: 61, 6.6: 61, 7.0: 201, 7.4: 281, 7.8: 321},
+        steep=6.6,
+        high=7.0,
+    ),
+)
+
+
+@plugin
+class BlockSyndrome(Study):
+    """Babar's Figs. 5.11 to 5.20 and Table 5.5: block syndrome decoding of TTCM."""
+
+    panels = 10
+
+    def run(self, lab: Lab) -> None:
+        self._precorrection(lab)
+        for link, table in zip(_LINKS, ((0.2, 0.45, 5.0, 4.8), (0.2, 0.3, 5.3, 5.27), None), strict=True):
+            tuned, early = self._link(lab, link)
+            if table:
+                self._savings(lab, link, tuned, early, table)
+                continue
+            for point in tuned:
+                ebn0 = point.channel.settings["ebn0"]
+                claim = f"5.20: less work than early termination at {ebn0} dB"
+                rival = figure(early, metric="equivalent_iterations", ebn0=ebn0)
+                lab.less(claim, point.metrics["equivalent_iterations"], rival, unless=_WHY.get(claim, ""))
+
+    def _precorrection(self, lab: Lab) -> None:
+        names = {"precorrection_errors": "wrong symbols", "syndrome_weight": "syndrome weight"}
+        (point,) = lab.run(code="ttcm", decoder=_thesis(3001), ebn0=3.8, metric=list(names), shots=20, growth=50)
+        found = {
+            (metric, side): [point.metrics[f"{metric}[{count}.{side}]"] for count in range(1, 7)]
+            for metric in names
+            for side in (1, 2)
+        }
+        lines = {
+            f"{names[metric]}, decoder {side}": (range(1, 7), [one.value for one in figures])
+            for (metric, side), figures in found.items()
+        }
+        lab.lines(
+            "Fig. 5.11: pre-correction at 3.8 dB", lines, xlabel="iteration", ylabel="in a frame", yscale="symlog"
+        )
+        lab.mark(6, 0)
+        for side in (1, 2):
+            wrong = found["precorrection_errors", side]
+            lab.less(
+                f"5.11: decoder {side} has less than one wrong symbol left in iteration 6", wrong[5], 1, kind="value"
+            )
+            lab.less(f"5.11: decoder {side}'s syndrome weight falls with them", *found["syndrome_weight", side][5:1:-3])
+
+    def _tuned(self, lab: Lab, link: _Link, ebn0: float, least: int) -> int:
+        """Section 5.5: the shortest L_min, never falling with Eb/N0, that keeps the conventional BER.
+
+        It is tuned on another interleaver, and so on other noise, than it is judged on.
+        """
+        options: dict[str, Any] = {"code": f"ttcm:length={link.length},seed=1", "channel": link.channel, "ebn0": ebn0}
+
+        def rate(decoder: str) -> float:
+            found = lab.run(**options, decoder=decoder, shots=10**5 // link.length, growth=30)
+            return figure(found, metric="bit_error").value
+
+        lengths, conventional = (
+            [one for one in _LENGTHS if least <= one < link.length] + [link.length],
+            rate(_CONVENTIONAL),
+        )
+        return next((one for one in lengths[:-1] if rate(_thesis(one)) <= _SAME_BER * conventional), lengths[-1])
+
+    def _link(self, lab: Lab, link: _Link) -> tuple[list[Point], list[Point]]:
+        def run(decoder: str, ebn0: float, growth: float = 20) -> Point:
+            metrics = ["equivalent_iterations", *["not_decoded"] * decoder.startswith(_OURS)]
+            options: dict[str, Any] = {
+                "code": f"ttcm:length={link.length}",
+                "channel": link.channel,
+                "decoder": decoder,
+                "ebn0": ebn0,
+            }
+            frames = 10**5 // link.length * (4 if ebn0 == link.steep else 1)
+            return lab.run(**options, metric=metrics, shots=frames, growth=growth)[0]
+
+        lengths, least = {}, 0
+        for ebn0 in link.l_min:
+            lengths[ebn0] = least = self._tuned(lab, link, ebn0, least)
+        curves = {
+            "conventional": [run(_CONVENTIONAL, ebn0) for ebn0 in lengths],
+            "early termination": [run(_EARLY, ebn0) for ebn0 in lengths],
+            "BSD, tuned L_min": [run(_thesis(length), ebn0) for ebn0, length in lengths.items()],
+            "BSD, printed L_min": [run(_thesis(length), ebn0) for ebn0, length in link.l_min.items()],
+            "BSD with our confidence test": [run(_OURS, ebn0) for ebn0 in lengths],
+        }
+        conventional, early, tuned, printed, ours = curves.values()
+        rates, skipped, work = link.figures
+        lab.draw(
+            f"Fig. {rates}: {link.name}",
+            {key: one for key, one in curves.items() if one is not early},
+            metric="bit_error",
+        )
+        for words, points, kind in (
+            ("tuned L_min", tuned, "ordering"),
+            ("printed L_min", printed, "ordering"),
+            ("our confidence test", ours, "own"),
+        ):
+            claim = f"{rates}: the conventional BER at {link.steep} dB, with {words}"
+            pair = (figure(one, metric="bit_error", ebn0=link.steep) for one in (points, conventional))
+            lab.alike(claim, next(pair), next(pair), factor=_ALIKE, kind=kind, unless=_WHY.get(claim, ""))  # type: ignore[arg-type]
+        shares = {
+            f"iteration {count}": as_metric(tuned, f"not_decoded[{count}]", "not_decoded") for count in range(2, 7)
+        }
+        title = f"Fig. {skipped}: {link.name}, with L_min = {', '.join(map(str, lengths.values()))}"
+        lab.draw(title, shares, metric="not_decoded").set(yscale="linear", ylim=(0, 1), ylabel="share not decoded")
+        if link.length > 500:
+            lab.mark(link.high, 0.45 if link.channel == "awgn" else 0.3)
+        del curves["conventional"]
+        lab.draw(f"Fig. {work}: {link.name}", curves, metric="equivalent_iterations")
+        if link.length > 500:
+            lab.mark(*(([3.5, 3.6], [4.8, 5]) if link.channel == "awgn" else (6.2, 5.27)))
+        return tuned, early
+
+    def _savings(self, lab: Lab, link: _Link, tuned: list[Point], early: list[Point], table: Sequence[float]) -> None:
+        fifth, sixth, most, printed = table
+        claim = f"{link.figures[2]}: equivalent iterations at {link.high} dB"
+        found = figure(tuned, metric="equivalent_iterations", ebn0=link.high)
+        lab.compare(claim, printed, found, within=0.2, unless=_WHY.get(claim, ""))  # the step from 4.8 to 5
+        high = [point for point in tuned if point.channel.settings["ebn0"] >= link.high]
+
+        for count, share in ((5, fifth), (6, sixth)):
+            metric, claim = (
+                f"not_decoded[{count}]",
+                f"Table 5.5, {link.name}: iteration {count} always skips {share:.0%}",
+            )
+            least = min((point.metrics[metric] for point in high), key=lambda one: one.value)
+            lab.less(claim, share, least, kind="value", unless=_WHY.get(claim, ""))
+        claim = f"Table 5.5, {link.name}: never above {most} equivalent iterations"
+        largest = max((point.metrics["equivalent_iterations"] for point in high), key=lambda one: one.value)
+        lab.less(claim, largest, most, kind="value", unless=_WHY.get(claim, ""))
+        for point in high:
+            ebn0 = point.channel.settings["ebn0"]
+            claim = f"Table 5.5, {link.name}: half an iteration ahead of early termination at {ebn0} dB"
+            slower = converted(point.metrics["equivalent_iterations"], lambda work: work + 0.5)
+            rival = figure(curve(early, ebn0=ebn0), metric="equivalent_iterations")
+            lab.less(claim, slower, rival, kind="value", unless=_WHY.get(claim, ""))

@@ -1,0 +1,237 @@
+"""Babar's sections 7.6 to 7.8: decoders of quantum LDPC codes.
+
+Neither of its two codes is printed, so ours are other draws. A value of p that was read off a curve is allowed 5% on
+the bicycle code and 3% on the assisted one, or half of the gain claimed if that is less.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from framework import Explanation, Interval, Lab, Point, Study, compile_decoder, make_code, plugin
+
+from .measuring import converted, passing
+from .selecting import figure
+
+_BICYCLE = "bicycle:deletion=last"
+_PERTURBATIONS = 160  # the thesis gives no limit, and its iteration counts imply about this one
+_WHY: dict[str, Explanation] = {}
+
+
+def _decoders(feedbacks: int) -> dict[str, str]:
+    plain = "bp4:schedule=flooding,iterations=90"
+    return {
+        "binary": "bp:schedule=flooding,iterations=90",
+        "GF(4)": plain,
+        "perturbation": f"{plain},retry=perturbation,retries={_PERTURBATIONS}",
+        "feedback": f"{plain},retry=feedback,retries={feedbacks}",
+        "supernode": f"{plain},supernode=true",
+        "supernode with feedback": f"{plain},supernode=true,retry=feedback,retries={feedbacks}",
+    }
+
+
+def _compare(lab: Lab, claim: str, published: float, ours: Interval | None, **allowance: Any) -> None:
+    lab.compare(claim, published, ours, **allowance, unless=_WHY.get(claim, ""))
+
+
+def _iterations(lab: Lab, code: str, name: str, decoder: str, p: float) -> Interval:
+    """The thesis's binary decoder is counted for one of its two halves, which sees flips at 2p/3."""
+    noise: Any = {"channel": "bit-flip", "p": round(2 * p / 3, 8)} if name == "binary" else {"p": p}
+    found = lab.run(
+        code=code, decoder=decoder, **noise, metric="iterations", shots=3000, growth=60 if "retry" in decoder else 10
+    )
+    return figure(found, metric="iterations")
+
+
+def _curves(
+    lab: Lab,
+    table: str,
+    code: str,
+    decoders: Mapping[str, str],
+    published: Sequence[float],
+    share: float,
+    noisier: Sequence[float],
+    growth: float,
+) -> dict[str, list[Point]]:
+    curves = {}
+    for (name, decoder), p in zip(decoders.items(), published, strict=True):
+        options: dict[str, Any] = {"code": code, "decoder": decoder, "metric": "iterations"}
+        found, near = passing(lab, 1e-4, p, share * p, errors=2, growth=growth, **options)
+        _compare(lab, f"{table}: p at a word error rate of 1e-4, {name}", p, found, within=share * p)
+        rest = [one for one in noisier if one > 1.02 * max(point.channel.settings["p"] for point in near)]
+        curves[name] = [*near, *lab.run(**options, p=rest, shots=4000, max_errors=6, growth=15)]
+    return curves
+
+
+@plugin
+class BicycleDecoders(Study):
+    """Babar's Figs. 7.13 to 7.15 and Tables 7.10, 7.11 and 7.16: six decoders on the [[800,400]] bicycle code."""
+
+    panels = 3
+
+    def run(self, lab: Lab) -> None:
+        self._steane(lab)
+        decoders, thresholds = _decoders(40), (0.0085, 0.01075, 0.014, 0.014, 0.014, 0.017)
+        rates, means = (1.5e-2, 1.4e-3, 4.5e-4, 4.4e-4, 3.6e-4, 5.2e-5), (3.98, 4.28, 7.52, 5.08, 2.81, 2.96)
+        curves = _curves(
+            lab, "Table 7.10", _BICYCLE, decoders, thresholds, 0.05, (0.012, 0.014, 0.018, 0.02, 0.022, 0.025), 32
+        )
+        table, work = {}, {}
+        for (name, decoder), rate, mean in zip(decoders.items(), rates, means, strict=True):
+            found = lab.run(
+                code=_BICYCLE, decoder=decoder, p=0.016, metric="iterations", shots=1.5e4, max_errors=4, growth=80
+            )
+            table[name], work[name] = figure(found), figure(found, metric="iterations")
+            if name == "binary":
+                work[name] = _iterations(lab, _BICYCLE, name, decoder, 0.016)
+            curves[name] = [point for point in curves[name] if point.channel.settings["p"] != 0.016] + list(found)
+            # Two digits from a Monte-Carlo run of unknown length, on another draw of the code.
+            _compare(lab, f"Table 7.11: word error rate, {name}", rate, table[name], factor=1.5)
+            _compare(lab, f"Table 7.11: iterations, {name}", mean, work[name], factor=1.1)
+        for (name, decoder), p, mean in zip(
+            decoders.items(), thresholds, (1.7, 2.6, 4.19, 3.6, 2.47, 3.4), strict=True
+        ):
+            _compare(
+                lab,
+                f"Table 7.16: iterations at p={p}, {name}",
+                mean,
+                _iterations(lab, _BICYCLE, name, decoder, p),
+                factor=1.1,
+            )
+        pairs = [("GF(4)", "binary"), *((name, "GF(4)") for name in ("perturbation", "feedback", "supernode"))]
+        for better, worse in (*pairs, ("supernode with feedback", "supernode")):
+            lab.less(f"7.14: {better} beats {worse}", table[better], table[worse])
+        for slower in ("GF(4)", "perturbation", "feedback"):
+            lab.less(f"7.15: supernode takes fewer iterations than {slower}", work["supernode"], work[slower])
+        lab.draw("Fig. 7.14: the [[800,400]] bicycle code", curves)
+        lab.mark([*thresholds, *[0.016] * 6], [*[1e-4] * 6, *rates])
+        curves["binary, the slower half"] = curves.pop("binary")
+        lab.draw("Fig. 7.15: the [[800,400]] bicycle code", curves, metric="iterations")
+        lab.mark(0.016, means)
+
+    def _steane(self, lab: Lab) -> None:
+        syndrome, lines, ends = np.asarray(make_code("steane").check_matrix)[:, 0], {}, {}
+        for name, merged in (("standard", False), ("supernode", True)):
+            chances = []
+            for count in range(1, 11):
+                spec = f"bp4:schedule=flooding,supernode={merged},marginals=true,iterations={count}"
+                ends[name] = compile_decoder(spec, code="steane", channel="depolarizing:p=0.26").decode(syndrome)
+                chances.append(ends[name].details["marginals"][0, 0])
+                if not np.any(ends[name].gave_up):
+                    break
+            for letter in (0, 1):
+                lines[f"{name}, {'IX'[letter]}"] = range(1, len(chances) + 1), np.array(chances)[:, letter]
+        lab.lines(
+            "Fig. 7.13: an X error on the first qubit of Steane's code",
+            lines,
+            xlabel="iteration",
+            ylabel="chance of the letter",
+            ylim=(0, 1),
+        )
+        right = {
+            name: np.flatnonzero(np.asarray(end.value)).tolist() == [0] and not np.any(end.gave_up)
+            for name, end in ends.items()
+        }
+        lab.compare("7.13: the supernode decoder finds the error", 1, right["supernode"])
+        lab.compare("7.13: its iterations", 2, ends["supernode"].details["iterations"][0])
+        lab.compare("7.13: the standard decoder does not find it", 0, right["standard"])
+
+
+@plugin
+class AssistedDecoders(Study):
+    """Babar's Figs. 7.16 and 7.17 and Tables 7.13 and 7.16: the same decoders on an entanglement-assisted code."""
+
+    panels = 2
+
+    def run(self, lab: Lab) -> None:
+        decoders, thresholds, means = _decoders(81), (0.057, 0.069, 0.076, 0.082, 0.085, 0.0945), (4, 5, 7.5, 7, 5.5, 7)
+        curves = _curves(
+            lab, "Table 7.13", "assisted-ldpc", decoders, thresholds, 0.03, (0.07, 0.08, 0.09, 0.1, 0.11, 0.12), 30
+        )
+        for (name, decoder), p, mean in zip(decoders.items(), thresholds, means, strict=True):
+            found = _iterations(lab, "assisted-ldpc", name, decoder, p)
+            _compare(lab, f"Table 7.16: iterations at p={p}, {name}", mean, found, within=0.5)  # printed in such steps
+        for p in (0.07, 0.1):
+            work = {name: _iterations(lab, "assisted-ldpc", name, decoder, p) for name, decoder in decoders.items()}
+            for slower in ("GF(4)", "perturbation", "feedback"):
+                lab.less(
+                    f"7.17: at p={p} supernode takes fewer iterations than {slower}", work["supernode"], work[slower]
+                )
+        lab.draw("Fig. 7.16: the assisted code of 816 qubits", curves)
+        lab.mark(thresholds, 1e-4)
+        curves["binary, the slower half"] = curves.pop("binary")
+        lab.draw("Fig. 7.17: the assisted code of 816 qubits", curves, metric="iterations")
+        lab.mark(thresholds, means)
+
+
+_NOISE = (0.012, 0.014, 0.016, 0.018, 0.02, 0.025, 0.03)
+_BEST_WEIGHTS = {
+    10: (0.8, 0.8, 0.8, 0.9, 0.9, 0.9, 0.9),
+    20: (0.8, 0.8, 0.9, 0.9, 0.9, 0.9, 1.0),
+    90: (0.9, 0.9, 0.9, 0.9, 0.9, 1.0, 1.0),
+}
+_TIE = 1.25  # rates that a plot of five decades does not tell apart
+
+
+def _reweighted(iterations: int, rho: float) -> str:
+    return f"bp4:schedule=flooding,supernode=true,iterations={iterations},rho={rho}"
+
+
+@plugin
+class Reweighting(Study):
+    """Babar's Figs. 7.18 and 7.19 and Tables 7.14 and 7.15: uniformly reweighted propagation on the bicycle code."""
+
+    panels = 4
+
+    def run(self, lab: Lab) -> None:
+        curves = {}
+        for iterations, weights in _BEST_WEIGHTS.items():
+            by_noise = {p: self._weights(lab, iterations, p, best) for p, best in zip(_NOISE, weights, strict=True)}
+            labelled = {f"p = {p}": list(points.values()) for p, points in by_noise.items()}
+            lab.draw(f"Fig. 7.18: at most {iterations} iterations", labelled, x="decoder.rho").set(
+                xlabel="\N{GREEK SMALL LETTER RHO}"
+            )
+            best = [by_noise[p][rho] for p, rho in zip(_NOISE, weights, strict=True)]
+            lab.mark(weights, [point.metrics["block_error"].value or np.nan for point in best])
+            curves[f"{iterations} iterations"] = [points[1.0] for points in by_noise.values()]
+            curves[f"{iterations} iterations, reweighted"] = best
+        published = ((10, 0.8, 0.0125, 0.0155), (20, 0.9, 0.015, 0.017), (90, 0.9, 0.018, 0.0185))
+        for iterations, rho, plain, reweighted in published:
+            for weight, p in ((1.0, plain), (rho, reweighted)):
+                within = min(0.05 * p, (reweighted - plain) / 2)
+                options: dict[str, Any] = {"code": _BICYCLE, "decoder": _reweighted(iterations, weight)}
+                found, _ = passing(lab, 1e-3, p, within, errors=8, growth=60 if iterations == 90 else 20, **options)
+                _compare(
+                    lab, f"Table 7.15: p at 1e-3, {iterations} iterations, rho={weight:g}", p, found, within=within
+                )
+            decoders = [_reweighted(iterations, weight) for weight in (rho, 1.0)]
+            with_it, without = lab.run(
+                code=_BICYCLE,
+                decoder=decoders,
+                p=plain,
+                shots=15_000,
+                max_errors=15,
+                growth=40 if iterations == 90 else 10,
+            )
+            claim = f"7.19: with {iterations} iterations, reweighting helps at p={plain}"
+            lab.less(claim, figure([with_it]), figure([without]), unless=_WHY.get(claim, ""))
+        lab.draw("Fig. 7.19: with the weights of Table 7.14", curves, x="p")
+        lab.mark([p for row in published for p in row[2:]], 1e-3)
+
+    def _weights(self, lab: Lab, iterations: int, p: float, best: float) -> dict[float, Point]:
+        weights = (0.7, 0.8, 0.9, 1.0)
+        decoders = [_reweighted(iterations, rho) for rho in weights]
+        found = dict(
+            zip(
+                weights,
+                lab.run(code=_BICYCLE, decoder=decoders, p=p, shots=4000, max_errors=20, growth=40),
+                strict=True,
+            )
+        )
+        rivals = [point.metrics["block_error"] for rho, point in found.items() if rho != best]
+        least = Interval(*(min(getattr(one, end) for one in rivals) for end in ("value", "low", "high")))
+        claim = f"Table 7.14: rho={best:g} is best, or within {_TIE}x, for {iterations} iterations at p={p}"
+        own = found[best].metrics["block_error"]
+        lab.less(claim, own, converted(least, lambda rate: _TIE * rate), kind="value", unless=_WHY.get(claim, ""))
+        return found

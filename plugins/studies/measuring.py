@@ -1,0 +1,96 @@
+"""The measurements that several studies make."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from framework import ExitChart, Interval, Lab, Point, exit_chart
+
+_MOST_STEPS = 8
+_REPEATS, _STUDENT = 3, 4.303  # and the 97.5th percentile of t for that many
+
+
+def passing(
+    lab: Lab, rate: float, published: float, within: float, *, errors: float, growth: float, **options: Any
+) -> tuple[Interval | None, list[Point]]:
+    """The p at which a curve passes a block error rate, and the points that were run to find it.
+
+    The shots go to the two ends of the allowance, which settle the verdict. If the curve passes outside them, the
+    search walks on until it has found where.
+    """
+
+    def run(step: int) -> Point:
+        p = round(published + (2 * step + 1) * within, 6)
+        return lab.run(**options, p=p, shots=errors / rate, max_errors=errors, growth=growth)[0]
+
+    points = {step: run(step) for step in (-1, 0)}
+    while len(points) < _MOST_STEPS:
+        quiet, noisy = (points[end(points)].metrics["block_error"] for end in (min, max))
+        if quiet.value > rate and published + (2 * min(points) - 1) * within > 0:
+            points[min(points) - 1] = run(min(points) - 1)
+        elif noisy.value <= rate:
+            points[max(points) + 1] = run(max(points) + 1)
+        else:
+            break
+    return lab.noise_at(list(points.values()), rate), list(points.values())
+
+
+def converted(found: Interval, function: Callable[[float], float]) -> Interval:
+    """By a function that only rises or only falls."""
+    ends = function(found.low), function(found.high)
+    return Interval(function(found.value), min(ends), max(ends))
+
+
+def combined(one: Interval, other: Interval, function: Callable[[float, float], float]) -> Interval:
+    """By a function that only rises or only falls in each of two figures."""
+    corners = [function(a, b) for a in (one.low, one.high) for b in (other.low, other.high)]
+    return Interval(function(one.value, other.value), min(corners), max(corners))
+
+
+def decibels(higher: float, lower: float) -> float:
+    """The thesis's distance between two probabilities."""
+    return (
+        math.inf if lower <= 0 else -math.inf if higher <= 0 or lower == math.inf else 10 * math.log10(higher / lower)
+    )
+
+
+def as_metric(points: Sequence[Point], source: str, target: str) -> list[Point]:
+    """The same points with one metric alone, under another name, so that it can share a panel."""
+    return [attrs.evolve(point, metrics={target: point.metrics[source]}) for point in points]
+
+
+def after(points: Sequence[Point], metric: str, iterations: int) -> list[Point]:
+    """The points as if the decoder had stopped there. Block errors are kept beside bit errors, to size their bursts."""
+    names = {name: f"{name}_by_iteration[{iterations}]" for name in (metric, "block_error")}
+    return [attrs.evolve(point, metrics={name: point.metrics[key] for name, key in names.items()}) for point in points]
+
+
+class Charts:
+    """One code's EXIT chart, measured with several seeds, so that its figures have intervals."""
+
+    def __init__(self, code: str, channel: str | None = None, *, p: Sequence[float], symbols: int) -> None:
+        self._all = [exit_chart(code, channel, p=p, symbols=symbols, seed=seed) for seed in range(_REPEATS)]
+        self.first = self._all[0]
+
+    def figure(self, of: Callable[[ExitChart], Any]) -> Interval:
+        values = np.array([of(chart) for chart in self._all], float)
+        mean, half = float(values.mean()), _STUDENT * float(values.std(ddof=1)) / math.sqrt(_REPEATS)
+        return Interval(mean, mean - half, mean + half)
+
+    @property
+    def threshold(self) -> Interval:
+        return self.figure(lambda chart: chart.threshold)
+
+    def draw(self, lab: Lab, title: str) -> None:
+        axes = lab.panel(title)
+        kept = axes.get_title()
+        self.first.plot(ax=axes)
+        axes.set_title(kept, fontsize=10)
+
+
+def swapped(curve: Any) -> tuple[Any, Any]:
+    """An outer EXIT curve as charts show it."""
+    return curve.extrinsics, curve.priors
