@@ -11,6 +11,7 @@ SMALL = {
     "bicycle": "n=20,k=4,weight=4",
     "binary-chirp": "m=3",
     "bivariate-bicycle": "l=3,m=3,a=1+x,b=1+y",
+    "cayley": "m=3",
     "circuit": "file={folder}/a.dem,rounds=2",
     "coded-space-time": "length=20",
     "convolutional": "length=10",

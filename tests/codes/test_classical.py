@@ -320,3 +320,13 @@ def test_bad_input(refused, line, words):
 
 def test_the_symbol_based_code_passes_the_limit_of_bits():
     assert 0.175 <= framework.exit_chart("symbol-ircc-urc").threshold < 0.18929
+
+
+def test_a_skipped_symbol_is_not_handed_on_as_certain():
+    """As a certain extrinsic, it makes the bit error rate 2e-2 here. The conventional decoder has 4e-4."""
+    metrics = ["precorrection_errors", "syndrome_weight"]
+    found = point(code="ttcm", decoder="block-syndrome:doubt=1,l_min=51", ebn0=3.4, shots=24, metric=metrics)
+    assert found.metrics["bit_error"].value < 8e-3
+    quiet = point(code="ttcm:length=100", decoder="block-syndrome", ebn0=30, shots=4, metric=metrics)
+    assert quiet.metrics["precorrection_errors[2.2]"].value == quiet.metrics["syndrome_weight[2.2]"].value == 0
+    assert quiet.metrics["precorrection_errors[1.1]"].value > 10, "half of the parities have not been heard"

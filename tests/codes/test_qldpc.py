@@ -112,3 +112,37 @@ def test_a_bicycle_code_has_the_k_it_was_asked_for_or_says_why_not():
             with pytest.raises(framework.InputError, match=f"at least k={least};"):
                 framework.info(code)
     assert refused
+
+
+def test_a_bicycle_code_can_keep_its_first_rows():
+    checks = np.asarray(framework.make_code("bicycle:deletion=last").blocks[0].matrix)
+    assert checks.shape == (200, 800)
+    assert np.array_equal(np.roll(checks[:-1].reshape(199, 2, 400), 1, axis=2).reshape(199, 800), checks[1:])
+
+
+@pytest.mark.parametrize("m", [3, 5, 7])
+def test_cayley_codes_have_the_published_parameters(m):
+    code = framework.make_code("cayley", m=m, steps=[*(1 << bit for bit in range(m)), 2**m - 1])
+    assert (code.n, code.k) == (2**m, 2 ** ((m + 1) // 2))
+    facts = framework.info(code)
+    assert (facts["d"] or facts["d_upper_bound"]) == framework.info(f"cayley:m={m}")["d"] == 2 ** ((m - 1) // 2)
+
+
+@pytest.mark.parametrize("shift", [1, 2, 3])
+def test_a_coupled_code_is_a_band_without_4_cycles(shift):
+    code = framework.make_code("hagiwara-imai", size=31, sigma=5, tau=2, rows=3, copies=5, shift=shift)
+    for block in code.blocks:
+        checks = np.asarray(block.matrix).astype(int)
+        assert np.triu(checks @ checks.T, 1).max() == 1
+        band = checks.reshape(-1, 31, 5, 6 * 31).any(axis=(1, 3))
+        assert [np.flatnonzero(copy).tolist() for copy in band.T] == [
+            [shift * i + j for j in range(3)] for i in range(5)
+        ]
+
+
+def test_two_passes_correct_what_the_column_of_ones_hides():
+    code = framework.make_code("unicycle:s=3")
+    errors = np.zeros((code.n - 1, 2 * code.n), np.uint8)
+    errors[np.arange(code.n - 1), np.arange(code.n - 1)] = errors[:, code.n - 1] = errors[:, code.n + 3] = 1
+    found = framework.decode(errors @ np.asarray(code.check_matrix).T % 2, code=code, decoder="two-pass-bp")
+    assert np.array_equal(found.values, errors)

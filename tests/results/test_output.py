@@ -64,7 +64,7 @@ def test_axes_and_legend_follow_what_varies():
     results = framework.run(code=["steane", "shor"], decoder="grand", p=[1e-6, 0.01, 0.1], shots=10**4, seed=1)
     (axes,) = results.plot(bounds="unencoded").axes
     legend = [text.get_text() for text in axes.get_legend().get_texts()]
-    assert legend == ["steane", "shor", "unencoded", "no errors: 95% upper limit"]
+    assert legend == ["[[7,1,3]] Steane", "[[9,1,3]] Shor", "unencoded", "no errors: 95% upper limit"]
     assert (axes.get_xlabel(), axes.get_xscale(), axes.get_yscale()) == ("p", "log", "log")
     limits = [line.get_ydata()[0] for line in axes.lines if line.get_marker() == "v" and len(line.get_ydata())]
     assert limits == pytest.approx([1 - 0.025**1e-4] * 2)

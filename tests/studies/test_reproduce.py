@@ -4,6 +4,7 @@ import math
 import signal
 
 import attrs
+import numpy as np
 import pytest
 
 import framework
@@ -21,11 +22,13 @@ class Claim(framework.Study):
 
     published: float = STEANE_AT_ONE_TENTH
     excuse: str = ""
+    covers: tuple[float, ...] = ()
 
     def run(self, lab):
         found = lab.run(code="steane", decoder="grand", p=0.1, shots=2000)
         lab.draw("Steane", found)
-        lab.compare("the rate", self.published, found[0].metrics["block_error"], factor=1.1, unless=self.excuse)
+        unless = framework.Explanation(self.excuse, *self.covers) if self.covers else self.excuse
+        lab.compare("the rate", self.published, found[0].metrics["block_error"], factor=1.3, unless=unless)
 
 
 @pytest.fixture(autouse=True)
@@ -77,7 +80,11 @@ def test_ctrl_c_prints_the_run_in_hand_and_how_to_go_on(cli, monkeypatch):
     ("finding", "verdict"),
     [
         (value_finding("", 1.0, Interval(1.2, 1.05, 1.3), 0, 1), "disagrees"),
-        (value_finding("", 1.0, Interval(1.2, 1.05, 1.3), 0.1, 1), "agrees"),
+        (value_finding("", 1.0, Interval(1.2, 1.05, 1.3), 0.1, 1), "undecided"),
+        (value_finding("", 1.0, Interval(1.2, 1.05, 1.3), 0.3, 1), "agrees"),
+        (value_finding("", 1e-4, Interval(2e-5, 2.4e-6, 7.2e-5), 0, 3), "undecided"),
+        (value_finding("", 1e-4, Interval(3e-4, 2e-4, 4.3e-4), 0, 3), "undecided"),
+        (value_finding("", 1e-4, Interval(1e-4, 4.8e-5, 1.8e-4), 0, 3), "agrees"),
         (value_finding("", 1e-4, Interval(0, 0, 1e-2), 0, 3), "undecided"),
         (value_finding("", 1e-4, Interval(0, 0, 1e-6), 0, 3), "disagrees"),
         (value_finding("", 0.3, None, 0.1, 1), "undecided"),
@@ -85,6 +92,7 @@ def test_ctrl_c_prints_the_run_in_hand_and_how_to_go_on(cli, monkeypatch):
         (order_finding("", Interval(1, 0.5, 2.5), 2), "undecided"),
         (order_finding("", 2, 2), "disagrees"),
         (likeness_finding("", 1, 1.4, 1.5), "agrees"),
+        (likeness_finding("", Interval(1, 0.9, 1.1), 1.4, 1.5), "undecided"),
         (likeness_finding("", 1.6, 1, 1.5), "disagrees"),
         (likeness_finding("", 1, 1.6, 1.5), "disagrees"),
         (likeness_finding("", Interval(0, 0, 5), 1, 1.5), "undecided"),
@@ -100,7 +108,38 @@ def test_the_noise_at_a_rate():
     assert noise_at(curve, 1e-9, "block_error") is None
 
 
-def test_a_built_in_study():
-    findings = framework.reproduce("grand", workers=1).findings
-    assert [finding.claim[:2] for finding in findings if finding.verdict != "agrees"] == ["6a", "8b"]
-    assert not any(finding.is_unexplained for finding in findings)
+def test_too_few_shots_cannot_place_a_crossing():
+    few, enough = (
+        noise_at(
+            framework.run(code="steane", decoder="grand", p=[0.007, 0.009], shots=shots, seed=1), 1e-3, "block_error"
+        )
+        for shots in (3000, 10**6)
+    )
+    assert few.low == -math.inf
+    assert 0.007 < enough.low < 0.0079 < enough.high < 0.009
+
+
+def test_an_explanation_covers_only_its_range(cli):
+    assert "Covers 0.1 to 0.13" in cli("reproduce claim:published=0.3,excuse=misprint,covers=[0.1,0.13]").out
+    assert "misprint" not in cli("reproduce claim:published=0.3,excuse=misprint,covers=[0.2,0.25]", status=1).out
+
+
+def test_a_built_in_study(cli):
+    found = json.loads(cli("reproduce grand --workers 1 --format json").out)
+    assert [one["claim"][:2] for one in found["findings"] if one["verdict"] == "disagrees"] == ["6a", "8b"]
+    assert {one["kind"] for one in found["findings"]} == {"ordering", "own"}
+    assert found["totals"]["own"] == {"agrees": 5, "disagrees": 0, "undecided": 0}
+
+
+def test_a_decoder_that_is_three_times_worse_fails_the_study(cli, monkeypatch):
+    score = Chain._score
+
+    def three_for_one(chain, observation, estimate, rows):
+        """It also gives up on twice as many shots as it got wrong. Row 0 stands for the quiet shots."""
+        wrong = chain._job.code.part.judge(observation.truth, estimate).failed
+        gave_up = np.isin(np.arange(rows), np.flatnonzero(~wrong)[1:][: 2 * wrong.sum()])
+        return score(chain, observation, attrs.evolve(estimate, gave_up=gave_up), rows)
+
+    monkeypatch.setattr(Chain, "_score", three_for_one)
+    monkeypatch.setattr("framework.api.studies.save_figure", lambda *_: None)
+    assert "closed form" in cli("reproduce grand --workers 1", status=1).err

@@ -44,8 +44,10 @@ def part_labels(infos: Sequence[PartInfo], along: str | None, *, is_code: bool) 
 
 def _in_words(key: str, value: Any) -> str:
     name = _SYMBOLS.get(key, key.replace("_", " "))
-    if value is None or value is False or value == "none":
+    if value is None or value == "none":
         return ""
+    if value is False:
+        return f"no {name}"
     if value is True or (isinstance(value, str) and key != "basis"):
         return name if value is True else value
     if key in _COUNTED or key == "qam":
