@@ -113,7 +113,7 @@ def test_too_few_shots_cannot_place_a_crossing():
         noise_at(
             framework.run(code="steane", decoder="grand", p=[0.007, 0.009], shots=shots, seed=1), 1e-3, "block_error"
         )
-        for shots in (3000, 10**6)
+        for shots in (10**4, 10**6)
     )
     assert few.low == -math.inf
     assert 0.007 < enough.low < 0.0079 < enough.high < 0.009
