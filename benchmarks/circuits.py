@@ -1,14 +1,30 @@
 """Circuit-level noise, against sinter and ldpc."""
 
+import subprocess
+import sys
+
 import ldpc
 import numpy as np
 import sinter
 
 import framework
 
-from .harness import Timing, ours, race, timed, transmit
+from .harness import Row, Timing, ours, peak_megabytes, race, timed, transmit
 
 CODE, CHANNEL = "surface-memory:d=5,rounds=5", "circuit-noise:p=0.003"
+LONG_MEMORY = """
+import framework
+framework.run(code="surface-memory:d=5,rounds=1000", decoder="matching", p=0.001, shots=16, seed=1)
+"""
+LONG_MEMORY_BY_HAND = """
+import pymatching, stim
+circuit = stim.Circuit.generated(
+    "surface_code:rotated_memory_z", distance=5, rounds=1000, after_clifford_depolarization=0.001,
+    after_reset_flip_probability=0.001, before_measure_flip_probability=0.001, before_round_data_depolarization=0.001,
+)
+matching = pymatching.Matching.from_detector_error_model(circuit.detector_error_model(decompose_errors=True))
+matching.decode_batch(circuit.compile_detector_sampler().sample(16))
+"""
 
 
 def rows():
@@ -25,6 +41,15 @@ def rows():
     yield race("Surface memory d=5, `matching`, p=0.003", mine, "sinter's working time", peer, 1)
     mine = ours(20_000, 1, code=CODE, channel=CHANNEL, decoder="bp-osd:method=min-sum,scale=0.625,schedule=flooding")
     yield race("The same, `bp-osd`", mine, "ldpc", with_ldpc(model, 2000), 5)
+    mine, peer = (whole_program(program) for program in (LONG_MEMORY, LONG_MEMORY_BY_HAND))
+    against = f"stim and PyMatching, {peer:.2f} s"
+    yield Row("1,000 rounds at d=5, a whole program of 16 shots", f"{mine:.2f} s", against, mine / peer, at_most=2)
+    small, large = (peak_megabytes(code=f"surface:d={d}", decoder="matching", p=0.01, shots=16) for d in (149, 211))
+    yield Row("Surface d=211, peak memory", f"{large:.0f} MB", f"d=149, {small:.0f} MB", large / small, at_most=2)
+
+
+def whole_program(program):
+    return timed(lambda: (1, subprocess.run([sys.executable, "-c", program], check=True).returncode), 5).seconds
 
 
 def with_ldpc(model, shots):

@@ -133,6 +133,11 @@ symbol_error           errors:SymbolError
 syndrome_weight        iterations:SyndromeWeight
 undetected_error       errors:UndetectedError
 """
+_METHODS = """
+direct                 direct:Direct
+exact                  stratified:Exact
+stratified             stratified:Stratified
+"""
 _STUDIES = """
 aladdin                space_time:Aladdin
 assisted-decoders      ldpc_decoders:AssistedDecoders
@@ -174,6 +179,11 @@ def framework_decoders() -> dict[str, list[str]]:
 @hookimpl
 def framework_metrics() -> dict[str, list[str]]:
     return _lazily("metrics", _METRICS)
+
+
+@hookimpl
+def framework_methods() -> dict[str, list[str]]:
+    return _lazily("methods", _METHODS)
 
 
 @hookimpl

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from framework.api.parts import parameter_table, summary_of
-from framework.protocols import KINDS
+from framework.protocols import LISTED_KINDS
 from framework.registry.discovery import registry
 from framework.registry.specs import format_value
 
@@ -43,7 +43,7 @@ def page():
     tables = (
         f"\n## {kind.capitalize()}s\n\n| Name | What it is | Traits |\n|---|---|---|\n"
         + "".join(row(*entry) for entry in built_in(kind))
-        for kind in KINDS
+        for kind in LISTED_KINDS
     )
     return HEAD + "".join(tables)
 

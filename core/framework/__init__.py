@@ -27,7 +27,9 @@ from .protocols import (
     CompiledDecoder,
     Decoder,
     Estimate,
+    Interval,
     Layout,
+    Method,
     Metric,
     Observation,
     Outcome,
@@ -35,8 +37,8 @@ from .protocols import (
     Study,
 )
 from .registry.hooks import hookimpl
-from .results.intervals import Interval
-from .results.points import Interrupted, Point, Results, RunError
+from .results.point import Point
+from .results.points import Interrupted, Results, RunError
 
 __all__ = [
     "Array",
@@ -57,6 +59,7 @@ __all__ = [
     "Interval",
     "Lab",
     "Layout",
+    "Method",
     "Metric",
     "Observation",
     "Outcome",

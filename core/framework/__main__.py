@@ -5,7 +5,7 @@ import os
 import sys
 
 from .cli import main
-from .engine.here import is_working
+from .engine.execution.here import is_working
 
 
 def launch() -> int:

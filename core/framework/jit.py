@@ -46,6 +46,7 @@ def _trailing_zeros(_context: Any, word: Any) -> Any:
 
 
 trailing_zeros: Callable[[Any], int] = intrinsic(_trailing_zeros)
+"""`trailing_zeros(word)`: the place of the lowest set bit."""
 
 
 def _population(_context: Any, word: Any) -> Any:
@@ -55,7 +56,8 @@ def _population(_context: Any, word: Any) -> Any:
     return numba.int64(numba.uint64), generate
 
 
-population: Callable[[Any], int] = intrinsic(_population)  # the number of set bits
+population: Callable[[Any], int] = intrinsic(_population)
+"""`population(word)`: the number of set bits."""
 
 
 def _prefetch(_context: Any, array: Any, index: Any) -> Any:
@@ -71,5 +73,5 @@ def _prefetch(_context: Any, array: Any, index: Any) -> Any:
     return numba.void(array, numba.int64), generate
 
 
-# Start loading an array's element, by its flat index, into the cache. Any index is safe.
 prefetch: Callable[[Any, Any], None] = intrinsic(_prefetch)
+"""`prefetch(array, index)`: start loading an element, by its flat index, into the cache. Any index is safe."""

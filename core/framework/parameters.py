@@ -28,6 +28,17 @@ def param(
     """Declare a parameter. `low` and `high` are inclusive, and apply to each entry of a list.
 
     Mark one that a released part gains as `added`. At its default, the part keeps its stored results and noise.
+
+    Examples:
+        >>> import framework
+        >>> @framework.plugin
+        ... class Patient(framework.Metric):
+        ...     rounds: int = framework.param(5, help="how many to wait", low=1)
+        ...
+        ...     def score(self, outcome):
+        ...         return outcome.failed
+        >>> Patient(rounds="8").rounds
+        8
     """
     return attrs.field(
         default=default, metadata={_METADATA_KEY: {"help": help, "low": low, "high": high, "added": added}}

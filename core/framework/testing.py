@@ -12,8 +12,8 @@ import numpy as np
 from .api.parts import recipe_of_any_kind
 from .engine import batches
 from .engine.chain import Chain
-from .engine.jobs import ERRORS, SECONDS, SHOTS, Job, Task
-from .engine.planning import Planner
+from .engine.planning.jobs import ERRORS, SECONDS, SHOTS, Job, Task
+from .engine.planning.planner import Planner
 from .engine.scoring import as_estimate
 from .errors import InputError, one_line
 from .protocols import Check, Part
@@ -39,6 +39,8 @@ def conformance(
 ) -> list[Check]:
     """Check a code, channel, decoder or metric in a chain. Partners that are not given come from the registry."""
     own = recipe_of_any_kind(part, kind).cls.kind
+    if own == "method":
+        raise InputError("the kit checks the parts of a chain; compare a method's points with those of direct")
     job = _job_for({"code": code, "channel": channel, "decoder": decoder, "metric": None} | {own: part})
     checks: dict[str, Callable[[Job], bool]] = {
         "shapes": _runs,

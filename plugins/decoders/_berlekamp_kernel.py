@@ -5,10 +5,11 @@ from framework.jit import inline, kernel
 
 
 @inline
-def _locator(sums: Array, logs: Array, powers: Array, polynomials: Array) -> int:
-    """The shortest recurrence of the power sums, into polynomials[0]. Returns its length."""
-    order, current, previous, spare = len(logs) - 1, polynomials[0], polynomials[1], polynomials[2]
-    polynomials.fill(0)
+def _locator(sums: Array, logs: Array, powers: Array, current: Array, previous: Array, spare: Array) -> int:
+    """The shortest recurrence of the power sums, into `current`. Returns its length."""
+    order = len(logs) - 1
+    current.fill(0)
+    previous.fill(0)
     current[0] = previous[0] = 1
     length, shift, last = 0, 1, 1
     for step in range(0, len(sums), 2):  # in a binary code, every other discrepancy is zero
@@ -31,7 +32,8 @@ def _locator(sums: Array, logs: Array, powers: Array, polynomials: Array) -> int
 def locate(syndromes: Array, m: int, t: int, logs: Array, powers: Array, errors: Array, gave_up: Array) -> None:
     """syndromes: (rows, words), the odd power sums at m bits each; errors: (rows, words), zeroed."""
     order = (1 << m) - 1
-    sums, polynomials, values = np.zeros(2 * t, np.int64), np.zeros((3, 2 * t + 1), np.int64), np.zeros(order, np.int64)
+    sums, values, locator = np.zeros(2 * t, np.int64), np.zeros(order, np.int64), np.zeros(2 * t + 1, np.int64)
+    previous, spare = np.zeros_like(locator), np.zeros_like(locator)
     steps = np.empty((t, order), np.int32)  # the logarithms of the powers of each place's root
     for term, place in np.ndindex(steps.shape):
         steps[term, place] = -(term + 1) * place % order
@@ -47,14 +49,14 @@ def locate(syndromes: Array, m: int, t: int, logs: Array, powers: Array, errors:
                 place = m * (power // 2) + bit
                 value |= np.int64((syndromes[row, place >> 6] >> np.uint64(place & 63)) & np.uint64(1)) << bit
             sums[power - 1] = value
-        length, roots = _locator(sums, logs, powers, polynomials), 0
-        if length == 1 and polynomials[0, 1]:  # the commonest case needs no search
-            place = logs[polynomials[0, 1]]
+        length, roots = _locator(sums, logs, powers, locator, previous, spare), 0
+        if length == 1 and locator[1]:  # the commonest case needs no search
+            place = logs[locator[1]]
             errors[row, place >> 6] = np.uint64(1) << np.uint64(place & 63)
             continue
         values.fill(1)
         for term in range(1, length + 1 if length <= t else 0):
-            exponent = logs[polynomials[0, term]]
+            exponent = logs[locator[term]]
             for place in range(order if exponent < order else 0):
                 values[place] ^= powers[np.uint64(exponent + steps[term - 1, place])]
         for place in range(order):

@@ -31,13 +31,6 @@ def check_graph(model: ErrorModel) -> None:
         )
 
 
-def suspect_faults(model: ErrorModel) -> BinaryMatrix:
-    """The effects of the faults whose splitting can cost distance."""
-    if model.as_graph() is model:
-        return BinaryMatrix.zeros(0, 0)
-    return model.mechanisms.effects.take_rows(model.mechanisms.badly_split())
-
-
 def splitting_warnings(suspects: BinaryMatrix, model: ErrorModel, matcher: SyndromeDecoder) -> Sequence[str]:
     detectors, width = model.check_matrix.shape[0], suspects.shape[1]
     tried = suspects.take_rows(slice(_MOST_BITS_TRIED // width)).to_bits()

@@ -9,7 +9,7 @@ from framework import Array, CompiledDecoder, Decoder, Estimate, param, plugin
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import CERTAIN, CheckBlock, ErrorModel, LogicalFlips, SyndromeDecoder
 
-from .edges import check_graph, closed_parities, splitting_warnings, suspect_faults
+from .edges import check_graph, closed_parities, splitting_warnings
 
 _MOST_FAST_OBSERVABLES = 64
 # Light syndromes come again and again, so their answers are kept.
@@ -32,7 +32,7 @@ class Matching(Decoder):
 
     def warnings(self, code: Any, channel: Any) -> Sequence[str]:
         model = code.error_model(channel)
-        suspects = suspect_faults(model)
+        suspects = model.suspect_faults()
         return splitting_warnings(suspects, model, _Matcher(model.as_graph(), False)) if suspects.shape[0] else ()
 
     def unaffected_revisions(self, code: Any) -> set[int]:

@@ -14,7 +14,24 @@ _CONVENTIONAL, _EARLY, _OURS = "turbo:stop=never", "turbo:stop=decisions", "bloc
 _LENGTHS = (51, 81, 111, 151, 201, 301, 401, 701, 1201, 3001, 5001)
 _SAME_BER = 1.25  # what tuning accepts
 _ALIKE = 2  # curves that are "similar" on a plot of six decades
-_WHY: dict[str, Explanation] = {}
+_SKIPS_LESS = (
+    "With the printed L_min we skip more than the thesis and lose BER, and with L_min tuned to keep the BER within 25% "
+    "we skip less. The thesis does not say what loss its tuning accepted."
+)
+_SKIPS_MORE = "Our tuned L_min of 81 skips more than the thesis does, at a BER 14% above the conventional one."
+_WHY = {
+    "5.14: equivalent iterations at 3.5 dB": Explanation(_SKIPS_LESS, 5.3, 5.9),
+    "Table 5.5, AWGN: iteration 5 always skips 20%": Explanation(_SKIPS_LESS, 1, 50),
+    "Table 5.5, AWGN: iteration 6 always skips 45%": Explanation(_SKIPS_LESS, 1, 2),
+    "Table 5.5, AWGN: never above 5.0 equivalent iterations": Explanation(_SKIPS_LESS, 1, 1.18),
+    **{
+        f"Table 5.5, AWGN: half an iteration ahead of early termination at {ebn0} dB": Explanation(_SKIPS_LESS, 1, 1.12)
+        for ebn0 in (3.5, 3.7, 3.8)
+    },
+    "5.17: equivalent iterations at 6.2 dB": Explanation(_SKIPS_MORE, 4.9, 5.1),
+    "Table 5.5, Rayleigh: iteration 5 always skips 20%": Explanation(_SKIPS_LESS, 1, 1.6),
+    "Table 5.5, Rayleigh: never above 5.3 equivalent iterations": Explanation(_SKIPS_LESS, 1, 1.05),
+}
 
 
 def _thesis(l_min: int) -> str:
@@ -23,13 +40,17 @@ def _thesis(l_min: int) -> str:
 
 @attrs.frozen(kw_only=True)
 class _Link:
-    """`steep` is an Eb/N0 with errors enough to compare rates. `l_min` has the printed value for each Eb/N0."""
+    """`steep` is an Eb/N0 with errors enough to compare rates. `l_min` has the printed value for each Eb/N0.
+
+    A quick run has too few frames to tune on, and takes the lengths that a full one `tuned`.
+    """
 
     name: str
     figures: Sequence[str]
     channel: str
     length: int
     l_min: Mapping[float, int]
+    tuned: Sequence[int]
     steep: float
     high: float
 
@@ -41,6 +62,7 @@ _LINKS = (
         channel="awgn",
         length=12_000,
         l_min={3.0: 51, 3.2: 51, 3.3: 51, 3.4: 51, 3.5: 51, 3.6: 111, 3.7: 401, 3.8: 3001},
+        tuned=(51, 111, 151, 301, 3001, 3001, 12_000, 12_000),
         steep=3.2,
         high=3.5,
     ),
@@ -50,6 +72,7 @@ _LINKS = (
         channel="rayleigh",
         length=12_000,
         l_min={5.0: 61, 5.4: 61, 5.8: 61, 6.2: 61, 6.6: 101, 7.0: 301},
+        tuned=(51, 51, 51, 81, 201, 701),
         steep=6.2,
         high=6.2,
     ),
@@ -59,6 +82,7 @@ _LINKS = (
         channel="rayleigh",
         length=500,
         l_min={5.4: 61, 6.0: 61, 6.6: 61, 7.0: 201, 7.4: 281, 7.8: 321},
+        tuned=(51, 51, 51, 81, 111, 151),
         steep=6.6,
         high=7.0,
     ),
@@ -136,8 +160,8 @@ class BlockSyndrome(Study):
             frames = 10**5 // link.length * (4 if ebn0 == link.steep else 1)
             return lab.run(**options, metric=metrics, shots=frames, growth=growth)[0]
 
-        lengths, least = {}, 0
-        for ebn0 in link.l_min:
+        lengths, least = dict(zip(link.l_min, link.tuned, strict=True)), 0
+        for ebn0 in link.l_min if lab.full else ():
             lengths[ebn0] = least = self._tuned(lab, link, ebn0, least)
         curves = {
             "conventional": [run(_CONVENTIONAL, ebn0) for ebn0 in lengths],

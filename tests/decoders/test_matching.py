@@ -9,7 +9,7 @@ import stim
 
 import framework
 from framework.families.circuits import DetectorModel, detector_error_model
-from framework.families.circuits.dem import mechanisms_of
+from framework.families.circuits.dem import looped_of
 from tests.support import all_bits, assert_rate, point
 
 MATCHERS = ["matching", "sinter"]
@@ -32,7 +32,7 @@ def plain_effects(model):
         if effect and chance:
             key = tuple(sorted(effect))
             merged[key] = merged.get(key, 0) * (1 - 2 * chance) + chance
-    return merged
+    return {key: chance for key, chance in merged.items() if chance}
 
 
 def best_rate(model):
@@ -109,7 +109,7 @@ def test_independent_mechanisms_make_up_the_pauli_channel(channel):
     assert table[[0, 1, 3, 2]] == pytest.approx(channel.priors(1)[0])
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(150))
 def test_models_with_loops_read_as_stim_flattens_them(seed):
     rng = np.random.default_rng(seed)
 
@@ -120,20 +120,41 @@ def test_models_with_loops_read_as_stim_flattens_them(seed):
         lines = []
         for kind in rng.integers(5, size=rng.integers(1, 6)):
             if kind == 0 and depth < 3:
-                lines.append(f"repeat {rng.integers(1, 4)} {{\n{block(depth + 1)}\n}}")
+                lines.append(f"repeat {rng.integers(4)} {{\n{block(depth + 1)}\n}}")
             elif kind == 1:
                 lines.append(f"shift_detectors{rng.choice(['', '(1)', '(0, 2.5)'])} {rng.integers(3)}")
             else:
-                chance = rng.choice([0, 1e-18, 0.1, 0.5, 0.9, 1])
+                chance = rng.choice([0.01 * (seed % 3), 1e-18, 0.1, 0.5, 0.9, 1])
                 lines.append(f"error({chance}) {' ^ '.join(piece() for _ in range(rng.integers(1, 3)))}")
         return "\n".join(lines)
 
     model = stim.DetectorErrorModel(block(0))
-    mechanisms = mechanisms_of(model)
-    for one in (mechanisms, mechanisms.with_whole_edges()):
+    sizes = [f"detector D{model.num_detectors - 1}"] * bool(model.num_detectors)
+    sizes += [f"logical_observable L{model.num_observables - 1}"] * bool(model.num_observables)
+    looped, flat = looped_of(model), looped_of(stim.DetectorErrorModel("\n".join(sizes)) + model.flattened()).written
+    for one in (looped, looped.unrolled(), looped.with_whole_edges(), flat.with_whole_edges()):
         effects, chances = one.merged()
         found = {tuple(effects.row(row).tolist()): chance for row, chance in enumerate(chances)}
         assert found == pytest.approx(plain_effects(model))
+    assert_same_graph(looped, flat)
+
+
+def assert_same_graph(looped, flat):
+    looped, flat = looped.with_whole_edges(), flat.with_whole_edges()
+    (edges, chances), (expected, expected_chances) = looped.merged(split=True), flat.merged(split=True)
+    assert edges == expected
+    assert chances == pytest.approx(expected_chances, rel=1e-12)
+    assert not (looped.is_well_split() and len(flat.badly_split()))
+
+
+@pytest.mark.parametrize("kind", ["surface_code:rotated_memory_x", "color_code:memory_xyz", "repetition_code:memory"])
+def test_a_loops_body_gives_the_graph_of_the_flat_model(kind):
+    circuit = stim.Circuit.generated(kind, distance=3, rounds=41, after_clifford_depolarization=0.01)
+    model = circuit.detector_error_model(decompose_errors=True, ignore_decomposition_failures=True)
+    looped, flat = looped_of(model), looped_of(model.flattened()).written
+    assert len(looped.written.chances) < len(flat.chances)
+    assert_same_graph(looped, flat)
+    assert looped.with_whole_edges().is_well_split() == (not len(flat.with_whole_edges().badly_split()))
 
 
 class Slip(sinter.Decoder):

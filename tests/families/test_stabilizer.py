@@ -4,7 +4,8 @@ import stim
 
 import framework
 from framework.algebra import format_paulis
-from framework.families.stabilizer import PauliFrames
+from framework.families.stabilizer import PauliFrames, Stabilizers
+from framework.families.stabilizer.group import _standard_logicals
 from tests.support import all_paulis, assert_share, assert_verified, dense_rank
 
 
@@ -93,3 +94,12 @@ def test_channels_draw_their_letters(spec, expected):
     for letter, share in zip((x & ~z, x & z, z & ~x), expected, strict=True):
         assert_share((received.weights @ letter).sum(), shots * qubits, share)
         assert_share(received.weights @ letter[:, -1], shots, share)
+
+
+@pytest.mark.parametrize("spec", ["steane", "shor", "surface:d=7", "toric:d=5", "bivariate-bicycle"])
+@pytest.mark.parametrize("seed", range(3))
+def test_banded_elimination_gives_the_logicals_of_the_standard_form(spec, seed):
+    code, rng = framework.make_code(spec), np.random.default_rng(seed)
+    qubits, rows = rng.permutation(code.n), np.asarray(code.stabilizers.matrix)
+    shuffled = Stabilizers(rng.permutation(rows)[:, np.concatenate([qubits, code.n + qubits])])
+    assert shuffled._few_css_logicals() == _standard_logicals(shuffled.matrix.to_bits().to_ints(), code.n)

@@ -55,6 +55,19 @@ def test_the_example_runs_on_two_workers(tmp_path):
     assert 3 < found["metrics"]["lead"]["value"] < 5
 
 
+def test_another_package_adds_a_method(tmp_path):
+    install(site := tmp_path / "site", shutil.copytree(ROOT / "examples/importance-sampling", tmp_path / "example"))
+    assert "noisier" in python(site, "framework", "list", "methods").stdout
+    line = "framework run --code steane --decoder grand --p 1e-5 --method importance:p=0.25 --shots 1e5 --store a.db"
+    for seed in (1, 2):
+        python(site, *line.split(), "--seed", seed)
+    (found,) = json.loads(python(site, "framework", "show", "a.db", "--format", "json").stdout)
+    (exact,) = framework.run(code="steane", decoder="grand", p=1e-5, method="exact")
+    assert (found["method"], found["shots"], found["seeds"]) == ("importance:p=0.25", 200_000, [1, 2])
+    # Over 45,000 of the shots are failures of weight two, so four standard deviations are 2%.
+    assert found["metrics"]["block_error"]["value"] == pytest.approx(exact.metrics["block_error"].value, rel=0.02)
+
+
 def test_broken_plugins_are_named_and_the_others_work(tmp_path, monkeypatch, caplog):
     hook = "from framework import hookimpl\n@hookimpl\ndef framework_decoders():\n    return "
     (tmp_path / "crashing.py").write_text("raise RuntimeError('no licence')")

@@ -9,7 +9,7 @@ import stim
 
 import framework
 from framework.engine.chain import Chain
-from framework.engine.chunks import Chunks
+from framework.engine.planning.chunks import Chunks
 from framework_plugins.decoders.guessing.grand import Grand
 from tests.support import counts
 

@@ -19,6 +19,11 @@ class Bits:
     """A batch of bit vectors. `np.asarray(bits)` gives them as a (rows, width) array of 0 and 1.
 
     Bit j of a row is bit j % 64 of `words[row, j // 64]`, and unused bits are zero.
+
+    Examples:
+        >>> bits = Bits.of([[1, 0, 1], [0, 0, 1]])
+        >>> bits.to_ints(), bits.weights().tolist()
+        ([5, 4], [2, 1])
     """
 
     words: Array
@@ -26,6 +31,7 @@ class Bits:
 
     @classmethod
     def zeros(cls, rows: int, width: int) -> Self:
+        """A batch of shape (rows, width) with no bit set."""
         return cls(np.zeros((rows, word_count(width)), np.uint64), width)
 
     @classmethod
@@ -77,9 +83,11 @@ class Bits:
         return packed
 
     def to_bytes(self) -> Array:
+        """Shape (rows, ceil(width / 8)), with the lowest bit first, as stim packs them."""
         return np.ascontiguousarray(self.words).view(np.uint8)[:, : (self.width + 7) // 8]
 
     def to_ints(self) -> list[int]:
+        """Each row as an integer whose bit j is column j."""
         return [int.from_bytes(row.tobytes(), "little") for row in self.words]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
@@ -95,9 +103,11 @@ class Bits:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """(rows, width)."""
         return len(self.words), self.width
 
     def take(self, rows: Any) -> Self:
+        """The rows that a slice, an array of indices or a boolean mask picks."""
         by_index = isinstance(rows, np.ndarray) and rows.dtype.kind == "i"  # take is several times faster
         return type(self)(
             self.words.take(rows, axis=0) if by_index else np.ascontiguousarray(self.words[rows]), self.width
@@ -132,6 +142,7 @@ class Bits:
         return result
 
     def transposed(self) -> "Bits":
+        """The same bits with the shape (width, rows)."""
         rows, words = self.words.shape
         tiles = np.zeros((64 * word_count(rows), words), np.uint64)
         tiles[:rows] = self.words

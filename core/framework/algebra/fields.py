@@ -19,6 +19,10 @@ class GaloisField:
 
     alpha is a root of the primitive `polynomial`, which is such an integer too. `powers[i]` is alpha^i for i below
     `order`, 2^m - 1, and `logs` is its inverse.
+
+    Examples:
+        >>> GaloisField(3).powers.tolist()
+        [1, 2, 4, 3, 6, 7, 5]
     """
 
     def __init__(self, m: int, polynomial: int | None = None) -> None:

@@ -40,6 +40,12 @@ def independent_rows(matrix: BinaryMatrix | Bits | Iterable[int]) -> list[int]:
 
 
 def rank(matrix: BinaryMatrix | Bits | Iterable[int]) -> int:
+    """The number of independent rows over GF(2).
+
+    Examples:
+        >>> rank(BinaryMatrix.of(["110", "011", "101"]))
+        2
+    """
     return len(independent_rows(matrix))
 
 
@@ -66,7 +72,14 @@ def solve(rows: Sequence[int], values: Sequence[int]) -> int | None:
 
 
 def null_space(matrix: BinaryMatrix) -> Bits:
-    """A basis of the vectors that every row is orthogonal to. It is the identity on the lowest free columns."""
+    """A basis of the vectors that every row is orthogonal to. It is the identity on the lowest free columns.
+
+    Its shape is (columns - rank, columns).
+
+    Examples:
+        >>> null_space(BinaryMatrix.of(["110", "011"])).to_ints()
+        [7]
+    """
     width = matrix.shape[1]
     basis, _ = reduced_rows(matrix)
     free = [column for column in range(width) if column not in basis]

@@ -7,7 +7,15 @@ from .matrix import BinaryMatrix
 
 
 class LinearMap:
-    """Maps each row v of a batch to M v. Dense or sparse, the cost follows the number of ones in v."""
+    """Maps each row v of a batch to M v. Dense or sparse, the cost follows the number of ones in v.
+
+    M has the shape (outputs, inputs), and a batch (rows, inputs).
+
+    Examples:
+        >>> syndromes_of = LinearMap(BinaryMatrix.of(["110", "011"]))
+        >>> np.asarray(syndromes_of(Bits.of([[1, 0, 0], [0, 1, 0]]))).tolist()
+        [[1, 0], [1, 1]]
+    """
 
     def __init__(self, matrix: BinaryMatrix | Bits) -> None:
         self.outputs, self.inputs = matrix.shape

@@ -16,9 +16,16 @@ _BITS_PER_STEP = 2**24
 
 
 class BinaryMatrix:
-    """Row i has its ones in columns `indices[indptr[i]:indptr[i + 1]]`, in ascending order.
+    """An immutable sparse matrix over GF(2).
+
+    Row i has its ones in columns `indices[indptr[i]:indptr[i + 1]]`, in ascending order.
 
     As a parameter's type it accepts nested lists, rows written as 1101, arrays and scipy matrices.
+
+    Examples:
+        >>> checks = BinaryMatrix.of(["110", "011"])
+        >>> np.asarray(checks @ checks.T).tolist()
+        [[0, 1], [1, 0]]
     """
 
     parameter_words = "a binary matrix"
@@ -37,9 +44,13 @@ class BinaryMatrix:
         width, rows, columns = max(shape[1], 1), np.asarray(rows, np.int64), np.asarray(columns, np.int64)
         _check_range(rows, shape[0], "row")
         _check_range(columns, shape[1], "column")
-        places, counts = np.unique(rows * width + columns, return_counts=True)
-        places = places[counts % 2 == 1]
-        return cls(np.searchsorted(places, np.arange(shape[0] + 1) * width), places % width, shape[1])
+        places = np.sort(rows * width + columns, axis=None)
+        if (places[1:] == places[:-1]).any():
+            places, counts = np.unique(places, return_counts=True)
+            places = places[counts % 2 == 1]
+        rows = places // width
+        ends = np.bincount(rows, minlength=shape[0]).cumsum()
+        return cls(np.concatenate([[0], ends]), places - rows * width, shape[1])
 
     @classmethod
     def from_supports(cls, supports: Sequence[Sequence[int]], columns: int) -> "BinaryMatrix":
@@ -49,10 +60,12 @@ class BinaryMatrix:
 
     @classmethod
     def zeros(cls, rows: int, columns: int) -> "BinaryMatrix":
+        """A matrix with no ones."""
         return cls(np.zeros(rows + 1), np.zeros(0), columns)
 
     @classmethod
     def identity(cls, size: int) -> "BinaryMatrix":
+        """The square matrix with ones on its diagonal."""
         return cls(np.arange(size + 1), np.arange(size), size)
 
     @classmethod
@@ -78,6 +91,7 @@ class BinaryMatrix:
 
     @classmethod
     def from_parameter(cls, value: Any) -> "BinaryMatrix":
+        """The matrix that a parameter's value stands for."""
         return cls.of(value)
 
     def to_parameter(self) -> Any:
@@ -95,11 +109,13 @@ class BinaryMatrix:
 
     @classmethod
     def vstack(cls, blocks: Sequence["BinaryMatrix"]) -> "BinaryMatrix":
+        """Blocks of equal width, one above another."""
         weights = np.concatenate([[0], *(block.row_weights for block in blocks)])
         return cls(np.cumsum(weights), np.concatenate([block.indices for block in blocks]), blocks[0].shape[1])
 
     @classmethod
     def hstack(cls, blocks: Sequence["BinaryMatrix"]) -> "BinaryMatrix":
+        """Blocks of equal height, side by side."""
         offsets = np.cumsum([0, *(block.shape[1] for block in blocks)])
         rows = np.concatenate([block.entry_rows for block in blocks])
         columns = np.concatenate([block.indices + offset for block, offset in zip(blocks, offsets, strict=False)])
@@ -112,14 +128,17 @@ class BinaryMatrix:
 
     @property
     def row_weights(self) -> Array:
+        """The number of ones in each row."""
         return np.diff(self.indptr)
 
     @property
     def column_weights(self) -> Array:
+        """The number of ones in each column."""
         return np.bincount(self.indices, minlength=self.shape[1])
 
     @cached_property
     def T(self) -> "BinaryMatrix":
+        """The transpose."""
         return BinaryMatrix.from_entries(self.indices, self.entry_rows, self.shape[::-1])
 
     def row(self, index: int) -> Array:
@@ -127,15 +146,18 @@ class BinaryMatrix:
         return self.indices[self.indptr[index] : self.indptr[index + 1]]
 
     def take_rows(self, rows: Any) -> "BinaryMatrix":
+        """The rows that a slice, an array of indices or a boolean mask picks."""
         weights = self.row_weights[rows]
         indptr = np.concatenate([[0], np.cumsum(weights)])
         entries = np.repeat(self.indptr[:-1][rows] - indptr[:-1], weights) + np.arange(indptr[-1])
         return BinaryMatrix(indptr, self.indices[entries], self.shape[1])
 
     def take_columns(self, columns: Any) -> "BinaryMatrix":
+        """The columns that a slice, an array of indices or a boolean mask picks."""
         return self.T.take_rows(columns).T
 
     def kron(self, other: "BinaryMatrix") -> "BinaryMatrix":
+        """The Kronecker product."""
         rows = np.add.outer(self.entry_rows * other.shape[0], other.entry_rows)
         columns = np.add.outer(self.indices.astype(np.int64) * other.shape[1], other.indices)
         shape = (self.shape[0] * other.shape[0], self.shape[1] * other.shape[1])
@@ -156,12 +178,14 @@ class BinaryMatrix:
         return BinaryMatrix.from_entries(product.row[odd], product.col[odd], product.shape)
 
     def to_scipy(self) -> Any:
+        """A copy as a `scipy.sparse.csr_matrix` of integers."""
         from scipy.sparse import csr_matrix
 
         ones = np.ones(len(self.indices), np.int32)
         return csr_matrix((ones, self.indices, self.indptr), shape=self.shape, copy=True)
 
     def to_bits(self) -> Bits:
+        """A dense copy, packed by rows."""
         bits = Bits.zeros(*self.shape)
         ones = np.uint64(1) << (self.indices % 64).astype(np.uint64)
         np.add.at(bits.words.ravel(), self.entry_rows * bits.words.shape[1] + self.indices // 64, ones)
@@ -174,9 +198,8 @@ class BinaryMatrix:
 
     @cached_property
     def _digest(self) -> str:
-        return hashlib.sha256(f"{self.shape}".encode() + self.indptr.tobytes() + self.indices.tobytes()).hexdigest()[
-            :20
-        ]
+        content = f"{self.shape}".encode() + self.indptr.tobytes() + self.indices.tobytes()
+        return hashlib.sha256(content).hexdigest()[:20]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, BinaryMatrix) and self._digest == other._digest

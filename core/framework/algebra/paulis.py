@@ -18,6 +18,11 @@ def parse_paulis(operators: Sequence[Any], *, places: Sequence[str] = ()) -> tup
     """The rows (x|z) and the minus signs of `XZZXI`, `-xz_y`, `X0*Z3` or stim Pauli strings.
 
     `places` says where each came from, for messages.
+
+    Examples:
+        >>> rows, minus = parse_paulis(["XYI", "-IZZ"])
+        >>> np.asarray(rows).tolist(), minus.tolist()
+        ([[1, 1, 0, 0, 1, 0], [0, 0, 0, 0, 1, 1]], [False, True])
     """
     texts = ["".join(str(operator).split()) for operator in operators]
     if not texts:

@@ -39,7 +39,10 @@ class Tunnel:
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
 class ExitChart:
-    """`code` is a spec that `run` accepts. `threshold` and `limit` are values of the channel's `parameter`."""
+    """An iterative code's transfer curves, and the noise at which their tunnel closes.
+
+    `code` is a spec that `run` accepts. `threshold` and `limit` are values of the channel's `parameter`.
+    """
 
     code: str
     channel: str
@@ -50,6 +53,7 @@ class ExitChart:
     tunnels: Sequence[Tunnel]
 
     def to_dict(self) -> dict[str, Any]:
+        """The chart as `--format json` prints it."""
         return attrs.asdict(self, recurse=False) | {"tunnels": [tunnel.to_dict() for tunnel in self.tunnels]}
 
     def __repr__(self) -> str:
@@ -65,6 +69,7 @@ class ExitChart:
         ).rstrip()
 
     def plot(self, output: str | PathLike[str] | None = None, *, ax: "Axes | None" = None) -> "Figure":
+        """Draw the curves, and save them if `output` names a PNG, SVG or PDF file."""
         axes, fine = ax or new_figure(4.8, 5.4).add_subplot(), np.linspace(0, 1, 101)
         for index, tunnel in enumerate(self.tunnels):
             color, label = COLORS[index % (len(COLORS) - 1)], f"inner, {self.parameter} = {tunnel.noise:.4g}"

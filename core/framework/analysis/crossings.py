@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..protocols import Array
-from ..results.intervals import Interval
+from ..protocols import Array, Interval
 
 Z = 1.96
 _RESAMPLES = 400

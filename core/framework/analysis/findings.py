@@ -8,9 +8,8 @@ from typing import Any, Literal, get_args
 import attrs
 import numpy as np
 
-from ..protocols import Array
-from ..results.intervals import Interval
-from ..results.points import Point
+from ..protocols import Array, Interval
+from ..results.point import Point
 from ..results.table import aligned
 
 Verdict = Literal["agrees", "disagrees", "undecided"]
@@ -33,7 +32,9 @@ class Explanation:
 
 @attrs.frozen(kw_only=True)
 class Finding:
-    """`undecided` means too few shots to tell. `explanation` is what is known of a disagreement.
+    """A study's verdict on one claim.
+
+    `undecided` means too few shots to tell. `explanation` is what is known of a disagreement.
 
     `kind` says whether it is a printed `value`, an `ordering` that the paper states, or a check of our `own`.
     """
@@ -47,6 +48,7 @@ class Finding:
 
     @property
     def is_unexplained(self) -> bool:
+        """Whether it disagrees for no known reason, which fails the study."""
         return self.verdict == "disagrees" and not self.explanation
 
 
@@ -148,6 +150,7 @@ class Reproduction:
     figure: Any
 
     def to_dict(self) -> dict[str, Any]:
+        """The findings and their totals, as `--format json` prints them."""
         findings = [attrs.asdict(finding) for finding in self.findings]
         return {"name": self.name, "full": self.full, "findings": findings, "totals": self.totals}
 

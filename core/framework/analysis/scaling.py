@@ -7,8 +7,7 @@ Preskill, Confinement-Higgs Transition in a Disordered Gauge Theory and the Accu
 import attrs
 import numpy as np
 
-from ..protocols import Array
-from ..results.intervals import Interval
+from ..protocols import Array, Interval
 from .crossings import Z, resampled, spread
 
 # A few sizes cannot tell omega, so the interval takes in all of these. The value is that of the first.

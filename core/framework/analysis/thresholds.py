@@ -9,11 +9,10 @@ import attrs
 import numpy as np
 
 from ..errors import InputError, suggestion
-from ..protocols import Array
+from ..protocols import Array, Interval
 from ..registry.specs import format_spec
 from ..results.curves import is_number
-from ..results.intervals import Interval
-from ..results.points import Point
+from ..results.point import Point
 from ..results.style import finish, line_style, literal, new_figure, save_figure
 from ..results.table import aligned
 from .crossings import Z, meeting_point, sign_change, spread
@@ -26,7 +25,9 @@ _WORST_CHI_SQUARED = 4.0
 
 @attrs.frozen(kw_only=True, eq=False)
 class Threshold:
-    """`value` is None if the curves do not cross, and `note` then says what they do.
+    """The noise at which a family's curves cross.
+
+    `value` is None if the curves do not cross, and `note` then says what they do.
 
     Unless a threshold is `extrapolated` to large codes, it is only where the given sizes cross, and `note` says so.
     """
@@ -42,6 +43,7 @@ class Threshold:
     data: Array = attrs.field(repr=False)  # rows of size, noise, rate and its standard error
 
     def to_dict(self) -> dict[str, Any]:
+        """The threshold as `--format json` prints it."""
         return attrs.asdict(self, filter=lambda field, _: field.name != "data")
 
     def __str__(self) -> str:

@@ -30,7 +30,9 @@ _HARD_BITS = "for hard bits, give the channel bsc:p=..."
 
 @attrs.frozen(eq=False)
 class Decoded:
-    """`values` is a row of bits for each shot: a correction (x|z), logical flips, or the message.
+    """The answers to a user's own data.
+
+    `values` is a row of bits for each shot: a correction (x|z), logical flips, or the message.
 
     If the data had the true observables appended, `mistaken` marks the shots whose answer differs from them.
     """
@@ -55,6 +57,14 @@ def decode(
     The channel gives the priors. Without one, the middle of the code's default sweep is assumed. `input_format` is
     one of stim's, for a file whose name does not say. `observables` tells whether a circuit's are appended to each
     row; by default the data shows it.
+
+    Examples:
+        A row holds a syndrome for a quantum code, and LLRs for a classical one.
+
+        >>> import framework
+        >>> llrs = [[4, 4, -1, 4, 4, 4, 4]]
+        >>> framework.decode(llrs, code="hamming", decoder="bp", channel="awgn:snr=3").values.tolist()
+        [[0, 0, 0, 0]]
     """
     found = list(_Reader(code, decoder, channel, logical).answers(data, input_format, observables))
     values, failed, mistaken = zip(*(attrs.astuple(one, recurse=False) for one in found), strict=True)

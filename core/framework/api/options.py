@@ -9,11 +9,11 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from ..engine.chunks import MAX_SHOTS
+from ..engine.planning.chunks import MAX_SHOTS
 from ..errors import InputError, suggestion
 from ..formats.text import read_text
 from ..parameters import Parameter
-from ..protocols import KINDS
+from ..protocols import KINDS, Method
 from ..registry.specs import parse_list
 
 _NOISE_OPTIONS = ("p", "snr", "ebn0")
@@ -25,7 +25,6 @@ _SCALARS = {
         Parameter(name="precision", type=float, low=1e-6, high=1),
         Parameter(name="max_seconds", type=float, low=1e-3),
         Parameter(name="target", type=float, low=1e-300, high=1),
-        Parameter(name="method", type=Literal["direct", "stratified", "exact"]),
         Parameter(name="prior", type=float),
         Parameter(name="seed", type=int, low=0, high=9 * 10**18),
         Parameter(name="workers", type=int, low=1, high=4096),
@@ -35,7 +34,7 @@ _SCALARS = {
         Parameter(name="format", type=Literal["table", "json", "csv"]),
     )
 }
-_KNOWN = (*KINDS, *_NOISE_OPTIONS, "sweep", *_SCALARS)
+_KNOWN = (*KINDS, *_NOISE_OPTIONS, "sweep", "method", *_SCALARS)
 
 
 @attrs.frozen(kw_only=True)
@@ -48,7 +47,7 @@ class Options:
     precision: float | None = None
     max_seconds: float | None = None
     target: float | None = None
-    method: str = "direct"
+    method: str | Method = "direct"
     prior: float | None = None
     seed: int | None = None
     workers: int | None = None
@@ -73,7 +72,8 @@ def gather_options(study: str | PathLike[str] | None, given: Mapping[str, Any]) 
     return Options(
         parts=parts,
         sweeps={**sweeps_of(filed), **sweeps_of(given)},
-        folders={kind: folder for kind in KINDS if kind not in given},
+        folders={kind: folder for kind in (*KINDS, "method") if kind not in given},
+        method=values.get("method", "direct"),
         **scalars,
     )
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InputError, suggestion, warn
 from ..parameters import parameters_of
-from ..protocols import KINDS, Channel, Check, Code, CompiledDecoder, Part
+from ..protocols import LISTED_KINDS, Channel, Check, Code, CompiledDecoder, Part
 from ..registry.building import Built, Recipe, blame, recipe
 from ..registry.discovery import registry
 from ..registry.identity import describe, plain_value
@@ -13,12 +13,25 @@ from ..registry.specs import spec_name
 
 
 def make_code(spec: str | Code, /, **params: Any) -> Any:
-    """A code from its spec. Keywords set further parameters, and may be arrays."""
+    """A code from its spec. Keywords set further parameters, and may be arrays.
+
+    Examples:
+        >>> import framework
+        >>> code = framework.make_code("surface", d=3)
+        >>> code.n, code.k, code.check_matrix.shape
+        (9, 1, (8, 18))
+    """
     return recipe("code", spec).build(params).part
 
 
 def make_channel(spec: str | Channel, /, **params: Any) -> Any:
-    """A channel from its spec. Keywords set further parameters."""
+    """A channel from its spec. Keywords set further parameters.
+
+    Examples:
+        >>> import framework
+        >>> framework.make_channel("depolarizing", p=0.3).priors(1).round(2).tolist()
+        [[0.7, 0.1, 0.1, 0.1]]
+    """
     return recipe("channel", spec).build(params).part
 
 
@@ -26,6 +39,16 @@ def compile_decoder(decoder: Any, *, code: str | Code, channel: str | Channel | 
     """A decoder ready for the user's own syndromes or samples.
 
     The channel gives the priors. Without one, the middle of the code's default sweep is assumed.
+
+    Examples:
+        Syndromes of shape (shots, checks) become corrections (x|z) of shape (shots, 2n).
+
+        >>> import numpy as np, framework
+        >>> code = framework.make_code("steane")
+        >>> error = np.eye(14, dtype=np.uint8)[[2]]
+        >>> estimate = framework.compile_decoder("grand", code=code).decode(code.syndromes_of(error))
+        >>> np.asarray(estimate.value).tolist() == error.tolist()
+        True
     """
     return prepared(decoder, code, channel)[3]
 
@@ -50,7 +73,14 @@ def prepared(decoder: Any, code: Any, channel: Any) -> tuple[Built, Built, Built
 
 
 def info(spec: str | Part, *, kind: str | None = None) -> dict[str, Any]:
-    """What `framework info` prints. A bare name that lacks required parameters is described without facts."""
+    """What `framework info` prints. A bare name that lacks required parameters is described without facts.
+
+    Examples:
+        >>> import framework
+        >>> facts = framework.info("steane")
+        >>> facts["n"], facts["k"], facts["d"]
+        (7, 1, 3)
+    """
     found = recipe_of_any_kind(spec, kind)
     head = {"name": found.name, "kind": found.cls.kind, "summary": summary_of(found.cls)}
     tail = {
@@ -66,7 +96,13 @@ def info(spec: str | Part, *, kind: str | None = None) -> dict[str, Any]:
 
 
 def verify(code: str | Code, *, circuit: Any = None) -> Sequence[Check]:
-    """Prove a code's encoder with stim, or with `circuit` (a `stim.Circuit` or its text), the user's own."""
+    """Prove a code's encoder with stim, or with `circuit` (a `stim.Circuit` or its text), the user's own.
+
+    Examples:
+        >>> import framework
+        >>> all(check.passed for check in framework.verify("steane"))
+        True
+    """
     part = make_code(code)
     with blame(f"code {describe(part).name}"):
         return list(part.verify(None if circuit is None else str(circuit)))
@@ -90,13 +126,13 @@ def parameter_table(cls: type) -> list[dict[str, Any]]:
 
 
 def recipe_of_any_kind(spec: str | Part, kind: str | None) -> Recipe:
-    if kind is not None and kind not in KINDS:
-        raise InputError(f"unknown kind {kind!r}; {suggestion(kind, KINDS)}")
+    if kind is not None and kind not in LISTED_KINDS:
+        raise InputError(f"unknown kind {kind!r}; {suggestion(kind, LISTED_KINDS)}")
     if not isinstance(spec, str):
         return recipe(getattr(spec, "kind", "code"), spec)
     name = spec_name(spec)
-    kinds = [kind] if kind else [each for each in KINDS if name in registry().names(each)]
+    kinds = [kind] if kind else [each for each in LISTED_KINDS if name in registry().names(each)]
     if not kinds:
-        known = (known for each in KINDS for known in registry().names(each))
+        known = (known for each in LISTED_KINDS for known in registry().names(each))
         raise InputError(f"unknown name {name!r}; {suggestion(name, known)}")
     return recipe(kinds[0], spec)

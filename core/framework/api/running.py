@@ -5,18 +5,21 @@ import secrets
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
-from ..engine.campaigns import Campaign, DirectCampaign
-from ..engine.jobs import Job
-from ..engine.planning import Planner
-from ..engine.pools import Crew, pool_for
-from ..engine.runner import Runner
-from ..engine.stopping import StopRule
-from ..engine.stratified import Budget, StratifiedCampaign
-from ..engine.versions import installed_versions, packages_of
-from ..errors import FrameworkError, InputError, warn
-from ..protocols import Array, Channel, Code, Decoder, Metric
+import attrs
+
+from ..engine.execution.machine import Crew
+from ..engine.execution.pools import pool_for
+from ..engine.execution.runner import Runner
+from ..engine.execution.versions import installed_versions, packages_of
+from ..engine.planning.campaigns import plan_campaigns
+from ..engine.planning.planner import Planner
+from ..errors import FrameworkError, warn
+from ..protocols import Array, Channel, Code, Decoder, Method, Metric
+from ..protocols.work import Limits
+from ..registry.building import recipe
 from ..results.points import Results, RunError
 from ..results.store import Store
 from ..results.style import check_plot_file
@@ -43,7 +46,7 @@ def run(
     precision: float | None = None,
     max_seconds: float | None = None,
     target: float | None = None,
-    method: str | None = None,
+    method: str | Method | None = None,
     prior: float | None = None,
     seed: int | None = None,
     workers: int | None = None,
@@ -60,6 +63,12 @@ def run(
 
     Raises `InputError` before any work; `RunError` after the other points have finished, if one failed;
     and `Interrupted` on Ctrl-C. The last two carry what was measured as `.results`.
+
+    Examples:
+        >>> import framework
+        >>> curve = framework.run(code="steane", decoder="grand", p=[0.01, 0.1], method="exact")
+        >>> [round(point.metrics["block_error"].value, 5) for point in curve]
+        [0.00158, 0.11542]
     """
     given = {name: value for name, value in locals().items() if name not in ("study", "executor", "progress")}
     return execute(gather_options(study, given), executor=executor, progress=progress)
@@ -68,8 +77,12 @@ def run(
 def execute(options: Options, *, executor: Any = None, progress: bool = True, crew: Crew | None = None) -> Results:
     if options.plot:
         check_plot_file(options.plot)
+    method = recipe("method", options.method, folder=options.folders.get("method", Path())).build()
     jobs = Planner(options.parts, options.sweeps, options.folders).jobs()
-    campaign = _campaign(jobs, options)
+    limits = Limits(**{name: getattr(options, name) for name in attrs.fields_dict(Limits)})
+    accounts = plan_campaigns(method, jobs, limits, options.prior)
+    settings = {job: setting for account in accounts for job, setting in account.settings.items()}
+    sent = [job for account in accounts for job in account.jobs.values()]
     for warning in dict.fromkeys(warning for job in jobs for warning in job.setting.warnings):
         warn(warning)
     versions = installed_versions(packages_of(jobs))
@@ -77,34 +90,16 @@ def execute(options: Options, *, executor: Any = None, progress: bool = True, cr
     seed = drawn if options.seed is None else options.seed
     with ExitStack() as stack:
         crew = crew or stack.enter_context(closing(Crew()))
-        pool = stack.enter_context(closing(pool_for(campaign.jobs, executor, options.scheduler, options.workers, crew)))
+        pool = stack.enter_context(closing(pool_for(sent, executor, options.scheduler, options.workers, crew)))
         store = stack.enter_context(Store(options.store, create=True)) if options.store else None
         if store:
-            seed = store.begin_run(campaign.settings(), options.seed, drawn, versions)
+            seed = store.begin_run(map(settings.__getitem__, jobs), options.seed, drawn, versions)
         if options.seed is None:
             log.info("seed %d", seed)
-        results = Runner(campaign, seed, store, pool).run(progress=progress)
+        results = Runner(accounts, seed, store, pool).run(jobs, progress=progress)
     if options.plot:
         try:
             results.plot(options.plot)
         except FrameworkError as error:
             raise RunError(str(error), results) from error
     return results
-
-
-def _campaign(jobs: Sequence[Job], options: Options) -> Campaign:
-    shots, errors, precision, seconds = options.shots, options.max_errors, options.precision, options.max_seconds
-    if options.method == "direct":
-        if options.prior is not None:
-            raise InputError("a prior is for the stratified and exact methods; in the direct one it is the channel")
-        return DirectCampaign(
-            jobs,
-            StopRule.of(
-                shots=shots, max_errors=errors, precision=precision, max_seconds=seconds, target=options.target
-            ),
-        )
-    if options.target:
-        raise InputError("a target is for the direct method; the others reach every point at once")
-    return StratifiedCampaign(
-        jobs, options.method, options.prior, Budget.of(options.method, shots, errors, precision, seconds)
-    )

@@ -7,13 +7,23 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ..analysis.thresholds import Threshold, find_thresholds, plot_thresholds
-from ..results.points import Point, Results
+from ..results.point import Point
+from ..results.points import Results
 from ..results.salvage import salvage_store
 from ..results.store import Store
 
 
 def load(store: str | PathLike[str]) -> Results:
-    """Every point of a store, with different seeds pooled. The plugins need not be installed."""
+    """Every point of a store, with different seeds pooled. The plugins need not be installed.
+
+    Examples:
+        >>> import framework
+        >>> for seed in (1, 2):
+        ...     _ = framework.run(code="steane", decoder="grand", p=0.1, shots=500, seed=seed, store="steane.db")
+        >>> (point,) = framework.load("steane.db")
+        >>> point.shots, point.seeds
+        (1000, (1, 2))
+    """
     with Store(store) as opened:
         return opened.results()
 
@@ -41,7 +51,16 @@ def threshold(
     metric: str = "block_error",
     plot: str | PathLike[str] | None = None,
 ) -> list[Threshold]:
-    """The threshold of each family of curves in a store or in results, or the pseudo-threshold of a single code."""
+    """The threshold of each family of curves in a store or in results, or the pseudo-threshold of a single code.
+
+    A pseudo-threshold is the noise at which the code fails as often as its k bare qubits would.
+
+    Examples:
+        >>> import framework
+        >>> curve = framework.run(code="steane", decoder="grand", p="0.06:0.1:0.005", method="exact")
+        >>> round(framework.threshold(curve)[0].value.value, 3)
+        0.081
+    """
     found = find_thresholds(list(load(results) if isinstance(results, str | PathLike) else results), metric)
     if plot is not None:
         plot_thresholds(found, plot, metric)

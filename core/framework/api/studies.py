@@ -23,13 +23,13 @@ from ..analysis.findings import (
     ratio_of,
     value_finding,
 )
-from ..engine.pools import Crew
-from ..protocols import Study
+from ..engine.execution.machine import Crew
+from ..protocols import Interval, Study
 from ..registry.building import blame, recipe
 from ..results.curves import Curve, choose_axis
-from ..results.intervals import Interval
 from ..results.plot import draw_curves
-from ..results.points import Point, Results
+from ..results.point import Point
+from ..results.points import Results
 from ..results.style import check_plot_file, finish, line_style, new_figure, save_figure
 from .options import gather_options
 from .running import execute
@@ -59,6 +59,7 @@ class Lab:
         self.figure = new_figure(5.6 * columns, 5.0 * self._grid[0])
 
     def size(self, quick: _T, full: _T) -> _T:
+        """The first value in a quick run, and the second with `--full`."""
         return full if self.full else quick
 
     def run(
@@ -75,6 +76,7 @@ class Lab:
         return execute(gather_options(options.pop("study", None), options), crew=self._crew, **extras)
 
     def panel(self, title: str | None = None) -> "Axes":
+        """The figure's next empty panel, to draw on with matplotlib."""
         axes: Axes = self.figure.add_subplot(*self._grid, len(self.figure.axes) + 1)
         axes.set_title(textwrap.fill(title or "", _TITLE_WIDTH), fontsize=10)
         return axes
@@ -147,6 +149,7 @@ class Lab:
         self._record(likeness_finding(claim, one, other, factor), ratio_of(one, other), unless, kind)
 
     def noise_at(self, points: Sequence[Point], rate: float, metric: str = "block_error") -> Interval | None:
+        """The noise at which a curve passes `rate`, if it does. The rate's logarithm is interpolated linearly."""
         return noise_at(points, rate, metric)
 
     def _record(self, finding: Finding, ours: Interval, explanation: Explanation | str, kind: Kind) -> None:

@@ -15,7 +15,7 @@ from .common import FactsFormat, FactsFormatOption
 
 
 def command(
-    spec: Annotated[str, typer.Argument(help="A code, channel, decoder or metric.")],
+    spec: Annotated[str, typer.Argument(help="A code, channel, decoder, metric or method.")],
     kind: Annotated[str | None, typer.Option(help="Needed only where two kinds share a name.")] = None,
     circuit: Annotated[bool, typer.Option("--circuit", help="Print the code's encoder for stim.")] = False,
     output: Annotated[

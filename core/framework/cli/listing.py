@@ -8,7 +8,7 @@ import typer
 
 from ..api.parts import parameter_table, summary_of
 from ..errors import InputError, suggestion
-from ..protocols import KINDS
+from ..protocols import LISTED_KINDS
 from ..registry.discovery import registry
 from ..results.table import aligned
 from .common import FactsFormat, FactsFormatOption
@@ -17,13 +17,13 @@ log = logging.getLogger("framework")
 
 
 def command(
-    kind: Annotated[str | None, typer.Argument(help="codes, channels, decoders or metrics.")] = None,
+    kind: Annotated[str | None, typer.Argument(help="codes, channels, decoders, metrics or methods.")] = None,
     format: FactsFormatOption = FactsFormat.table,
 ) -> None:
-    """List the installed codes, channels, decoders and metrics."""
-    kinds = [kind.removesuffix("s")] if kind else list(KINDS)
-    if kinds[0] not in KINDS:
-        raise InputError(f"unknown kind {kind!r}; {suggestion(kinds[0], KINDS)}")
+    """List the installed codes, channels, decoders, metrics and methods."""
+    kinds = [kind.removesuffix("s")] if kind else list(LISTED_KINDS)
+    if kinds[0] not in LISTED_KINDS:
+        raise InputError(f"unknown kind {kind!r}; {suggestion(kinds[0], LISTED_KINDS)}")
     for problem in registry().problems():
         log.warning("warning: %s", problem)
     parts = [

@@ -25,7 +25,7 @@ def command(
     precision: Annotated[str | None, option("R", "Stop a point once its interval is within R of it.")] = None,
     max_seconds: Annotated[str | None, option("S", "Stop a point after S seconds of work.")] = None,
     target: Annotated[str | None, option("RATE", "End a curve at its first point below RATE.")] = None,
-    method: Annotated[str | None, option("direct|stratified|exact", "Default: direct.")] = None,
+    method: Annotated[str | None, option("SPEC", "direct (the default), stratified, exact or a plugin's.")] = None,
     prior: Annotated[str | None, option("P", "The noise that the decoder assumes in all strata.")] = None,
     seed: Annotated[str | None, option("N", "Default: the store's, or a new one.")] = None,
     workers: Annotated[str | None, option("N", "Default: the cores that this process may use.")] = None,

@@ -9,12 +9,12 @@ import attrs
 import numpy as np
 
 from ..errors import InputError, PluginError, one_line
-from ..protocols import Estimate, Observation
+from ..protocols import Array, Estimate, Observation
 from ..registry.building import Built
 from ..registry.identity import files_of
 from . import batches
-from .jobs import ERRORS, FIGURES, SECONDS, Job, Report, Task
 from .pacing import Pace, can_be_cut, weights_of_first
+from .planning.jobs import ERRORS, FIGURES, SECONDS, Job, Report, Task
 from .scoring import Scores, as_estimate, checked_scores
 
 log = logging.getLogger("framework")
@@ -22,6 +22,19 @@ log = logging.getLogger("framework")
 _GRACE_SECONDS = 0.1
 _LARGE_BLOCK = 30 * 2**20
 _warmed_up: set[tuple[type, type, str]] = set()
+
+
+@attrs.frozen(eq=False)
+class _Drawn:
+    """A chunk that is ready to decode."""
+
+    observation: Observation
+    shots: int
+    ratios: Array | None
+
+    @property
+    def rows(self) -> int:
+        return self.shots if self.observation.weights is None else len(self.observation.weights)
 
 
 class Chain:
@@ -71,7 +84,7 @@ class Chain:
                 if job.files[path] != content:
                     raise InputError(f"{path} changed during the run")
         self._culprit = job.channel
-        if not job.stratum and (stream := job.channel.part.random_stream()) != job.stream:
+        if (job.stream or not job.sampler) and (stream := job.channel.part.random_stream()) != job.stream:
             raise InputError(f"its noise comes from {stream} on a worker and from {job.stream} here; install the same")
         self._culprit = job.decoder
         decoder = job.decoder.part.compile(job.code.part, job.channel.part)
@@ -81,7 +94,7 @@ class Chain:
         kinds = (type(job.code.part), type(job.channel.part), job.decoder.info.digest)
         if kinds not in _warmed_up:
             # One untimed shot keeps imports and the loading of kernels out of the working time.
-            self._tally([self._observe(task.seed, task.first, 1)], [1])
+            self._tally([self._draw(task.seed, task.first, 1)])
             _warmed_up.add(kinds)
 
     def _fill(self, table: list[list[float]], task: Task) -> None:
@@ -92,14 +105,14 @@ class Chain:
         ):
             began = perf_counter()
             most = self._pace.most_rows(deadline - began)
-            observations: list[Observation] = []
+            drawn: list[_Drawn] = []
             sizes: list[int] = []
             try:
-                rows = self._gather(task, chunk, min(self._pace.joined_rows, most) if join else 1, observations, sizes)
-                if len(sizes) == 1 and rows > most and batches.is_divisible(observations[0], rows):
-                    done = self._tally_in_slices(observations[0], sizes[0], deadline, [task.seed, chunk])
+                rows = self._gather(task, chunk, min(self._pace.joined_rows, most) if join else 1, drawn, sizes)
+                if len(sizes) == 1 and rows > most and batches.is_divisible(drawn[0].observation, rows):
+                    done = self._tally_in_slices(drawn[0], deadline, [task.seed, chunk])
                 else:
-                    done = self._tally(observations, sizes)
+                    done = self._tally(drawn)
                     self._pace.record(rows, perf_counter() - began)
             except Exception:
                 if len(sizes) == 1:
@@ -115,27 +128,28 @@ class Chain:
             seconds += elapsed
             self._shots_per_call = max(sum(sizes) * self._pace.joined_rows // rows, 1)
 
-    def _gather(self, task: Task, chunk: int, wanted: float, observations: list[Observation], sizes: list[int]) -> int:
+    def _gather(self, task: Task, chunk: int, wanted: float, drawn: list[_Drawn], sizes: list[int]) -> int:
         """Sample chunks until they hold the rows wanted, and return how many rows that is."""
         chunks, rows = self._job.chunks, 0
         while rows < wanted and chunk < task.end:
             sizes.append(min(chunks.size(chunk), task.shots - chunks.start(chunk)))
-            observations.append(self._observe(task.seed, chunk, sizes[-1]))
-            rows += _rows(observations[-1], sizes[-1])
+            drawn.append(self._draw(task.seed, chunk, sizes[-1]))
+            rows += drawn[-1].rows
             chunk += 1
         return rows
 
-    def _observe(self, seed: int, chunk: int, shots: int) -> Observation:
+    def _draw(self, seed: int, chunk: int, shots: int) -> _Drawn:
         job = self._job
         rng = job.chunks.rng(seed, chunk)
         self._culprit = job.code
         sent = job.code.part.emit(shots, rng)
         self._culprit = job.channel
-        if job.stratum:
-            places, letters, weights = job.stratum.faults(job.chunks.start(chunk), shots, rng)
-            received = job.channel.part.with_faults(sent, places, letters)
+        if job.sampler:
+            start = job.chunks.start(chunk)
+            draw = job.sampler.draw(job.channel.part, sent, range(start, start + shots), rng)
+            received, ratios = draw.received, draw.ratios
         else:
-            received = job.channel.part.apply(sent, rng)
+            received, ratios = job.channel.part.apply(sent, rng), None
         self._culprit = job.code
         observation = job.code.part.observe(sent, received)
         if not isinstance(observation, Observation):
@@ -143,36 +157,41 @@ class Chain:
         if observation.weights is not None and (total := observation.weights.sum()) != shots:
             self._culprit = job.channel
             raise PluginError(f"the rows stand for {total:g} shots, but {shots} were sent")
-        return attrs.evolve(observation, weights=weights) if job.stratum else observation
+        drawn = _Drawn(observation, shots, ratios)
+        if ratios is not None and (ratios.shape != (drawn.rows,) or not 0 <= ratios.min() <= ratios.max() < np.inf):
+            self._culprit = job.channel
+            raise PluginError(f"a sampler's ratios must be {drawn.rows} finite numbers, none negative")
+        return drawn
 
-    def _tally(self, observations: Sequence[Observation], sizes: Sequence[int]) -> list[list[float]]:
-        counts = [_rows(observation, shots) for observation, shots in zip(observations, sizes, strict=True)]
-        estimate, listed, table, end = self._decode(observations, sum(counts)), bool(self._job.stratum), [], 0
-        for observation, shots, rows in zip(observations, sizes, counts, strict=True):
-            own = estimate if len(counts) == 1 else batches.cut(estimate, slice(end, end + rows))
-            table.append(self._score(observation, own, rows).sums(shots, observation.weights, listed=listed))
-            end += rows
+    def _tally(self, drawn: Sequence[_Drawn]) -> list[list[float]]:
+        estimate = self._decode([one.observation for one in drawn], sum(one.rows for one in drawn))
+        table, end = [], 0
+        for one in drawn:
+            own = estimate if len(drawn) == 1 else batches.cut(estimate, slice(end, end + one.rows))
+            scores = self._score(one.observation, own, one.rows)
+            table.append(scores.sums(one.shots, one.observation.weights, one.ratios))
+            end += one.rows
         return table
 
-    def _tally_in_slices(self, whole: Observation, shots: int, deadline: float, seed: list[int]) -> list[list[float]]:
+    def _tally_in_slices(self, whole: _Drawn, deadline: float, seed: list[int]) -> list[list[float]]:
         """One chunk in several calls. At the deadline it is cut short, or dropped if it is part of a listing."""
-        rows, done, weights, stratum = _rows(whole, shots), 0, whole.weights, self._job.stratum
+        shots, done, weights, sampler = whole.shots, 0, whole.observation.weights, self._job.sampler
         slices: list[Scores] = []
-        while done < rows:
+        while done < whole.rows:
             began = perf_counter()
-            if self.abandoned or (done and began > deadline and stratum and stratum.listed):
+            if self.abandoned or (done and began > deadline and sampler and sampler.is_listing):
                 self._cut = True
                 return []
             if done and began > deadline and can_be_cut(weights, done):
                 weights = None if weights is None else weights_of_first(weights, done, np.random.default_rng(seed))
                 self._cut, shots = True, done if weights is None else int(weights.sum())
                 break
-            count = int(min(self._pace.most_rows(deadline - began), rows - done))
-            part = batches.cut(whole, slice(done, done + count))
+            count = int(min(self._pace.most_rows(deadline - began), whole.rows - done))
+            part = batches.cut(whole.observation, slice(done, done + count))
             slices.append(self._score(part, self._decode([part], count), count).copy())
             self._pace.record(count, perf_counter() - began)
             done += count
-        return [Scores.joined(slices).sums(shots, weights, listed=bool(stratum))]
+        return [Scores.joined(slices).sums(shots, weights, None if whole.ratios is None else whole.ratios[:done])]
 
     def _decode(self, observations: Sequence[Observation], rows: int) -> Estimate:
         self._culprit = self._job.decoder
@@ -199,7 +218,3 @@ class Chain:
             raise PluginError("a metric's names changed from one batch to the next")
         self._figures = figures
         return Scores(failed, estimate.gave_up, arrays)
-
-
-def _rows(observation: Observation, shots: int) -> int:
-    return shots if observation.weights is None else len(observation.weights)

@@ -29,13 +29,17 @@ class Scores:
         """A decoder may use its arrays again in its next call."""
         return Scores.joined([self])
 
-    def sums(self, shots: int, weights: Array | None, *, listed: bool) -> list[float]:
-        """A row of a report's table. A listing's weights are chances, not numbers of shots."""
-        failures, repeats = _sums(self.failed, weights), None if listed else weights
-        abandoned = 0.0 if self.gave_up is None else _sums(self.gave_up, repeats)[0]
-        row = [shots, (_sums(self.failed, None) if listed else failures)[0], abandoned, 0.0]
+    def sums(self, shots: int, weights: Array | None, ratios: Array | None) -> list[float]:
+        """A row of a report's table. A sampler's likelihood `ratios` multiply the figures, and leave the counts."""
+        failures = _sums(self.failed, weights)
+        row = [shots, failures[0], 0.0 if self.gave_up is None else _sums(self.gave_up, weights)[0], 0.0]
         for values in self.figures:
-            row += failures if values is self.failed else _sums(values, weights)
+            if ratios is None:
+                row += failures if values is self.failed else _sums(values, weights)
+            elif values.dtype == bool and weights is None:
+                row += _sums(ratios[values], None)
+            else:
+                row += _sums(values * ratios, weights)
         return row
 
 

@@ -14,6 +14,12 @@ _NEIGHBOURS = 16
 
 
 def gray(count: int) -> Array:
+    """The first `count` numbers of the Gray code, in which neighbours differ in one bit.
+
+    Examples:
+        >>> gray(4).tolist()
+        [0, 1, 3, 2]
+    """
     return np.arange(count) ^ np.arange(count) >> 1
 
 
@@ -28,6 +34,7 @@ class Constellation:
 
     @classmethod
     def centred(cls, labels: Array, axis: complex) -> "Constellation":
+        """The constellation of these `labels`, moved to mean 0 and scaled to mean energy 1."""
         a, b = np.nonzero(labels >= 0)
         points = a + axis * b
         spacing = float(1 / points.std())
@@ -35,6 +42,7 @@ class Constellation:
 
     @property
     def bits(self) -> int:
+        """The bits in a label."""
         return int(self.labels.max()).bit_length()
 
     @property

@@ -28,6 +28,7 @@ __all__ = [
 
 
 def random_bits(rng: np.random.Generator, rows: int, width: int) -> Array:
+    """Fair bits of shape (rows, width), as bytes."""
     return np.unpackbits(rng.integers(256, size=(rows, (width + 7) // 8), dtype=np.uint8), axis=1, count=width)
 
 
@@ -60,11 +61,17 @@ def real_normal(rng: np.random.Generator, count: int, variance: float = 1.0) -> 
 
 
 def complex_normal(rng: np.random.Generator, shape: Sequence[int], variance: float = 1.0) -> Array:
+    """Circular Gaussian numbers whose squared modulus has the mean `variance`."""
     return real_normal(rng, 2 * math.prod(shape), variance / 2).astype(float).view(complex).reshape(shape)
 
 
 def numbers_of(bits: Array, width: int) -> Array:
-    """Each run of `width` bits along the last axis as a number, most significant bit first."""
+    """Each run of `width` bits along the last axis as a number, most significant bit first.
+
+    Examples:
+        >>> numbers_of(np.array([[1, 0, 1, 1]], np.uint8), 2).tolist()
+        [[2, 3]]
+    """
     numbers: Array = bits[..., ::width].astype(np.uint8 if width <= 8 else np.int64)
     for place in range(1, width):
         numbers = numbers << 1 | bits[..., place::width]
@@ -121,13 +128,17 @@ def _complex(values: Any, finite: bool) -> Array:
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
 class BitOutcome(Outcome):
-    """`wrong_bits` is (rows, k), and `bit_errors` their number in each row."""
+    """The verdict on messages, bit by bit.
+
+    `wrong_bits` is (rows, k), and `bit_errors` their number in each row.
+    """
 
     wrong_bits: Array
     bit_errors: Array
 
     @classmethod
     def of(cls, code: Code, truth: Any, estimate: Estimate, wrong_bits: Array) -> Self:
+        """The outcome in which these (rows, k) message bits are wrong."""
         short = wrong_bits.shape[1] < 256  # numpy sums a short last axis slowly
         counts = np.einsum("ij->i", wrong_bits.view(np.uint8)) if short else np.count_nonzero(wrong_bits, axis=1)
         return cls(
@@ -140,8 +151,11 @@ class BitOutcome(Outcome):
         )
 
 
-class MessageCode(Code):
-    """A subclass implements `encode`. Decoders answer with the (rows, k) message bits."""
+class MessageCode(Code[Transmission]):
+    """A code that sends random messages.
+
+    A subclass implements `encode`. Decoders answer with the (rows, k) message bits.
+    """
 
     offers = frozenset({"bits"})
     default_metrics = ("block_error", "bit_error")
@@ -188,6 +202,7 @@ class GaussianChannel(Channel):
 
     @property
     def noise_parameter(self) -> str:  # type: ignore[override]
+        """Whichever of the two is set."""
         return "ebn0" if self.snr is None else "snr"
 
     def noise_variance(self, rate: float) -> float:

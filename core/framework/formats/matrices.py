@@ -63,6 +63,7 @@ def load_matrix(source: MatrixSource, *, name: str | None = None) -> BinaryMatri
 
 
 def plain_matrix(content: MatrixFile, path: Path) -> BinaryMatrix:
+    """A file's matrix, unless it holds Pauli operators. `path` is for the message."""
     if content.layout == "pairs":
         raise InputError(f"{path} holds Pauli operators as complex entries; read it with stabilizer:file=")
     return content.matrix

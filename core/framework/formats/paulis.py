@@ -38,6 +38,7 @@ class Generators:
 
 
 def read_generators(path: Path, layout: str | None = None) -> Generators:
+    """Stabilizer generators from a file of Pauli strings, or of a matrix in the `layout` of `MatrixFile`."""
     if not is_array_file(path):
         source = Source(path, read_text(path))
         if not BANNER.search(source.text[:4096]) and _holds_paulis(source):

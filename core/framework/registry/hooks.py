@@ -34,5 +34,10 @@ def framework_metrics() -> Entries | None:
 
 
 @_hookspec
+def framework_methods() -> Entries | None:
+    """Methods by name."""
+
+
+@_hookspec
 def framework_studies() -> Entries | None:
     """Studies by name."""

@@ -8,7 +8,7 @@ import attrs
 from ..errors import InputError, suggestion
 from ..registry.specs import format_value
 from .labels import part_labels
-from .points import Point
+from .point import Point
 
 _KINDS = ("code", "channel", "decoder")
 
@@ -75,8 +75,8 @@ def split_curves(points: Sequence[Point], axis: str) -> tuple[list[Curve], list[
         along = axis.removeprefix(f"{kind}.") if axis.startswith(f"{kind}.") else None
         labels[kind], common = part_labels([getattr(one, kind) for one in points], along, is_code=kind == "code")
         shared += [common] * bool(common)
-    if len({(point.method, point.prior if point.method == "stratified" else None) for point in points}) > 1:
-        labels["method"] = [point.method + f" for {point.prior}" * (point.method == "stratified") for point in points]
+    mismatched = {point.method for point in points if point.prior not in (None, point.channel.spec)}
+    labels["method"] = [point.method + f" for {point.prior}" * (point.method in mismatched) for point in points]
     varying = [kind for kind, found in labels.items() if len(set(found)) > 1]
     groups: dict[tuple[str, ...], list[Point]] = {}
     for index, point in enumerate(points):

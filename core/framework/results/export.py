@@ -9,7 +9,7 @@ from typing import Any
 from ..errors import InputError, suggestion
 from ..registry.identity import digest
 from ..registry.specs import format_spec, format_value
-from .points import Point
+from .point import Point
 from .table import UNSUPPORTED, text_table
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -66,7 +66,7 @@ def _sinter(points: Sequence[Point]) -> str:
     header = ["shots", "errors", "discards", "seconds", "decoder", "strong_id", "json_metadata", "custom_counts"]
     rows = []
     for point in points:
-        if point.method != "direct":
+        if point.prior is not None:
             raise InputError(
                 f"sinter would take errors over shots for a rate, which is wrong for {point.method} points"
             )

@@ -5,18 +5,9 @@ from functools import cache
 
 import attrs
 
-from ..protocols import Statistic
+from ..protocols import Interval, Statistic
 
 _TAIL = 0.025
-
-
-@attrs.frozen
-class Interval:
-    """A measured value with its 95% limits."""
-
-    value: float
-    low: float
-    high: float
 
 
 def interval(statistic: Statistic, shots: int, total: float, squares: float) -> Interval:
@@ -49,6 +40,8 @@ def _rate(shots: int, total: float, squares: float) -> Interval:
         padded = total / (shots + 1)
         variance = squares / (shots + 1) - padded**2
         trials *= max(1.0, padded * (1 - padded) / variance) if variance > 0 else 1.0
+    elif value > 0 and squares > total:  # scores that carry likelihood ratios may vary more than a coin
+        trials *= total / squares
     events = value * trials
     low = betaincinv(events, trials - events + 1, _TAIL) if value > 0 else 0.0
     high = betainccinv(events + 1, trials - events, _TAIL) if value < 1 else 1.0

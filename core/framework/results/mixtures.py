@@ -1,106 +1,86 @@
-"""A point as a mixture of strata, each the errors of one weight."""
+"""Points that a method estimates from a family of samples."""
 
-import math
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 import attrs
-import numpy as np
 
-from ..protocols import Array, Statistic
-from .intervals import Interval, interval, rescaled
-from .points import Point, make_point
+from ..errors import warn
+from ..protocols import Interval, Method, Statistic
+from ..protocols.work import Figure, Sample
+from ..registry.building import blame
+from ..registry.discovery import registry
+from ..registry.specs import spec_name
+from .intervals import interval, rescaled
+from .point import Point, make_point
 from .totals import Setting, Totals
 
-_NEGLIGIBLE_MASS = 1e-9
+_COUNTS = ("shots", "errors", "abandoned", "seconds")
+Family = Sequence[tuple[Setting, Totals]]
 
 
-@attrs.frozen
-class Layer:
-    """A stratum's sums. It is sampled if `patterns` is 0, and otherwise a listing of that many."""
-
-    totals: Totals
-    patterns: int
-
-    @classmethod
-    def of(cls, setting: Setting, totals: Totals) -> "Layer":
-        return cls(totals, setting.mixture["patterns"])
-
-    @property
-    def is_exact(self) -> bool:
-        return self.totals.shots == self.patterns
-
-
-class Limits(NamedTuple):
-    """By weight: the value and the distances to its limits. Where `bounded`, the upper one is no more than a bound."""
-
-    values: Array
-    above: Array
-    below: Array
-    bounded: Array
-
-
-def weight_chances(sites: int, chance: float) -> Array:
-    from scipy.special import gammaln, xlog1py, xlogy
-
-    weights = np.arange(sites + 1)
-    counts = gammaln(sites + 1) - gammaln(weights + 1) - gammaln(sites - weights + 1)
-    return np.asarray(np.exp(counts + xlogy(weights, chance) + xlog1py(sites - weights, -chance)))
-
-
-def stratum_limits(sites: int, layers: Mapping[int, Layer], name: str | None, statistic: Statistic) -> Limits:
-    """For the figure of this name, or for block errors. A rate that is not known may be anything up to 1."""
-    limits = Limits(np.zeros(sites + 1), np.ones(sites + 1), np.zeros(sites + 1), np.ones(sites + 1, bool))
-    for weight, layer in layers.items():
-        tally = next((tally for tally in layer.totals.tallies.values() if (name or "block_error") in tally.sums), None)
-        if layer.patterns and not layer.is_exact:
-            continue
-        shots, (total, squares) = (tally.shots, tally.sums[name or "block_error"]) if tally else (0, (0.0, 0.0))
-        if tally is None or (layer.patterns and shots != layer.patterns):
-            continue
-        found = (
-            Interval(*[total / shots] * 3)
-            if layer.patterns
-            else interval(Statistic(kind=statistic.kind), shots, total, squares)
+def as_sample(setting: Setting, totals: Totals, stopped_by: str = "") -> Sample:
+    figures = {
+        name: Figure(
+            statistic=tally.statistic,
+            shots=tally.shots,
+            total=sums[0],
+            interval=interval(Statistic(kind=tally.statistic.kind), tally.shots, *sums),
         )
-        limits.values[weight], limits.above[weight] = found.value, found.high - found.value
-        limits.below[weight], limits.bounded[weight] = found.value - found.low, statistic.kind == "rate" and not total
-    return limits
-
-
-def combine(masses: Array, limits: Limits) -> tuple[Array, Array, Array]:
-    """The mixture's value and the distances to its limits. Noise adds in squares, and mere bounds add in full."""
-    parts = masses * limits.above
-    above = np.hypot.reduce(parts * ~limits.bounded, axis=-1) + (parts * limits.bounded).sum(axis=-1)
-    return (masses * limits.values).sum(axis=-1), above, np.hypot.reduce(masses * limits.below, axis=-1)
-
-
-def mixed_point(
-    setting: Setting, seeds: Sequence[int], layers: Mapping[int, Layer], stopped_by: str, failure: str | None = None
-) -> Point:
-    sites, metrics = setting.mixture["sites"], {}
-    masses = weight_chances(sites, setting.mixture["chance"])
-    statistics = {
-        name: tally.statistic
-        for layer in layers.values()
-        for tally in layer.totals.tallies.values()
-        for name in tally.sums
+        for tally in totals.tallies.values()
+        for name, sums in tally.sums.items()
     }
-    for name, statistic in statistics.items():
-        limits = stratum_limits(sites, layers, name, statistic)
-        if statistic.kind == "rate":
-            value, above, below = map(float, combine(masses, limits))
-            metrics[name] = rescaled(
-                statistic, Interval(min(value, 1.0), max(min(value, 1.0) - below, 0.0), min(value + above, 1.0))
-            )
-            continue
-        # A mean has no ceiling, so strata without shots leave it open unless they are negligible.
-        value, above, below = map(float, combine(masses * ~limits.bounded, limits))
-        metrics[name] = Interval(
-            value, value - below, math.inf if masses @ limits.bounded > _NEGLIGIBLE_MASS else value + above
+    return Sample(
+        notes={name: value for name, value in setting.mixture.items() if name != "family"},
+        shots=totals.shots,
+        errors=totals.errors,
+        seconds=totals.seconds,
+        stopped_by=stopped_by,
+        figures=figures,
+    )
+
+
+def mixed_points(
+    method: type[Method], settings: Sequence[Setting], seeds: Sequence[int], family: Family, stopped_by: str
+) -> list[Point]:
+    """The points of one mixture. Their counts are those of all the samples that the method counts."""
+    totals = {as_sample(*member): member[1] for member in family}
+    with blame(f"method {settings[0].method}"):
+        counted = method.counted(list(totals))
+        estimates = [method.estimate(setting.mixture, counted) for setting in settings]
+    counts: dict[str, Any] = {name: sum(getattr(totals[one], name) for one in counted) for name in _COUNTS}
+    rates = {name: one.statistic for sample in counted for name, one in sample.figures.items()}
+    rates = {name: statistic for name, statistic in rates.items() if statistic.kind == "rate"}
+    return [
+        attrs.evolve(
+            make_point(setting, seeds, Totals(**counts), stopped_by),
+            metrics={name: rescaled(rates.get(name, Statistic()), one) for name, one in found.items()},
         )
-    counts: dict[str, Any] = {
-        name: sum(getattr(layer.totals, name) for layer in layers.values())
-        for name in ("shots", "errors", "abandoned", "seconds")
-    }
-    return attrs.evolve(make_point(setting, seeds, Totals(**counts), stopped_by, failure), metrics=metrics)
+        for setting, found in zip(settings, estimates, strict=True)
+    ]
+
+
+def with_conclusion(setting: Setting, point: Point) -> Setting:
+    metrics = {name: [float(end) for end in attrs.astuple(found)] for name, found in point.metrics.items()}
+    counts = {name: getattr(point, name) for name in _COUNTS}
+    return attrs.evolve(setting, concluded={"seeds": list(point.seeds), "counts": counts, "metrics": metrics})
+
+
+def stored_points(settings: Sequence[Setting], seeds: Sequence[int], family: Family) -> dict[str, Point]:
+    """By key: estimated afresh from all seeds if their method is installed, and otherwise as last concluded."""
+    if method := _installed(settings[0]):
+        points = mixed_points(method, settings, seeds, family, "pooled")
+        return {setting.key: point for setting, point in zip(settings, points, strict=True)}
+    warn(f"method {settings[0].method} is not installed as it was, so its points are those of their longest run alone")
+    return {setting.key: _as_concluded(setting, setting.concluded) for setting in settings if setting.concluded}
+
+
+def _installed(setting: Setting) -> type[Method] | None:
+    name, revision = spec_name(setting.method), setting.mixture.get("revision", 1)
+    found = (cls for entry, cls in registry().usable("method") if entry.name == name and cls.revision == revision)
+    return next((cls for cls in found if issubclass(cls, Method)), None)
+
+
+def _as_concluded(setting: Setting, concluded: Any) -> Point:
+    point = make_point(setting, concluded["seeds"], Totals(**concluded["counts"]), "pooled")
+    return attrs.evolve(point, metrics={name: Interval(*ends) for name, ends in concluded["metrics"].items()})

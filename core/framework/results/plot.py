@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import InputError, suggestion
 from ..registry.specs import format_value
 from .curves import Curve, choose_axis, is_number, split_curves
-from .points import Point
+from .point import Point
 from .style import DASHES, finish, legend_height, line_style, literal, new_figure, save_figure
 
 if TYPE_CHECKING:
@@ -138,7 +138,7 @@ def _draw_curve(axes: "Axes", curve: Curve, metric: str, style: dict[str, Any], 
         marks["no errors: 95% upper limit"] = _LIMIT
         axes.plot(x[telling], high[telling], **_LIMIT, color=color)
     if (idle := unseen & ~telling).any():
-        marks["no errors (on the axis)"] = _NO_ERRORS
+        marks[f"{'no errors' if 'error' in metric else 'zero'} (on the axis)"] = _NO_ERRORS
         edge = axes.get_xaxis_transform()
         axes.plot(x[idle], np.zeros(idle.sum()), **_NO_ERRORS, color=color, transform=edge, scaley=False)
     return marks

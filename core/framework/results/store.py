@@ -18,12 +18,14 @@ import attrs
 
 from ..errors import StoreError
 from . import schema
-from .mixtures import Layer, mixed_point
-from .points import Results, make_point
+from .mixtures import stored_points
+from .point import Point, make_point
+from .points import Results
 from .schema import COUNTS
-from .totals import Setting, Tally, Totals
+from .totals import SAMPLE, Setting, Tally, Totals
 
 UNFINISHED = "unfinished"
+LISTING_SEED = 0  # a listing is the same for every seed, and is kept under this one
 _LOCK_SECONDS = 30
 
 
@@ -114,9 +116,11 @@ class Store:
             rows = self._db.execute(f"{query} AND stream = ? ORDER BY shots DESC", (key, seed, stream))
             return [_totals(row) for row in rows]
 
-    def save(self, checkpoints: Iterable[Checkpoint]) -> None:
-        """Write all of the checkpoints, or none."""
+    def save(self, checkpoints: Iterable[Checkpoint], concluded: Iterable[Setting] = ()) -> None:
+        """Write all of the checkpoints and conclusions, or none."""
         with self._transaction(write=True):
+            for setting in concluded:
+                self._add_point(setting)
             for checkpoint in checkpoints:
                 self._add(checkpoint)
 
@@ -146,16 +150,13 @@ class Store:
                 checkpoint = attrs.evolve(checkpoint, totals=attrs.evolve(checkpoint.totals, tallies=tallies))
             seeds[checkpoint.seed, checkpoint.stream] = checkpoint
         samples = {key: _independent(list(seeds.values())) for key, seeds in furthest.items()}
-        families, points = _families(samples.values()), []
-        for key, setting in self._settings().items():
-            if key in furthest and not setting.mixture:
-                found = samples[key]
+        settings = self._settings()
+        points = _mixed(settings.values(), samples.values())
+        for key, found in samples.items():
+            if not settings[key].mixture:
                 stopped_by = found[0].stopped_by if len(found) == 1 else "pooled"
-                points.append(make_point(setting, sorted({one.seed for one in found}), _pooled(found), stopped_by))
-            elif "chance" in setting.mixture and setting.mixture["family"] in families:
-                layers, used = families[setting.mixture["family"]]
-                points.append(mixed_point(setting, sorted(used) or [0], layers, "pooled"))
-        return Results(points)
+                points[key] = make_point(settings[key], sorted({one.seed for one in found}), _pooled(found), stopped_by)
+        return Results(points[key] for key in settings if key in points)
 
     def _settings(self) -> dict[str, Setting]:
         with self._translated():
@@ -178,8 +179,13 @@ class Store:
 
     def _add_point(self, setting: Setting) -> str:
         key = setting.key
-        if not self._db.execute("SELECT 1 FROM points WHERE key = ?", (key,)).fetchone():
+        known = self._db.execute("SELECT setting FROM points WHERE key = ?", (key,)).fetchone()
+        if not known:
             self._db.execute("INSERT INTO points VALUES (?, ?)", (key, json.dumps(setting.to_dict())))
+        elif setting.concluded:
+            earlier = json.loads(known[0]).get("concluded")
+            if not earlier or earlier["counts"]["shots"] <= setting.concluded["counts"]["shots"]:
+                self._db.execute("UPDATE points SET setting = ? WHERE key = ?", (json.dumps(setting.to_dict()), key))
         return key
 
     def _add(self, checkpoint: Checkpoint) -> None:
@@ -268,14 +274,18 @@ def _pooled(checkpoints: list[Checkpoint]) -> Totals:
     return attrs.evolve(Totals(tallies=tallies), **counts)
 
 
-def _families(points: Iterable[list[Checkpoint]]) -> dict[str, tuple[dict[int, Layer], set[int]]]:
-    """Each family's strata by weight, with the seeds that sampled them. A whole listing replaces samples."""
-    families: dict[str, tuple[dict[int, Layer], set[int]]] = {}
-    for found in points:
-        if "weight" in (mixture := found[0].setting.mixture):
-            layers, used = families.setdefault(mixture["family"], ({}, set()))
-            layer, known = Layer.of(found[0].setting, _pooled(found)), layers.get(mixture["weight"])
-            if known is None or layer.is_exact or (known.patterns and not known.is_exact):
-                layers[mixture["weight"]] = layer
-            used.update(() if layer.patterns else (one.seed for one in found))
-    return families
+def _mixed(settings: Iterable[Setting], samples: Iterable[list[Checkpoint]]) -> dict[str, Point]:
+    """By key, the points that are estimated from samples."""
+    families: dict[str, list[list[Checkpoint]]] = {}
+    for found in samples:
+        if found[0].setting.method == SAMPLE:
+            families.setdefault(found[0].setting.mixture["family"], []).append(found)
+    reported: dict[tuple[str, str], list[Setting]] = {}
+    for setting in settings:
+        if setting.method != SAMPLE and setting.mixture.get("family") in families:
+            reported.setdefault((setting.mixture["family"], setting.method), []).append(setting)
+    points: dict[str, Point] = {}
+    for (family, _), members in reported.items():
+        seeds = sorted({one.seed for found in families[family] for one in found} - {LISTING_SEED}) or [LISTING_SEED]
+        points |= stored_points(members, seeds, [(found[0].setting, _pooled(found)) for found in families[family]])
+    return points

@@ -4,9 +4,9 @@ import html
 import math
 from collections.abc import Sequence
 
+from ..protocols import Interval
 from ..registry.specs import format_spec, format_value
-from .intervals import Interval
-from .points import Point
+from .point import Point
 
 _LONGEST_SPEC = 100
 UNSUPPORTED = "not supported by its interval: the true value may be anything up to the upper limit"
@@ -41,7 +41,7 @@ def html_table(points: Sequence[Point]) -> str:
 def _layout(points: Sequence[Point]) -> tuple[str, list[list[str]], list[str]]:
     """A caption for what all points share, a header with a row for each point, and footnotes."""
     labels = {kind: _specs(points, kind) for kind in ("code", "channel", "decoder")}
-    if any(point.prior for point in points):
+    if any(point.method != "direct" for point in points):
         labels["method"] = [point.method for point in points]
     if any(point.prior not in (None, point.channel.spec) for point in points):
         labels["prior"] = [point.prior or "" for point in points]

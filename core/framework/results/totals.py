@@ -8,12 +8,15 @@ import attrs
 from ..protocols import Bound, Statistic
 from ..registry.identity import PartInfo, digest
 
+SAMPLE = "stratum"  # in the place of a method, it marks one sample of a mixture
+
 
 @attrs.frozen(kw_only=True)
 class Setting:
     """A code, a channel and a decoder, as plain data.
 
-    Unless the method is direct, `mixture` names the family of strata, and this one's weight or their proportions.
+    A `mixture` holds the digest of a family of samples, and the notes of one sample or of a point estimated from them.
+    Such a point keeps what a run last `concluded`, for a reader that lacks its method.
     """
 
     code: PartInfo
@@ -24,6 +27,7 @@ class Setting:
     bounds: Sequence[Bound] = ()
     mixture: Mapping[str, Any] = attrs.field(factory=dict)
     warnings: Sequence[str] = ()
+    concluded: Mapping[str, Any] | None = None
 
     @property
     def key(self) -> str:
@@ -31,7 +35,9 @@ class Setting:
 
     @property
     def _identifying(self) -> list[Any]:
-        return [self.mixture.get(name) for name in ("family", "weight", "patterns")] if self.mixture else []
+        if self.method == SAMPLE:
+            return list(self.mixture.values())
+        return [self.mixture["family"], None, None] if self.mixture else []  # padded, as stores have it
 
     @property
     def label(self) -> str:
@@ -47,7 +53,7 @@ class Setting:
             "noise_parameter": self.noise_parameter,
             "bounds": [attrs.asdict(bound) for bound in self.bounds],
             "warnings": list(self.warnings),
-        }
+        } | ({"concluded": self.concluded} if self.concluded else {})
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Setting":

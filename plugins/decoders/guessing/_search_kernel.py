@@ -5,7 +5,7 @@ import numpy as np
 from framework import Array
 from framework.jit import inline, lean_kernel, prefetch
 
-from .search import TIER_BITS, Classes, Faults, Tails
+from .tables import TIER_BITS, Classes, Faults, Stack, Tails
 
 _TIER_MASK = (1 << TIER_BITS) - 1
 _AHEAD = 8
@@ -76,12 +76,11 @@ def search(
     corrections: Array,
     guesses: Array,
     gave_up: Array,
-    stack: Array,
+    stack: Stack,
 ) -> None:
-    """keys, guesses, gave_up: (rows,); syndromes, corrections: (rows, words); stack: (4, heaviest weight + 2)."""
+    """keys, guesses, gave_up: (rows,); syndromes, corrections: (rows, words)."""
     letters = faults.letters
-    # For each depth of the head: the key and the class that the rest must have, and the next fault to try.
-    pattern, wanted_key, wanted_code, upcoming = stack[0], stack[1], stack[2], stack[3]
+    pattern, wanted_key, wanted_code, upcoming = stack.pattern, stack.wanted_key, stack.wanted_code, stack.upcoming
     for row in range(len(keys)):
         if row + 2 * _AHEAD < len(keys):  # the tables outgrow the cache
             prefetch(tails.buckets, keys[row + 2 * _AHEAD] >> np.uint64(tails.bucket_shift))

@@ -10,7 +10,6 @@ import heapq
 import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,45 +17,10 @@ from framework import Array
 from framework.algebra import Bits, LinearMap
 
 from .problems import Problem
+from .tables import TIER_BITS, Classes, Faults, Stack, Tails
 
-TIER_BITS = 20  # a class is coded as its three counts, this many bits each
 _MOST_TAILS = 2**20
 _FILTER_BITS_PER_TAIL = 16
-
-
-class Faults(NamedTuple):
-    """Indexed by position * letters + letter."""
-
-    keys: Array  # a linear 64-bit hash of the syndrome
-    syndromes: Array  # (faults, words)
-    flips: Array  # (faults, 2): bits of the correction, or -1
-    shifts: Array  # where the fault's tier is counted in a class's code
-    tier_sizes: Array
-    letters: int
-    mask: Array  # the block's checks
-
-
-class Classes(NamedTuple):
-    """In the order of guessing."""
-
-    codes: Array
-    weights: Array
-    earlier: Array  # guesses before the class
-    letterings: Array  # its patterns on any one support
-    starts: Array  # only patterns that start before this position are within the limit
-    binomials: Array  # (positions + 1, weights)
-    limit: int
-
-
-class Tails(NamedTuple):
-    """Every pattern up to `weight`, sorted by key, then by weight, then lexicographically."""
-
-    entries: Array  # (patterns, 2): key, and faults plus one, packed `fault_bits` each from the low end
-    buckets: Array  # the first entry for each value of a key's top bits
-    bucket_shift: int
-    filter: Array  # a bit for each value of a key's low bits, small enough to stay in cache
-    weight: int
-    fault_bits: int
 
 
 class Search:
@@ -100,7 +64,7 @@ class Search:
             syndromes = syndromes ^ self._first_syndrome
             corrections ^= self._first_guess.words
         keys, words = self._key_of(syndromes).words.ravel(), np.ascontiguousarray(syndromes.words)
-        stack = np.empty((4, self._classes.binomials.shape[1] + 1), np.int64)
+        stack = Stack(*np.empty((len(Stack._fields), self._classes.binomials.shape[1] + 1), np.int64))
         search(keys, words, self._faults, self._classes, self._tails, corrections, guesses, gave_up, stack)
 
 

@@ -9,7 +9,7 @@ from framework.jit import inline, lean_kernel
 from framework.lanes import LANES, as_lanes, fma, maximum, select, splat
 
 from ._nodes import fill_lanes, min_sum, solved_lanes, sum_product, unsaturate, write_decisions
-from .graphs import Answers, Legs, Slots, Tanner
+from .graphs import Answers, BinaryState, Boxes, Legs, Slots, Tanner
 
 # Messages are capped relative to a shot's largest prior, so that the unit of its LLRs does not matter.
 _CEILING_PER_PRIOR = 256.0
@@ -17,12 +17,11 @@ _MODEST_PRIOR = 20.0  # up to here, the range of plain sum-product leaves room e
 
 
 @inline
-def _iterate(
-    graph: Tanner, slots: Slots, legs: Legs, nodes: Array, edges: Array, boxes: Array, new: int, fresh: int
-) -> None:
+def _iterate(graph: Tanner, slots: Slots, legs: Legs, state: BinaryState, boxes: Boxes, new: int, fresh: int) -> None:
     """`new` lanes start a shot; `fresh` ones start a leg."""
-    prior, belief, gathered, memory = as_lanes(nodes[0]), as_lanes(nodes[1]), as_lanes(nodes[2]), as_lanes(nodes[3])
-    inbox, outbox, spare, messages = as_lanes(boxes[0]), as_lanes(boxes[1]), as_lanes(boxes[2]), as_lanes(edges)
+    prior, belief, gathered = as_lanes(state.priors), as_lanes(state.beliefs), as_lanes(state.gathered)
+    memory, messages = as_lanes(state.memory), as_lanes(state.messages)
+    inbox, outbox, spare = as_lanes(boxes.inbox), as_lanes(boxes.outbox), as_lanes(boxes.spare)
     largest = splat(1e-30)
     for bit in range(len(slots.decisions)):
         largest = maximum(largest, abs(prior[bit]))
@@ -34,7 +33,7 @@ def _iterate(
         degree: Any = graph.starts[check + 1] - first
         for edge in range(degree):
             inbox[edge] = belief[graph.bits[np.uint64(first + edge)]] - select(fresh, 0.0, messages[first + edge])
-        if legs.scale:
+        if legs.min_sum:
             min_sum(inbox, outbox, degree, slots.syndromes[check], legs.scale, ceiling)
         else:
             sum_product(inbox, outbox, spare, degree, slots.syndromes[check])
@@ -65,18 +64,13 @@ def propagate(
     graph: Tanner,
     slots: Slots,
     legs: Legs,
-    nodes: Array,
-    edges: Array,
-    boxes: Array,
-    tallies: Array,
+    state: BinaryState,
+    boxes: Boxes,
     syndromes: Array,
     llrs: Array,
     answers: Answers,
 ) -> None:
-    """nodes: (4, bits, LANES) priors, beliefs, sums, memory; edges: (edges, LANES); boxes: (3, degree, LANES).
-
-    tallies: (3, LANES) for a solution's weight, the least so far, and their number. llrs: (rows or 0, bits).
-    """
+    """syndromes: (rows, words); llrs: (rows, bits), or no rows if `state.priors` serve them all."""
     bits, row, busy, fresh = len(slots.decisions), 0, 0, 0
     while True:
         row, new = fill_lanes(graph, slots, syndromes, row, busy, legs.soft_decisions)
@@ -85,35 +79,35 @@ def propagate(
             return
         for lane in range(LANES):
             if new >> lane & 1:
-                tallies[1, lane], tallies[2, lane] = np.inf, 0
+                state.least_weight[lane], state.solutions[lane] = np.inf, 0
                 for bit in range(bits if len(llrs) else 0):
-                    nodes[0, bit, lane] = llrs[slots.rows[lane], bit]
+                    state.priors[bit, lane] = llrs[slots.rows[lane], bit]
             if fresh >> lane & 1 and len(legs.memory):
                 for bit in range(bits):
-                    nodes[3, bit, lane] = legs.memory[slots.attempts[lane], bit]
-        _iterate(graph, slots, legs, nodes, edges, boxes, new, fresh)
+                    state.memory[bit, lane] = legs.memory[slots.attempts[lane], bit]
+        _iterate(graph, slots, legs, state, boxes, new, fresh)
         solved, keep, fresh = solved_lanes(graph, slots, busy), 0, 0
         if solved and legs.solutions > 1:
-            _weigh(slots, nodes[0], tallies[0])
+            _weigh(slots, state.priors, state.weight)
         for lane in range(LANES):
             flag, shot = 1 << lane, slots.rows[lane]
             if solved & flag:
-                tallies[2, lane] += 1
-                if tallies[0, lane] < tallies[1, lane]:
-                    tallies[1, lane] = tallies[0, lane]
+                state.solutions[lane] += 1
+                if state.weight[lane] < state.least_weight[lane]:
+                    state.least_weight[lane] = state.weight[lane]
                     keep |= flag
             elif not busy & flag or slots.steps[lane] < legs.iterations[slots.attempts[lane]]:
                 continue
             slots.attempts[lane] += 1
-            if tallies[2, lane] < legs.solutions and slots.attempts[lane] < len(legs.iterations):
+            if state.solutions[lane] < legs.solutions and slots.attempts[lane] < len(legs.iterations):
                 slots.steps[lane] = 0
                 fresh |= flag
                 continue
             busy ^= flag
             answers.iterations[shot] = slots.totals[lane]
-            if not tallies[2, lane]:
+            if not state.solutions[lane]:
                 answers.unsolved[shot] = True
                 keep |= flag
                 for bit in range(answers.beliefs.shape[1]):
-                    answers.beliefs[shot, bit] = nodes[1, bit, lane]
+                    answers.beliefs[shot, bit] = state.beliefs[bit, lane]
         write_decisions(graph, slots, keep, answers.corrections)

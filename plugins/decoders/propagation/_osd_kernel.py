@@ -1,5 +1,7 @@
 """The elimination keeps only its row operations, as the image of each check, so columns stay sparse."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from framework import Array
@@ -8,6 +10,12 @@ from framework.jit import inline, kernel, trailing_zeros
 from .graphs import Answers, Tanner
 
 _ONE = np.uint64(1)
+
+
+class _Scratch(NamedTuple):
+    column: Array  # (words,), the image of the column in hand
+    used: Array  # (words,), the rows that have a pivot
+    hit: Array  # (checks,), all ones where a check's image has the pivot's bit
 
 
 @inline
@@ -29,10 +37,10 @@ def _cost(bits: np.uint64, word: int, changes: Array) -> float:
 
 @inline
 def _eliminate(
-    images: Array, starts: Array, checks: Array, order: Array, rank: int, scratch: Array, pivots: Array, free: Array
+    images: Array, starts: Array, checks: Array, order: Array, rank: int, scratch: _Scratch, pivots: Array, free: Array
 ) -> int:
     """Take independent columns in order as `pivots`, by row. Returns how many others are listed in `free`."""
-    column, used, hit = scratch[0], scratch[1], scratch[2]
+    column, used, hit = scratch.column, scratch.used, scratch.hit
     words, size = images.shape
     found = listed = 0
     for bit in order:
@@ -75,13 +83,14 @@ def solve(
 ) -> None:
     """starts, checks: each column's checks; orders: (len(rows), bits), likeliest flip first."""
     words = (size + 63) // 64
-    images, scratch = np.empty((words, size), np.uint64), np.empty((3, size), np.uint64)
+    images = np.empty((words, size), np.uint64)
+    scratch = _Scratch(np.empty(words, np.uint64), np.empty(words, np.uint64), np.empty(size, np.uint64))
     pivots, free = np.empty(size, np.int64), np.empty(orders.shape[1], np.int64)
     solution, changes = np.empty(words, np.uint64), np.empty(size)
     for index, row in enumerate(rows):
         cost = costs[min(row, len(costs) - 1)]
         images.fill(0)
-        scratch.fill(0)
+        scratch.used.fill(0)
         solution.fill(0)
         pivots.fill(-1)
         for check in range(size):

@@ -10,7 +10,7 @@ from framework.jit import inline, lean_kernel
 from framework.lanes import LANES, Lanes, as_lanes, decay, fma, log_ratio, minimum, select, splat
 
 from ._nodes import fill_lanes, frustrated_lanes, solved_lanes, sum_product, write_decisions
-from .graphs import Answers, Pairs, Retries, Slots, Tanner
+from .graphs import Answers, Boxes, Pairs, QuaternaryState, Retries, Slots, Tanner
 
 _LARGEST_COST = 43.0  # a product of two such chances is still a normal float32
 _Quad = tuple[Lanes, Lanes, Lanes, Lanes]
@@ -25,13 +25,13 @@ def _commuting_llr(own: Lanes, one: Lanes, other: Lanes) -> Lanes:
 
 @inline
 def _single_checks(
-    singles: Pairs, slots: Slots, plan: Retries, nodes: Array, edges: Array, boxes: Array, fresh: int
+    singles: Pairs, slots: Slots, plan: Retries, state: QuaternaryState, boxes: Boxes, fresh: int
 ) -> None:
     """A check only asks whether an error commutes with its letter, so its messages are binary."""
-    belief, target, llr = as_lanes(nodes[1]), as_lanes(nodes[1 if plan.layered else 2]), as_lanes(nodes[3])
-    inbox, outbox, spare, messages = as_lanes(boxes[0]), as_lanes(boxes[1]), as_lanes(boxes[2]), as_lanes(edges)
-    at = singles.beliefs
-    for x in range(0, 0 if plan.layered or not len(at) else nodes.shape[1], 3):
+    belief, target = as_lanes(state.beliefs), as_lanes(state.beliefs if plan.layered else state.gathered)
+    inbox, outbox, spare = as_lanes(boxes.inbox), as_lanes(boxes.outbox), as_lanes(boxes.spare)
+    llr, messages, at = as_lanes(state.commuting), as_lanes(state.single_messages), singles.beliefs
+    for x in range(0, 0 if plan.layered or not len(at) else len(state.beliefs), 3):
         llr[x] = _commuting_llr(belief[x], belief[x + 1], belief[x + 2])
         llr[x + 1] = _commuting_llr(belief[x + 1], belief[x], belief[x + 2])
         llr[x + 2] = _commuting_llr(belief[x + 2], belief[x], belief[x + 1])
@@ -84,12 +84,11 @@ def _distribution(one: Lanes, two: Lanes, three: Lanes) -> _Quad:
 
 
 @inline
-def _supernodes(
-    pairs: Pairs, slots: Slots, plan: Retries, nodes: Array, edges: Array, boxes: Array, fresh: int
-) -> None:
+def _supernodes(pairs: Pairs, slots: Slots, plan: Retries, state: QuaternaryState, boxes: Boxes, fresh: int) -> None:
     """A letter's symbol has 2 for the first generator's syndrome bit, and 1 for the second's."""
-    belief, target = as_lanes(nodes[1]), as_lanes(nodes[1 if plan.layered else 2])
-    incoming, before, messages, at = as_lanes(boxes[0]), as_lanes(boxes[1]), as_lanes(edges), pairs.beliefs
+    belief, target = as_lanes(state.beliefs), as_lanes(state.beliefs if plan.layered else state.gathered)
+    incoming, before = as_lanes(boxes.inbox), as_lanes(boxes.spare)
+    messages, at = as_lanes(state.pair_messages), pairs.beliefs
     for node in range(len(pairs.checks)):
         first, degree = pairs.starts[node], pairs.starts[node + 1] - pairs.starts[node]
         two, one = slots.syndromes[pairs.checks[node, 0]], slots.syndromes[pairs.checks[node, 1]]
@@ -125,8 +124,8 @@ def _supernodes(
 
 
 @inline
-def _decide(slots: Slots, plan: Retries, nodes: Array) -> None:
-    belief, gathered, qubits = as_lanes(nodes[1]), as_lanes(nodes[2]), len(slots.decisions) // 2
+def _decide(slots: Slots, plan: Retries, state: QuaternaryState) -> None:
+    belief, gathered, qubits = as_lanes(state.beliefs), as_lanes(state.gathered), len(slots.decisions) // 2
     for qubit in range(qubits):
         for place in range(3 * qubit, 3 * qubit + (0 if plan.layered else 3)):
             belief[place] = gathered[place]
@@ -177,17 +176,14 @@ def propagate(
     slots: Slots,
     plan: Retries,
     priors: Array,
-    nodes: Array,
-    single_edges: Array,
-    pair_edges: Array,
-    boxes: Array,
-    streams: Array,
+    state: QuaternaryState,
+    boxes: Boxes,
     syndromes: Array,
     answers: Answers,
 ) -> None:
-    """priors: (3 * qubits,); nodes: (4, 3 * qubits, LANES) priors in use, beliefs, sums and commuting LLRs."""
-    prior, belief, gathered = as_lanes(nodes[0]), as_lanes(nodes[1]), as_lanes(nodes[2])
-    row, busy, fresh = 0, 0, 0
+    """priors: (3 * qubits,); syndromes: (rows, words)."""
+    prior, belief, gathered = as_lanes(state.priors), as_lanes(state.beliefs), as_lanes(state.gathered)
+    streams, row, busy, fresh = state.streams, 0, 0, 0
     while True:
         row, new = fill_lanes(graph, slots, syndromes, row, busy, plan.soft_decisions)
         busy, fresh = busy | new, fresh | new
@@ -196,9 +192,9 @@ def propagate(
         for place in range(len(priors)):
             gathered[place] = prior[place]
             belief[place] = select(fresh, prior[place], belief[place])
-        _single_checks(singles, slots, plan, nodes, single_edges, boxes, fresh)
-        _supernodes(pairs, slots, plan, nodes, pair_edges, boxes, fresh)
-        _decide(slots, plan, nodes)
+        _single_checks(singles, slots, plan, state, boxes, fresh)
+        _supernodes(pairs, slots, plan, state, boxes, fresh)
+        _decide(slots, plan, state)
         solved, ended, fresh = solved_lanes(graph, slots, busy), 0, 0
         for lane in range(LANES):
             flag, shot, attempt = 1 << lane, slots.rows[lane], slots.attempts[lane]
@@ -206,19 +202,19 @@ def propagate(
             if not (busy & flag and (solved & flag or timed_out)):
                 continue
             for place in range(len(priors) if attempt else 0):
-                nodes[0, place, lane] = priors[place]
+                state.priors[place, lane] = priors[place]
             if not solved & flag and attempt < plan.retries:
                 if not attempt:  # seeded by the syndrome, so that a row's answer depends on that row alone
                     streams[lane] = 0
                     for word in range(syndromes.shape[1]):
                         streams[lane] = streams[lane] * np.uint64(0xD1342543DE82EF95) + syndromes[shot, word]
-                _disturb(graph, slots, plan, priors, nodes[0], streams, lane)
+                _disturb(graph, slots, plan, priors, state.priors, streams, lane)
                 slots.steps[lane], slots.attempts[lane] = 0, attempt + 1
                 fresh |= flag
                 continue
             ended |= flag
             answers.iterations[shot], answers.unsolved[shot] = slots.totals[lane], not solved & flag
             for place in range(answers.beliefs.shape[1]):
-                answers.beliefs[shot, place] = nodes[1, place, lane]
+                answers.beliefs[shot, place] = state.beliefs[place, lane]
         write_decisions(graph, slots, ended, answers.corrections)
         busy ^= ended

@@ -8,7 +8,7 @@ from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, par
 from framework.algebra import Bits
 from framework.families.checks import CheckBlock, ErrorModel, SyndromeDecoder
 
-from .graphs import BATCH_ROWS, Answers, Legs, Slots, Tanner
+from .graphs import BATCH_ROWS, Answers, BinaryState, Boxes, Legs, Slots, Tanner
 from .osd import OrderedStatistics, check_size
 
 _BELIEFS_PER_CALL = 2**23
@@ -35,9 +35,12 @@ class Bp(Decoder):
         return _Propagator(model, [self._block(model, block) for block in model.blocks])
 
     def _block(self, model: ErrorModel, block: CheckBlock, osd: OrderedStatistics | None = None) -> "_Block":
-        scale = self.scale if self.method == "min-sum" else 0.0
         legs = Legs(
-            np.array([self.iterations]), np.empty((0, 0), np.float32), 1, scale, self.schedule == "layered", False
+            iterations=np.array([self.iterations]),
+            memory=np.empty((0, 0), np.float32),
+            min_sum=self.method == "min-sum",
+            scale=self.scale,
+            layered=self.schedule == "layered",
         )
         return _Block(model, block, legs, osd)
 
@@ -96,25 +99,27 @@ class RelayBp(Decoder):
             memory = rng.random((self.legs + 1, block.matrix.shape[1]), np.float32)
             memory = self.memory_low + (self.memory_high - self.memory_low) * memory
             memory[0] = self.memory
-            iterations = np.array([self.iterations] + [self.leg_iterations] * self.legs)
-            blocks.append(
-                _Block(model, block, Legs(iterations, memory, self.solutions, self.scale, False, False), None)
+            legs = Legs(
+                iterations=np.array([self.iterations] + [self.leg_iterations] * self.legs),
+                memory=memory,
+                min_sum=True,
+                scale=self.scale,
+                layered=False,
+                solutions=self.solutions,
             )
+            blocks.append(_Block(model, block, legs, osd=None))
         return _Propagator(model, blocks)
 
 
 class _Block:
     def __init__(self, model: ErrorModel, block: CheckBlock, legs: Legs, osd: OrderedStatistics | None) -> None:
-        from framework.lanes import lane_zeros
-
         checks, self._width = model.check_matrix.shape
         self._block, self._osd, self._graph = block, osd, Tanner.of(block, checks)
         self._priors = model.llrs[block.bits].astype(np.float32)
         self._legs = legs._replace(soft_decisions=bool((self._priors < 0).any()))
         self._slots = Slots.of(*block.matrix.shape)
-        self._nodes = lane_zeros(4, block.matrix.shape[1])
-        degree = block.matrix.row_weights.max(initial=1)
-        self._scratch = lane_zeros(len(block.matrix.indices)), lane_zeros(3, degree), lane_zeros(3)
+        self._state = BinaryState.of(block.matrix.shape[1], len(block.matrix.indices))
+        self._boxes = Boxes.of(block.matrix.row_weights.max(initial=1))
 
     def run(self, syndromes: Array, llrs: Array | None) -> Answers:
         from ._binary_kernel import propagate
@@ -122,8 +127,8 @@ class _Block:
         bits = len(self._priors)
         answers = Answers.blank(len(syndromes), self._width, bits if self._osd else 0)
         own = np.empty((0, bits), np.float32) if llrs is None else np.ascontiguousarray(llrs[:, self._block.bits])
-        self._nodes[0] = self._priors[:, None]
-        propagate(self._graph, self._slots, self._legs, self._nodes, *self._scratch, syndromes, own, answers)
+        self._state.priors[:] = self._priors[:, None]
+        propagate(self._graph, self._slots, self._legs, self._state, self._boxes, syndromes, own, answers)
         if self._osd:
             self._osd.solve(self._graph, syndromes, self._priors[None] if llrs is None else own, answers)
         return answers

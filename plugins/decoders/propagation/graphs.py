@@ -68,10 +68,66 @@ class Legs(NamedTuple):
 
     iterations: Array  # (legs,)
     memory: Array  # (legs, bits) strengths, or no rows
-    solutions: int
-    scale: float  # of min-sum; 0 selects sum-product
+    min_sum: bool  # or else sum-product
+    scale: float  # of min-sum's messages
     layered: bool
-    soft_decisions: bool  # whether the priors alone may flip a bit
+    solutions: int = 1
+    soft_decisions: bool = False  # whether the priors alone may flip a bit
+
+
+class Boxes(NamedTuple):
+    """One check's messages, each (largest degree, LANES)."""
+
+    inbox: Array
+    outbox: Array
+    spare: Array
+
+    @classmethod
+    def of(cls, degree: int) -> "Boxes":
+        from framework.lanes import lane_zeros
+
+        return cls(*lane_zeros(len(cls._fields), degree))
+
+
+class BinaryState(NamedTuple):
+    """The lanes of binary propagation."""
+
+    priors: Array  # (bits, LANES), as are the next three
+    beliefs: Array
+    gathered: Array  # the next beliefs, when flooding
+    memory: Array  # this leg's strengths
+    messages: Array  # (edges, LANES)
+    weight: Array  # (LANES,), of the present solution
+    least_weight: Array
+    solutions: Array
+
+    @classmethod
+    def of(cls, bits: int, edges: int) -> "BinaryState":
+        from framework.lanes import lane_zeros
+
+        priors, beliefs, gathered, memory = lane_zeros(4, bits)
+        weight, least_weight, solutions = lane_zeros(3)
+        return cls(priors, beliefs, gathered, memory, lane_zeros(edges), weight, least_weight, solutions)
+
+
+class QuaternaryState(NamedTuple):
+    """The lanes of propagation over GF(4)."""
+
+    priors: Array  # (3 * qubits, LANES), as are the next three; a retry disturbs them
+    beliefs: Array
+    gathered: Array  # the next beliefs, when flooding
+    commuting: Array  # the LLR that the error commutes with each letter
+    single_messages: Array  # (edges, LANES)
+    pair_messages: Array  # (edges, 3, LANES)
+    streams: Array  # (LANES,), the random state of retries
+
+    @classmethod
+    def of(cls, qubits: int, single_edges: int, pair_edges: int) -> "QuaternaryState":
+        from framework.lanes import LANES, lane_zeros
+
+        priors, beliefs, gathered, commuting = lane_zeros(4, 3 * qubits)
+        singles, pairs = lane_zeros(single_edges), lane_zeros(pair_edges, 3)
+        return cls(priors, beliefs, gathered, commuting, singles, pairs, np.zeros(LANES, np.uint64))
 
 
 class Pairs(NamedTuple):

@@ -9,7 +9,7 @@ from framework.algebra import BinaryMatrix, Bits
 from framework.families.checks import CERTAIN
 from framework.families.stabilizer import PauliChannel, StabilizerCode
 
-from .graphs import BATCH_ROWS, Answers, Pairs, Retries, Slots, Tanner
+from .graphs import BATCH_ROWS, Answers, Boxes, Pairs, QuaternaryState, Retries, Slots, Tanner
 
 # Letters are x + 2z here: 1 is X, 2 is Z and 3 is Y. This order turns I, X, Y, Z into theirs, and back.
 _LETTER_ORDER = [0, 1, 3, 2]
@@ -73,14 +73,12 @@ class _Propagator(CompiledDecoder):
     batch_rows = BATCH_ROWS
 
     def __init__(self, settings: Bp4, code: StabilizerCode, channel: PauliChannel) -> None:
-        from framework.lanes import LANES, lane_zeros
-
         self._marginals = settings.marginals
         if settings.retry != "none":  # a shot that fails every retry keeps the other lanes idle for long
             self.batch_rows = 4 * BATCH_ROWS
         self._checks, self._bits = code.check_matrix.shape
         self._graph = Tanner.of(code.whole, self._checks)
-        singles, pairs = self._nodes = _nodes(code.stabilizers.matrix, settings.supernode)
+        self._singles, self._pairs = _nodes(code.stabilizers.matrix, settings.supernode)
         with np.errstate(divide="ignore"):
             costs = np.minimum(-np.log(channel.priors(code.n)[:, _LETTER_ORDER]), CERTAIN)
         rare = (costs > _LARGEST_PLAIN_COST) & (costs < CERTAIN)
@@ -99,21 +97,27 @@ class _Propagator(CompiledDecoder):
             strength=settings.strength,
         )
         self._slots = Slots.of(self._checks, self._bits)
-        self._state = (
-            lane_zeros(4, 3 * code.n),
-            lane_zeros(len(singles.beliefs)),
-            lane_zeros(len(pairs.beliefs), 3),
-            lane_zeros(3, 4 * code.check_matrix.row_weights.max(initial=1)),
-            np.zeros(LANES, np.uint64),
-        )
-        self._state[0][0] = self._priors[:, None]
+        self._state = QuaternaryState.of(code.n, len(self._singles.beliefs), len(self._pairs.beliefs))
+        self._state.priors[:] = self._priors[:, None]
+        self._boxes = Boxes.of(4 * code.check_matrix.row_weights.max(initial=1))
 
     def decode(self, seen: Any) -> Estimate:
         from ._quaternary_kernel import propagate
 
         syndromes = np.ascontiguousarray(Bits.of(seen, self._checks).words)
         answers = Answers.blank(len(syndromes), self._bits, len(self._priors) * self._marginals)
-        propagate(self._graph, *self._nodes, self._slots, self._plan, self._priors, *self._state, syndromes, answers)
+        propagate(
+            self._graph,
+            self._singles,
+            self._pairs,
+            self._slots,
+            self._plan,
+            self._priors,
+            self._state,
+            self._boxes,
+            syndromes,
+            answers,
+        )
         details = {"iterations": answers.iterations}
         if self._marginals:
             details["marginals"] = _chances(answers.beliefs.reshape(len(syndromes), -1, 3))

@@ -144,9 +144,8 @@ def decode_frames(
                     start = step + 1
             for step in range(steps):
                 place, total, best, rest = orders[side, step], 1e-300, 0.0, 0.0
-                for symbol in range(
-                    _SYMBOLS
-                ):  # a skipped symbol's decision is final, but its extrinsic is the last one
+                # A skipped symbol's decision is final, but its extrinsic is the last one.
+                for symbol in range(_SYMBOLS):
                     total += sums[side, step, symbol]
                 for value in range(_INPUTS):
                     chance = (sums[side, step, 2 * value] + sums[side, step, 2 * value + 1]) * (1 / total) + _FLOOR

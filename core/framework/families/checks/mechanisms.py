@@ -11,7 +11,9 @@ from ...protocols import Array
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
 class Mechanisms:
-    """Mechanism i happens with probability `chances[i]`, and then flips what all its pieces flip.
+    """The independent causes of error.
+
+    Mechanism i happens with probability `chances[i]`, and then flips what all its pieces flip.
 
     A row of `pieces` has a column for each of the `detectors`, and then one for each observable. `owners` gives each
     piece's mechanism, in ascending order. A Y error on a surface code is one mechanism of two pieces, its X and its Z.
@@ -34,15 +36,8 @@ class Mechanisms:
     def merged(self, *, split: bool = False) -> tuple[BinaryMatrix, Array]:
         """The distinct effects, or with `split` the distinct pieces, in order of appearance, and their chances."""
         rows, chances = (self.pieces, self.chances[self.owners]) if split else (self.effects, self.chances)
-        possible = np.flatnonzero((chances > 0) & (rows.row_weights > 0))
-        _, firsts, groups = np.unique(_fingerprints(rows)[possible], return_index=True, return_inverse=True)
-        # An odd number happen with chance (1 - prod(1 - 2p)) / 2. Logarithms keep the digits of tiny ones.
-        chances = chances[possible]
-        with np.errstate(divide="ignore"):
-            logs = np.bincount(groups, np.log1p(-2 * np.minimum(chances, 1 - chances)), len(firsts))
-        odd, likely = -np.expm1(logs) / 2, np.bincount(groups, chances > 0.5, len(firsts)) % 2 == 1
-        order = np.argsort(firsts)
-        return rows.take_rows(possible[firsts[order]]), np.where(likely, 1 - odd, odd)[order]
+        firsts, chances = merge_equal(fingerprints(rows), chances)
+        return rows.take_rows(firsts), chances
 
     def with_whole_edges(self) -> "Mechanisms":
         """The same, but with no edge split: pieces that together flip at most two detectors become one.
@@ -50,10 +45,11 @@ class Mechanisms:
         If some mechanism is no edge, pieces are joined within each graph only. The X and Z graphs of a surface code
         then stay apart, as they do in published work.
         """
-        if len(self.owners) == len(self.chances):
-            return self
+        return self if len(self.owners) == len(self.chances) else self._joined_within(self._graph_of_piece)
+
+    def _joined_within(self, graphs: Array) -> "Mechanisms":
         all_edges = (self.detector_counts(self.effects)[self.chances > 0] <= 2).all()
-        groups = self._groups(np.zeros_like(self.owners) if all_edges else self._graph_of_piece)
+        groups = self._groups(np.zeros_like(self.owners) if all_edges else graphs)
         joinable = self.detector_counts(self._summed(groups, len(groups)))[groups] <= 2
         kept, rows = np.unique(np.where(joinable, groups, np.arange(len(groups))), return_inverse=True)
         return attrs.evolve(self, pieces=self._summed(rows, len(kept)), owners=self.owners[kept])
@@ -64,10 +60,16 @@ class Mechanisms:
         It loses none if every piece is a mechanism on its own, and the pieces of one lie in different graphs: each
         graph then sees a fault as at most one real edge.
         """
-        repeated = self._groups(self._graph_of_piece) != np.arange(len(self.owners))
-        invented = ~np.isin(_fingerprints(self.pieces), _fingerprints(self.effects)[self.chances > 0])
-        counted = (self.detector_counts(self.pieces) > 0) & (self.chances[self.owners] > 0)
-        return np.unique(self.owners[counted & (repeated | invented)])
+        invented = ~among(fingerprints(self.pieces), fingerprints(self.effects)[self.chances > 0])
+        return np.unique(self.owners[self._seen_pieces & (self._repeated(self._graph_of_piece) | invented)])
+
+    @property
+    def _seen_pieces(self) -> Array:
+        return (self.detector_counts(self.pieces) > 0) & (self.chances[self.owners] > 0)
+
+    def _repeated(self, graphs: Array) -> Array:
+        """The pieces that follow another of their mechanism in the same graph."""
+        return np.asarray(self._groups(graphs) != np.arange(len(self.owners)))
 
     def _summed(self, targets: Array, count: int) -> BinaryMatrix:
         """`count` rows, with each piece added to its target."""
@@ -82,18 +84,46 @@ class Mechanisms:
 
     @cached_property
     def _graph_of_piece(self) -> Array:
-        """Pieces lie in one graph if shared detectors or observables connect them."""
-        from scipy.sparse import coo_matrix
-        from scipy.sparse.csgraph import connected_components
-
-        rows, ends, width = self.pieces.entry_rows, self.pieces.indices, self.pieces.shape[1]
-        starts = ends[self.pieces.indptr[rows]]
-        links = coo_matrix((np.ones(len(ends), bool), (starts, ends)), (width, width))
-        graphs = np.full(len(self.owners), width)
-        graphs[rows] = connected_components(links, directed=False)[1][starts]
-        return graphs
+        return np.append(graph_of_column(self.pieces), self.pieces.shape[1])[first_columns(self.pieces)]
 
 
-def _fingerprints(rows: BinaryMatrix) -> Array:
-    """62 bits for each row, since isin overflows on more in numpy 2.0. Two different rows agree once in 2^62."""
+def first_columns(rows: BinaryMatrix) -> Array:
+    """An empty row gets the width."""
+    return np.where(rows.row_weights > 0, np.append(rows.indices, 0)[rows.indptr[:-1]], rows.shape[1])
+
+
+def graph_of_column(pieces: BinaryMatrix) -> Array:
+    """Detectors and observables lie in one graph if pieces connect them."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    starts, width = np.repeat(first_columns(pieces), pieces.row_weights), pieces.shape[1]
+    links = coo_matrix((np.ones(len(starts), bool), (starts, pieces.indices)), (width, width))
+    return np.asarray(connected_components(links, directed=False)[1])
+
+
+def fingerprints(rows: BinaryMatrix) -> Array:
+    """62 bits for each row, and 0 for an empty one. Two different rows agree once in 2^62."""
     return rows.times_words(np.random.default_rng(0).integers(2**62, size=rows.shape[1]))
+
+
+def among(keys: Array, known: Array) -> Array:
+    """As numpy's isin, which is many times slower on random keys."""
+    known = np.sort(np.append(known, -1))
+    return np.asarray(known[np.searchsorted(known, keys, "right") - 1] == keys)
+
+
+def merge_equal(keys: Array, chances: Array) -> tuple[Array, Array]:
+    """The first place of each key that is not 0 and can happen, and the chance that an odd number of its kind do."""
+    possible = np.flatnonzero((chances > 0) & (keys != 0))
+    _, groups = np.unique(keys[possible], return_inverse=True)
+    firsts = np.full(groups.max(initial=-1) + 1, len(keys))
+    np.minimum.at(firsts, groups, possible)
+    # That chance is (1 - prod(1 - 2p)) / 2. Logarithms keep the digits of tiny ones.
+    chances = chances[possible]
+    with np.errstate(divide="ignore"):
+        logs = np.bincount(groups, np.log1p(-2 * np.minimum(chances, 1 - chances)), len(firsts))
+    odd, likely = -np.expm1(logs) / 2, np.bincount(groups, chances > 0.5, len(firsts)) % 2 == 1
+    merged, order = np.where(likely, 1 - odd, odd), np.argsort(firsts)
+    order = order[merged[order] > 0]  # two certain ones cancel
+    return firsts[order], merged[order]

@@ -11,6 +11,7 @@ import numpy as np
 from ...algebra import BinaryMatrix, Bits, LinearMap, independent_rows
 from ...errors import InputError
 from ...protocols import Array, Code, CompiledDecoder, Estimate
+from ...protocols.batches import Answer, Received, Seen, Sent, Truth
 from .mechanisms import Mechanisms
 
 CERTAIN = 1e6  # the LLR of what cannot be otherwise
@@ -32,6 +33,7 @@ class CheckBlock:
 
     @classmethod
     def covering(cls, matrix: BinaryMatrix) -> "CheckBlock":
+        """The whole of a matrix as one block."""
         return cls(matrix=matrix, checks=np.arange(matrix.shape[0]), bits=slice(0, matrix.shape[1]))
 
     @cached_property
@@ -41,6 +43,7 @@ class CheckBlock:
 
     @property
     def rank(self) -> int:
+        """The number of independent checks."""
         return len(self.independent)
 
     def selector(self, checks: int) -> BinaryMatrix:
@@ -54,6 +57,15 @@ class ErrorModel:
 
     `blocks` is H as diagonal blocks, in the order of their bits. Where there are `observables`, their
     product with e is the `LogicalFlips` that e causes.
+
+    H has the shape (checks, bits), `probabilities` (bits,) and `observables` (observables, bits). One model serves
+    code-capacity, phenomenological and circuit noise, and `mechanisms` says how its bits correlate.
+
+    Examples:
+        >>> import framework
+        >>> model = framework.make_code("steane").error_model(framework.make_channel("depolarizing", p=0.03))
+        >>> model.check_matrix.shape, len(model.mechanisms.chances)
+        ((6, 14), 21)
     """
 
     check_matrix: BinaryMatrix
@@ -63,6 +75,7 @@ class ErrorModel:
 
     @property
     def llrs(self) -> Array:
+        """Shape (bits,): log((1 - p) / p) for each bit of e, at most `CERTAIN` in size."""
         with np.errstate(divide="ignore"):
             return np.asarray(np.clip(np.log1p(-self.probabilities) - np.log(self.probabilities), -CERTAIN, CERTAIN))
 
@@ -97,6 +110,12 @@ class ErrorModel:
         """The model that matching should use: one with errors split into edges, where the family knows how."""
         return self
 
+    def suspect_faults(self) -> BinaryMatrix:
+        """What the faults flip whose splitting, in `as_graph`, can cost distance."""
+        if self.as_graph() is self:
+            return BinaryMatrix.zeros(0, 0)
+        return self.mechanisms.effects.take_rows(self.mechanisms.badly_split())
+
 
 class SyndromeDecoder(CompiledDecoder):
     """A compiled decoder that guesses the error of an `ErrorModel`, and so serves every family that has one."""
@@ -114,7 +133,7 @@ class SyndromeDecoder(CompiledDecoder):
         return self.model.decode(seen, self)
 
 
-class CheckCode(Code):
+class CheckCode(Code[Sent, Received, Seen, Truth, Answer]):
     """A code with one check matrix, whatever the channel."""
 
     offers = frozenset({"error-model", "syndromes"})

@@ -32,6 +32,8 @@ class _Truth:
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
 class ChirpOutcome(BitOutcome):
+    """The verdict on chirps, with how far each answer lies from the samples."""
+
     @cached_property
     def distortion(self) -> Array:
         """The squared chordal distance from the answer to what the decoder was shown."""
@@ -59,7 +61,8 @@ class ChirpCode(MessageCode):
 
     @property
     @abstractmethod
-    def m(self) -> int: ...
+    def m(self) -> int:
+        """The base-two logarithm of the length."""
 
     @property
     def n(self) -> int:
@@ -77,6 +80,7 @@ class ChirpCode(MessageCode):
         return Layout(kind="samples", width=self.n)
 
     def check_searchable(self) -> None:
+        """Raise `InputError` if the closest chirp cannot be found at this length."""
         if self.m > MAX_SEARCHABLE_M:
             raise InputError(
                 f"the closest chirp is found only up to the limit of m={MAX_SEARCHABLE_M}, not for m={self.m}"

@@ -36,7 +36,10 @@ def canonical_lines(vectors: Any) -> Array:
 
 
 def quantize(vectors: Any, *, width: int = 5) -> Any:
-    """The index of a close chirp for each row, or for one vector. From length 1024 on, indices are Python integers."""
+    """The index of a close chirp for each row, or for one vector. From length 1024 on, indices are Python integers.
+
+    `vectors` is complex, of shape (rows, 2^m). `width` is the number of branches that the search keeps.
+    """
     bits = list_search(canonical_lines(vectors), width=width)
     kind: Any = np.int64 if bits.shape[1] < 64 else object
     indices = bits.astype(kind) @ np.array([1 << place for place in reversed(range(bits.shape[1]))], kind)

@@ -50,7 +50,10 @@ def chirp_bits(matrices: Any, vectors: Any) -> Array:
 
 
 def chirps(bits: Any) -> Array:
-    """The chirps of rows of bits, with entries of modulus 1."""
+    """The chirps of rows of bits, with entries of modulus 1.
+
+    Entry x of the chirp (S, b) is i^(x'Sx + 2b'x), for x in {0,1}^m. The shape is (rows, 2^m).
+    """
     from ._search_kernels import synthesize
 
     rows, m = _checked(bits)

@@ -24,10 +24,13 @@ class _Shots:
     count: int
 
 
-class CircuitChannel(Channel):
-    """It runs the code's `noisy_circuit` for these settings."""
+class CircuitChannel(Channel[_Shots, tuple[Bits, Bits], "CircuitCode"]):
+    """Noise in a circuit.
 
-    def check(self, code: Any) -> None:
+    It runs the code's `noisy_circuit` for these settings.
+    """
+
+    def check(self, code: "CircuitCode") -> None:
         code.error_model(self)
 
     def random_stream(self) -> str:
@@ -47,8 +50,11 @@ class CircuitChannel(Channel):
         return Bits.from_bytes(packed[0], source.num_detectors), Bits.from_bytes(packed[1], source.num_observables)
 
 
-class CircuitCode(Code):
-    """A subclass implements `noisy_circuit`. `n` counts qubits, or a bare model's detectors, and `k` observables."""
+class CircuitCode(Code[_Shots, tuple[Bits, Bits], Bits, Bits, Bits]):
+    """A memory experiment, sampled by stim.
+
+    A subclass implements `noisy_circuit`. `n` counts qubits, or a bare model's detectors, and `k` observables.
+    """
 
     offers = frozenset({"circuit", "error-model", "observables"})
 
@@ -83,6 +89,7 @@ class CircuitCode(Code):
         return {}
 
     def error_model(self, channel: Any) -> CircuitModel:
+        """The decoding problem under a channel. Its checks are the detectors."""
         if channel not in self._models:
             if len(self._models) >= _CIRCUITS_KEPT:
                 self._models.clear()
@@ -95,7 +102,7 @@ class CircuitCode(Code):
     def emit(self, shots: int, rng: np.random.Generator) -> _Shots:
         return _Shots(self, shots)
 
-    def observe(self, sent: _Shots, received: tuple[Bits, Bits]) -> Observation:
+    def observe(self, sent: _Shots, received: tuple[Bits, Bits]) -> Observation[Bits, Bits]:
         return Observation(seen=received[0], truth=received[1])
 
     def judge(self, truth: Bits, estimate: Estimate) -> Outcome:

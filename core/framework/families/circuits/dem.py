@@ -8,6 +8,7 @@ import numpy as np
 from ...algebra import BinaryMatrix
 from ...protocols import Array
 from ..checks import Mechanisms
+from ..checks._loops import Looped
 
 _TAG = re.compile(r"\[[^\]\n]*\]")
 _ERROR = re.compile(r"^ *error\((.*)", re.MULTILINE)
@@ -16,17 +17,15 @@ _STRUCTURE = re.compile(r"^ *(?:repeat (\d+) \{|shift_detectors\S*(?: .*\))? (\d
 _NEW_ERROR, _NEW_PIECE, _OBSERVABLE = -1, -2, -3
 
 
-def mechanisms_of(model: Any) -> Mechanisms:
-    """The errors of a `stim.DetectorErrorModel`, in order. A loop's body is read once, and repeated as arrays."""
+def looped_of(model: Any) -> Looped:
+    """The errors of a `stim.DetectorErrorModel`, in order. A loop's body is read once."""
     text, detectors = _TAG.sub("", str(model)), model.num_detectors
+    if "repeat 0 {" in text:  # what never runs must not count
+        text = _TAG.sub("", str(model.flattened()))
     chances, pieces, owners = _read_errors(text, detectors, detectors + model.num_observables)
-    lines, shifts = _unrolled(text)
-    by_line = BinaryMatrix(np.searchsorted(owners, np.arange(len(chances) + 1)), np.arange(len(owners)), len(owners))
-    chosen = by_line.take_rows(lines)
-    pieces, owners = pieces.take_rows(chosen.indices), chosen.entry_rows
-    columns = pieces.indices + np.where(pieces.indices < detectors, np.repeat(shifts[owners], pieces.row_weights), 0)
-    pieces = BinaryMatrix(pieces.indptr, columns, pieces.shape[1])
-    return Mechanisms(chances=chances[lines], pieces=pieces, owners=owners, detectors=detectors)
+    lengths, passes, shifts = _stretches(text)
+    written = Mechanisms(chances=chances, pieces=pieces, owners=owners, detectors=detectors)
+    return Looped(written=written, stretch_of=np.repeat(np.arange(len(lengths)), lengths), passes=passes, shifts=shifts)
 
 
 def _read_errors(text: str, detectors: int, width: int) -> tuple[Array, BinaryMatrix, Array]:
@@ -43,30 +42,32 @@ def _read_errors(text: str, detectors: int, width: int) -> tuple[Array, BinaryMa
     return numbers[before == _NEW_ERROR], pieces, np.cumsum(numbers[opens] == _NEW_ERROR) - 1
 
 
-def _unrolled(text: str) -> tuple[Array, Array]:
-    """For each error of the flattened model, its line among the error lines, and the shift of its detectors."""
-    runs, shift, line, position = [np.zeros((2, 0), np.int64)], 0, 0, 0
+def _stretches(text: str) -> tuple[list[int], Array, Array]:
+    """How many errors each unbroken stretch of text has. Then, as the model runs, which comes next, and its shift."""
+    passes, shift, position = [np.zeros((2, 0), np.int64)], 0, 0
+    lengths: list[int] = []
     outer: list[tuple[list[Array], int, int]] = []
     for mark in [*_STRUCTURE.finditer(text), None]:
-        count = text.count("error(", position, mark.start() if mark else len(text))
-        runs.append(np.stack([np.arange(line, line + count), np.full(count, shift)]))
+        if count := text.count("error(", position, mark.start() if mark else len(text)):
+            passes.append(np.array([[len(lengths)], [shift]]))
+            lengths.append(count)
         if mark is None:
             break
-        line, position = line + count, mark.end()
+        position = mark.end()
         if mark[1]:
-            outer.append((runs, shift, int(mark[1])))
-            runs, shift = [], 0
+            outer.append((passes, shift, int(mark[1])))
+            passes, shift = [np.zeros((2, 0), np.int64)], 0
         elif mark[2]:
             shift += int(mark[2])
         else:
-            body, step = np.hstack(runs), shift
-            runs, shift, times = outer.pop()
+            body, step = np.hstack(passes), shift
+            passes, shift, times = outer.pop()
             if body.size:
                 starts = shift + step * np.arange(times)[:, None]
-                runs.append(np.stack([np.tile(body[0], times), (starts + body[1]).ravel()]))
+                passes.append(np.stack([np.tile(body[0], times), (starts + body[1]).ravel()]))
             shift += step * times
-    lines, shifts = np.hstack(runs)
-    return lines, shifts
+    stretches, shifts = np.hstack(passes)
+    return lengths, stretches, shifts
 
 
 def model_text(mechanisms: Mechanisms) -> str:

@@ -1,16 +1,17 @@
 """A circuit's errors as an `ErrorModel`."""
 
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from typing import Any
 
 import attrs
-import numpy as np
 
-from ...algebra import BinaryMatrix, LinearMap
+from ...algebra import BinaryMatrix, Bits, LinearMap
 from ...errors import InputError
 from ...protocols import Array, Estimate
 from ..checks import CheckBlock, ErrorModel, LogicalFlips, Mechanisms, SyndromeDecoder
-from .dem import mechanisms_of, model_text
+from ..checks._loops import Looped
+from .dem import looped_of, model_text
 
 MAX_DETECTORS = 1_000_000
 MAX_OPERATIONS = 50_000_000
@@ -43,25 +44,24 @@ class CircuitModel(ErrorModel):
 
     @classmethod
     def of(cls, source: Any) -> "CircuitModel":
-        return cls._with_bits(source, *mechanisms_of(_model_of(source, split=False)).merged())
+        """The model of a `stim.Circuit` or a `stim.DetectorErrorModel`."""
+        errors = _model_of(source, split=False)
+        return _Deferred(source=source, _merge=partial(_merged, errors))
 
-    @classmethod
-    def _with_bits(cls, source: Any, effects: BinaryMatrix, chances: Array) -> "CircuitModel":
-        checks, flips = (
-            effects.T.take_rows(rows) for rows in np.split(np.arange(effects.shape[1]), [source.num_detectors])
-        )
-        blocks = [CheckBlock.covering(checks)]
-        return cls(
-            check_matrix=checks, blocks=blocks, probabilities=chances, observables=flips.to_bits(), source=source
-        )
+    @cached_property
+    def _split(self) -> Looped:
+        return looped_of(_model_of(self.source, split=True)).with_whole_edges()
 
     @cached_property
     def mechanisms(self) -> Mechanisms:
-        return mechanisms_of(_model_of(self.source, split=True)).with_whole_edges()
+        return self._split.unrolled()
 
     @cached_property
     def _graph(self) -> "CircuitModel":
-        return self._with_bits(self.source, *self.mechanisms.merged(split=True))
+        return _Deferred(source=self.source, _merge=partial(self._split.merged, split=True))
+
+    def suspect_faults(self) -> BinaryMatrix:
+        return BinaryMatrix.zeros(0, 0) if self._split.is_well_split() else super().suspect_faults()
 
     @cached_property
     def _flips_of(self) -> LinearMap:
@@ -76,6 +76,41 @@ class CircuitModel(ErrorModel):
         if isinstance(estimate.value, LogicalFlips):
             return estimate
         return attrs.evolve(estimate, value=LogicalFlips.of(self._flips_of(estimate.value)))
+
+
+class _Deferred(CircuitModel):
+    """Its arrays are made on first use. Matching uses none of them, but those of the graph."""
+
+    _merge: Callable[[], tuple[BinaryMatrix, Array]]
+
+    def __init__(self, **known: Any) -> None:
+        vars(self).update(known)
+
+    @cached_property
+    def _arrays(self) -> tuple[BinaryMatrix, Bits, Array]:
+        (effects, chances), detectors = self._merge(), self.source.num_detectors
+        checks, flips = effects.T.take_rows(slice(detectors)), effects.T.take_rows(slice(detectors, None))
+        return checks, flips.to_bits(), chances
+
+    @cached_property
+    def check_matrix(self) -> BinaryMatrix:
+        return self._arrays[0]
+
+    @cached_property
+    def observables(self) -> Bits:
+        return self._arrays[1]
+
+    @cached_property
+    def probabilities(self) -> Array:
+        return self._arrays[2]
+
+    @cached_property
+    def blocks(self) -> Sequence[CheckBlock]:
+        return [CheckBlock.covering(self.check_matrix)]
+
+
+def _merged(errors: Any) -> tuple[BinaryMatrix, Array]:
+    return looped_of(errors).merged()
 
 
 def _model_of(source: Any, *, split: bool) -> Any:

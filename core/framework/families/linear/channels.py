@@ -46,6 +46,7 @@ class NoisySymbols:
 
     @property
     def bits(self) -> int:
+        """The bits in a symbol."""
         return len(self.chances).bit_length() - 1
 
     def llrs(self, count: int) -> Array:
@@ -63,8 +64,11 @@ class NoisySymbols:
         return np.asarray(costs[self.symbols[..., None] ^ np.arange(len(costs), dtype=self.symbols.dtype)])
 
 
-class BinaryChannel(Channel):
-    """`apply` takes a `Transmission` of (rows, n) bits, and returns float32 LLRs or `NoisySymbols`."""
+class BinaryChannel(Channel[Transmission]):
+    """A channel with binary input.
+
+    `apply` takes a `Transmission` of (rows, n) bits, and returns float32 LLRs or `NoisySymbols`.
+    """
 
     needs = frozenset({"binary"})
 

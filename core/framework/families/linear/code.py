@@ -50,18 +50,24 @@ class BinaryCode(MessageCode):
 
 
 class LinearCode(BinaryCode, CheckCode):
-    """A subclass implements `build`. Syndrome decoders correct the hard decisions, and may weigh them by their LLRs."""
+    """A binary linear block code.
+
+    A subclass implements `build`. Syndrome decoders correct the hard decisions, and may weigh them by their LLRs.
+    """
 
     offers = BinaryCode.offers | CheckCode.offers
 
     @abstractmethod
-    def build(self) -> Encoder: ...
+    def build(self) -> Encoder:
+        """The code's encoder, which also holds its check matrix."""
 
     def known_distance(self) -> int | None:
+        """The distance, where the construction gives it."""
         return None
 
     @cached_property
     def encoder(self) -> Encoder:
+        """What `build` returned."""
         return self.build()
 
     @property

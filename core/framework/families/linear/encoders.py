@@ -21,12 +21,16 @@ _Step = tuple[int, list[int]]  # a place, and the places whose sum it gets
 
 
 def check_dense_size(rows: int, columns: int) -> None:
+    """Refuse a dense matrix above the limit, before it is built."""
     if rows * columns > MAX_DENSE_ENTRIES:
         raise InputError(f"a dense {rows:,} x {columns:,} matrix is above the limit of {MAX_DENSE_ENTRIES:,} entries")
 
 
 class Encoder(ABC):
-    """A codeword's bits at the places `information` determine its message."""
+    """A linear code's map from messages to codewords.
+
+    A codeword's bits at the places `information` determine its message.
+    """
 
     check_matrix: BinaryMatrix
     information: Array
@@ -34,12 +38,15 @@ class Encoder(ABC):
 
     @property
     def k(self) -> int:
+        """Message length."""
         return len(self.information)
 
     @abstractmethod
-    def encode(self, messages: Array) -> Array: ...
+    def encode(self, messages: Array) -> Array:
+        """Codewords of shape (rows, n) from messages of shape (rows, k)."""
 
     def messages_of(self, words: Array) -> Array:
+        """Messages of shape (rows, k) from codewords of shape (rows, n)."""
         return words[:, : self.k] if self._leads else words.take(self.information, axis=1)
 
     @cached_property
@@ -48,6 +55,7 @@ class Encoder(ABC):
 
     @cached_property
     def generator_matrix(self) -> BinaryMatrix:
+        """G, of shape (k, n)."""
         check_dense_size(self.k, self.check_matrix.shape[1])
         return BinaryMatrix.of(self.encode(np.eye(self.k, dtype=np.uint8)))
 

@@ -7,6 +7,8 @@ from .seeds import Seed
 
 
 class StateDiagram:
+    """A seed's memory states and the steps between them, which show how its errors spread."""
+
     def __init__(self, seed: Seed) -> None:
         from scipy.sparse import coo_matrix
         from scipy.sparse.csgraph import connected_components

@@ -65,6 +65,7 @@ class Seed:
 
     @classmethod
     def from_images(cls, images: list[int], *, logical: int, ancillas: int, ebits: int) -> "Seed":
+        """The seed that takes each single-qubit generator to its image, an integer with a bit for each."""
         size = len(images)
         bits = [_bit_of(place, size // 2) for place in range(size)]
         rows = tuple(
@@ -74,14 +75,17 @@ class Seed:
 
     @property
     def qubits(self) -> int:
+        """All the qubits that a step acts on."""
         return len(self.rows) // 2
 
     @property
     def physical(self) -> int:
+        """The qubits that a step sends."""
         return self.logical + self.ancillas + self.ebits
 
     @property
     def memory(self) -> int:
+        """The qubits that a step hands to the next."""
         return self.qubits - self.physical
 
     @cached_property

@@ -1,20 +1,39 @@
 """The unrolled encoder as a stim circuit, and its comparison with the engine."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any, Protocol
 
 import numpy as np
 import stim
 
 from ...algebra import Bits
 from ...errors import InputError
-from ...protocols import Array, Check
+from ...protocols import Array, Check, Observation
 from ..stabilizer import PauliErrors, PauliFrames
 from .seeds import Seed
-
-if TYPE_CHECKING:
-    from .code import QuantumTrellisCode
+from .stages import Stage
 
 _RANDOM_ERRORS = 128  # two linear maps that differ agree on this many once in 2^128
+
+
+class Encoded(Protocol):
+    """What the checks ask of a code."""
+
+    @property
+    def n(self) -> int: ...
+    @property
+    def ebits(self) -> int: ...
+    @property
+    def stages(self) -> Sequence[Stage]: ...
+    @property
+    def logical_wires(self) -> Array: ...
+    @property
+    def ebit_wires(self) -> Array: ...
+    @property
+    def checked_wires(self) -> Array: ...
+    def circuit(self) -> str: ...
+    def observe(self, sent: PauliFrames, received: PauliErrors) -> Observation: ...
+    def encoded(self, letters: Array) -> Array: ...
 
 
 def _gates(seed: Seed) -> list[tuple[str, list[int]]]:
@@ -27,7 +46,7 @@ def _gates(seed: Seed) -> list[tuple[str, list[int]]]:
     return [(gate.name, [target.value for target in gate.targets_copy()]) for gate in tableau.to_circuit()]
 
 
-def encoder_text(code: "QuantumTrellisCode") -> str:
+def encoder_text(code: Encoded) -> str:
     pairs = np.stack([code.ebit_wires, code.n + np.arange(code.ebits)], axis=1)
     lines = [f"# The logical qubits enter on {_join(code.logical_wires)}", f"I {code.n + code.ebits - 1}"]
     if code.ebits:
@@ -56,7 +75,7 @@ def _propagated(circuit: Any, letters: Array, size: int) -> Array:
     return np.array([xs + 2 * zs for xs, zs in (frame.to_numpy() for frame in simulator.peek_pauli_flips())], np.uint8)
 
 
-def verify_encoder(code: "QuantumTrellisCode", given: str | None) -> list[Check]:
+def verify_encoder(code: Encoded, given: str | None) -> list[Check]:
     if given is not None:
         raise InputError("this code is defined by its encoder, so there is nothing to check another circuit against")
     circuit, size = stim.Circuit(code.circuit()), code.n + code.ebits

@@ -7,7 +7,7 @@ import numpy as np
 from ...jit import inline, kernel
 from ...protocols import Array
 from ._system_kernels import factor_system, form_system
-from .detection import Lattice
+from .lattice import Lattice
 
 _BLOCK = 64
 
@@ -86,7 +86,8 @@ def search(
     """Schnorr and Euchner's depth-first search. llrs: (rows, k), priors in and extrinsics out, if there is a margin."""
     size, bits, precision = len(lattice.dimensions), lattice.bits, 1 / variance
     system, images = np.zeros((size, size + 1, _BLOCK)), np.zeros((size + 1, 2, _BLOCK))
-    paths, order, scratch = np.zeros((gains.shape[2], 2, _BLOCK)), np.zeros((size // 2, _BLOCK)), np.zeros((2, _BLOCK))
+    paths, order = np.zeros((gains.shape[2], 2, _BLOCK)), np.zeros((size // 2, _BLOCK))
+    ridge, spare = np.zeros(_BLOCK), np.zeros(_BLOCK)
     x, below, above = np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size, np.int64)
     centre, costs, chosen = np.zeros(size), np.zeros(size + 1), np.zeros(size // 2, np.int64)
     sums = np.zeros((size // 2 * bits, 2))
@@ -94,7 +95,7 @@ def search(
         shot = np.uint64(row % _BLOCK)
         if not shot:
             form_system(lattice.basis, samples[row : row + _BLOCK], gains[row : row + _BLOCK], images, paths, system)
-            factor_system(system, order, scratch)
+            factor_system(system, order, ridge, spare)
         for bit in range(len(sums) if margin else 0):
             sums[bit, 0] = sums[bit, 1] = 0
         best, level, entering, visited = np.inf, size - 1, True, 0

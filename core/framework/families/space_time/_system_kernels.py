@@ -75,12 +75,12 @@ def form_system(basis: Array, samples: Array, gains: Array, images: Array, paths
 
 
 @lean_kernel
-def factor_system(system: Array, order: Array, scratch: Array) -> None:
+def factor_system(system: Array, order: Array, ridge: Array, spare: Array) -> None:
     """G = U'DU in place, with D on the diagonal, U above it, and the unconstrained solution of Ux in the last column.
 
-    The weakest symbol comes first, so that it is searched last. order: (symbols, shots); scratch: (2, shots).
+    The weakest symbol comes first, so that it is searched last. order: (symbols, shots); ridge, spare: (shots,).
     """
-    size, ridge, spare = len(system), scratch[0], scratch[1]
+    size = len(system)
     for shot in range(len(ridge)):
         ridge[shot] = 1e-200
     for one in range(size):

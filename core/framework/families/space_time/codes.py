@@ -16,7 +16,10 @@ _MOST_DIFFERENCES = 10**6
 
 
 class SpaceTimeCode(MessageCode):
-    """`n` counts channel uses. The receiver is shown the gains only if the code offers `channel-knowledge`."""
+    """A code over several antennas.
+
+    `n` counts channel uses. The receiver is shown the gains only if the code offers `channel-knowledge`.
+    """
 
     offers = MessageCode.offers | {"antennas", "symbols"}
     default_channel = "mimo-rayleigh"
@@ -28,6 +31,7 @@ class SpaceTimeCode(MessageCode):
 
     @property
     def symbol_bits(self) -> int:
+        """The message bits that count as one symbol."""
         return self.k
 
     @property
@@ -65,6 +69,7 @@ class CodebookCode(SpaceTimeCode):
 
     @cached_property
     def codebook(self) -> Array:
+        """What `build` returned, as complex numbers."""
         return np.ascontiguousarray(self.build(), complex)
 
     @property
@@ -88,7 +93,10 @@ class CodebookCode(SpaceTimeCode):
 
 
 class LinearSpaceTimeCode(SpaceTimeCode):
-    """A codeword is the sum of Re(s) A + Im(s) B over its symbols s."""
+    """A space-time code that is linear in its symbols.
+
+    A codeword is the sum of Re(s) A + Im(s) B over its symbols s.
+    """
 
     offers = SpaceTimeCode.offers | {"channel-knowledge", "linear-dispersion"}
 
@@ -98,7 +106,8 @@ class LinearSpaceTimeCode(SpaceTimeCode):
 
     @property
     @abstractmethod
-    def constellation(self) -> Constellation: ...
+    def constellation(self) -> Constellation:
+        """The set that each symbol comes from."""
 
     @cached_property
     def dispersion(self) -> Array:

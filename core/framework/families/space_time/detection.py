@@ -1,6 +1,6 @@
 """Detection of a linear space-time code with a known channel: hard, soft, linear, or with a genie."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 import numpy as np
@@ -9,20 +9,15 @@ from ...errors import InputError
 from ...protocols import Array
 from ..signals import Reception, checked_symbols
 from .codes import LinearSpaceTimeCode
-
-
-class Lattice(NamedTuple):
-    """A codeword is an offset plus a basis weighted by whole numbers, two for each symbol."""
-
-    basis: Array  # (antennas, uses, 2 * symbols + 1), ending in minus the offset
-    labels: Array  # by a symbol's two numbers, or -1
-    bits: int
-    dimensions: tuple[int, ...]  # only its length counts: as part of its type, it lets loops unroll
+from .lattice import Lattice
 
 
 @attrs.frozen(eq=False)
 class Detection:
-    """`labels` is (rows, symbols). `llrs` is extrinsic. `cut_short` marks searches that met their limit."""
+    """What a search for codewords found.
+
+    `labels` is (rows, symbols). `llrs` is extrinsic. `cut_short` marks searches that met their limit.
+    """
 
     labels: Array
     llrs: Array
@@ -31,7 +26,10 @@ class Detection:
 
 
 class Detector:
-    """Its methods take a `Reception` of samples (rows, receivers, uses) and gains (rows, receivers, antennas)."""
+    """Detection of a linear space-time code with a known channel.
+
+    Its methods take a `Reception` of samples (rows, receivers, uses) and gains (rows, receivers, antennas).
+    """
 
     def __init__(self, code: LinearSpaceTimeCode, noise_variance: float) -> None:
         self._code, self._variance = code, noise_variance

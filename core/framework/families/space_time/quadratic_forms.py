@@ -17,7 +17,7 @@ class QuadraticForms:
 
 
 def best_quadratic_forms(qam: int = 16, *, halvings: int = 22) -> QuadraticForms:
-    """Maximise the least |a² - u b² - v c² + w d²| over the differences of a QAM, for u, v and w on the unit circle.
+    """Maximise the least `|a² - u b² - v c² + w d²|` over the differences of a QAM, for u, v and w on the unit circle.
 
     Branch and bound: a cell of angles is dropped once one difference keeps all of it below the best value yet.
     """

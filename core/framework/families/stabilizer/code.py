@@ -6,46 +6,29 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import attrs
 import numpy as np
 
 from ...algebra import BinaryMatrix, Bits, LinearMap, format_paulis, tanner_facts
 from ...errors import InputError, PluginError
 from ...formats import write_matrix
 from ...formats.paulis import Generators, write_generators
-from ...protocols import Array, Bound, Channel, Check, Decoder, Estimate, Layout, Observation, Outcome
+from ...protocols import Array, Bound, Channel, Check, Decoder, Estimate, Layout, Observation
 from ..checks import CheckBlock, CheckCode, ErrorModel, LogicalFlips
 from .distance import distance_bound, exact_distance
 from .encoder import encoder_circuit
 from .group import Stabilizers
 from .model import PauliModel
 from .noise import PauliChannel, PauliErrors, PauliFrames
+from .outcome import PauliOutcome
 
 _MOST_QUBITS_LISTED = 32
 
 
-@attrs.frozen(kw_only=True, eq=False, slots=False)
-class PauliOutcome(Outcome):
-    """`residual` is the logical error left after recovery; `detected` marks corrections that miss the syndrome."""
+class StabilizerCode(CheckCode[PauliFrames, PauliErrors, Bits, Bits, Bits]):
+    """A stabilizer code under Pauli noise.
 
-    residual: Bits
-    detected: Array
-
-    @cached_property
-    def wrong_qubits(self) -> Array:
-        """How many logical qubits are wrong. With no valid recovery, all of them count."""
-        k = self.code.k
-        either = self.residual.shifted(0, k).words | self.residual.shifted(-k, k).words
-        return np.where(self.flagged, k, Bits(either, k).weights())
-
-    @cached_property
-    def flagged(self) -> Array:
-        """The decoder gave up, or its correction leaves a syndrome."""
-        return self.detected if self.estimate.gave_up is None else self.detected | self.estimate.gave_up
-
-
-class StabilizerCode(CheckCode):
-    """A subclass implements `build`. The decoder sees one syndrome bit for each generator, in their order."""
+    A subclass implements `build`. The decoder sees one syndrome bit for each generator, in their order.
+    """
 
     offers = CheckCode.offers | {"observables", "qubits", "stabilizers"}
     default_channel = "depolarizing"
@@ -60,6 +43,7 @@ class StabilizerCode(CheckCode):
 
     @cached_property
     def stabilizers(self) -> Stabilizers:
+        """What `build` returned."""
         return self.build()
 
     @property
@@ -72,6 +56,7 @@ class StabilizerCode(CheckCode):
 
     @property
     def ebits(self) -> int:
+        """The number of entangled pairs that a block uses."""
         return self.stabilizers.ebits
 
     @cached_property
@@ -121,7 +106,7 @@ class StabilizerCode(CheckCode):
     def emit(self, shots: int, rng: np.random.Generator) -> PauliFrames:
         return PauliFrames(shots, self.n)
 
-    def observe(self, sent: PauliFrames, received: PauliErrors) -> Observation:
+    def observe(self, sent: PauliFrames, received: PauliErrors) -> Observation[Bits, Bits]:
         return Observation(seen=self.syndromes_of(received.errors), truth=received.errors, weights=received.weights)
 
     def judge(self, truth: Bits, estimate: Estimate) -> PauliOutcome:

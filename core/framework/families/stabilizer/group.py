@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...algebra import BinaryMatrix, Bits, format_paulis, parse_paulis, reduced_rows
+from ...algebra._banded import BandedEchelon
 from ...algebra.gf2 import set_bits
 from ...algebra.matrix import integer_rows
 from ...algebra.paulis import anticommute, swap_halves
@@ -16,6 +17,7 @@ from ...protocols import Array
 
 MAX_QUBITS = 50_000
 _LONGEST_NAME = 60
+_FEW_LOGICALS = 16
 
 
 def check_qubit_count(n: int) -> None:
@@ -29,6 +31,13 @@ class Stabilizers:
 
     `signs` marks the generators with a minus sign; if it is None, signs that agree are chosen.
     `logicals` fixes the logical basis: k X operators, then their Z partners. `labels` name the rows in messages.
+
+    The matrix has the shape (generators, 2n). With r independent generators and c ebits, k = n - r + c.
+
+    Examples:
+        >>> group = Stabilizers.from_paulis(["XXXX", "ZZZZ"])
+        >>> group.n, group.k, group.is_css
+        (4, 2, True)
     """
 
     def __init__(
@@ -66,6 +75,7 @@ class Stabilizers:
 
     @classmethod
     def from_paulis(cls, generators: Sequence[Any], *, assisted: bool = False) -> "Stabilizers":
+        """From strings such as `XZZXI` or `X0*Z3`, or stim's Pauli strings."""
         matrix, signs = parse_paulis(generators)
         return cls(counted_from_zero(matrix, generators, "the generators"), signs=signs, assisted=assisted)
 
@@ -134,10 +144,12 @@ class Stabilizers:
 
     @property
     def ebits(self) -> int:
+        """The fewest entangled pairs that make the generators commute."""
         return len(self._split[0])
 
     @property
     def k(self) -> int:
+        """The number of logical qubits."""
         return len(self.logicals) // 2
 
     def _commute(self) -> bool:
@@ -203,6 +215,8 @@ class Stabilizers:
         if self._given_logicals is not None:
             given = self._given_logicals
             return given.to_bits() if isinstance(given, BinaryMatrix) else Bits.of(given, 2 * self.n)
+        if self.commuting and self.is_css and (few := self._few_css_logicals()) is not None:
+            return Bits.from_ints(few, 2 * self.n)
         pairs, central = self._split
         rows = self.matrix.to_bits().to_ints() if self.commuting else [*central, *(first for first, _ in pairs)]
         operators = _standard_logicals(rows, self.n)
@@ -210,6 +224,22 @@ class Stabilizers:
             opposed = swap_halves(second, self.n)
             operators = [row ^ first if (row & opposed).bit_count() & 1 else row for row in operators]
         return Bits.from_ints(operators, 2 * self.n)
+
+    def _few_css_logicals(self) -> list[int] | None:
+        """What `_standard_logicals` gives, but without a dense matrix. It takes a pass for each, so None if many."""
+        n, matrix = self.n, self.matrix
+        if n - matrix.shape[0] > _FEW_LOGICALS:
+            return None
+        x_rows, is_open = BandedEchelon(matrix.take_rows(self.x_checks)), np.ones(n, bool)
+        is_open[x_rows.pivots] = False
+        z_part = matrix.take_rows(self.z_checks)
+        kept = is_open[z_part.indices - n]
+        open_part = BinaryMatrix.from_entries(z_part.entry_rows[kept], z_part.indices[kept] - n, z_part.shape)
+        z_rows = BandedEchelon(open_part)
+        is_open[z_rows.pivots] = False
+        if len(free := np.flatnonzero(is_open).tolist()) > _FEW_LOGICALS:
+            return None
+        return [*map(z_rows.null_vector, free), *(x_rows.null_vector(qubit) << n for qubit in free)]
 
 
 def _standard_logicals(rows: list[int], n: int) -> list[int]:

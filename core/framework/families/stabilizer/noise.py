@@ -39,8 +39,11 @@ class _Sampler:
     edges: Array
 
 
-class PauliChannel(Channel):
-    """A subclass gives the probabilities of X, Y and Z; this class samples them."""
+class PauliChannel(Channel[PauliFrames, PauliErrors]):
+    """Independent Pauli noise on each qubit.
+
+    A subclass gives the probabilities of X, Y and Z; this class samples them.
+    """
 
     needs = frozenset({"qubits"})
     offers = frozenset({"pauli-priors"})

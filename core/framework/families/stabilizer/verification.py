@@ -1,7 +1,7 @@
 """Prove an encoder, and the engine's bookkeeping, with stim."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 import stim
@@ -9,11 +9,10 @@ import stim
 from ...algebra import BinaryMatrix, Bits
 from ...errors import InputError
 from ...formats.stim_text import parse_stim
-from ...protocols import Array, Check, Estimate
+from ...protocols import Array, Check, Estimate, Observation
+from .group import Stabilizers
 from .noise import PauliErrors, PauliFrames
-
-if TYPE_CHECKING:
-    from .code import StabilizerCode
+from .outcome import PauliOutcome
 
 _ANNOTATIONS = ("TICK", "QUBIT_COORDS", "SHIFT_COORDS")
 _PREPARATIONS = {"R": (), "RX": ("H",), "RY": ("H", "S")}
@@ -22,7 +21,23 @@ _BATCH = 1024
 _RANDOM_ERRORS = 256
 
 
-def verify_encoder(code: "StabilizerCode", text: str | None) -> list[Check]:
+class Encoded(Protocol):
+    """What the checks ask of a code."""
+
+    @property
+    def n(self) -> int: ...
+    @property
+    def k(self) -> int: ...
+    @property
+    def ebits(self) -> int: ...
+    @property
+    def stabilizers(self) -> Stabilizers: ...
+    def circuit(self) -> str: ...
+    def observe(self, sent: PauliFrames, received: PauliErrors) -> Observation: ...
+    def judge(self, truth: Bits, estimate: Estimate) -> PauliOutcome: ...
+
+
+def verify_encoder(code: Encoded, text: str | None) -> list[Check]:
     size = code.n + code.ebits
     circuit = stim.Circuit(code.circuit()) if text is None else _unitary_part(text, size)
     simulator = stim.TableauSimulator()
@@ -76,7 +91,7 @@ def _paulis(rows: Bits, size: int) -> Iterator[Any]:
         yield stim.PauliString.from_numpy(xs=np.pad(x, (0, size - len(x))), zs=np.pad(z, (0, size - len(z))))
 
 
-def _check_stabilizers(code: "StabilizerCode", to_input: Any, *, own: bool) -> tuple[Check, Array]:
+def _check_stabilizers(code: Encoded, to_input: Any, *, own: bool) -> tuple[Check, Array]:
     """Pulled back to the input, a stabilizer must be +Z on ancillas alone. The qubits left over are the inputs."""
     group, size = code.stabilizers, len(to_input)
 
@@ -100,7 +115,7 @@ def _check_stabilizers(code: "StabilizerCode", to_input: Any, *, own: bool) -> t
     return Check(name="stabilizers", passed=True, detail=detail), inputs
 
 
-def _check_logicals(code: "StabilizerCode", to_input: Any, inputs: Array, *, own: bool) -> tuple[Check, bool]:
+def _check_logicals(code: Encoded, to_input: Any, inputs: Array, *, own: bool) -> tuple[Check, bool]:
     """Pulled back, each logical operator must be its input's X or Z; for a user's encoder, in any basis."""
     k, same_basis = code.k, True
     for index, operator in enumerate(_paulis(code.stabilizers.logicals, len(to_input))):
@@ -118,7 +133,7 @@ def _check_logicals(code: "StabilizerCode", to_input: Any, inputs: Array, *, own
     return Check(name="logical operators", passed=True, detail=detail), same_basis
 
 
-def _check_errors(code: "StabilizerCode", circuit: Any, inputs: Array, same_basis: bool) -> list[Check]:
+def _check_errors(code: Encoded, circuit: Any, inputs: Array, same_basis: bool) -> list[Check]:
     """Inject errors after the encoder, measure the generators, undo the encoder, and compare with the chain."""
     group, size = code.stabilizers, code.n + code.ebits
     measured = np.flatnonzero(group.extended.row_weights)
@@ -153,7 +168,7 @@ def _check_errors(code: "StabilizerCode", circuit: Any, inputs: Array, same_basi
     ]
 
 
-def _injected_errors(code: "StabilizerCode") -> Iterator[Bits]:
+def _injected_errors(code: Encoded) -> Iterator[Bits]:
     """Every single X and Z, which proves a linear map; every generator and logical operator; and random errors."""
     group = code.stabilizers
     for rows in (BinaryMatrix.identity(2 * code.n), group.matrix):

@@ -1,9 +1,10 @@
 """Trellises, shared by classical and quantum codes."""
 
+from .code import TrellisCode
 from .exchange import Exchange
 from .irregular import split_message
 from .machines import Machine
-from .network import Network, Region, TrellisCode, Workspace
+from .network import Network, Region, Workspace
 from .sections import Section, Trellis
 from .syndromes import CosetLeaders, check_network, minimal_span, syndrome_former
 

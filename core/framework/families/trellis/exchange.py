@@ -1,11 +1,12 @@
 """What an EXIT chart needs of an iterative scheme."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
-from ...protocols import Array, Channel
-from .network import TrellisCode, Workspace
+from ...protocols import Array
+from .network import Network, Workspace
 
 
 class Exchange(ABC):
@@ -24,12 +25,11 @@ class Exchange(ABC):
 
 
 class TrellisExchange(Exchange):
-    def __init__(self, code: TrellisCode, channel: Channel, rng: np.random.Generator) -> None:
-        network = code.network
+    def __init__(self, network: Network, draw_frames: Callable[[int], tuple[Array, Array]]) -> None:
         assert network.exchanged, "only a concatenation offers an EXIT chart"
         self._space, self._region, self.size = Workspace(network), network.exchanged, network.exchanged.size
         lanes = np.arange(self._space.lanes)
-        costs, self.truth = code.draw_frames(channel, len(lanes), rng)
+        costs, self.truth = draw_frames(len(lanes))
         for side in (0, 1):
             self._space.load(network.channel, side, costs, lanes, lanes)
 

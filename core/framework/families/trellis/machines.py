@@ -19,7 +19,9 @@ def _parity(values: Array) -> Array:
 
 @attrs.frozen(kw_only=True, eq=False)
 class Machine:
-    """From state s, input u leads to `next_states[s, u]` and gives the symbols `outputs[s, u]`, of `size` values.
+    """A finite-state encoder.
+
+    From state s, input u leads to `next_states[s, u]` and gives the symbols `outputs[s, u]`, of `size` values.
 
     The inputs `closing[s]` bring any state to 0 in `tail` steps.
     """
@@ -74,6 +76,7 @@ class Machine:
 
     @property
     def input_bits(self) -> int:
+        """The bits that a step takes."""
         return int(self.next_states.shape[1]).bit_length() - 1
 
     @property

@@ -1,20 +1,15 @@
 """One or two trellises, wired to the channel, to the message and to each other."""
 
 import math
-from abc import abstractmethod
 from collections.abc import Iterator, Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any
 
 import attrs
 import numpy as np
 
 from ...errors import InputError
-from ...protocols import Array, Channel, Code
+from ...protocols import Array
 from .sections import Trellis
-
-if TYPE_CHECKING:
-    from .exchange import Exchange
 
 _SPARE_SLOTS = 256
 # Below this weight of a step, the floor under the chances could show in the result.
@@ -31,9 +26,11 @@ class Region:
 
     @property
     def end(self) -> int:
+        """The first slot after it."""
         return self.start + self.count * self.size
 
     def followed_by(self, count: int, size: int) -> "Region":
+        """The region that starts where this one ends."""
         return Region(count, size, self.end)
 
     def slots(self, symbols: Any, *, trellis: int = 0) -> Array:
@@ -43,42 +40,15 @@ class Region:
 
 @attrs.frozen(kw_only=True, eq=False)
 class Network:
-    """With two `trellises`, the inner comes first, and they share the `exchanged` symbols."""
+    """Trellises, wired to the channel and the message.
+
+    With two `trellises`, the inner comes first, and they share the `exchanged` symbols.
+    """
 
     trellises: Sequence[Trellis]
     channel: Region
     message: Region
     exchanged: Region | None = None
-
-
-class TrellisCode(Code):
-    """What `viterbi`, `bcjr` and `turbo` ask of a code, which offers `trellis` or, with two, `concatenation`."""
-
-    default_iterations: ClassVar[int] = 8
-
-    @abstractmethod
-    def build_network(self) -> Network: ...
-
-    @abstractmethod
-    def costs_of(self, seen: Any, channel: Any) -> Array:
-        """Minus the log-likelihoods of the channel symbols, (rows, count, size); or LLRs, (rows, count)."""
-
-    @abstractmethod
-    def answer_of(self, symbols: Array) -> Any:
-        """The estimate's value, from the (rows, count) message symbols."""
-
-    def draw_frames(self, channel: Channel, frames: int, rng: np.random.Generator) -> tuple[Array, Array]:
-        """The costs of new frames, and their true exchanged symbols. Only a concatenation needs this."""
-        raise NotImplementedError
-
-    @cached_property
-    def network(self) -> Network:
-        return self.build_network()
-
-    def exchange(self, channel: Channel, rng: np.random.Generator) -> "Exchange":
-        from .exchange import TrellisExchange
-
-        return TrellisExchange(self, channel, rng)
 
 
 class Workspace:
@@ -126,6 +96,7 @@ class Workspace:
         place_costs(table, rows, lanes, self.chances(region, side), as_chances)
 
     def run(self, trellis: int) -> None:
+        """One forward-backward pass of a trellis, in all lanes."""
         from ._kernels import forward_backward
 
         inbox, outbox = self._sides[trellis], self._sides[1 - trellis]

@@ -28,7 +28,9 @@ SOURCES, TARGETS, PORTS, SILENT, AFTER, PRIORS, RESULT, EXTRINSIC, WEIGHING, FOR
 
 @attrs.frozen(kw_only=True, eq=False)
 class Section:
-    """Branch b leads from `sources[b]` to `targets[b]` with the port values `labels[b]`.
+    """One step of a trellis.
+
+    Branch b leads from `sources[b]` to `targets[b]` with the port values `labels[b]`.
 
     Port j has `sizes[j]` values. The first `silent` ports are only read; the others get extrinsic chances.
     """
@@ -76,6 +78,7 @@ class Trellis:
 
     @property
     def stored_states(self) -> int:
+        """How many state metrics a forward pass keeps."""
         return sum(max(section.states) * len(wiring) for section, wiring in self.runs)
 
     @cached_property

@@ -1,0 +1,1 @@
+"""Where and when tasks run: pools, dispatch, interrupts and progress. No statistics."""

@@ -1,0 +1,63 @@
+"""A progress bar on stderr, which appears only once a run has lasted a while."""
+
+import sys
+from collections.abc import Collection, Sequence
+from time import monotonic
+from typing import Any
+
+from ..planning.campaigns import Account
+from ..planning.ledger import Ledger
+
+_QUIET_SECONDS = 2.0
+_REFRESH_SECONDS = 0.25
+_LOG_SECONDS = 60.0
+
+
+class ProgressBar:
+    """A live bar on a terminal, a live line in a notebook, and a line each minute in a log file."""
+
+    def __init__(self, accounts: Sequence[Account], *, enabled: bool) -> None:
+        self._accounts, self._points = accounts, sum(len(account.settings) for account in accounts)
+        self._in_notebook = "ipykernel" in sys.modules  # rich would ask for ipywidgets there
+        self._live = sys.stderr.isatty() or self._in_notebook
+        self._line = ""
+        self._began = monotonic()
+        self._due = self._began + (_QUIET_SECONDS if self._live else _LOG_SECONDS) if enabled else float("inf")
+        self._bar: Any = None
+
+    def update(self, running: Collection[Ledger]) -> None:
+        if (now := monotonic()) < self._due:
+            return
+        self._due = now + (_REFRESH_SECONDS if self._live else _LOG_SECONDS)
+        finished = sum(account.points_finished for account in self._accounts)
+        done = finished + sum(ledger.share_done for ledger in running if not ledger.job.sampler)
+        shots = sum(ledger.totals.shots for ledger in running)
+        errors = sum(ledger.totals.errors for ledger in running)
+        text = f"{finished}/{self._points} points; running: {shots:.3g} shots, {errors:,} errors"
+        line = f"{now - self._began:.0f} s: {done / self._points:.0%}, {text}"
+        if self._in_notebook:
+            self._overwrite(line)
+        elif not self._live:
+            print(line, file=sys.stderr, flush=True)
+        else:
+            self._bar = self._bar or self._open()
+            self._bar.update(self._bar.task_ids[0], completed=done, total=self._points, description=text, refresh=True)
+
+    def close(self) -> None:
+        if self._line:
+            self._overwrite("")
+        if self._bar:
+            self._bar.stop()
+
+    def _overwrite(self, line: str) -> None:
+        print(line.ljust(len(self._line)), end="\r", file=sys.stderr, flush=True)
+        self._line = line
+
+    def _open(self) -> Any:
+        from rich.console import Console
+        from rich.progress import Progress
+
+        bar = Progress(console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False)
+        bar.add_task("")
+        bar.start()
+        return bar

@@ -1,0 +1,121 @@
+"""From specs and sweeps to the list of jobs. Everything that can be refused is refused here."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from ...errors import InputError, suggestion
+from ...protocols import KINDS, Bound
+from ...registry.building import Built, Recipe, blame, recipe
+from ...registry.identity import describe_on, digest, files_of
+from ...registry.specs import MAX_POINTS
+from ...results.totals import Setting
+from .chunks import Chunks
+from .jobs import Job
+
+
+@attrs.define
+class Planner:
+    """`parts` holds each kind's specs or instances, `sweeps` the values for each (kind, parameter).
+
+    A sweep applies to every part of its kind that has the parameter. `folders` is where each kind's
+    relative paths start.
+    """
+
+    parts: Mapping[str, Sequence[Any]]
+    sweeps: Mapping[tuple[str, str], Sequence[Any]]
+    folders: Mapping[str, Path] = attrs.field(factory=dict)
+    _offered: dict[str, set[str]] = attrs.field(init=False, factory=lambda: {kind: set() for kind in KINDS})
+    _built: dict[Any, list[Built]] = attrs.field(init=False, factory=dict)
+
+    def jobs(self) -> list[Job]:
+        if math.prod(map(len, self.sweeps.values())) > MAX_POINTS:
+            raise InputError(f"the sweeps make more than the limit of {MAX_POINTS:,} points")
+        jobs: dict[str, Job] = {}
+        for code in self._variants("code", self.parts["code"], []):
+            with blame(f"code {code.info.name}"):
+                code.part.check()
+            for job in self._jobs_of(code):
+                jobs.setdefault(job.setting.key, job)
+        for kind, name in self.sweeps:
+            if name not in self._offered[kind]:
+                hint = suggestion(name, self._offered[kind])
+                raise InputError(f"no {kind} of this run has a parameter {name!r} to sweep as {kind}.{name}; {hint}")
+        return list(jobs.values())
+
+    def _jobs_of(self, code: Built) -> Iterator[Job]:
+        specs = self.parts["channel"] or [code.part.default_channel]
+        if specs == [None]:
+            raise InputError(f"code {code.info.name} has no default channel; give one with --channel")
+        # Decoders vary more slowly than noise, so that each curve's points stand together.
+        for spec in specs:
+            channels = self._variants("channel", [spec], [code])
+            for channel in channels:
+                with blame(f"channel {channel.info.name}"):
+                    channel.part.check(code.part)
+            for decoder in self._variants("decoder", self.parts["decoder"], [code, channels[0]]):
+                decoder = Built(decoder.part, describe_on(decoder.part, decoder.info, code.part))
+                wanted = [*code.part.default_metrics, *self.parts["metric"]]
+                found = self._variants("metric", wanted, [code, channels[0], decoder])
+                metrics = list({metric.info.digest: metric for metric in found}.values())
+                files = files_of(tuple(built.part for built in (code, decoder, *metrics)))
+                yield from (_job(code, channel, decoder, metrics, files) for channel in channels)
+
+    def _variants(self, kind: str, specs: Sequence[Any], beside: Sequence[Built]) -> list[Built]:
+        variants: list[Built] = []
+        for spec in specs:
+            found = recipe(kind, spec, beside, self.folders.get(kind, Path()))
+            self._offered[kind].update(found.parameters)
+            axes = self._axes(kind, found, beside)
+            key = (found.cls, spec if isinstance(spec, str) else id(spec), *map(id, axes.values()))
+            if key not in self._built or found.missing:
+                combinations = itertools.product(*axes.values())
+                self._built[key] = [found.build(dict(zip(axes, values, strict=True))) for values in combinations]
+            variants += self._built[key]
+        return variants
+
+    def _axes(self, kind: str, found: Recipe, beside: Sequence[Built]) -> dict[str, Sequence[Any]]:
+        axes = {name: values for (of, name), values in self.sweeps.items() if of == kind and name in found.parameters}
+        if kind == "channel":
+            axes |= found.defaults_from(beside[0].part.default_sweep(), axes)
+        along = (getattr(found.cls, "noise_parameter", None), *found.cls.alternatives)
+        return dict(sorted(axes.items(), key=lambda axis: axis[0] in along))
+
+
+def _job(code: Built, channel: Built, decoder: Built, metrics: Sequence[Built], files: Mapping[Path, str]) -> Job:
+    bounds: list[Bound] = []
+    with blame(f"decoder {decoder.info.name} on code {code.info.name}"):
+        decoder.part.check(code.part, channel.part)
+        bounds += decoder.part.bounds(code.part, channel.part)
+        warnings = tuple(decoder.part.warnings(code.part, channel.part))
+    with blame(f"code {code.info.name} with channel {channel.info.name}"):
+        bounds += [*code.part.bounds(channel.part), *channel.part.bounds(code.part)]
+        chunks = Chunks.plan(
+            code.part, channel.part.activity(code.part), int(digest(code.info.digest, channel.info.digest), 16)
+        )
+        statistics = [metric.part.statistic(code.part) for metric in metrics]
+    along = channel.part.noise_parameter
+    fixed = {name: value for name, value in channel.info.settings.items() if name != along}
+    return Job(
+        code=code,
+        channel=channel,
+        decoder=decoder,
+        metrics=metrics,
+        statistics=statistics,
+        setting=Setting(
+            code=code.info,
+            channel=channel.info,
+            decoder=decoder.info,
+            noise_parameter=along,
+            bounds=tuple(bounds),
+            warnings=warnings,
+        ),
+        chunks=chunks,
+        stream=channel.part.random_stream(),
+        files={**files, **files_of(channel.part)},
+        curve=digest(code.info.digest, decoder.info.digest, channel.info.name if along else channel.info.digest, fixed),
+    )

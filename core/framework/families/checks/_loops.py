@@ -1,0 +1,107 @@
+"""Mechanisms that repeat along the detectors. Work on a loop's body once is work on every round."""
+
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from ...algebra import BinaryMatrix
+from ...protocols import Array
+from .mechanisms import Mechanisms, among, fingerprints, first_columns, graph_of_column, merge_equal
+
+
+@attrs.frozen(kw_only=True, eq=False, slots=False)
+class Looped:
+    """The `written` mechanisms come in stretches. `stretch_of` gives each one's, in ascending order.
+
+    The whole model is these `passes` through a stretch, one after another, with the detectors moved by `shifts`.
+    """
+
+    written: Mechanisms
+    stretch_of: Array
+    passes: Array
+    shifts: Array
+
+    def unrolled(self) -> Mechanisms:
+        written = self.written
+        lines, shifts = self._repeated(self.stretch_of)
+        chosen = _grouped(written.owners, len(written.chances)).take_rows(lines)
+        owners = chosen.entry_rows
+        pieces = self._shifted(written.pieces.take_rows(chosen.indices), shifts[owners])
+        return attrs.evolve(written, chances=written.chances[lines], pieces=pieces, owners=owners)
+
+    def merged(self, *, split: bool = False) -> tuple[BinaryMatrix, Array]:
+        """As `Mechanisms.merged`."""
+        rows, chances = self._pieces if split else self._unrolled_rows(self.written.effects, slice(None))
+        firsts, chances = merge_equal(fingerprints(rows), chances)
+        return rows.take_rows(firsts), chances
+
+    def with_whole_edges(self) -> "Looped":
+        """As `Mechanisms.with_whole_edges`."""
+        if len(self.written.owners) == len(self.written.chances):
+            return self
+        if self._graph_of_piece is None:
+            whole, once = self.unrolled().with_whole_edges(), np.zeros(1, np.int64)
+            return Looped(written=whole, stretch_of=np.zeros(len(whole.chances), np.int64), passes=once, shifts=once)
+        joined = self.written._joined_within(self._graph_of_piece)
+        return self if len(joined.owners) == len(self.written.owners) else attrs.evolve(self, written=joined)
+
+    def is_well_split(self) -> bool:
+        """If so, `Mechanisms.badly_split` would find none."""
+        written, graphs = self.written, self._graph_of_piece
+        if graphs is None or (written._seen_pieces & written._repeated(graphs)).any():
+            return False
+        # Most pieces are a mechanism of their own stretch, and need no unrolling.
+        seen, effects = np.flatnonzero(written._seen_pieces), np.flatnonzero(written.chances > 0)
+        own = among(self._keys(written.pieces, written.owners)[seen], self._keys(written.effects, slice(None))[effects])
+        edges = effects[written.detector_counts(written.effects)[effects] <= 2]
+        wanted = self._unrolled_rows(written.pieces.take_rows(seen[~own]), written.owners[seen[~own]])[0]
+        if not wanted.shape[0]:
+            return True
+        known = self._unrolled_rows(written.effects.take_rows(edges), edges)[0]
+        return bool(among(fingerprints(wanted), fingerprints(known)).all())
+
+    @cached_property
+    def _pieces(self) -> tuple[BinaryMatrix, Array]:
+        return self._unrolled_rows(self.written.pieces, self.written.owners)
+
+    @cached_property
+    def _graph_of_piece(self) -> Array | None:
+        """For each written piece, unless one lies in different graphs from pass to pass."""
+        written, width = self.written, self.written.pieces.shape[1]
+        if not written.chances.all():  # impossible pieces connect too, but are not unrolled
+            return None
+        graphs = np.append(graph_of_column(self._pieces[0]), width)
+        keys = self.stretch_of[written.owners] * (width + 1) + first_columns(written.pieces)
+        distinct, back = np.unique(keys, return_inverse=True)
+        stretches, columns = np.divmod(distinct, width + 1)
+        which, shifts = self._repeated(stretches)
+        found, labels = graphs[columns[which] + shifts * (columns[which] < written.detectors)], np.zeros_like(distinct)
+        labels[which] = found
+        return labels[back] if (labels[which] == found).all() else None
+
+    def _keys(self, rows: BinaryMatrix, lines: Array | slice) -> Array:
+        """Equal for equal rows of one stretch."""
+        salts = np.random.default_rng(1).integers(2**62, size=self.stretch_of.max(initial=0) + 1)
+        keys = fingerprints(rows)
+        return np.where(keys, keys ^ salts[self.stretch_of[lines]], 0)
+
+    def _unrolled_rows(self, rows: BinaryMatrix, lines: Array | slice) -> tuple[BinaryMatrix, Array]:
+        """Rows that belong to these written mechanisms, merged within each stretch, and then in every pass."""
+        firsts, chances = merge_equal(self._keys(rows, lines), self.written.chances[lines])
+        which, shifts = self._repeated(self.stretch_of[lines][firsts])
+        return self._shifted(rows.take_rows(firsts[which]), shifts), chances[which]
+
+    def _repeated(self, stretches: Array) -> tuple[Array, Array]:
+        """Given some things' stretches, in ascending order: which comes at each place of the whole, and its shift."""
+        chosen = _grouped(stretches, self.passes.max(initial=-1) + 1).take_rows(self.passes)
+        return chosen.indices, np.repeat(self.shifts, chosen.row_weights)
+
+    def _shifted(self, rows: BinaryMatrix, shifts: Array) -> BinaryMatrix:
+        moves = np.repeat(shifts.astype(np.int32), rows.row_weights) * (rows.indices < self.written.detectors)
+        return BinaryMatrix(rows.indptr, rows.indices + moves, rows.shape[1])
+
+
+def _grouped(groups: Array, count: int) -> BinaryMatrix:
+    """A row for each group, with a one for each of its members."""
+    return BinaryMatrix(np.searchsorted(groups, np.arange(count + 1)), np.arange(len(groups)), len(groups))

@@ -1,0 +1,246 @@
+"""Many shots at a time: vector types for kernels.
+
+Inside a kernel, `as_lanes(array)` views an array as a flat sequence of vectors: of 16 lanes if it is float32, and of 32
+*short* lanes if it is int16. Vectors add and subtract with each other and with numbers. Floats also multiply and
+divide, and are correctly rounded, so all processors agree. Short lanes saturate at -32768 and 32767, and also have
+`>>` and `^`. A comparison gives a *mask*, an integer with a bit for each lane.
+
+Examples:
+    >>> from framework.lanes import as_lanes, short_zeros
+    >>> import numba
+    >>> @numba.njit
+    ... def double(array):
+    ...     vectors = as_lanes(array)
+    ...     vectors[0] += vectors[0]
+    >>> array = short_zeros(1)
+    >>> array[0, :2] = 7, 30000
+    >>> double(array)
+    >>> array[0, :2].tolist()
+    [14, 32767]
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, type_callable
+
+from ..protocols import Array
+from . import _floats, _shorts
+from ._vectors import FLOATS, LANES, SHORT_LANES, SHORTS, Vector, View, built_in, common_vector, widened
+
+__all__ = [
+    "ALL_LANES",
+    "ALL_SHORT_LANES",
+    "LANES",
+    "SHORT_LANES",
+    "Lanes",
+    "as_lanes",
+    "decay",
+    "flush_denormals",
+    "fma",
+    "high_product",
+    "lane_zeros",
+    "log_ratio",
+    "maximum",
+    "minimum",
+    "restore_denormals",
+    "select",
+    "short_splat",
+    "short_zeros",
+    "splat",
+    "sqrt",
+    "times_sign",
+]
+
+ALL_LANES = 2**LANES - 1
+"""The mask of all 16 float lanes."""
+ALL_SHORT_LANES = 2**SHORT_LANES - 1
+"""The mask of all 32 short lanes."""
+Lanes: TypeAlias = Any
+"""A vector, in a kernel's annotations."""
+
+_CACHE_LINE = 64  # bytes, which one vector fills
+_Emitters: TypeAlias = dict[Vector, Callable[..., Any]]
+
+
+def lane_zeros(*shape: int) -> Array:
+    """Float32 zeros of shape `(*shape, LANES)`, with each vector on a cache line of its own."""
+    return _aligned(math.prod(shape)).view(np.float32).reshape(*shape, LANES)
+
+
+def short_zeros(*shape: int) -> Array:
+    """Int16 zeros of shape `(*shape, SHORT_LANES)`, with each vector on a cache line of its own."""
+    return _aligned(math.prod(shape)).view(np.int16).reshape(*shape, SHORT_LANES)
+
+
+def _aligned(vectors: int) -> Array:
+    raw = np.zeros(_CACHE_LINE * (vectors + 1), np.uint8)
+    start = -raw.ctypes.data % _CACHE_LINE
+    return raw[start : start + _CACHE_LINE * vectors]
+
+
+def _lowered(emitters: _Emitters) -> Callable[..., Any]:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = common_vector(signature.args, next(iter(emitters)))
+        assert vector
+        pairs = zip(signature.args, values, strict=True)
+        return emitters[vector](builder, *(widened(context, builder, vector, *pair) for pair in pairs))
+
+    return lower
+
+
+def _operator(symbol: Any, emitters: _Emitters, *, operands: int = 2, result: Any = None) -> None:
+    def typed(*kinds: Any) -> Any:
+        vector = common_vector(kinds)
+        return result or vector if vector in emitters else None
+
+    type_callable(symbol)(lambda _: (lambda a, b: typed(a, b)) if operands == 2 else (lambda a: typed(a)))
+    for kinds in ((Vector, Vector), (Vector, types.Number), (types.Number, Vector)) if operands == 2 else [(Vector,)]:
+        lower_builtin(symbol, *kinds)(_lowered(emitters))
+
+
+def _ordered(sign: str, finish: Callable[..., Any]) -> _Emitters:
+    """Compare two vectors, and hand `finish` the flags and both."""
+
+    def emitter(compare: Callable[..., Any]) -> Callable[..., Any]:
+        return lambda builder, one, other: finish(builder, compare(builder, sign, one, other), one, other)
+
+    return {FLOATS: emitter(_floats.compare), SHORTS: emitter(_shorts.compare)}
+
+
+def _as_mask(builder: Any, flags: Any, *_: Any) -> Any:
+    return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), ir.IntType(64))
+
+
+_ARITHMETIC: dict[str, _Emitters] = {
+    "add": {FLOATS: ir.IRBuilder.fadd, SHORTS: _shorts.add},
+    "sub": {FLOATS: ir.IRBuilder.fsub, SHORTS: _shorts.subtract},
+    "mul": {FLOATS: ir.IRBuilder.fmul},
+    "truediv": {FLOATS: ir.IRBuilder.fdiv},
+    "rshift": {SHORTS: _shorts.shift_right},
+    "xor": {SHORTS: ir.IRBuilder.xor},
+}
+for _name, _emitters in _ARITHMETIC.items():
+    for _symbol in (_name, f"i{_name}"):
+        _operator(getattr(operator, _symbol), _emitters)
+for _name, _sign in (("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">=")):
+    _operator(getattr(operator, _name), _ordered(_sign, _as_mask), result=types.int64)
+_operator(operator.neg, {FLOATS: ir.IRBuilder.fneg, SHORTS: _shorts.negate}, operands=1)
+_operator(abs, {FLOATS: _floats.absolute, SHORTS: _shorts.absolute}, operands=1)
+
+
+def _stored(view: Any, index: Any, value: Any) -> Any:
+    return types.none if isinstance(view, View) and common_vector([view.vector, value]) else None
+
+
+type_callable(operator.getitem)(lambda _: lambda view, index: view.vector if isinstance(view, View) else None)
+type_callable(operator.setitem)(lambda _: _stored)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.gep(values[0], [context.cast(builder, values[1], signature.args[1], types.intp)])
+
+
+def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    alignment = signature.args[0].vector.element.bitwidth // 8
+    return builder.load(_address(context, builder, signature, values), align=alignment)
+
+
+def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    vector = signature.args[0].vector
+    value = widened(context, builder, vector, signature.args[2], values[2])
+    builder.store(value, _address(context, builder, signature, values), align=vector.element.bitwidth // 8)
+    return context.get_dummy_value()
+
+
+lower_builtin(operator.getitem, View, types.Integer)(_load)
+lower_builtin(operator.setitem, View, types.Integer, types.Any)(_store)
+
+
+def _as_lanes(_context: Any, array: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        return builder.bitcast(data, signature.return_type.vector.form.as_pointer())
+
+    vector = {types.float32: FLOATS, types.int16: SHORTS}.get(array.dtype)
+    return (View(vector)(array), lower) if vector and array.layout == "C" else None
+
+
+def _select(_context: Any, mask: Any, chosen: Any, other: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector, count = signature.return_type, signature.return_type.form.count
+        bits = builder.trunc(context.cast(builder, values[0], mask, types.int64), ir.IntType(count))
+        pairs = zip(signature.args[1:], values[1:], strict=True)
+        options = (widened(context, builder, vector, *pair) for pair in pairs)
+        return builder.select(builder.bitcast(bits, ir.VectorType(ir.IntType(1), count)), *options)
+
+    vector = common_vector([chosen, other], FLOATS)
+    return (vector(mask, chosen, other), lower) if vector else None
+
+
+def _flush_denormals(_context: Any) -> Any:
+    def lower(_context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
+        cell = cgutils.alloca_once_value(builder, cgutils.int32_t(0))
+        _floats.control_register(builder, "stmxcsr", cell)
+        before = builder.load(cell)
+        builder.store(builder.or_(before, cgutils.int32_t(0x8040)), cell)
+        _floats.control_register(builder, "ldmxcsr", cell)
+        return before
+
+    return types.int32(), lower
+
+
+def _restore_denormals(_context: Any, before: Any) -> Any:
+    def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        _floats.control_register(builder, "ldmxcsr", cgutils.alloca_once_value(builder, values[0]))
+        return context.get_dummy_value()
+
+    return types.none(types.int32), lower
+
+
+def _function(emitters: _Emitters, arguments: int) -> Callable[..., Lanes]:
+    """With numbers alone as arguments, it has the first type of `emitters`."""
+
+    def typed(*kinds: Any) -> Any:
+        vector = common_vector(kinds, next(iter(emitters)))
+        return (vector(*kinds), _lowered(emitters)) if vector and vector in emitters else None
+
+    typers = (lambda _, a: typed(a), lambda _, a, b: typed(a, b), lambda _, a, b, c: typed(a, b, c))
+    function: Callable[..., Lanes] = intrinsic(typers[arguments - 1])
+    return function
+
+
+as_lanes: Callable[[Array], Any] = intrinsic(_as_lanes)
+"""`as_lanes(array)`: a contiguous array as vectors. It is valid while the array lives, and checks no index."""
+select: Callable[[Any, Lanes, Lanes], Lanes] = intrinsic(_select)
+"""`select(mask, a, b)`: a in the lanes of the mask, and b in the others."""
+splat = _function({FLOATS: lambda _, value: value}, 1)
+"""`splat(x)`: a number in every float lane."""
+short_splat = _function({SHORTS: lambda _, value: value}, 1)
+"""`short_splat(x)`: a whole number in every short lane."""
+minimum = _function(_ordered("<", ir.IRBuilder.select), 2)
+"""`minimum(a, b)`, lane by lane."""
+maximum = _function(_ordered(">", ir.IRBuilder.select), 2)
+"""`maximum(a, b)`, lane by lane."""
+times_sign = _function({FLOATS: _floats.times_sign, SHORTS: _shorts.times_sign}, 2)
+"""`times_sign(a, b)`: a, negated where b has its sign bit set."""
+high_product = _function({SHORTS: _shorts.high_product}, 2)
+"""`high_product(a, b)`: a * b / 65536 in short lanes, rounded down. It scales by a fraction."""
+fma = _function({FLOATS: _floats.fma}, 3)
+"""`fma(a, b, c)`: a * b + c, rounded once."""
+sqrt = _function({FLOATS: built_in("sqrt")}, 1)
+"""`sqrt(a)`, lane by lane."""
+decay = _function({FLOATS: _floats.decay}, 1)
+"""`decay(x)`: exp(-x), for x from -85 to 85."""
+log_ratio = _function({FLOATS: _floats.log_ratio}, 2)
+"""`log_ratio(a, b)`: log(a / b), for positive normal numbers."""
+flush_denormals: Callable[[], int] = intrinsic(_flush_denormals)
+"""`flush_denormals()`: treat denormal floats as zero. It returns the state to restore."""
+restore_denormals: Callable[[int], None] = intrinsic(_restore_denormals)
+"""`restore_denormals(state)`: undo `flush_denormals`."""

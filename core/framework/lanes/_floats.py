@@ -1,0 +1,94 @@
+"""Instructions for lanes of 32-bit floats."""
+
+import math
+import platform
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
+
+from ._vectors import FLOATS, LANES, built_in
+
+_FLOATS = FLOATS.form
+_INTEGERS = ir.VectorType(ir.IntType(32), LANES)
+_SIGN_BIT = -(2**31)
+_MANTISSA_BITS = 23
+_X86 = ("x86_64", "amd64")
+
+
+def _floats(value: float) -> Any:
+    return ir.Constant(_FLOATS, [float(np.float32(value))] * LANES)
+
+
+def _integers(value: int) -> Any:
+    return ir.Constant(_INTEGERS, [value] * LANES)
+
+
+def _on_bits(builder: Any, instruction: Callable[..., Any], value: Any, bits: Any) -> Any:
+    return builder.bitcast(instruction(builder.bitcast(value, _INTEGERS), bits), _FLOATS)
+
+
+def compare(builder: Any, sign: str, one: Any, other: Any) -> Any:
+    return builder.fcmp_ordered(sign, one, other)
+
+
+def absolute(builder: Any, value: Any) -> Any:
+    return _on_bits(builder, builder.and_, value, _integers(~_SIGN_BIT))
+
+
+def times_sign(builder: Any, value: Any, sign: Any) -> Any:
+    return _on_bits(builder, builder.xor, value, builder.and_(builder.bitcast(sign, _INTEGERS), _integers(_SIGN_BIT)))
+
+
+def _has_fma() -> bool:
+    if platform.machine().lower() not in _X86:
+        return True
+    features = (get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES).split(",")
+    return "+fma" in features and "-avx" not in features
+
+
+def _fma_in_doubles(builder: Any, *values: Any) -> Any:
+    """LLVM would call the C library for each lane. Rounding twice changes one last bit in about 2^29."""
+    a, b, c = (builder.fpext(value, ir.VectorType(ir.DoubleType(), LANES)) for value in values)
+    return builder.fptrunc(builder.fadd(builder.fmul(a, b), c), _FLOATS)
+
+
+fma = built_in("fma") if _has_fma() else _fma_in_doubles
+
+
+def _polynomial(builder: Any, x: Any, coefficients: list[float]) -> Any:
+    total = _floats(coefficients[-1])
+    for coefficient in reversed(coefficients[:-1]):
+        total = fma(builder, total, x, _floats(coefficient))
+    return total
+
+
+def decay(builder: Any, x: Any) -> Any:
+    # Adding 1.5 * 2^23 rounds to a whole power of two, and leaves that power in the low bits.
+    slope, rounder = _floats(-1 / math.log(2)), _floats(1.5 * 2**_MANTISSA_BITS)
+    rounded = fma(builder, x, slope, rounder)
+    rest = fma(builder, x, slope, builder.fsub(rounder, rounded))
+    series = _polynomial(builder, rest, [math.log(2) ** term / math.factorial(term) for term in range(7)])
+    return _on_bits(
+        builder, builder.add, series, builder.shl(builder.bitcast(rounded, _INTEGERS), _integers(_MANTISSA_BITS))
+    )
+
+
+def log_ratio(builder: Any, top: Any, bottom: Any) -> Any:
+    # Take out the nearest power of two. What is left is 2 atanh(s), with s below 0.21.
+    gap = builder.sub(builder.bitcast(top, _INTEGERS), builder.bitcast(bottom, _INTEGERS))
+    power = builder.ashr(builder.add(gap, _integers(2 ** (_MANTISSA_BITS - 1))), _integers(_MANTISSA_BITS))
+    top = _on_bits(builder, builder.sub, top, builder.shl(power, _integers(_MANTISSA_BITS)))
+    s = builder.fdiv(builder.fsub(top, bottom), builder.fadd(top, bottom))
+    series = _polynomial(builder, builder.fmul(s, s), [2, 2 / 3, 2 / 5, 2 / 7])
+    return fma(builder, series, s, builder.fmul(builder.sitofp(power, _FLOATS), _floats(math.log(2))))
+
+
+def control_register(builder: Any, instruction: str, cell: Any) -> None:
+    if platform.machine().lower() in _X86:  # other processors are not slowed by denormal numbers
+        form = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t])
+        function = cgutils.get_or_insert_function(builder.module, form, f"llvm.x86.sse.{instruction}")
+        builder.call(function, [builder.bitcast(cell, cgutils.voidptr_t)])

@@ -1,0 +1,36 @@
+"""Instructions for lanes of 16-bit integers. Sums saturate, where plain integers would wrap round."""
+
+from typing import Any
+
+from llvmlite import ir
+
+from ._vectors import SHORT_LANES, SHORTS, built_in
+
+add, subtract = built_in("sadd.sat"), built_in("ssub.sat")
+_WIDE = ir.VectorType(ir.IntType(32), SHORT_LANES)
+_ZERO = ir.Constant(SHORTS.form, None)
+
+
+def compare(builder: Any, sign: str, one: Any, other: Any) -> Any:
+    return builder.icmp_signed(sign, one, other)
+
+
+def negate(builder: Any, value: Any) -> Any:
+    return subtract(builder, _ZERO, value)
+
+
+def absolute(builder: Any, value: Any) -> Any:
+    return built_in("smax")(builder, value, negate(builder, value))
+
+
+def times_sign(builder: Any, value: Any, sign: Any) -> Any:
+    return builder.select(compare(builder, "<", sign, _ZERO), negate(builder, value), value)
+
+
+def shift_right(builder: Any, value: Any, places: Any) -> Any:
+    return builder.ashr(value, built_in("umin")(builder, places, ir.Constant(SHORTS.form, [15] * SHORT_LANES)))
+
+
+def high_product(builder: Any, one: Any, other: Any) -> Any:
+    product = builder.mul(builder.sext(one, _WIDE), builder.sext(other, _WIDE))
+    return builder.trunc(builder.ashr(product, ir.Constant(_WIDE, [16] * SHORT_LANES)), SHORTS.form)

@@ -1,0 +1,59 @@
+"""The two vector types, as numba sees them."""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import models, register_model
+
+LANES, SHORT_LANES = 16, 32
+
+
+class Vector(types.Type):  # type: ignore[misc]
+    def __init__(self, name: str, element: Any, form: Any) -> None:
+        super().__init__(name)
+        self.element, self.form = element, form
+
+
+class View(types.Type):  # type: ignore[misc]
+    def __init__(self, vector: Vector) -> None:
+        super().__init__(f"{vector.name}View")
+        self.vector = vector
+
+
+register_model(Vector)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.form))
+register_model(View)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector.form.as_pointer()))
+FLOATS = Vector("Lanes", types.float32, ir.VectorType(ir.FloatType(), LANES))
+SHORTS = Vector("ShortLanes", types.int16, ir.VectorType(ir.IntType(16), SHORT_LANES))
+
+
+def common_vector(kinds: Any, default: Vector | None = None) -> Vector | None:
+    """The type of an operation on these operands, if they go together. Short lanes take no fractions."""
+    vector = next((kind for kind in kinds if isinstance(kind, Vector)), default)
+    number = types.Integer if vector == SHORTS else (types.Number, types.Boolean)
+    return vector if all(kind == vector or isinstance(kind, number) for kind in kinds) else None
+
+
+def widened(context: Any, builder: Any, vector: Vector, kind: Any, value: Any) -> Any:
+    """A number fills all lanes. A whole number that does not fit in 16 bits saturates."""
+    if kind == vector:
+        return value
+    if vector == SHORTS:
+        value, kind = context.cast(builder, value, kind, types.int64), types.int64
+        for sign, end in ((">", value.type(2**15 - 1)), ("<", value.type(-(2**15)))):
+            value = builder.select(builder.icmp_signed(sign, value, end), end, value)
+    element = context.cast(builder, value, kind, vector.element)
+    first = builder.insert_element(ir.Constant(vector.form, None), element, cgutils.int32_t(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), vector.form.count), None))
+
+
+def built_in(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, *values: Any) -> Any:
+        form = values[0].type
+        suffix = f"v{form.count}{'f32' if form == FLOATS.form else 'i16'}"
+        signature = ir.FunctionType(form, [form] * len(values))
+        return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}"), values)
+
+    return emit

@@ -1,0 +1,66 @@
+"""Sources of noise."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar, Generic
+
+import numpy as np
+
+from ..errors import InputError
+from .batches import Array, ItsCode, Received, Sent
+from .part import Bound, Part
+
+
+class Channel(Part, Generic[Sent, Received, ItsCode]):
+    """A source of noise. Only `apply` is required.
+
+    Attributes:
+        noise_parameter: The parameter that a curve runs along.
+        larger_is_noisier: True for a probability, and False for a signal-to-noise ratio.
+
+    Examples:
+        >>> import numpy as np, framework
+        >>> @framework.plugin
+        ... class Flip(framework.Channel[framework.Array, framework.Array]):
+        ...     noise_parameter = "p"
+        ...     p: float = framework.param(low=0, high=1)
+        ...
+        ...     def apply(self, sent, rng):
+        ...         return sent ^ (rng.random(sent.shape) < self.p)
+        >>> Flip(p=1).apply(np.array([[0, 1, 1]]), np.random.default_rng(1)).tolist()
+        [[1, 0, 0]]
+    """
+
+    kind = "channel"
+    noise_parameter: ClassVar[str | None] = None
+    larger_is_noisier: ClassVar[bool] = True
+
+    @abstractmethod
+    def apply(self, sent: Sent, rng: np.random.Generator) -> Received:
+        """Add noise to a batch, drawing from `rng` alone."""
+
+    def check(self, code: ItsCode) -> None:
+        """Raise `InputError` if these parameters do not suit the code."""
+
+    def random_stream(self) -> str:
+        """If a library of its own draws the noise from a seed, its name and version.
+
+        A store keeps the counts of different versions apart, and pools them as independent samples.
+        """
+        return ""
+
+    def activity(self, code: ItsCode) -> float:
+        """The share of shots that need a row of their own. The rest are folded into one weighted row."""
+        return 1.0
+
+    def bounds(self, code: ItsCode) -> Sequence[Bound]:
+        """Values from theory, for `--bounds`."""
+        return ()
+
+    def fault_chances(self, code: ItsCode) -> Sequence[float]:
+        """For strata: the chance of each kind of fault, if it is the same and independent on all `code.n` sites."""
+        raise InputError("its noise is not independent faults of one rate, so only the direct method serves it")
+
+    def with_faults(self, sent: Sent, places: Array, letters: Array) -> Received:
+        """For strata: what `apply` would return for faults on these sites and of these kinds, each (rows, weight)."""
+        raise NotImplementedError

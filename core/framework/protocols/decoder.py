@@ -1,0 +1,68 @@
+"""Decoders: their settings, and the object that does the work."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence, Set
+from typing import ClassVar, Generic
+
+from .batches import Answer, Estimate, ItsChannel, ItsCode, Seen
+from .part import Bound, Part
+
+
+class CompiledDecoder(ABC, Generic[Seen, Answer]):
+    """A decoder set up for one code and channel. A row's answer must depend on that row alone.
+
+    Attributes:
+        batch_rows: The engine joins chunks until a call has about this many rows.
+    """
+
+    batch_rows: int = 1
+
+    @abstractmethod
+    def decode(self, seen: Seen) -> Estimate[Answer]:
+        """Answer each row of a batch."""
+
+
+class Decoder(Part, Generic[Seen, Answer, ItsCode, ItsChannel]):
+    """A decoder's settings. Only `compile` is required.
+
+    Attributes:
+        sees_truth: A genie declares it, and is then shown the pair (seen, truth).
+
+    Examples:
+        >>> import numpy as np, framework
+        >>> class Majority(framework.CompiledDecoder[framework.Array, framework.Array]):
+        ...     def decode(self, seen):
+        ...         return framework.Estimate(value=2 * seen.sum(axis=1) > seen.shape[1])
+        >>> @framework.plugin
+        ... class Vote(framework.Decoder[framework.Array, framework.Array]):
+        ...     def compile(self, code, channel):
+        ...         return Majority()
+        >>> Vote().compile(None, None).decode(np.array([[1, 0, 1], [0, 0, 1]])).value.tolist()
+        [True, False]
+    """
+
+    kind = "decoder"
+    sees_truth: ClassVar[bool] = False
+
+    @abstractmethod
+    def compile(self, code: ItsCode, channel: ItsChannel) -> CompiledDecoder[Seen, Answer]:
+        """Build tables and graphs, once for each point."""
+
+    def check(self, code: ItsCode, channel: ItsChannel) -> None:
+        """Raise `InputError` if `compile` could not serve this pair. It runs before any work: be quick."""
+
+    def warnings(self, code: ItsCode, channel: ItsChannel) -> Sequence[str]:
+        """What makes this pair's numbers easy to misread. Each line is shown with the results, and stored."""
+        return ()
+
+    def unaffected_revisions(self, code: ItsCode) -> Set[int]:
+        """The revisions that changed no result on this code. Its stored counts carry over them."""
+        return frozenset()
+
+    def standalone(self) -> "Decoder[Seen, Answer, ItsCode, ItsChannel]":
+        """The settings for decoding a user's own data, where a run would take a shortcut to the verdict."""
+        return self
+
+    def bounds(self, code: ItsCode, channel: ItsChannel) -> Sequence[Bound]:
+        """Values from theory, for `--bounds`."""
+        return ()

@@ -1,0 +1,53 @@
+"""What every kind of plugin shares."""
+
+from abc import ABC
+from collections.abc import Sequence, Set
+from typing import Any, ClassVar
+
+import attrs
+
+from ..errors import InputError
+from ..parameters import parameters_of
+
+
+@attrs.frozen(kw_only=True)
+class Bound:
+    """The `value` that theory gives for one `metric` at one point. Plots overlay it under its `name`."""
+
+    name: str
+    metric: str
+    value: float
+
+
+class Part(ABC):
+    """What every kind of plugin shares.
+
+    Attributes:
+        needs: A part fits when each of these traits is among the `offers` of the parts before it, in the order
+            code, channel, decoder, metric.
+        offers: The traits that later parts may rely on.
+        revision: Raise it whenever a change alters results, so that stores keep old and new apart.
+        title: The name as a paper's legend would have it. By default it is the registered name.
+        alternatives: Parameters of which exactly one must be given.
+    """
+
+    kind: ClassVar[str]
+    needs: ClassVar[Set[str]] = frozenset()
+    offers: ClassVar[Set[str]] = frozenset()
+    revision: ClassVar[int] = 1
+    title: ClassVar[str] = ""
+    alternatives: ClassVar[Sequence[str]] = ()
+
+    def __attrs_post_init__(self) -> None:
+        for name, parameter in parameters_of(type(self)).items():
+            object.__setattr__(self, name, parameter.convert(getattr(self, name)))
+        if self.alternatives and sum(getattr(self, name) is not None for name in self.alternatives) != 1:
+            raise InputError(f"exactly one of {', '.join(self.alternatives)} is required")
+        self.validate()
+
+    def validate(self) -> None:  # noqa: B027
+        """Raise `InputError` if the parameters, each valid alone, do not go together."""
+
+    def facts(self) -> dict[str, Any]:
+        """What `framework info` reports, as JSON values."""
+        return {}

@@ -1,0 +1,126 @@
+"""What a method asks for, and what it gets back."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, Generic, TypeAlias
+
+import attrs
+import numpy as np
+
+from .batches import Array, Received, Sent
+from .channel import Channel
+from .code import Code
+from .decoder import Decoder
+from .statistics import Interval, Statistic
+
+Notes: TypeAlias = Mapping[str, Any]  # JSON values, which a store keeps
+
+
+@attrs.frozen(kw_only=True)
+class Limits:
+    """When to stop, as the options of `framework run` put it. Work with no limit gets those of a quick look."""
+
+    shots: int | None = None
+    max_errors: int | None = None
+    precision: float | None = None
+    max_seconds: float | None = None
+    target: float | None = None
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Case:
+    """One point that the user asked for.
+
+    Attributes:
+        curve: Equal for cases that differ only in the channel's noise parameter.
+        names: The registered names of the `code`, `channel` and `decoder`, for messages.
+    """
+
+    code: Code
+    channel: Channel
+    decoder: Decoder
+    curve: str
+    names: Mapping[str, str]
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Draw(Generic[Received]):
+    """A sampler's noise.
+
+    Attributes:
+        received: What `Channel.apply` would return for that noise.
+        ratios: Shape (rows,), if rows are not drawn in their true proportions: each one's true chance over its chance
+            here. Scores are multiplied by them.
+    """
+
+    received: Received
+    ratios: Array | None = None
+
+
+class Sampler(ABC, Generic[Sent, Received]):
+    """Noise of a method's choosing, in place of the channel's own. It is pickled, and runs on the workers."""
+
+    @property
+    @abstractmethod
+    def notes(self) -> Notes:
+        """JSON values that tell this sampler from all others of its campaign. `Method.estimate` reads them."""
+
+    @abstractmethod
+    def draw(self, channel: Channel, sent: Sent, shots: range, rng: np.random.Generator) -> Draw[Received]:
+        """Noise for the shots with these numbers, from `rng` alone."""
+
+    @property
+    def is_listing(self) -> bool:
+        """Whether the noise follows from the shots' numbers, so that every seed shares one listing."""
+        return False
+
+    @property
+    def stream(self) -> Sequence[Any] | None:
+        """JSON values that fix its random numbers, with the code and the seed. By default, the channel and notes do."""
+        return None
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Work:
+    """A request to run a case up to some limits. Asking again with higher limits continues it.
+
+    Attributes:
+        sampler: Without one, the channel's own noise is drawn, and the counts are reported as the case's point.
+        more_seconds: Stop after this much further work, at the latest.
+    """
+
+    case: Case
+    limits: Limits
+    sampler: Sampler | None = None
+    more_seconds: float = math.inf
+
+
+@attrs.frozen(kw_only=True)
+class Figure:
+    """One metric's figure in a sample: the `total` of its scores over so many `shots`, and their mean's `interval`."""
+
+    statistic: Statistic
+    shots: int
+    total: float
+    interval: Interval
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Sample:
+    """What some work has measured so far.
+
+    Attributes:
+        notes: Its sampler's.
+        errors: The shots that failed, whatever their ratios.
+        seconds: The working time that it has taken.
+        stopped_by: The limit that it reached, or `failed`.
+        figures: By name, such as `block_error`.
+    """
+
+    notes: Notes
+    shots: int
+    errors: int
+    seconds: float
+    stopped_by: str
+    figures: Mapping[str, Figure]

@@ -1,0 +1,100 @@
+"""One point, as the user gets it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from ..protocols import Bound, Interval
+from ..registry.identity import PartInfo
+from .intervals import interval
+from .totals import Setting, Totals
+
+_WIDEST_SUPPORT = 10  # one error in a direct run gives 5.6
+
+
+@attrs.frozen(kw_only=True)
+class Point:
+    """The counts and figures for one code, channel and decoder.
+
+    `errors` counts block errors, which include the `abandoned` shots. `seconds` is working time summed
+    over workers, without set-up. A point read from a store may pool several `seeds`.
+
+    If `prior` is set, as by the stratified and exact methods, the decoder was set up for that channel, the counts are
+    those of all strata, and only `metrics` holds rates.
+    `warnings` are the decoder's, on what makes these numbers easy to misread.
+    """
+
+    code: PartInfo
+    channel: PartInfo
+    decoder: PartInfo
+    method: str
+    noise_parameter: str | None
+    bounds: Sequence[Bound]
+    seeds: Sequence[int]
+    shots: int
+    errors: int
+    abandoned: int
+    seconds: float
+    stopped_by: str
+    metrics: Mapping[str, Interval]
+    failure: str | None = None
+    prior: str | None = None
+    warnings: Sequence[str] = ()
+
+    @property
+    def seed(self) -> int | None:
+        """The seed, or None if several are pooled."""
+        return self.seeds[0] if len(self.seeds) == 1 else None
+
+    @property
+    def unsupported(self) -> list[str]:
+        """The metrics whose upper limit is over ten times their value, which is then no estimate to quote."""
+        return [name for name, found in self.metrics.items() if 0 < _WIDEST_SUPPORT * found.value < found.high]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The point as `--format json` prints it."""
+        return {
+            "code": self.code.to_dict(),
+            "channel": self.channel.to_dict(),
+            "decoder": self.decoder.to_dict(),
+            "method": self.method,
+            "prior": self.prior,
+            "seed": self.seed,
+            "seeds": list(self.seeds),
+            "shots": self.shots,
+            "errors": self.errors,
+            "abandoned": self.abandoned,
+            "seconds": self.seconds,
+            "stopped_by": self.stopped_by,
+            "metrics": {
+                name: {key: number if math.isfinite(number) else None for key, number in attrs.asdict(found).items()}
+                for name, found in self.metrics.items()
+            },
+            "bounds": [attrs.asdict(bound) for bound in self.bounds],
+            "failure": self.failure,
+            "unsupported": self.unsupported,
+            "warnings": list(self.warnings),
+        }
+
+
+def make_point(
+    setting: Setting, seeds: Sequence[int], totals: Totals, stopped_by: str, failure: str | None = None
+) -> Point:
+    return Point(
+        **attrs.asdict(setting, recurse=False, filter=lambda field, _: field.name not in ("mixture", "concluded")),
+        prior=setting.mixture.get("prior"),
+        seeds=tuple(seeds),
+        shots=totals.shots,
+        errors=totals.errors,
+        abandoned=totals.abandoned,
+        seconds=totals.seconds,
+        stopped_by=stopped_by,
+        failure=failure,
+        metrics={
+            name: interval(tally.statistic, tally.shots, *sums)
+            for tally in totals.tallies.values()
+            for name, sums in tally.sums.items()
+        },
+    )
