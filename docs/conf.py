@@ -25,8 +25,8 @@ def link_home(_app, _name, source):
 
 def keep_colons(_app, kind, _name, _object, _options, lines):
     """napoleon would take what stands before an attribute's first colon for its type."""
-    if lines and kind in ("attribute", "data", "property") and ": " in lines[0]:
-        lines[0] = f": {lines[0]}"
+    if lines and kind in ("attribute", "data", "property"):
+        lines[0] = lines[0].replace(": ", "\N{MODIFIER LETTER COLON} ")
 
 
 def name_arrays(_app, _kind, _name, _object, _options, *signature):

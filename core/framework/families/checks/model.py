@@ -75,7 +75,7 @@ class ErrorModel:
 
     @property
     def llrs(self) -> Array:
-        """Shape (bits,): log((1 - p) / p) for each bit of e, at most `CERTAIN` in size."""
+        """The number log((1 - p) / p) for each bit of e, at most `CERTAIN` in size."""
         with np.errstate(divide="ignore"):
             return np.asarray(np.clip(np.log1p(-self.probabilities) - np.log(self.probabilities), -CERTAIN, CERTAIN))
 
