@@ -2,14 +2,15 @@
 
 import re
 
+from sphinx.ext.napoleon import Config, GoogleDocstring
+
 project = "framework"
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
 html_theme = "furo"
 html_title = project
 html_show_copyright = False
 default_role = "code"
 myst_heading_anchors = 3
-napoleon_use_ivar = True
 autodoc_member_order = "bysource"
 autodoc_typehints_format = "short"
 autodoc_preserve_defaults = True
@@ -23,10 +24,10 @@ def link_home(_app, _name, source):
     source[0] = source[0].replace("](../README.md)", "](index.md)")
 
 
-def keep_colons(_app, kind, _name, _object, _options, lines):
-    """napoleon would take what stands before an attribute's first colon for its type."""
-    if lines and kind in ("attribute", "data", "property"):
-        lines[0] = lines[0].replace(": ", "\N{MODIFIER LETTER COLON} ")
+def read_sections(app, kind, name, value, options, lines):
+    """Google's sections, but not in attributes, where napoleon takes what stands before a colon for a type."""
+    if kind not in ("attribute", "data", "property"):
+        lines[:] = GoogleDocstring(lines, Config(napoleon_use_ivar=True), app, kind, name, value, options).lines()
 
 
 def name_arrays(_app, _kind, _name, _object, _options, *signature):
@@ -35,6 +36,6 @@ def name_arrays(_app, _kind, _name, _object, _options, *signature):
 
 
 def setup(app):
-    app.connect("autodoc-process-docstring", keep_colons, priority=100)
+    app.connect("autodoc-process-docstring", read_sections)
     app.connect("autodoc-process-signature", name_arrays)
     app.connect("source-read", link_home)
