@@ -13,8 +13,9 @@ binary-chirp           chirp:BinaryChirp
 bivariate-bicycle      qldpc.bivariate:BivariateBicycle
 cayley                 qldpc.cayley:Cayley
 cc-urc                 classical.accumulated:CcUrc
-circuit                circuits:Circuit
+circuit                circuits.own:Circuit
 coded-space-time       space_time.coded:CodedSpaceTime
+colour                 qldpc.colour:Colour
 convolutional          classical.convolutional:Convolutional
 css                    stabilizer.custom:Css
 cyclotomic             space_time.precoders:Cyclotomic
@@ -31,7 +32,8 @@ hypergraph-product     qldpc.products:HypergraphProduct
 ircc-urc               classical.accumulated:IrccUrc
 ldpc                   classical.block:Ldpc
 linear                 classical.block:Linear
-memory                 circuits:Memory
+memory                 circuits.memories:Memory
+memory-circuit         circuits.css_memory:MemoryCircuit
 pilot-orthogonal       space_time.baselines:PilotOrthogonal
 precoder               space_time.precoders:Precoder
 pythagorean            space_time.precoders:Pythagorean
@@ -48,7 +50,7 @@ spatial-multiplexing   space_time.precoders:SpatialMultiplexing
 stabilizer             stabilizer.custom:Stabilizer
 steane                 stabilizer.textbook:Steane
 surface                qldpc.products:Surface
-surface-memory         circuits:SurfaceMemory
+surface-memory         circuits.memories:SurfaceMemory
 symbol-ircc-urc        classical.accumulated:SymbolIrccUrc
 tilted-qam             space_time.precoders:TiltedQam
 toric                  qldpc.products:Toric
@@ -68,7 +70,7 @@ bit-phase-flip         pauli:BitPhaseFlip
 bsc                    binary:Bsc
 circuit-noise          circuits:CircuitNoise
 depolarizing           pauli:Depolarizing
-erasure                binary:Erasure
+erasure                binary:Erasure erasure:Erasure
 mimo-rayleigh          mimo:MimoRayleigh
 noncoherent-fading     waveform:NoncoherentFading
 pauli                  pauli:Pauli
@@ -76,8 +78,10 @@ phase-damping          pauli:PhaseDamping
 phase-flip             pauli:PhaseFlip
 phenomenological       circuits:Phenomenological
 rayleigh               binary:Rayleigh waveform:Rayleigh
+si1000                 circuits:Si1000
 superdense             superdense:Superdense
 uniform-lines          waveform:UniformLines
+uniform-noise          circuits:UniformNoise
 """
 _DECODERS = """
 bcjr                   trellis.single:Bcjr
@@ -98,6 +102,7 @@ matching               matching:Matching
 maximum-likelihood     trellis.cosets:MaximumLikelihood trellis.syndrome:MaximumLikelihood
 mmse                   space_time.coherent:Mmse
 orbgrand               guessing.orbgrand:Orbgrand
+postselect             postselect:Postselect
 recovery               space_time.noncoherent:Recovery
 relay-bp               propagation.binary:RelayBp
 sinter                 sinter_bridge:Sinter
@@ -142,6 +147,7 @@ _STUDIES = """
 aladdin                space_time:Aladdin
 assisted-decoders      ldpc_decoders:AssistedDecoders
 bicycle-decoders       ldpc_decoders:BicycleDecoders
+bivariate-bicycle      bivariate:BivariateBicycle
 block-syndrome         block_syndrome:BlockSyndrome
 chirps                 chirps:Chirps
 grand                  grand:Grand

@@ -1,7 +1,9 @@
 """Noise in circuits."""
 
+from typing import Any
+
 from framework import param, plugin
-from framework.families.circuits import CircuitChannel
+from framework.families.circuits import CircuitChannel, CircuitCode
 
 _DATA, _MEASUREMENT = "before_round_data_depolarization", "before_measure_flip_probability"
 
@@ -40,3 +42,48 @@ class Phenomenological(CircuitChannel):
     @property
     def stim_rates(self) -> dict[str, float]:
         return {_DATA: self.p, _MEASUREMENT: self.p if self.q is None else self.q}
+
+
+@plugin
+class UniformNoise(CircuitChannel):
+    """Noise p on every gate, reset, measurement and idle qubit of a noiseless circuit."""
+
+    title = "uniform noise"
+    needs = frozenset({"layers"})
+    noise_parameter = "p"
+    p: float = param(help="each rate", low=0, high=0.5)
+
+    def circuit_for(self, code: CircuitCode) -> Any:
+        from ._gate_noise import Rates, with_noise
+
+        p = self.p
+        rates = Rates(
+            one_qubit=p, two_qubit=p, reset=p, misread=p, after_measurement=p, idle=p, waiting=0, z_basis_only=False
+        )
+        return with_noise(code.noiseless_circuit(z_basis_only=False), rates)
+
+
+@plugin
+class Si1000(CircuitChannel):
+    """Gidney's model of superconducting qubits, on a noiseless circuit. Measuring is noisy and slow."""
+
+    title = "SI1000"
+    needs = frozenset({"layers"})
+    noise_parameter = "p"
+    p: float = param(help="the rate of a two-qubit gate; a measurement lies with 5p", low=0, high=0.1)
+
+    def circuit_for(self, code: CircuitCode) -> Any:
+        from ._gate_noise import Rates, with_noise
+
+        p = self.p
+        rates = Rates(
+            one_qubit=p / 10,
+            two_qubit=p,
+            reset=2 * p,
+            misread=5 * p,
+            after_measurement=p,
+            idle=p / 10,
+            waiting=2 * p,
+            z_basis_only=True,
+        )
+        return with_noise(code.noiseless_circuit(z_basis_only=True), rates)

@@ -22,6 +22,7 @@ class Matching(Decoder):
 
     title = "MWPM"
     needs = frozenset({"error-model", "observables"})
+    offers = frozenset({"heralds"})
     revision = 2
     corrections: bool | None = param(
         None, help="return corrections rather than logical flips, which is slower; by default only outside a run"
@@ -62,7 +63,7 @@ class _Matcher(SyndromeDecoder):
         self._parities = closed_parities(model.check_matrix)
 
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
-        syndromes, _ = self.model.checked(syndromes, None)
+        syndromes, llrs = self.model.checked(syndromes, llrs)
         answer = Bits.zeros(len(syndromes), self._outputs.shape[0])
         if self._bias:
             syndromes, answer = syndromes ^ self._bias[0], answer ^ self._bias[1]
@@ -70,24 +71,16 @@ class _Matcher(SyndromeDecoder):
         if gave_up.any():
             syndromes = Bits(syndromes.words * ~gave_up[:, None], syndromes.width)
         for graph in self._graphs:
-            graph.match(syndromes, answer)
+            graph.match(syndromes, llrs, answer)
         return Estimate(value=LogicalFlips.of(answer) if self._logical else answer, gave_up=gave_up)
 
 
 class _Graph:
     def __init__(self, model: ErrorModel, block: CheckBlock, outputs: BinaryMatrix) -> None:
-        import pymatching
-
-        weights = np.abs(model.llrs[block.bits])
-        # PyMatching rounds weights relative to the largest, so a certainty must not dwarf the rest.
-        limit = 100 * weights[weights < CERTAIN].max(initial=1)
-        self._matching = pymatching.Matching.from_check_matrix(
-            block.matrix.to_scipy().astype(np.uint8).tocsc(),
-            weights=weights.clip(max=limit),
-            faults_matrix=outputs.take_columns(block.bits).to_scipy().astype(np.uint8).tocsc(),
-            merge_strategy="smallest-weight",
-            use_virtual_boundary_node=True,
-        )
+        self._bits, self._llrs = block.bits, model.llrs[block.bits]
+        self._edges = block.matrix.to_scipy().astype(np.uint8).tocsc()
+        self._flips = outputs.take_columns(block.bits).to_scipy().astype(np.uint8).tocsc()
+        self._matching = self._weighted(self._llrs)
         self._checks, words = block.checks, (len(block.checks) + 63) // 64
         short = words <= _MOST_REMEMBERED_WORDS and outputs.shape[0] <= 64
         self._memo = np.zeros((_MEMO_SLOTS, words + 1), np.uint64) if short else None
@@ -95,27 +88,48 @@ class _Graph:
         adjacent = bool((np.diff(block.checks) == 1).all())
         self._gather = None if adjacent else LinearMap(place)
 
-    def match(self, syndromes: Bits, answer: Bits) -> None:
+    def _weighted(self, llrs: Array) -> Any:
+        import pymatching
+
+        weights = np.abs(llrs)
+        # PyMatching rounds weights relative to the largest, so a certainty must not dwarf the rest.
+        limit = 100 * weights[weights < CERTAIN].max(initial=1)
+        return pymatching.Matching.from_check_matrix(
+            self._edges,
+            weights=weights.clip(max=limit),
+            faults_matrix=self._flips,
+            merge_strategy="smallest-weight",
+            use_virtual_boundary_node=True,
+        )
+
+    def match(self, syndromes: Bits, llrs: Array | None, answer: Bits) -> None:
         width = len(self._checks)
         if self._gather:
             syndromes = self._gather(syndromes)
         elif width < syndromes.width:
             syndromes = syndromes.shifted(-int(self._checks[0]), width)
+        if llrs is not None:  # PyMatching cannot change a weight, so a shot with priors of its own gets its own graph
+            own = (llrs[:, self._bits] != self._llrs.astype(np.float32)).any(axis=1) & syndromes.any()
+            for row in np.flatnonzero(own).tolist():
+                matching = self._weighted(llrs[row, self._bits])
+                answer.words[row] ^= _matched(matching, syndromes.take(slice(row, row + 1)), answer.width)[0]
+            syndromes = Bits(syndromes.words * ~own[:, None], width)
         if self._memo is None:
-            answer.words[:] ^= self._matched(syndromes, answer.width)
+            answer.words[:] ^= _matched(self._matching, syndromes, answer.width)
             return
         from ._memo_kernel import recall, remember
 
         found = np.empty(len(syndromes), np.uint64)
         missed = recall(self._memo, _HEAVIEST_REMEMBERED, np.ascontiguousarray(syndromes.words), found)
         fresh = syndromes.take(missed)
-        found[missed] = matched = self._matched(fresh, answer.width).ravel()
+        found[missed] = matched = _matched(self._matching, fresh, answer.width).ravel()
         remember(self._memo, _HEAVIEST_REMEMBERED, fresh.words, matched)
         answer.words[:, 0] ^= found
 
-    def _matched(self, syndromes: Bits, width: int) -> Array:
-        packed = np.ascontiguousarray(syndromes.to_bytes())
-        found = self._matching.decode_batch(packed, bit_packed_shots=True, bit_packed_predictions=True)
-        words = Bits.zeros(len(syndromes), width).words
-        words.view(np.uint8)[:, : found.shape[1]] = found
-        return words
+
+def _matched(matching: Any, syndromes: Bits, width: int) -> Array:
+    packed = np.ascontiguousarray(syndromes.to_bytes())
+    found = matching.decode_batch(packed, bit_packed_shots=True, bit_packed_predictions=True)
+    words = Bits.zeros(len(syndromes), width).words
+    words.view(np.uint8)[:, : found.shape[1]] = found
+    return words

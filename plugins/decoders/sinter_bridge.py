@@ -35,7 +35,11 @@ class Sinter(Decoder):
             check_graph(code.error_model(channel))
 
     def warnings(self, code: Any, channel: Any) -> Sequence[str]:
-        return Matching(corrections=None).warnings(code, channel) if self._matches else ()
+        if not self._matches:
+            return ()
+        model = code.error_model(channel)
+        deaf = ["this matcher ignores the circuit's heralds; the decoder matching uses them"]
+        return deaf if model.conditioned() is not model else Matching(corrections=None).warnings(code, channel)
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
         model = code.error_model(channel)

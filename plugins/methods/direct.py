@@ -31,10 +31,15 @@ class _Descent(Campaign):
 
     def next_round(self, done: Sequence[Sample]) -> Sequence[Work]:
         target = self._limits.target or 0
-        if self._waiting and any(one.stopped_by != "failed" and one.errors < target * one.shots for one in done):
+        if self._waiting and any(one.stopped_by != "failed" and _rate(one) < target for one in done):
             log.info("skipped %d points that are quieter than one below the target", len(self._waiting))
             return []
         return [Work(case=self._waiting.pop(), limits=self._limits)] if self._waiting else []
+
+
+def _rate(sample: Sample) -> float:
+    kept = max((figure.shots for figure in sample.figures.values()), default=sample.shots)
+    return sample.errors / kept if kept else 1.0
 
 
 def _noise(case: Case) -> float:

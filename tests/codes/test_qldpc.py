@@ -5,6 +5,7 @@ import pytest
 
 import framework
 from framework.algebra import BinaryMatrix, regular_matrix, tanner_facts
+from framework.registry.discovery import registry
 from tests.support import assert_verified, dense_rank
 
 
@@ -103,7 +104,7 @@ def test_bad_parameters(refused, spec, words):
 def test_a_bicycle_code_has_the_k_it_was_asked_for_or_says_why_not():
     refused = 0
     for n, k, weight, seed in itertools.product((12, 24, 30, 42), (2, 4, 8), (4, 8, 12), range(4)):
-        code = framework.make_code("bicycle", n=n, k=k, weight=weight, seed=seed)
+        code = registry().pick("code", "bicycle", set())(n=n, k=k, weight=weight, seed=seed)
         least = n - 2 * dense_rank(np.asarray(code._all_rows))
         if least <= k:
             assert n - dense_rank(np.asarray(code.check_matrix)) == code.k == k

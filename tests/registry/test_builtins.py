@@ -8,7 +8,7 @@ from framework.parameters import parameters_of
 from framework.registry.discovery import registry
 from tests.catalogue import NOISE, built_in, channels_for, small_code
 
-LIMITS = ("not a graph", "limit")
+LIMITS = ("not a graph", "limit", "cannot use heralds", "no gates")
 
 
 @pytest.fixture

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..errors import InputError, suggestion
 from ..protocols import Array, Interval
-from ..registry.specs import format_spec
-from ..results.curves import is_number
+from ..registry.specs import format_spec, format_value
+from ..results.curves import coordinates, is_number
 from ..results.point import Point
 from ..results.style import finish, line_style, literal, new_figure, save_figure
 from ..results.table import aligned
@@ -62,25 +62,49 @@ class Threshold:
 
 def find_thresholds(points: Sequence[Point], metric: str) -> list[Threshold]:
     """One for each code name, channel and decoder."""
-    groups: dict[tuple[str, ...], list[Point]] = {}
-    for point in points:
-        if metric in point.metrics and point.noise_parameter:
-            fixed = {key: value for key, value in point.channel.params.items() if key != point.noise_parameter}
-            key = point.code.name, format_spec(point.channel.name, fixed), point.decoder.spec, point.method
-            groups.setdefault(key, []).append(point)
-    if not groups:
+    measured = [point for point in points if metric in point.metrics]
+    if not measured:
         known = {name for point in points for name in point.metrics}
-        raise InputError(f"no curve along a noise parameter has the metric {metric!r}; {suggestion(metric, known)}")
+        raise InputError(f"no point has the metric {metric!r}; {suggestion(metric, known)}")
+    along_noise = [point for point in measured if point.noise_axis]
+    if not along_noise:
+        raise InputError(
+            "no point has a noise level to fit along; name circuit files as in d=5,p=0.001.stim, or add noise to "
+            "noiseless ones with a channel such as uniform-noise"
+        )
+    groups: dict[tuple[str, ...], list[Point]] = {}
+    splitting = _splitting_descriptions(along_noise)
+    for point in along_noise:
+        fixed = {key: value for key, value in point.channel.params.items() if key != point.noise_parameter}
+        family = {key: point.code.params[key] for key in point.code.described if key in splitting}
+        specs = format_spec(point.code.name, family), format_spec(point.channel.name, fixed), point.decoder.spec
+        groups.setdefault((*specs, point.method), []).append(point)
     return [_analyse(", ".join(key[:3]), group, metric) for key, group in groups.items()]
 
 
+def _distance(point: Point) -> Any:
+    return point.code.settings.get("d", point.code.settings.get("distance"))
+
+
+def _splitting_descriptions(points: Sequence[Point]) -> set[str]:
+    """What names say of circuits that puts them in different families: all but the noise, and what follows the size."""
+    values: dict[tuple[str, Any, Any], set[str]] = {}
+    words = set()
+    for point in points:
+        size, noise = _distance(point) or point.code.n, coordinates(point)[str(point.noise_axis)]
+        for key in point.code.described:
+            values.setdefault((key, format_value(size), noise), set()).add(format_value(point.code.params[key]))
+            words.update([key] * isinstance(point.code.params[key], str))
+    return words | {key for (key, *_), found in values.items() if len(found) > 1}
+
+
 def _analyse(label: str, points: Sequence[Point], metric: str) -> Threshold:
-    parameter = str(points[0].noise_parameter)
-    by_distance = all(is_number(point.code.settings.get("d")) for point in points)
+    parameter = str(points[0].noise_axis).partition(".")[2]
+    by_distance = all(is_number(_distance(point)) for point in points)
     rows = [
         (
-            point.code.settings["d"] if by_distance else point.code.n,
-            point.channel.settings[parameter],
+            _distance(point) if by_distance else point.code.n,
+            coordinates(point)[str(point.noise_axis)],
             found.value,
             (found.high - found.low) / (2 * Z),
         )

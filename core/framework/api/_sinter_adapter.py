@@ -38,6 +38,7 @@ class _Compiled(sinter.CompiledDecoder):  # type: ignore[misc]
         events = Bits.from_bytes(bit_packed_detection_event_data, self.detectors)
         estimate = as_estimate(self.decoder.decode(events), len(events))
         flips = Bits.of(estimate.value).to_bytes()
-        if self.discard and estimate.gave_up is not None:
-            flips = np.column_stack([flips, estimate.gave_up])
+        doubts = [one for one in (estimate.discarded, estimate.gave_up if self.discard else None) if one is not None]
+        if doubts:
+            flips = np.column_stack([flips, np.logical_or.reduce(doubts)])
         return np.ascontiguousarray(flips)

@@ -127,6 +127,7 @@ class _Reader:
                 seen = layout.read(np.asarray(Bits.of(rows)) if layout.kind == "bits" else rows)
                 estimate = as_estimate(self._compiled.decode(seen), len(rows))
                 values, failed = self._code.part.report(seen, estimate, self._logical)
+            failed = failed if estimate.discarded is None else failed | estimate.discarded
             count += len(rows)
             values = np.reshape(values, (len(rows), -1)).astype(np.uint8)
             yield Decoded(values, failed, (values != truth).any(axis=1) if truth.size else None)

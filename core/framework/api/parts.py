@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InputError, suggestion, warn
 from ..parameters import parameters_of
-from ..protocols import LISTED_KINDS, Channel, Check, Code, CompiledDecoder, Part
+from ..protocols import LISTED_KINDS, Channel, Check, Code, CompiledDecoder, Decoder, Part
 from ..registry.building import Built, Recipe, blame, recipe
 from ..registry.discovery import registry
 from ..registry.identity import describe, plain_value
@@ -33,6 +33,14 @@ def make_channel(spec: str | Channel, /, **params: Any) -> Any:
         [[0.7, 0.1, 0.1, 0.1]]
     """
     return recipe("channel", spec).build(params).part
+
+
+def make_decoder(spec: str | Decoder, /, **params: Any) -> Any:
+    """A decoder's settings from its spec. Keywords set further parameters.
+
+    Where families share a name, it is the one that needs least. `compile_decoder` picks by the code.
+    """
+    return recipe("decoder", spec).build(params).part
 
 
 def compile_decoder(decoder: Any, *, code: str | Code, channel: str | Channel | None = None) -> CompiledDecoder:

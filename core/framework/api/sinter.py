@@ -19,5 +19,6 @@ def sinter_decoders(*decoders: str | Decoder, discard: bool = False) -> dict[str
         from ._sinter_adapter import SinterDecoder
     except ImportError:
         raise InputError("sinter is not installed; install this package with its [sinter] extra") from None
-    wanted = decoders or [name for name in registry().fitting("decoder", DetectorModel.offers) if name != "sinter"]
+    fitting = registry().fitting("decoder", DetectorModel.offers)
+    wanted = decoders or [name for name in fitting if name not in ("postselect", "sinter")]
     return {one if isinstance(one, str) else describe(one).spec: SinterDecoder(one, discard) for one in wanted}

@@ -15,7 +15,7 @@ from ..registry.identity import files_of
 from . import batches
 from .pacing import Pace, can_be_cut, weights_of_first
 from .planning.jobs import ERRORS, FIGURES, SECONDS, Job, Report, Task
-from .scoring import Scores, as_estimate, checked_scores
+from .scoring import Scores, as_estimate, check_flags, checked_scores
 
 log = logging.getLogger("framework")
 
@@ -158,6 +158,7 @@ class Chain:
             self._culprit = job.channel
             raise PluginError(f"the rows stand for {total:g} shots, but {shots} were sent")
         drawn = _Drawn(observation, shots, ratios)
+        check_flags("discarded", observation.discarded, drawn.rows)
         if ratios is not None and (ratios.shape != (drawn.rows,) or not 0 <= ratios.min() <= ratios.max() < np.inf):
             self._culprit = job.channel
             raise PluginError(f"a sampler's ratios must be {drawn.rows} finite numbers, none negative")
@@ -217,4 +218,8 @@ class Chain:
         if self._figures and figures != self._figures:
             raise PluginError("a metric's names changed from one batch to the next")
         self._figures = figures
-        return Scores(failed, estimate.gave_up, arrays)
+        rejections = [flags for flags in (observation.discarded, estimate.discarded) if flags is not None]
+        if rejections and job.sampler:
+            self._culprit = job.decoder
+            raise InputError("a rate after post-selection is no mixture of strata, so use the direct method")
+        return Scores(failed, estimate.gave_up, arrays, np.logical_or.reduce(rejections) if rejections else None)

@@ -18,12 +18,15 @@ class Scores:
     failed: Array
     gave_up: Array | None
     figures: Sequence[Array]
+    discarded: Array | None = None
 
     @classmethod
     def joined(cls, slices: Sequence["Scores"]) -> "Scores":
         gave_up = [np.zeros_like(one.failed, bool) if one.gave_up is None else one.gave_up for one in slices]
         figures = [np.concatenate(arrays) for arrays in zip(*(one.figures for one in slices), strict=True)]
-        return cls(np.concatenate([one.failed for one in slices]), np.concatenate(gave_up), figures)
+        flags = [np.zeros_like(one.failed, bool) if one.discarded is None else one.discarded for one in slices]
+        discarded = np.concatenate(flags) if any(map(np.any, flags)) else None
+        return cls(np.concatenate([one.failed for one in slices]), np.concatenate(gave_up), figures, discarded)
 
     def copy(self) -> "Scores":
         """A decoder may use its arrays again in its next call."""
@@ -31,8 +34,12 @@ class Scores:
 
     def sums(self, shots: int, weights: Array | None, ratios: Array | None) -> list[float]:
         """A row of a report's table. A sampler's likelihood `ratios` multiply the figures, and leave the counts."""
+        discards = 0.0
+        if self.discarded is not None:
+            discards = _sums(self.discarded, weights)[0]
+            weights = ~self.discarded * (1.0 if weights is None else weights)
         failures = _sums(self.failed, weights)
-        row = [shots, failures[0], 0.0 if self.gave_up is None else _sums(self.gave_up, weights)[0], 0.0]
+        row = [shots, failures[0], 0.0 if self.gave_up is None else _sums(self.gave_up, weights)[0], 0.0, discards]
         for values in self.figures:
             if ratios is None:
                 row += failures if values is self.failed else _sums(values, weights)
@@ -49,10 +56,14 @@ def as_estimate(answer: Any, rows: int) -> Estimate:
     if (found := batches.row_count(estimate.value)) != rows:
         what = f"{found} rows" if found else f"{type(estimate.value).__name__}, not an array,"
         raise PluginError(f"decode returned {what} for a batch of {rows}")
-    flags = estimate.gave_up
-    if flags is not None and not (isinstance(flags, np.ndarray) and flags.shape == (rows,) and flags.dtype == bool):
-        raise PluginError(f"gave_up must be a boolean array of shape ({rows},)")
+    check_flags("gave_up", estimate.gave_up, rows)
+    check_flags("discarded", estimate.discarded, rows)
     return estimate
+
+
+def check_flags(name: str, flags: object, rows: int) -> None:
+    if flags is not None and not (isinstance(flags, np.ndarray) and flags.shape == (rows,) and flags.dtype == bool):
+        raise PluginError(f"{name} must be a boolean array of shape ({rows},)")
 
 
 def checked_scores(scores: Any, rows: int, *, rate: bool = False) -> Array:

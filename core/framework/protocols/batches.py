@@ -31,11 +31,13 @@ class Observation(Generic[Seen, Truth]):
         seen: The decoder's input, with a row for each shot.
         truth: What `Code.judge` compares the answer with, row by row.
         weights: Shape (rows,), if a row may stand for many equal shots: how many. They sum to the shots sent.
+        discarded: Booleans of shape (rows,): shots that post-selection rejects. No metric counts them.
     """
 
     seen: Seen
     truth: Truth
     weights: Array | None = None
+    discarded: Array | None = None
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -46,8 +48,10 @@ class Estimate(Generic[Answer]):
         value: A row for each row seen: a correction, a codeword or a message, as the family has it.
         gave_up: Booleans of shape (rows,): the rows that the decoder abandoned. They count as errors.
         details: Extras for metrics, such as `guesses` or `iterations`, each with a row for each row seen.
+        discarded: Booleans of shape (rows,): shots that the decoder rejects as too doubtful. No metric counts them.
     """
 
     value: Answer
     gave_up: Array | None = None
     details: Mapping[str, Any] = attrs.field(factory=dict)
+    discarded: Array | None = None

@@ -1,7 +1,7 @@
 """Sources of noise."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from typing import ClassVar, Generic
 
 import numpy as np
@@ -17,6 +17,7 @@ class Channel(Part, Generic[Sent, Received, ItsCode]):
     Attributes:
         noise_parameter: The parameter that a curve runs along.
         larger_is_noisier: True for a probability, and False for a signal-to-noise ratio.
+        demands: Traits that the decoder must offer, such as `heralds`.
 
     Examples:
         >>> import numpy as np, framework
@@ -34,6 +35,7 @@ class Channel(Part, Generic[Sent, Received, ItsCode]):
     kind = "channel"
     noise_parameter: ClassVar[str | None] = None
     larger_is_noisier: ClassVar[bool] = True
+    demands: ClassVar[Set[str]] = frozenset()
 
     @abstractmethod
     def apply(self, sent: Sent, rng: np.random.Generator) -> Received:

@@ -77,6 +77,10 @@ class ForRun(Part):
         """What a legend puts before the title in place of the parameters, such as `[[7,1,3]]`."""
         return ""
 
+    def described_by(self) -> Mapping[str, Any]:
+        """JSON values that results show as parameters although they define nothing, such as those in a file's name."""
+        return {}
+
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
         """Values for each channel parameter that a run may leave out."""
         return {}

@@ -1,10 +1,11 @@
 """Make parts from specs or instances, and refuse those that do not fit."""
 
+import glob
 import inspect
 import os
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from ..errors import FrameworkError, InputError, PluginError, one_line, suggesti
 from ..parameters import Parameter, parameters_of
 from ..protocols import PLUGIN_KINDS, Part
 from .discovery import registry
+from .foreign import wrapper_of
 from .identity import PartInfo, describe
 from .specs import parse_spec, spec_name
 
@@ -57,6 +59,19 @@ class Recipe:
                 found[name] = sweep[name]
         return found
 
+    def patterns(self) -> dict[str, list[str]]:
+        """For each file parameter that is given as a pattern such as *.stim, the files that match, in natural order."""
+        found = {}
+        for key, text in self.values.items():
+            if key in self.parameters and isinstance(text, str | Path) and re.search(r"[*?]", str(text)):
+                with suppress(InputError):
+                    path = self.parameters[key].convert(text)
+                    if isinstance(path, Path) and not os.path.isfile(self.folder / path):
+                        found[key] = _matches(path, self.folder)
+                if found.get(key) == []:
+                    raise InputError(f"{self.cls.kind} {self.name}: no file matches {self.folder / text}")
+        return found
+
     def build(self, changes: Mapping[str, Any] | None = None) -> Built:
         values = {**self.values, **(changes or {})}
         with blame(f"{self.cls.kind} {self.name}"):
@@ -79,6 +94,12 @@ class Recipe:
             raise InputError(" ".join(str(error.args[0] if error.args else error).split())) from None
 
 
+def _matches(pattern: Path, folder: Path) -> list[str]:
+    names = glob.glob(str(pattern).replace("[", "[[]"), root_dir=folder, recursive=True)
+    files = (name for name in names if os.path.isfile(folder / name))
+    return sorted(files, key=lambda name: re.sub(r"(?<![.\d])\d+", lambda digits: digits[0].zfill(20), name))
+
+
 def _names_a_file(parameters: Mapping[str, Parameter], folder: Path, key: str, text: str) -> bool:
     try:
         path = parameters[key].convert(text)
@@ -89,6 +110,8 @@ def _names_a_file(parameters: Mapping[str, Parameter], folder: Path, key: str, t
     # A missing file is better named whole, unless its name takes in another parameter.
     keys = {piece.partition("=")[0].strip().replace("-", "_") for piece in text.split(",")[1:]}
     has_one_suffix = re.fullmatch(r"(?:(?!\.[a-zA-Z]).)*(?:\.[a-zA-Z]\w*)+", path.name)
+    if re.search(r"[*?]", text) and _matches(path, folder):
+        return True
     return os.path.isfile(folder / path) or bool(has_one_suffix and keys.isdisjoint(parameters))
 
 
@@ -122,6 +145,8 @@ def recipe(kind: str, given: Any, beside: Sequence[Built] | None = None, folder:
         entry = registry().entry_of(type(given))
         name = entry.name if entry else type(given).__name__
         found = Recipe(name=name, cls=type(given), instance=given, folder=folder)
+    elif wrapper := wrapper_of(kind, given):
+        found = Recipe(name=wrapper[0], cls=registry().pick(kind, wrapper[0], offers), values=wrapper[1])
     else:
         what = f"the class {given.__name__}" if inspect.isclass(given) else type(given).__name__
         base = PLUGIN_KINDS[kind].__name__
@@ -133,4 +158,16 @@ def recipe(kind: str, given: Any, beside: Sequence[Built] | None = None, folder:
             f"{kind} {found.name} does not fit {others}: it needs {', '.join(sorted(lacking))}; "
             f"{kind}s that fit: {fitting}"
         )
+    if kind == "decoder" and beside:
+        _check_demands(found, beside[-1], offers)
     return found
+
+
+def _check_demands(decoder: Recipe, channel: Built, offers: frozenset[str]) -> None:
+    demands: frozenset[str] = getattr(channel.part, "demands", frozenset())
+    if lacking := demands - decoder.cls.offers:
+        able = [one.name for one, cls in registry().usable("decoder") if cls.needs <= offers and demands <= cls.offers]
+        raise InputError(
+            f"decoder {decoder.name} does not fit channel {channel.info.name}: it cannot use "
+            f"{', '.join(sorted(lacking))}; decoders that fit: {', '.join(able) or 'none'}"
+        )

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -31,10 +31,12 @@ class PartInfo:
     k: int | None = None
     title: str = attrs.field(default="", eq=False)
     size: str = attrs.field(default="", eq=False)  # a code's, such as [[7,1,3]]
+    described: Sequence[str] = attrs.field(default=(), eq=False)  # the params that no spec takes
 
     @property
     def spec(self) -> str:
-        return format_spec(self.name, self.params)
+        given = {key: value for key, value in self.params.items() if key not in self.described}
+        return format_spec(self.name, given)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -44,7 +46,8 @@ class PartInfo:
     def to_dict(self) -> dict[str, Any]:
         size = {} if self.n is None else {"n": self.n, "k": self.k}
         rest = {"defaults": dict(self.defaults), "revision": self.revision, "digest": self.digest}
-        return {"name": self.name, "params": dict(self.params), **size, **rest, "title": self.title, "size": self.size}
+        words = {"title": self.title, "size": self.size} | ({"described": [*self.described]} if self.described else {})
+        return {"name": self.name, "params": dict(self.params), **size, **rest, **words}
 
 
 def describe(part: Part, given: Collection[str] = ()) -> PartInfo:
@@ -58,6 +61,9 @@ def describe(part: Part, given: Collection[str] = ()) -> PartInfo:
         plain = plain_value(value)
         unchanged = name in declared and not declared[name].required and plain == plain_value(declared[name].default)
         (defaults if unchanged and name not in given else params)[name] = plain
+    described = part.described_by() if isinstance(part, Code) else {}
+    described = {name: plain_value(value) for name, value in described.items() if values.get(name) is None}
+    params, defaults = params | described, {name: value for name, value in defaults.items() if name not in described}
     size: dict[str, Any] = (
         {name: int(value) for name, value in zip("nk", part.reported_size, strict=True)}
         if isinstance(part, Code)
@@ -67,6 +73,7 @@ def describe(part: Part, given: Collection[str] = ()) -> PartInfo:
         name=entry.name if entry else cls.__name__,
         params=params,
         defaults=defaults,
+        described=tuple(described),
         revision=cls.revision,
         digest=_digest_of(part),
         title=vars(cls).get("title") or (entry.name.replace("-", " ") if entry else cls.__name__),

@@ -53,7 +53,7 @@ def choose_axis(points: Sequence[Point], wanted: str | None = None) -> str:
                 return name
         raise InputError(f"not every point has {wanted!r} to plot along; {suggestion(wanted, shared)}")
     counts = {name: len({format_value(row[name]) for row in table}) for name in shared}
-    noise = {f"channel.{point.noise_parameter}" for point in points}
+    noise = {str(point.noise_axis) for point in points}
     along = noise.pop() if len(noise) == 1 and noise <= set(shared) else None
     if along and counts[along] > 1:
         return along

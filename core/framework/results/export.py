@@ -43,6 +43,7 @@ def _csv(points: Sequence[Point]) -> str:
             }
         )
     counts = ["n", "k", "method", "prior", "seed", "shots", "errors", "abandoned", "seconds", "stopped_by"]
+    counts += ["discards"] * any(point.discards for point in points)
     named = dict.fromkeys(name for row in settings for name in row)
     header = [name for kind in ("code", "channel", "decoder") for name in named if name.split(".")[0] == kind]
     header += [*counts, *dict.fromkeys(name for row in figures for name in row if name not in counts)]
@@ -74,7 +75,7 @@ def _sinter(points: Sequence[Point]) -> str:
         values = [
             point.shots,
             point.errors,
-            0,
+            point.discards,
             point.seconds,
             point.decoder.spec,
             # sinter refuses rows that have one id but differ in their decoder or metadata.

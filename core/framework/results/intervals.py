@@ -12,6 +12,8 @@ _TAIL = 0.025
 
 def interval(statistic: Statistic, shots: int, total: float, squares: float) -> Interval:
     """The figure for `shots` independent scores, given their sum and the sum of their squares."""
+    if not shots:  # all were discarded
+        return Interval(0.0, -math.inf, math.inf) if statistic.kind == "mean" else Interval(0.0, 0.0, 1.0)
     if statistic.kind == "mean":
         return _mean(shots, total, squares)
     return rescaled(statistic, _rate(shots, total, squares))

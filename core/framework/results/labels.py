@@ -1,7 +1,10 @@
 """Parts in a paper's words, for legends and titles."""
 
 from collections.abc import Sequence
+from pathlib import PurePath
 from typing import Any
+
+import attrs
 
 from ..registry.identity import PartInfo
 from ..registry.specs import format_value
@@ -12,6 +15,7 @@ _COUNTED = ("iterations", "retries", "legs", "rounds", "antennas", "qubits", "po
 
 def part_labels(infos: Sequence[PartInfo], along: str | None, *, is_code: bool) -> tuple[list[str], str]:
     """What tells each part from the others, and what they all share. `along` is a parameter on the axis."""
+    infos = [_by_description(one) for one in infos]
     by_size = is_code and along is not None  # the size then changes along a curve
     names = [" ".join(filter(None, [one.size * (not by_size), one.title or one.name])) for one in infos]
     settings = [{key: value for key, value in one.settings.items() if key != along} for one in infos]
@@ -40,6 +44,15 @@ def part_labels(infos: Sequence[PartInfo], along: str | None, *, is_code: bool) 
     if len(set(labels)) == 1:
         return [""] * len(labels), ", ".join([labels[0], *shared])
     return labels, ", ".join(shared)
+
+
+def _by_description(info: PartInfo) -> PartInfo:
+    """What a circuit's name or metadata says of it stands in for the file, of which only the folder is kept."""
+    if not info.described:
+        return info
+    params = {key: value for key, value in info.params.items() if key not in ("file", "source")}
+    folder = {"folder": str(PurePath(info.params["file"]).parent)} if info.params.get("file") else {}
+    return attrs.evolve(info, params=params, defaults={**info.defaults, **folder})
 
 
 def _in_words(key: str, value: Any) -> str:

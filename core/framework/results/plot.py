@@ -85,7 +85,8 @@ def _renamed(curves: Sequence[Curve], labels: Sequence[str] | Mapping[str, str])
 def _set_scales(axes: "Axes", curves: Sequence[Curve], metric: str, axis: str, numeric: bool) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    name = axis.removeprefix("channel.")
+    is_noise = axis == curves[0].points[0].noise_axis
+    name = axis.partition(".")[2] if is_noise else axis.removeprefix("channel.")
     axes.set_xlabel(_DECIBELS.get(name, literal(name.replace(".", " "))))
     words = metric.replace("_", " ") + (" rate" if metric.endswith("_error") else "")
     axes.set_ylabel(literal(_METRIC_WORDS.get(metric, words)))

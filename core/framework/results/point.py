@@ -19,7 +19,8 @@ class Point:
     """The counts and figures for one code, channel and decoder.
 
     `errors` counts block errors, which include the `abandoned` shots. `seconds` is working time summed
-    over workers, without set-up. A point read from a store may pool several `seeds`.
+    over workers, without set-up. A point read from a store may pool several `seeds`. `shots` includes the
+    `discards` of post-selection, which `errors` and the metrics leave out.
 
     If `prior` is set, as by the stratified and exact methods, the decoder was set up for that channel, the counts are
     those of all strata, and only `metrics` holds rates.
@@ -42,11 +43,20 @@ class Point:
     failure: str | None = None
     prior: str | None = None
     warnings: Sequence[str] = ()
+    discards: int = 0
 
     @property
     def seed(self) -> int | None:
         """The seed, or None if several are pooled."""
         return self.seeds[0] if len(self.seeds) == 1 else None
+
+    @property
+    def noise_axis(self) -> str | None:
+        """What its curve runs along: the channel's noise parameter, or a `p` in a circuit's name or metadata."""
+        if self.noise_parameter:
+            return f"channel.{self.noise_parameter}"
+        stated = (name for name in ("p", "noise", "error_rate") if name in self.code.described)
+        return next((f"code.{name}" for name in stated if isinstance(self.code.params[name], int | float)), None)
 
     @property
     def unsupported(self) -> list[str]:
@@ -66,6 +76,7 @@ class Point:
             "shots": self.shots,
             "errors": self.errors,
             "abandoned": self.abandoned,
+            "discards": self.discards,
             "seconds": self.seconds,
             "stopped_by": self.stopped_by,
             "metrics": {
@@ -89,6 +100,7 @@ def make_point(
         shots=totals.shots,
         errors=totals.errors,
         abandoned=totals.abandoned,
+        discards=totals.discards,
         seconds=totals.seconds,
         stopped_by=stopped_by,
         failure=failure,

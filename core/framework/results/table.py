@@ -65,6 +65,8 @@ def _layout(points: Sequence[Point]) -> tuple[str, list[list[str]], list[str]]:
     columns["errors"] = [f"{point.errors:,}" for point in points]
     if any(point.abandoned for point in points):
         columns["abandoned"] = [f"{point.abandoned:,}" for point in points]
+    if any(point.discards for point in points):
+        columns["discards"] = [f"{point.discards:,}" for point in points]
     for name in dict.fromkeys(name for point in points for name in point.metrics):
         columns[f"{name} [95% interval]"] = [
             _figure(point.metrics.get(name)) + " ?" * (name in point.unsupported) for point in points
@@ -85,7 +87,8 @@ def _specs(points: Sequence[Point], kind: str) -> list[str]:
     for point in points:
         info = getattr(point, kind)
         along = point.noise_parameter if kind == "channel" else None
-        spec = format_spec(info.name, {key: value for key, value in info.params.items() if key != along})
+        shown = {key: value for key, value in info.params.items() if key not in (along, *info.described)}
+        spec = format_spec(info.name, shown)
         labelled.append((spec, str(info.settings.get(along)), info.digest))
     digests: dict[tuple[str, str], set[str]] = {}
     for spec, noise, digest in labelled:

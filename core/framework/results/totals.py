@@ -64,7 +64,10 @@ class Setting:
 
 @attrs.frozen(kw_only=True)
 class Tally:
-    """One metric's sums: for each figure that it reports, the sum of scores and of their squares."""
+    """One metric's sums: for each figure that it reports, the sum of scores and of their squares.
+
+    `shots` leaves out those that were discarded.
+    """
 
     statistic: Statistic
     shots: int
@@ -97,3 +100,8 @@ class Totals:
     abandoned: int = 0
     seconds: float = 0.0
     tallies: Mapping[str, Tally] = attrs.field(factory=dict)
+
+    @property
+    def discards(self) -> int:
+        """The shots that post-selection rejected, which are those that the tallies lack."""
+        return self.shots - max((tally.shots for tally in self.tallies.values()), default=self.shots)

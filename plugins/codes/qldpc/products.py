@@ -2,7 +2,9 @@
 
 import itertools
 
-from framework import InputError, param, plugin
+import numpy as np
+
+from framework import Array, InputError, param, plugin
 from framework.algebra import BinaryMatrix, regular_matrix
 from framework.families.stabilizer import StabilizerCode, Stabilizers, check_qubit_count
 from framework.formats import MatrixSource, load_matrix
@@ -46,6 +48,17 @@ class Toric(StabilizerCode):
         ring = circulant(self.d, [0, 1])
         return _product(ring, ring)
 
+    def measurement_schedule(self) -> Array:
+        """North, west, east, south. On this lattice no order shortens a logical operator."""
+        d, (rows, columns) = self.d, np.divmod(np.arange(self.d**2), self.d)
+
+        def at(half: int, down: int, right: int) -> Array:
+            return np.asarray(half * d * d + (rows + down) % d * d + (columns + right) % d)
+
+        x_checks = [at(0, 0, 0), at(1, 0, -1), at(1, 0, 0), at(0, 1, 0)]
+        z_checks = [at(1, -1, 0), at(0, 0, 0), at(0, 0, 1), at(1, 0, 0)]
+        return np.hstack([x_checks, z_checks]).T
+
     def known_distance(self) -> int:
         return self.d
 
@@ -56,7 +69,8 @@ class Surface(StabilizerCode):
 
     d: int = param(5, help="the distance", low=2, high=223)
 
-    def build(self) -> Stabilizers:
+    def _corners(self) -> tuple[list[list[int]], list[list[int]]]:
+        """Of the X faces and of the Z faces, row by row, with -1 beyond the edge."""
         d = self.d
         faces: tuple[list[list[int]], list[list[int]]] = [], []
         for top, left in itertools.product(range(-1, d), repeat=2):
@@ -64,8 +78,17 @@ class Surface(StabilizerCode):
             # X faces hang over the top and bottom edges, and Z faces over the left and right.
             if 0 <= (top if is_z else left) < d - 1:
                 corners = itertools.product((top, top + 1), (left, left + 1))
-                faces[is_z].append([d * row + column for row, column in corners if 0 <= row < d and 0 <= column < d])
-        return Stabilizers.from_css(*(BinaryMatrix.from_supports(kind, d * d) for kind in faces))
+                faces[is_z].append([d * y + x if 0 <= y < d and 0 <= x < d else -1 for y, x in corners])
+        return faces
+
+    def build(self) -> Stabilizers:
+        halves = ([[qubit for qubit in face if qubit >= 0] for face in kind] for kind in self._corners())
+        return Stabilizers.from_css(*(BinaryMatrix.from_supports(half, self.d**2) for half in halves))
+
+    def measurement_schedule(self) -> Array:
+        """A fault halfway spreads to a face's last two qubits. They lie across the logical operator, not along it."""
+        x_faces, z_faces = map(np.array, self._corners())
+        return np.vstack([x_faces, z_faces[:, [0, 2, 1, 3]]])
 
     def known_distance(self) -> int:
         return self.d

@@ -21,7 +21,7 @@ class Bp(Decoder):
 
     title = "BP"
     needs = frozenset({"error-model"})
-    offers = frozenset({"iterations"})
+    offers = frozenset({"heralds", "iterations"})
     revision = 2
     method: Literal["sum-product", "min-sum"] = param("sum-product", help="the rule at a check")
     scale: float = param(0.8, help="the factor on min-sum's messages", low=0.01, high=1)
@@ -29,7 +29,7 @@ class Bp(Decoder):
     iterations: int = param(100, help="give up after this many", low=1, high=10**6)
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
-        return self.on_model(code.error_model(channel))
+        return self.on_model(code.error_model(channel).conditioned())
 
     def on_model(self, model: ErrorModel) -> SyndromeDecoder:
         return _Propagator(model, [self._block(model, block) for block in model.blocks])
@@ -73,7 +73,7 @@ class RelayBp(Decoder):
 
     title = "Relay-BP"
     needs = frozenset({"error-model"})
-    offers = frozenset({"iterations"})
+    offers = frozenset({"heralds", "iterations"})
     revision = 2
     iterations: int = param(80, help="of the first leg", low=1, high=10**6)
     memory: float = param(0.125, help="every bit's memory strength in the first leg", low=-1, high=1)
@@ -94,7 +94,7 @@ class RelayBp(Decoder):
             raise InputError(f"legs times bits is above the limit of {_MOST_STRENGTHS:,}; use fewer legs")
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
-        model, rng, blocks = code.error_model(channel), np.random.default_rng(self.seed), []
+        model, rng, blocks = code.error_model(channel).conditioned(), np.random.default_rng(self.seed), []
         for block in model.blocks:
             memory = rng.random((self.legs + 1, block.matrix.shape[1]), np.float32)
             memory = self.memory_low + (self.memory_high - self.memory_low) * memory

@@ -13,7 +13,7 @@ from ...results.totals import Setting
 from .chunks import Chunks
 
 # The leading columns of a report's table. Two more follow for each figure: its sum, and its sum of squares.
-SHOTS, ERRORS, ABANDONED, SECONDS, FIGURES = range(5)
+SHOTS, ERRORS, ABANDONED, SECONDS, DISCARDS, FIGURES = range(6)
 
 
 @attrs.frozen(kw_only=True, eq=False)

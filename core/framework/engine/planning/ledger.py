@@ -10,7 +10,7 @@ from ...protocols import Array
 from ...results.point import Point, make_point
 from ...results.store import UNFINISHED, Checkpoint
 from ...results.totals import Tally, Totals
-from .jobs import ABANDONED, ERRORS, FIGURES, SECONDS, SHOTS, Job, Report, Task
+from .jobs import ABANDONED, DISCARDS, ERRORS, FIGURES, SECONDS, SHOTS, Job, Report, Task
 from .stopping import StopRule
 
 _TASK_SECONDS = 0.25
@@ -106,7 +106,7 @@ class Ledger:
 
     def _as_row(self, report: Report) -> list[float]:
         totals = self.totals
-        row: list[float] = [totals.shots, totals.errors, totals.abandoned, totals.seconds]
+        row: list[float] = [totals.shots, totals.errors, totals.abandoned, totals.seconds, totals.discards]
         for position, name in report.figures:
             row += totals.tallies[self.job.metrics[position].info.digest].sums[name] if totals.shots else (0, 0)
         return row
@@ -128,7 +128,7 @@ class Ledger:
             abandoned=int(row[ABANDONED]),
             seconds=row[SECONDS],
             tallies={
-                metric.info.digest: Tally(statistic=statistic, shots=shots, sums=found)
+                metric.info.digest: Tally(statistic=statistic, shots=shots - int(row[DISCARDS]), sums=found)
                 for metric, statistic, found in zip(job.metrics, job.statistics, sums, strict=True)
             },
         )

@@ -80,6 +80,7 @@ class Planner:
 
     def _axes(self, kind: str, found: Recipe, beside: Sequence[Built]) -> dict[str, Sequence[Any]]:
         axes = {name: values for (of, name), values in self.sweeps.items() if of == kind and name in found.parameters}
+        axes = {**found.patterns(), **axes}
         if kind == "channel":
             axes |= found.defaults_from(beside[0].part.default_sweep(), axes)
         along = (getattr(found.cls, "noise_parameter", None), *found.cls.alternatives)

@@ -12,9 +12,11 @@ from ...algebra import BinaryMatrix, Bits, LinearMap, independent_rows
 from ...errors import InputError
 from ...protocols import Array, Code, CompiledDecoder, Estimate
 from ...protocols.batches import Answer, Received, Seen, Sent, Truth
+from ._heralds import Heralds, joined
 from .mechanisms import Mechanisms
 
 CERTAIN = 1e6  # the LLR of what cannot be otherwise
+_LLRS_PER_CALL = 2**23
 
 
 class LogicalFlips(Bits):
@@ -72,6 +74,7 @@ class ErrorModel:
     blocks: Sequence[CheckBlock]
     probabilities: Array
     observables: Bits | None = None
+    _heralds: Heralds | None = None
 
     @property
     def llrs(self) -> Array:
@@ -104,7 +107,16 @@ class ErrorModel:
 
     def decode(self, seen: Any, decoder: "SyndromeDecoder") -> Estimate:
         """Turn what a decoder is shown into syndromes, and its guess at e into the answer that the code judges."""
-        return decoder.correct(Bits.of(seen, self.check_matrix.shape[0]), None)
+        (checks, bits), heralds = self.check_matrix.shape, self._heralds
+        if heralds is None:
+            return decoder.correct(Bits.of(seen, checks), None)
+        seen, step, plain = Bits.of(seen, len(heralds.is_herald)), max(_LLRS_PER_CALL // max(bits, 1), 1), self.llrs
+        parts = (seen.take(slice(start, start + step)) for start in range(0, max(len(seen), 1), step))
+        return joined([decoder.correct(heralds.syndromes(part, checks), heralds.llrs(part, plain)) for part in parts])
+
+    def conditioned(self) -> "ErrorModel":
+        """The model for a decoder that takes each shot's own LLRs. In it, heralds change those and are no checks."""
+        return self
 
     def as_graph(self) -> "ErrorModel":
         """The model that matching should use: one with errors split into edges, where the family knows how."""

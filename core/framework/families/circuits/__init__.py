@@ -1,7 +1,15 @@
 """Noisy circuits, sampled by stim and decoded from their detector error model."""
 
 from ...formats.stim_text import read_stim_file
-from .code import CircuitChannel, CircuitCode, DetectorModel
+from .code import CircuitChannel, CircuitCode
+from .experiment import CircuitExperiment, DetectorModel
 from .models import detector_error_model
 
-__all__ = ["CircuitChannel", "CircuitCode", "DetectorModel", "detector_error_model", "read_stim_file"]
+__all__ = [
+    "CircuitChannel",
+    "CircuitCode",
+    "CircuitExperiment",
+    "DetectorModel",
+    "detector_error_model",
+    "read_stim_file",
+]

@@ -10,12 +10,12 @@ import numpy as np
 
 from ...algebra import Bits
 from ...errors import InputError, PluginError
-from ...formats.stim_text import parse_stim, stim_cause
-from ...parameters import param, plugin
+from ...formats.stim_text import stim_cause
 from ...protocols import Array, Channel, Code, Estimate, Layout, Observation, Outcome
 from .models import CircuitModel, check_size
 
 _CIRCUITS_KEPT = 4
+_Events = tuple[Any, ...]  # detection events, observable flips, and after post-selection the shots that it rejects
 
 
 @attrs.frozen(eq=False)
@@ -24,7 +24,7 @@ class _Shots:
     count: int
 
 
-class CircuitChannel(Channel[_Shots, tuple[Bits, Bits], "CircuitCode"]):
+class CircuitChannel(Channel[_Shots, _Events, "CircuitCode"]):
     """Noise in a circuit.
 
     It runs the code's `noisy_circuit` for these settings.
@@ -33,13 +33,17 @@ class CircuitChannel(Channel[_Shots, tuple[Bits, Bits], "CircuitCode"]):
     def check(self, code: "CircuitCode") -> None:
         code.error_model(self)
 
+    def circuit_for(self, code: "CircuitCode") -> Any:
+        """What stim samples: a `stim.Circuit` or a `stim.DetectorErrorModel`."""
+        return code.noisy_circuit(self)
+
     def random_stream(self) -> str:
         import stim
 
         build: str = stim.Circuit.__module__.rpartition("_")[2]  # its streams also depend on the width of its vectors
         return f"stim {stim.__version__}" + f"/{build}" * (build != "sse2")
 
-    def apply(self, sent: _Shots, rng: np.random.Generator) -> tuple[Bits, Bits]:
+    def apply(self, sent: _Shots, rng: np.random.Generator) -> _Events:
         source, seed = sent.code.error_model(self).source, int(rng.integers(2**63))
         if hasattr(source, "compile_detector_sampler"):
             packed = source.compile_detector_sampler(seed=seed).sample(
@@ -47,10 +51,11 @@ class CircuitChannel(Channel[_Shots, tuple[Bits, Bits], "CircuitCode"]):
             )
         else:
             packed = source.compile_sampler(seed=seed).sample(sent.count, bit_packed=True)
-        return Bits.from_bytes(packed[0], source.num_detectors), Bits.from_bytes(packed[1], source.num_observables)
+        events = Bits.from_bytes(packed[0], source.num_detectors)
+        return sent.code._screened(self, events, Bits.from_bytes(packed[1], source.num_observables))
 
 
-class CircuitCode(Code[_Shots, tuple[Bits, Bits], Bits, Bits, Bits]):
+class CircuitCode(Code[_Shots, _Events, Bits, Bits, Bits]):
     """A memory experiment, sampled by stim.
 
     A subclass implements `noisy_circuit`. `n` counts qubits, or a bare model's detectors, and `k` observables.
@@ -94,16 +99,29 @@ class CircuitCode(Code[_Shots, tuple[Bits, Bits], Bits, Bits, Bits]):
             if len(self._models) >= _CIRCUITS_KEPT:
                 self._models.clear()
             try:
-                self._models[channel] = CircuitModel.of(self.noisy_circuit(channel))
+                self._models[channel] = self._model_under(channel)
             except (ValueError, IndexError) as error:
                 raise InputError(stim_cause(error)) from None
         return self._models[channel]
 
+    def _source_under(self, channel: Any) -> Any:
+        return channel.circuit_for(self) if isinstance(channel, CircuitChannel) else self.noisy_circuit(channel)
+
+    def _model_under(self, channel: Any) -> CircuitModel:
+        return CircuitModel.of(self._source_under(channel))
+
+    def _screened(self, channel: Any, events: Bits, flips: Bits) -> _Events:
+        return events, flips
+
+    def noiseless_circuit(self, *, z_basis_only: bool) -> Any:
+        """The circuit for a noise model. With `z_basis_only`, the model can reset and measure in no other basis."""
+        return self._plain
+
     def emit(self, shots: int, rng: np.random.Generator) -> _Shots:
         return _Shots(self, shots)
 
-    def observe(self, sent: _Shots, received: tuple[Bits, Bits]) -> Observation[Bits, Bits]:
-        return Observation(seen=received[0], truth=received[1])
+    def observe(self, sent: _Shots, received: _Events) -> Observation[Bits, Bits]:
+        return Observation(seen=received[0], truth=received[1], discarded=received[2] if received[2:] else None)
 
     def judge(self, truth: Bits, estimate: Estimate) -> Outcome:
         try:
@@ -123,17 +141,3 @@ class CircuitCode(Code[_Shots, tuple[Bits, Bits], Bits, Bits, Bits]):
 
     def circuit(self) -> str:
         return str(self._plain)
-
-
-@plugin
-class DetectorModel(CircuitCode):
-    """A detector error model, given as its text."""
-
-    offers = CircuitCode.offers | {"own-noise"}
-    default_channel = "as-written"
-    text: str = param(help="stim's text")
-
-    def noisy_circuit(self, channel: Any) -> Any:
-        import stim
-
-        return parse_stim(self.text, [stim.DetectorErrorModel], "the model")

@@ -1,6 +1,7 @@
 """Between stim's detector error models and `Mechanisms`."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -70,7 +71,7 @@ def _stretches(text: str) -> tuple[list[int], Array, Array]:
     return lengths, stretches, shifts
 
 
-def model_text(mechanisms: Mechanisms) -> str:
+def model_text(mechanisms: Mechanisms, places: Sequence[Sequence[float]] = ()) -> str:
     """As stim writes a model, with the likeliest first: of two edges with the same ends, PyMatching keeps the first."""
     detectors, pieces = mechanisms.detectors, mechanisms.pieces
     names = [
@@ -85,6 +86,7 @@ def model_text(mechanisms: Mechanisms) -> str:
     lines = [
         f"error({chances[index]}) {' ^ '.join(parts[index])}" for index in order if chances[index] and parts[index]
     ]
-    lines += [f"detector D{detectors - 1}"] * bool(detectors)
+    lines += [f"detector({', '.join(map(str, place))}) D{index}" for index, place in enumerate(places) if place]
+    lines += [f"detector D{detectors - 1}"] * bool(detectors and not (places and places[-1]))
     lines += [f"logical_observable {names[-1]}"] if len(names) > detectors else []
     return "\n".join(lines) + "\n"

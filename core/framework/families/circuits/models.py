@@ -11,6 +11,7 @@ from ...errors import InputError
 from ...protocols import Array, Estimate
 from ..checks import CheckBlock, ErrorModel, LogicalFlips, Mechanisms, SyndromeDecoder
 from ..checks._loops import Looped
+from ._heralded import conditioned, find_heralds, without
 from .dem import looped_of, model_text
 
 MAX_DETECTORS = 1_000_000
@@ -41,26 +42,47 @@ class CircuitModel(ErrorModel):
     """A bit for each distinct effect of an error. `source` is the circuit or model that stim samples."""
 
     source: Any
+    assumed: Any = None  # the `stim.DetectorErrorModel` that decoders get, if it is not the source's own
 
     @classmethod
-    def of(cls, source: Any) -> "CircuitModel":
+    def of(cls, source: Any, assumed: Any = None) -> "CircuitModel":
         """The model of a `stim.Circuit` or a `stim.DetectorErrorModel`."""
-        errors = _model_of(source, split=False)
-        return _Deferred(source=source, _merge=partial(_merged, errors))
+        errors = _model_of(source, split=False) if assumed is None else assumed
+        return _Deferred(source=source, assumed=assumed, _merge=partial(_merged, errors))
+
+    def _looped(self, *, split: bool) -> Looped:
+        return looped_of(_model_of(self.source, split=split) if self.assumed is None else self.assumed)
 
     @cached_property
     def _split(self) -> Looped:
-        return looped_of(_model_of(self.source, split=True)).with_whole_edges()
+        return self._looped(split=True).with_whole_edges()
 
     @cached_property
     def mechanisms(self) -> Mechanisms:
         return self._split.unrolled()
 
     @cached_property
+    def _is_herald(self) -> Array:
+        return find_heralds(self.source)
+
+    def _with_heralds(self, *, split: bool) -> "CircuitModel":
+        effects, chances, heralds = conditioned(self._looped(split=split).unrolled(), self._is_herald, split=split)
+        merge = partial(tuple, (effects, chances))
+        return _Deferred(source=self.source, assumed=self.assumed, _merge=merge, heralds=heralds)
+
+    @cached_property
     def _graph(self) -> "CircuitModel":
-        return _Deferred(source=self.source, _merge=partial(self._split.merged, split=True))
+        if self._is_herald.any():
+            return self._with_heralds(split=True)
+        return _Deferred(source=self.source, assumed=self.assumed, _merge=partial(self._split.merged, split=True))
+
+    def conditioned(self) -> ErrorModel:
+        return self._with_heralds(split=False) if self._heralds is None and self._is_herald.any() else self
 
     def suspect_faults(self) -> BinaryMatrix:
+        if self._is_herald.any():
+            bare = without(self._looped(split=True).unrolled(), self._is_herald).with_whole_edges()
+            return bare.effects.take_rows(bare.badly_split())
         return BinaryMatrix.zeros(0, 0) if self._split.is_well_split() else super().suspect_faults()
 
     @cached_property
@@ -84,7 +106,7 @@ class _Deferred(CircuitModel):
     _merge: Callable[[], tuple[BinaryMatrix, Array]]
 
     def __init__(self, **known: Any) -> None:
-        vars(self).update(known)
+        vars(self).update(known, _heralds=known.get("heralds"))
 
     @cached_property
     def _arrays(self) -> tuple[BinaryMatrix, Bits, Array]:
@@ -125,8 +147,5 @@ def detector_error_model(model: ErrorModel) -> Any:
     """As stim has it, with errors that are no edges split into edges where they can be."""
     import stim
 
-    text = model_text(model.mechanisms.with_whole_edges())
-    if isinstance(model, CircuitModel):
-        places = model.source.get_detector_coordinates().items()
-        text += "".join(f"detector({', '.join(map(str, place))}) D{index}\n" for index, place in places if place)
-    return stim.DetectorErrorModel(text)
+    places = model.source.get_detector_coordinates().values() if isinstance(model, CircuitModel) else ()
+    return stim.DetectorErrorModel(model_text(model.mechanisms.with_whole_edges(), list(places)))

@@ -41,6 +41,10 @@ class StabilizerCode(CheckCode[PauliFrames, PauliErrors, Bits, Bits, Bits]):
         """The distance, where the construction gives it."""
         return None
 
+    def measurement_schedule(self) -> Array | None:
+        """Where the construction has one: (generators, steps), the qubit that each one's ancilla meets, or -1."""
+        return None
+
     @cached_property
     def stabilizers(self) -> Stabilizers:
         """What `build` returned."""
@@ -89,7 +93,8 @@ class StabilizerCode(CheckCode[PauliFrames, PauliErrors, Bits, Bits, Bits]):
     def error_model(self, channel: Any) -> ErrorModel:
         if not hasattr(channel, "priors"):
             raise InputError("the decoder needs each qubit's error probabilities, which only a Pauli channel gives")
-        return PauliModel.of(self.check_matrix, self.blocks, self._observables, channel.priors(self.n))
+        model = PauliModel.of(self.check_matrix, self.blocks, self._observables, channel.priors(self.n))
+        return model.with_erasures() if _erases(channel) else model
 
     @cached_property
     def _observables(self) -> Bits:
@@ -107,7 +112,10 @@ class StabilizerCode(CheckCode[PauliFrames, PauliErrors, Bits, Bits, Bits]):
         return PauliFrames(shots, self.n)
 
     def observe(self, sent: PauliFrames, received: PauliErrors) -> Observation[Bits, Bits]:
-        return Observation(seen=self.syndromes_of(received.errors), truth=received.errors, weights=received.weights)
+        seen = self.syndromes_of(received.errors)
+        if received.erased is not None:
+            seen = seen.shifted(0, seen.width + self.n) ^ received.erased.shifted(seen.width, seen.width + self.n)
+        return Observation(seen=seen, truth=received.errors, weights=received.weights)
 
     def judge(self, truth: Bits, estimate: Estimate) -> PauliOutcome:
         logical = isinstance(estimate.value, LogicalFlips)
@@ -133,14 +141,14 @@ class StabilizerCode(CheckCode[PauliFrames, PauliErrors, Bits, Bits, Bits]):
         return True
 
     def data_layout(self, channel: Channel) -> Layout:
-        return Layout(kind="bits", width=self.check_matrix.shape[0])
+        return Layout(kind="bits", width=self.check_matrix.shape[0] + self.n * _erases(channel))
 
     def report(self, seen: Any, estimate: Estimate, logical: bool) -> tuple[Array, Array]:
         values, failed = super().report(seen, estimate, logical)
         if isinstance(estimate.value, LogicalFlips):
             return values, failed
         correction = Bits.of(values, 2 * self.n)
-        failed = failed | (self.syndromes_of(correction) ^ Bits.of(seen)).any()
+        failed = failed | (self.syndromes_of(correction) ^ Bits.of(seen).shifted(0, self.check_matrix.shape[0])).any()
         return np.asarray(self.logical_flips_of(correction)) if logical else values, failed
 
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
@@ -192,3 +200,7 @@ class StabilizerCode(CheckCode[PauliFrames, PauliErrors, Bits, Bits, Bits]):
         from .verification import verify_encoder
 
         return verify_encoder(self, circuit)
+
+
+def _erases(channel: Any) -> bool:
+    return "erasures" in getattr(channel, "offers", ())

@@ -9,6 +9,7 @@ import numpy as np
 from ...algebra import BinaryMatrix, Bits
 from ...protocols import Array
 from ..checks import CheckBlock, ErrorModel, Mechanisms
+from ..checks._heralds import Heralds
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
@@ -24,6 +25,13 @@ class PauliModel(ErrorModel):
         return cls(
             check_matrix=checks, blocks=blocks, probabilities=chances, observables=observables, letters=priors[:, 1:]
         )
+
+    def with_erasures(self) -> "PauliModel":
+        """The decoder sees a herald for each qubit after the syndrome. It makes both that qubit's bits coin tosses."""
+        checks, bits = self.check_matrix.shape
+        is_herald, qubits = np.arange(checks + bits // 2) >= checks, np.arange(bits) % (bits // 2)
+        heralds = Heralds.of(is_herald, checks + qubits, np.arange(bits), np.full(bits, 0.5), bits)
+        return attrs.evolve(self, heralds=heralds)
 
     @cached_property
     def mechanisms(self) -> Mechanisms:

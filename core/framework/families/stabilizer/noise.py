@@ -25,10 +25,14 @@ class PauliFrames:
 
 @attrs.frozen(eq=False)
 class PauliErrors:
-    """Errors as rows (x|z). `weights` is the number of shots that each row stands for, or None for one each."""
+    """Errors as rows (x|z). `weights` is the number of shots that each row stands for, or None for one each.
+
+    `erased` has a bit for each qubit, if the channel tells the decoder which ones it has erased.
+    """
 
     errors: Bits
     weights: Array | None = None
+    erased: Bits | None = None
 
 
 @attrs.frozen(eq=False)

@@ -1,40 +1,23 @@
 """Memory experiments with noisy measurements or noisy gates."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
-from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
 from framework import InputError, make_code, param, plugin
 from framework.algebra import BinaryMatrix
-from framework.families.circuits import CircuitCode, read_stim_file
+from framework.families.circuits import CircuitCode, CircuitExperiment
 from framework.families.stabilizer import StabilizerCode
 
-
-@plugin
-class Circuit(CircuitCode):
-    """The user's own noisy stim circuit, or a detector error model."""
-
-    offers = CircuitCode.offers | {"own-noise", "rounds"}
-    default_channel = "as-written"
-    file: Path = param(help="a .stim or .dem file")
-    rounds: int | None = param(None, help="for the error rate per round", low=1)
-
-    @cached_property
-    def _source(self) -> Any:
-        return read_stim_file(self.file)
-
-    def noisy_circuit(self, channel: Any) -> Any:
-        return self._source
+from .z_basis import in_z_basis
 
 
 @plugin
-class SurfaceMemory(CircuitCode):
+class SurfaceMemory(CircuitExperiment):
     """stim's memory experiment on the rotated surface code."""
 
-    offers = CircuitCode.offers | {"gates", "measurements", "rounds"}
+    offers = CircuitCode.offers | {"gates", "layers", "measurements", "rounds"}
     default_channel = "circuit-noise"
     d: int = param(5, help="the distance", low=2, high=99)
     rounds: int | None = param(None, help="of measurement; by default d", low=1, high=10**6)
@@ -52,12 +35,15 @@ class SurfaceMemory(CircuitCode):
             f"surface_code:rotated_memory_{self.basis}", distance=self.d, rounds=self.round_count, **rates
         )
 
+    def noiseless_circuit(self, *, z_basis_only: bool) -> Any:
+        return in_z_basis(self.noisy_circuit(None)) if z_basis_only else self.noisy_circuit(None)
+
     def facts(self) -> dict[str, Any]:
         return super().facts() | {"d": self.d}
 
 
 @plugin
-class Memory(CircuitCode):
+class Memory(CircuitExperiment):
     """Rounds of noisy measurement of any stabilizer code's generators, then a perfect one. All logical errors count."""
 
     offers = CircuitCode.offers | {"measurements", "rounds"}

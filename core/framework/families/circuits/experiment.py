@@ -1,0 +1,106 @@
+"""What every built-in circuit code offers: one basis alone, and post-selection."""
+
+import re
+from functools import cached_property, partial
+from typing import Any, ClassVar, Literal
+
+import attrs
+import numpy as np
+
+from ...algebra import Bits
+from ...errors import InputError
+from ...formats.stim_text import parse_stim
+from ...parameters import param, plugin
+from ...protocols import Array, Channel, Layout
+from ._basis import basis_detectors, with_detectors
+from .code import CircuitCode
+from .models import CircuitModel
+
+
+@attrs.frozen(eq=False)
+class _Selection:
+    kept: Array  # of the whole circuit's detectors
+    rejecting: Bits  # of the kept ones
+
+
+@plugin
+class CircuitExperiment(CircuitCode):
+    """A circuit code with the parameters `detectors` and `postselect`.
+
+    Attributes:
+        omits_other_basis: Set it if `noisy_circuit` itself heeds `detectors=basis`, which spares a search.
+    """
+
+    omits_other_basis: ClassVar[bool] = False
+    detectors: Literal["all", "basis"] = param(default="all", help="or the observables' basis alone", added=True)
+    postselect: tuple[str, ...] | None = param(
+        default=None,
+        help="discard a shot if one of these detectors fires; `marked` is all whose fourth coordinate is not 0",
+        added=True,
+    )
+
+    def assumed_model(self) -> Any:
+        """The `stim.DetectorErrorModel` that decoders get, if it is not to be derived from the circuit."""
+        return None
+
+    def postselected(self) -> list[int]:
+        """The detectors that reject a shot."""
+        found, count = [], self._plain.num_detectors
+        for word in self.postselect or ():
+            if word == "marked":
+                places = self._plain.get_detector_coordinates().items()
+                if not (marked := [index for index, place in places if any(place[3:4])]):
+                    raise InputError("postselect=marked, but no detector has a fourth coordinate other than 0")
+                found += marked
+            elif re.fullmatch(r"D?\d+", word) and int(word.lstrip("D")) < count:
+                found.append(int(word.lstrip("D")))
+            else:
+                raise InputError(f"postselect takes `marked` or detectors from D0 to D{count - 1}, not {word}")
+        return found
+
+    def check(self) -> None:
+        super().check()
+        self.postselected()
+
+    @cached_property
+    def _selections(self) -> dict[Any, _Selection]:
+        return {}
+
+    def _model_under(self, channel: Any) -> CircuitModel:
+        source, kept = self._source_under(channel), np.ones(self._plain.num_detectors, bool)
+        assumed = self.assumed_model() if source is self._plain else None
+        model, rejecting = CircuitModel.of(source, assumed), np.zeros_like(kept)
+        rejecting[self.postselected()] = True
+        if self.detectors == "basis" and not self.omits_other_basis:
+            kept = basis_detectors(model) | rejecting
+        if not kept.all():
+            model = CircuitModel.of(*(with_detectors(one, kept) for one in (source, assumed) if one is not None))
+        self._selections[channel] = _Selection(np.flatnonzero(kept), Bits.of(rejecting[kept][None]))
+        return model
+
+    def _screened(self, channel: Any, events: Bits, flips: Bits) -> tuple[Any, ...]:
+        rejecting = self._selections[channel].rejecting
+        if not rejecting.any()[0]:
+            return events, flips
+        rejected = Bits(events.words & rejecting.words, events.width).any()
+        return Bits(events.words * ~rejected[:, None], events.width), flips, rejected  # blank, so cheap to decode
+
+    def data_layout(self, channel: Channel) -> Layout:
+        """A file holds all the circuit's detectors, whichever the decoder gets."""
+        layout = super().data_layout(channel)
+        self.error_model(channel)
+        return attrs.evolve(layout, read=partial(np.take, indices=self._selections[channel].kept, axis=1))
+
+
+@plugin
+class DetectorModel(CircuitExperiment):
+    """A detector error model, given as its text."""
+
+    offers = CircuitCode.offers | {"own-noise"}
+    default_channel = "as-written"
+    text: str = param(help="stim's text")
+
+    def noisy_circuit(self, channel: Any) -> Any:
+        import stim
+
+        return parse_stim(self.text, [stim.DetectorErrorModel], "the model")

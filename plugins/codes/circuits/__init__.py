@@ -1,0 +1,1 @@
+"""Memory experiments, and users' own circuits."""

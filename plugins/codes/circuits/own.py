@@ -1,0 +1,109 @@
+"""The user's own circuits: files, stim's objects and sinter's tasks."""
+
+import hashlib
+import json
+import math
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from framework import InputError, param, plugin
+from framework.families.circuits import CircuitCode, CircuitExperiment, read_stim_file
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class _Given:
+    """An object as text, which nobody can change during a run."""
+
+    parameter_words = "a stim.Circuit, a stim.DetectorErrorModel or a sinter.Task"
+
+    text: str
+    is_circuit: bool
+    assumed: str | None = None
+    metadata: Mapping[str, Any] = attrs.field(factory=dict)
+    postselected: tuple[int, ...] = ()
+
+    @classmethod
+    def from_parameter(cls, value: Any) -> "_Given":
+        if isinstance(value, _Given):
+            return value
+        if hasattr(value, "num_detectors"):
+            return cls(text=str(value), is_circuit=hasattr(value, "detector_error_model"))
+        if not hasattr(value, "json_metadata"):
+            raise TypeError
+        if value.postselected_observables_mask is not None and value.postselected_observables_mask.any():
+            raise InputError("a task may post-select detectors, but not observables; make those observables detectors")
+        circuit = read_stim_file(Path(value.circuit_path)) if value.circuit is None else value.circuit
+        mask = np.zeros(0, np.uint8) if value.postselection_mask is None else value.postselection_mask
+        metadata = value.json_metadata if isinstance(value.json_metadata, Mapping) else {"name": value.json_metadata}
+        return cls(
+            text=str(circuit),
+            is_circuit=True,
+            assumed=None if value.detector_error_model is None else str(value.detector_error_model),
+            metadata={str(key): entry for key, entry in metadata.items() if entry is not None},
+            postselected=tuple(np.flatnonzero(np.unpackbits(mask, bitorder="little")).tolist()),
+        )
+
+    def to_parameter(self) -> str:
+        content = json.dumps(attrs.asdict(self), sort_keys=True, default=str)
+        return f"stim-{hashlib.sha256(content.encode()).hexdigest()[:20]}"
+
+
+@plugin
+class Circuit(CircuitExperiment):
+    """The user's own stim circuit or detector error model. Pairs such as d=5,p=0.001 in its name become parameters."""
+
+    offers = CircuitCode.offers | {"layers", "own-noise", "rounds"}
+    default_channel = "as-written"
+    alternatives = ("file", "source")
+    file: Path | None = param(None, help="a .stim or .dem file, or a pattern such as circuits/*.stim")
+    rounds: int | None = param(None, help="for the error rate per round; by default r or rounds in the name", low=1)
+    source: _Given | None = param(None, help="in Python, the object itself", added=True)
+
+    @cached_property
+    def _source(self) -> Any:
+        import stim
+
+        if self.source is None:
+            return read_stim_file(Path(str(self.file)))
+        return (stim.Circuit if self.source.is_circuit else stim.DetectorErrorModel)(self.source.text)
+
+    def noisy_circuit(self, channel: Any) -> Any:
+        return self._source
+
+    def assumed_model(self) -> Any:
+        import stim
+
+        return stim.DetectorErrorModel(self.source.assumed) if self.source and self.source.assumed else None
+
+    def postselected(self) -> list[int]:
+        return [*super().postselected(), *(self.source.postselected if self.source else ())]
+
+    def described_by(self) -> Mapping[str, Any]:
+        return self.source.metadata if self.source else _pairs_in(Path(str(self.file)).name)
+
+    @property
+    def round_count(self) -> int | None:
+        stated = [self.rounds, *map(self.described_by().get, ("rounds", "r"))]
+        return next((count for count in stated if isinstance(count, int) and count > 0), None)
+
+
+def _pairs_in(name: str) -> dict[str, Any]:
+    """Pairs are parted by commas, as sinter's are, or else by underscores. Other text becomes `name`."""
+    stem = re.sub(r"(\.(stim|dem|txt|gz))+$", "", name, flags=re.IGNORECASE)
+    pieces = stem.split(",") if "," in stem else re.split(r"[_ ](?=[A-Za-z][A-Za-z0-9]*=)", stem)
+    pairs = [found for piece in pieces if (found := re.fullmatch(r"\s*([A-Za-z_][\w-]*)=(.+)", piece))]
+    rest = ",".join(piece for piece in pieces if "=" not in piece)
+    return ({"name": rest} if pairs and rest else {}) | {pair[1]: _value_of(pair[2]) for pair in pairs}
+
+
+def _value_of(text: str) -> int | float | str:
+    if re.fullmatch(r"-?\d{1,18}", text):
+        return int(text)
+    is_number = re.fullmatch(r"-?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text) and math.isfinite(float(text))
+    return float(text) if is_number else text
