@@ -1,4 +1,7 @@
-"""`python -m scripts.figures [STUDY...]` runs studies at their quick size, and redraws their figures in the manual."""
+"""`python -m scripts.figures [STUDY...]` runs studies at their full size, and redraws their figures in the manual.
+
+It takes about an hour on two cores, and resumes from the stores in build/studies.
+"""
 
 import io
 import sys
@@ -11,6 +14,7 @@ import framework
 from framework.registry.discovery import registry
 
 FOLDER = Path(__file__).parents[1] / "docs/figures"
+STORES = Path(__file__).parents[1] / "build/studies"
 HEADLINE = "gross-code"  # the README's figure
 
 
@@ -27,14 +31,15 @@ def headline():
 
 
 def main(names):
+    STORES.mkdir(parents=True, exist_ok=True)
     for name in names or [HEADLINE, *registry().names("study")]:
         if name == HEADLINE:
             save_small(headline(), name, 110)
             continue
         began = perf_counter()
-        found = framework.reproduce(name)
+        found = framework.reproduce(name, full=True, store=STORES / f"{name}.db")
         print(f"{name}, {perf_counter() - began:.0f} s\n{found}\n", flush=True)
-        save_small(found.figure, name, 66)
+        save_small(found.figure, name, 80)
 
 
 if __name__ == "__main__":

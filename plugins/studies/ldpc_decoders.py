@@ -16,7 +16,15 @@ from .selecting import figure
 
 _BICYCLE = "bicycle:deletion=last"
 _PERTURBATIONS = 160  # the thesis gives no limit, and its iteration counts imply about this one
-_WHY: dict[str, Explanation] = {}
+_PRIOR = (
+    "The cause is not confirmed. Five other draws of the code take as few. But the count hangs on the decoder's prior: "
+    "with half the true p, standard GF(4) decoding takes 4.7 and 2.7 iterations, where the thesis has 4.28 and 2.6."
+)
+_WHY = {
+    "Table 7.11: iterations, GF(4)": Explanation(_PRIOR, 3.3, 3.8),
+    "Table 7.11: iterations, feedback": Explanation(_PRIOR, 4.1, 4.6),
+    "Table 7.16: iterations at p=0.01075, GF(4)": Explanation(_PRIOR, 2.15, 2.4),
+}
 
 
 def _decoders(feedbacks: int) -> dict[str, str]:
@@ -29,6 +37,11 @@ def _decoders(feedbacks: int) -> dict[str, str]:
         "supernode": f"{plain},supernode=true",
         "supernode with feedback": f"{plain},supernode=true,retry=feedback,retries={feedbacks}",
     }
+
+
+def _renamed(curves: Mapping[str, list[Point]]) -> dict[str, list[Point]]:
+    """For a panel of iterations, where a shot of the binary decoder counts its slower half."""
+    return {name + ", the slower half" * (name == "binary"): points for name, points in curves.items()}
 
 
 def _compare(lab: Lab, claim: str, published: float, ours: Interval | None, **allowance: Any) -> None:
@@ -106,8 +119,7 @@ class BicycleDecoders(Study):
             lab.less(f"7.15: supernode takes fewer iterations than {slower}", work["supernode"], work[slower])
         lab.draw("Fig. 7.14: the [[800,400]] bicycle code", curves)
         lab.mark([*thresholds, *[0.016] * 6], [*[1e-4] * 6, *rates])
-        curves["binary, the slower half"] = curves.pop("binary")
-        lab.draw("Fig. 7.15: the [[800,400]] bicycle code", curves, metric="iterations")
+        lab.draw("Fig. 7.15: the [[800,400]] bicycle code", _renamed(curves), metric="iterations")
         lab.mark(0.016, means)
 
     def _steane(self, lab: Lab) -> None:
@@ -160,8 +172,7 @@ class AssistedDecoders(Study):
                 )
         lab.draw("Fig. 7.16: the assisted code of 816 qubits", curves)
         lab.mark(thresholds, 1e-4)
-        curves["binary, the slower half"] = curves.pop("binary")
-        lab.draw("Fig. 7.17: the assisted code of 816 qubits", curves, metric="iterations")
+        lab.draw("Fig. 7.17: the assisted code of 816 qubits", _renamed(curves), metric="iterations")
         lab.mark(thresholds, means)
 
 

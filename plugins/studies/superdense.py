@@ -14,7 +14,25 @@ _BIT_LIMITS, _SYMBOL_LIMIT = {2: 0.165, 3: 0.11}, 0.1875
 _SUBCODES = 17
 _BY_ITERATION = ["bit_error_by_iteration", "block_error_by_iteration"]
 _EXIT_AXES = {"xlabel": "inner a priori, outer extrinsic", "ylabel": "inner extrinsic, outer a priori"}
-_WHY: dict[str, Explanation] = {}
+_WHY = {
+    "3.11: area under the inner curve": Explanation(
+        "The printed area is the capacity for each coded bit, to four digits. A curve has exactly that area only if "
+        "its a-priori channel erases, and ours is measured with Gaussian priors.",
+        0.512,
+        0.518,
+    ),
+    "Table 3.6: p at BER 1e-4, IRCC-URC, 2SD (0.6 dB)": Explanation(
+        "The 17 subcodes are not printed, and ours are a little weaker on frames of this length.", 0.135, 0.1412
+    ),
+    "Table 3.6: p at BER 1e-4, turbo, 2SD (1.9 dB)": Explanation(
+        "The baseline's polynomials and puncturing are not printed, and ours do better.", 0.115, 0.126
+    ),
+    "Table 3.8: p at BER 1e-4, CC(2,1,3), I = 2 (5.7 dB)": Explanation(
+        "The gap is below the step of 0.0025 in which the thesis reads p, but our allowance has to be narrower.",
+        0.048,
+        0.0495,
+    ),
+}
 
 
 def _irregular(qubits: int = 2) -> str:
@@ -156,7 +174,7 @@ class Superdense(Study):
         charts = Charts(_irregular(qubits), f"superdense:qubits={qubits}", p=[threshold], symbols=symbols)
         charts.draw(lab, f"Fig. {figures[0]}: IRCC-URC-{qubits}SD at its published threshold")
         _compare(lab, f"{figures[0]}: threshold", threshold, charts.threshold, _THRESHOLD)
-        # The area is a sampled one. What it claims is its excess over 0.5, and the allowance is a quarter of that.
+        # What the area claims is its excess over 0.5, and the allowance is a quarter of that.
         found = charts.figure(lambda chart: chart.tunnels[0].inner.area)
         _compare(lab, f"{figures[0]}: area under the inner curve", area, found, (area - 0.5) / 4)
         points, gap = _irregular_curve(lab, qubits), {2: 0.6, 3: 0.75}[qubits]
@@ -186,7 +204,7 @@ class SuperdenseSymbols(Study):
         charts = {
             name: Charts(f"cc-urc:generators=[{one}]", p=(0.15, 0.16), symbols=symbols) for name, one in codes.items()
         }
-        charts["CC(2,1,4)"].draw(lab, "Fig. 3.16: the outer code (31,36), open at 0.15 and closed at 0.16")
+        charts["CC(2,1,4)"].draw(lab, "Fig. 3.16: the outer code (31,36)")
         for name, found in charts.items():
             _compare(lab, f"3.16, 3.20: {name} converges at 0.15 but not at 0.16", 0.155, found.threshold, _THRESHOLD)
         curves = {name: _regular_curve(lab, generators) for name, generators in codes.items()}
