@@ -20,10 +20,16 @@ _PRIOR = (
     "The cause is not confirmed. Five other draws of the code take as few. But the count hangs on the decoder's prior: "
     "with half the true p, standard GF(4) decoding takes 4.7 and 2.7 iterations, where the thesis has 4.28 and 2.6."
 )
+_SOONER = (
+    "Our unweighted decoder converges in fewer iterations than the thesis's, as in Table 7.11, and so loses less to a "
+    "low limit. With 90 iterations, or with the weights, the two are alike."
+)
 _WHY = {
     "Table 7.11: iterations, GF(4)": Explanation(_PRIOR, 3.3, 3.8),
     "Table 7.11: iterations, feedback": Explanation(_PRIOR, 4.1, 4.6),
     "Table 7.16: iterations at p=0.01075, GF(4)": Explanation(_PRIOR, 2.15, 2.4),
+    "Table 7.15: p at 1e-3, 10 iterations, rho=1": Explanation(_SOONER, 0.0135, 0.0147),
+    "Table 7.15: p at 1e-3, 20 iterations, rho=1": Explanation(_SOONER, 0.0157, 0.017),
 }
 
 
@@ -159,7 +165,7 @@ class AssistedDecoders(Study):
     def run(self, lab: Lab) -> None:
         decoders, thresholds, means = _decoders(81), (0.057, 0.069, 0.076, 0.082, 0.085, 0.0945), (4, 5, 7.5, 7, 5.5, 7)
         curves = _curves(
-            lab, "Table 7.13", "assisted-ldpc", decoders, thresholds, 0.03, (0.07, 0.08, 0.09, 0.1, 0.11, 0.12), 30
+            lab, "Table 7.13", "assisted-ldpc", decoders, thresholds, 0.03, (0.07, 0.08, 0.09, 0.1, 0.11, 0.12), 20
         )
         for (name, decoder), p, mean in zip(decoders.items(), thresholds, means, strict=True):
             found = _iterations(lab, "assisted-ldpc", name, decoder, p)

@@ -1,5 +1,6 @@
 """Babar's chapter 6. Its thresholds were sought in steps of 0.005, and its distances are printed in steps of 0.1 dB."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,7 +16,15 @@ _OPTIMIZED, _IRREGULAR = "quantum-turbo:inner=optimized-inner,outer=optimized-ou
 _LIMIT, _STEP = 0.3779, 0.005
 _HALF_A_DIGIT = 0.004  # 0.05 dB, in p
 _EXIT_AXES = {"xlabel": "inner a priori, outer extrinsic", "ylabel": "inner extrinsic, outer a priori"}
-_WHY: dict[str, Explanation] = {}
+_NO_FLOOR = (
+    "The cause is not confirmed. The printed seeds give the printed threshold, but a floor over ten times lower than "
+    "the thesis's. It prints neither its interleaver nor how a frame ends."
+)
+_WHY = {
+    "6.16: word error floor with N = 1,500, at p=0.3": Explanation(_NO_FLOOR, 0, 1e-3),
+    "6.16: word error floor with N = 12,000, at p=0.3": Explanation(_NO_FLOOR, 0, 5e-4),
+    "Table 6.6: p at a word error rate of 0.01, optimized (0.8 dB)": Explanation(_NO_FLOOR, 0.325, 0.334),
+}
 
 
 def _compare(lab: Lab, claim: str, published: float, ours: Interval | float | None, **allowance: Any) -> None:
@@ -145,6 +154,7 @@ class QuantumTurbo(Study):
             1e-3,
             floors["optimized"].metrics["block_error"],
             kind="value",
+            unless=Explanation(_NO_FLOOR, 3, math.inf),
         )
         lab.less(
             "6.17: the qubit error floor of PTO1REA-PTO1R is below 1e-6",
