@@ -24,7 +24,7 @@ class Chirps(Study):
                 decoder=decoders,
                 sweep={"decoder.width": widths},
                 shots=shots,
-                growth=40,
+                growth=15,
             )
             curves = {
                 name: [

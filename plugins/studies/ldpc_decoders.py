@@ -30,6 +30,9 @@ _WHY = {
     "Table 7.16: iterations at p=0.01075, GF(4)": Explanation(_PRIOR, 2.15, 2.4),
     "Table 7.15: p at 1e-3, 10 iterations, rho=1": Explanation(_SOONER, 0.0135, 0.0147),
     "Table 7.15: p at 1e-3, 20 iterations, rho=1": Explanation(_SOONER, 0.0157, 0.017),
+    "Table 7.13: p at a word error rate of 1e-4, supernode": Explanation(
+        "The code is not printed, and our draw is weaker: all six of its values of p are 2% to 7% lower.", 0.076, 0.0824
+    ),
 }
 
 
@@ -206,7 +209,7 @@ class Reweighting(Study):
         for iterations, weights in _BEST_WEIGHTS.items():
             by_noise = {p: self._weights(lab, iterations, p, best) for p, best in zip(_NOISE, weights, strict=True)}
             labelled = {f"p = {p}": list(points.values()) for p, points in by_noise.items()}
-            lab.draw(f"Fig. 7.18: at most {iterations} iterations", labelled, x="decoder.rho").set(
+            lab.draw(f"Fig. 7.18: at most {iterations} iterations, best weights marked", labelled, x="decoder.rho").set(
                 xlabel="\N{GREEK SMALL LETTER RHO}"
             )
             best = [by_noise[p][rho] for p, rho in zip(_NOISE, weights, strict=True)]

@@ -40,14 +40,14 @@ class QuantumStbc(Study):
             pilots = [f"pilot-orthogonal:antennas={antennas},bits={bits}" for bits in (2, 3)]
             differential = ["differential:rate=0.5", "differential:rate=1"] * (antennas == 2)
             shots = 12e6 / antennas**2
-            found = lab.run(code=ours, decoder="recovery", snr=snrs, shots=shots, max_errors=5000, growth=20)
+            found = lab.run(code=ours, decoder="recovery", snr=snrs, shots=shots, max_errors=5000, growth=8)
             found += lab.run(
                 code=pilots + differential,
                 decoder="estimated-channel",
                 snr=snrs,
                 shots=shots,
                 max_errors=5000,
-                growth=20,
+                growth=8,
             )
             names = [f"qSTBC, {bits} bits" for bits in (2, 3)] + [f"pilots, {bits} bits" for bits in (2, 3)]
             labels = names + ["differential, rate 1/2", "differential, rate 1"] * bool(differential)
@@ -69,7 +69,7 @@ class QuantumStbc(Study):
                 for index in (0, 1):
                     claim = f"{number}: with {2 + index} bits pilots win at {snrs[0]} dB"
                     lab.less(claim, low[pilots[index]], low[ours[index]])
-        steep = lab.run(code="quantum-stbc", decoder="recovery", snr=(13, 17), shots=4e7, max_errors=200, growth=30)
+        steep = lab.run(code="quantum-stbc", decoder="recovery", snr=(13, 17), shots=4e7, max_errors=200, growth=12)
         lab.compare(
             "VII-A: diversity, as the slope from 13 to 17 dB", 4, _slope(steep[0], steep[1], "block_error"), within=0.5
         )
@@ -84,11 +84,11 @@ class Aladdin(Study):
     def run(self, lab: Lab) -> None:
         for number, qam, snrs, claimed in ((1, 4, (4, 8, 12, 16, 20), 16), (3, 256, (22, 26, 30, 34, 38), 34)):
             specs = {name: f"{name}:qam={qam}" for name in _PRECODERS}
-            found = lab.run(code=list(specs.values()), decoder="genie", snr=snrs, shots=4e5, max_errors=1000, growth=30)
+            found = lab.run(code=list(specs.values()), decoder="genie", snr=snrs, shots=4e5, max_errors=1000, growth=12)
             lab.draw(f"Fig. {number}: {qam}-QAM with a genie (the text gives no values)", found, metric="bit_error")
             around = (claimed - 1, claimed, claimed + 1)
             found = lab.run(
-                code=list(specs.values()), decoder="genie", snr=around, shots=4e5, max_errors=1000, growth=30
+                code=list(specs.values()), decoder="genie", snr=around, shots=4e5, max_errors=1000, growth=12
             )
             lab.draw(f"Fig. {number + 1}: a closer look at Fig. {number}", found, metric="bit_error")
             rates = {name: figure(found, spec, metric="bit_error", snr=claimed) for name, spec in specs.items()}
@@ -96,7 +96,7 @@ class Aladdin(Study):
                 lab.alike(f"{number}: {one} is like {other}", rates[one], rates[other], factor=1.15)
             lab.less(f"{number}: Aladdin beats tilted QAM", rates["aladdin"], rates["tilted-qam"])
             lab.less(f"{number}: Golden beats tilted QAM", rates["golden"], rates["tilted-qam"])
-        steep = lab.run(code="aladdin", decoder="sphere", snr=(18, 22), shots=6e6, max_errors=300, growth=10)
+        steep = lab.run(code="aladdin", decoder="sphere", snr=(18, 22), shots=6e6, max_errors=300, growth=6)
         slope = _slope(steep[0], steep[1], "block_error")
         lab.compare("IV: diversity, as the slope from 18 to 22 dB", 4, slope, within=0.5, unless=_SLOW_SLOPE)
         lab.less("IV: that slope is above the 2 of no precoding", 2, slope, kind="own")
@@ -107,7 +107,7 @@ class Aladdin(Study):
             snr=(32, 38),
             shots=3e6,
             max_errors=200,
-            growth=20,
+            growth=8,
         )
         lab.compare(
             "IV: with one receiver, from 32 to 38 dB",
@@ -118,7 +118,7 @@ class Aladdin(Study):
         )
         specs = {name: f"coded-space-time:inner={name}" for name in ("aladdin", "golden")}
         coded = lab.run(
-            code=list(specs.values()), decoder="turbo", ebn0=(0, 1, 2, 3), shots=1000, max_errors=300, growth=20
+            code=list(specs.values()), decoder="turbo", ebn0=(0, 1, 2, 3), shots=1000, max_errors=300, growth=8
         )
         lab.draw(
             "Ours: under an outer (7,5) code, with 4 iterations",

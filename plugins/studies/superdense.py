@@ -204,7 +204,7 @@ class SuperdenseSymbols(Study):
         charts = {
             name: Charts(f"cc-urc:generators=[{one}]", p=(0.15, 0.16), symbols=symbols) for name, one in codes.items()
         }
-        charts["CC(2,1,4)"].draw(lab, "Fig. 3.16: the outer code (31,36)")
+        charts["CC(2,1,4)"].draw(lab, "Fig. 3.16: the outer code (31,36), open at 0.15 and closed at 0.16")
         for name, found in charts.items():
             _compare(lab, f"3.16, 3.20: {name} converges at 0.15 but not at 0.16", 0.155, found.threshold, _THRESHOLD)
         curves = {name: _regular_curve(lab, generators) for name, generators in codes.items()}

@@ -78,7 +78,11 @@ def test_sinter_joins_exports_however_the_specs_were_written(cli, tmp_path):
         cli(f"export {name}.db --format sinter -o {name}.csv")
     surface, steane = sinter.read_stats_from_csv_files(*(tmp_path / f"{name}.csv" for name in "abc"))
     assert (surface.shots, surface.json_metadata["d"]) == (20, 5)
-    assert [steane.json_metadata[key] for key in ("code", "n", "k")] == ["memory:code=steane,rounds=3", 7, 1]
+    assert [steane.json_metadata[key] for key in ("code", "n", "k")] == [
+        "memory:code=steane,detectors=all,rounds=3",
+        7,
+        1,
+    ]
 
 
 def test_an_estimate_that_its_interval_does_not_support_is_marked():

@@ -89,7 +89,8 @@ def _sinter(points: Sequence[Point]) -> str:
 
 def _metadata(point: Point) -> dict[str, Any]:
     """The same, however the specs were written. A parameter whose name is taken gets its part's as a prefix."""
-    code = {key: value for key, value in point.code.settings.items() if value is not None}
+    settings, described = point.code.settings, point.code.described
+    code = {key: value for key, value in settings.items() if value is not None and key not in described}
     found = {"code": format_spec(point.code.name, dict(sorted(code.items()))), "channel": point.channel.name}
     metadata: dict[str, Any] = found | {"n": point.code.n, "k": point.code.k}
     for kind, info in (("channel", point.channel), ("code", point.code)):
