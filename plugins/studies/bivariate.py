@@ -43,7 +43,7 @@ class BivariateBicycle(Study):
         """The paper decodes X and Z apart, and a shot fails if either does. We run each as a memory of its own."""
         rounds = _FITS[n][0]
         codes = [f"memory-circuit:code=bivariate-bicycle:n={n},basis={basis},detectors=basis" for basis in "zx"]
-        z, x = lab.run(code=codes, decoder=_DECODER, p=p, shots=20_000, max_errors=25, growth=8)
+        z, x = lab.run(code=codes, decoder=_DECODER, p=p, shots=20_000, max_errors=25, growth=4)
 
         def either(one: float, other: float) -> float:
             return float(1 - ((1 - one) * (1 - other)) ** (1 / rounds))

@@ -68,9 +68,9 @@ class LdpcDesigns(Study):
             info(f"cayley:m={m},steps={[*(1 << bit for bit in range(m)), 2**m - 1]}")["d"] for m in (3, 5)
         )
         lab.less("7.2.1: a longer Cayley-graph code has a larger distance", shorter, longer)
-        # Both have column weight 6, row weight 12 and nearly the same length.
+        # Both have column weight 6, row weight 24, and nearly the same length and rate.
         codes = {
-            "uncoupled": "hagiwara-imai:size=1801,sigma=74,tau=2,rows=6",
+            "uncoupled": "hagiwara-imai:size=937,sigma=333,tau=2,rows=6",
             "coupled": "hagiwara-imai:size=61,sigma=14,tau=2,rows=6,copies=30,shift=3",
         }
         size = {"shots": 64, "max_errors": 16, "growth": 16}

@@ -83,7 +83,7 @@ def _renamed(curves: Sequence[Curve], labels: Sequence[str] | Mapping[str, str])
 
 
 def _set_scales(axes: "Axes", curves: Sequence[Curve], metric: str, axis: str, numeric: bool) -> None:
-    from matplotlib.ticker import MaxNLocator
+    from matplotlib.ticker import FuncFormatter, MaxNLocator
 
     is_noise = axis == curves[0].points[0].noise_axis
     name = axis.partition(".")[2] if is_noise else axis.removeprefix("channel.")
@@ -93,6 +93,11 @@ def _set_scales(axes: "Axes", curves: Sequence[Curve], metric: str, axis: str, n
     positions = [position for curve in curves for position in curve.positions]
     if numeric and name not in _DECIBELS and min(positions) > 0 and max(positions) >= 10 * min(positions):
         axes.set_xscale("log")
+        # matplotlib would label more of the minor ticks than fit.
+        labelled = "25" if max(positions) < 100 * min(positions) else ""
+        axes.xaxis.set_minor_formatter(FuncFormatter(lambda x, _: f"{x:g}" if f"{x:.0e}"[0] in labelled else ""))
+        if labelled:
+            axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}"))
     elif numeric and all(isinstance(position, int) for position in positions):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     figures = [point.metrics[metric] for curve in curves for point in curve.points]
