@@ -4,7 +4,7 @@ import math
 
 import attrs
 
-from framework import Explanation, Interval, Lab, Point, Study, plugin
+from framework import Interval, Lab, Point, Study, plugin
 
 from .measuring import combined
 
@@ -12,7 +12,6 @@ _DECODER = "bp-osd:method=min-sum,scale=0.9,iterations=1000,order=7"
 # By length: the rounds, and the fit p^(d/2) exp(c0 + c1 p + c2 p²) as (d, c0, c1, c2).
 _FITS = {72: (6, (6, 11.09, 365.6, -16088)), 144: (12, (10, 18.04, 1337, -96007))}
 _FIT_ERROR = 1.5  # at p = 0.001 the fit for 72 qubits is 1.33 times the paper's own table, which has one digit
-_WHY: dict[str, Explanation] = {}
 
 
 def _fitted(n: int, p: float) -> float:
@@ -35,7 +34,7 @@ class BivariateBicycle(Study):
         for n, curve in curves.items():
             for p, point in curve.items():
                 claim, ours = f"{n} qubits: the rate in a cycle at p = {p}", point.metrics["block_error"]
-                lab.compare(claim, _fitted(n, p), ours, factor=_FIT_ERROR, unless=_WHY.get(claim, ""))
+                lab.compare(claim, _fitted(n, p), ours, factor=_FIT_ERROR)
         rates = [curves[n][0.005].metrics["block_error"] for n in (144, 72)]
         lab.less("the longer code is the better one at p = 0.005", *rates)
 

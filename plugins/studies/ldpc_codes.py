@@ -40,7 +40,7 @@ class RowCirculant(Study):
                 f"{names[form]}, binary": list(binary[form]),
                 f"{names[form]}, GF(4)": [*near, *quaternary[form]],
             }
-        lab.draw("Fig. 7.10: codes of 2,534 qubits", curves).set(xscale="log")
+        lab.draw("Fig. 7.10: codes of 2,534 qubits", curves)
         lab.mark(list(published.values()), 1e-4)
         rates = {form: figure(points, p=0.003) for form, points in binary.items()}
         lab.alike("7.10: in binary, the assisted form is the same", rates["assisted"], rates["css"], factor=1.2)

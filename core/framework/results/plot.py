@@ -100,6 +100,8 @@ def _set_scales(axes: "Axes", curves: Sequence[Curve], metric: str, axis: str, n
             axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}"))
     elif numeric and all(isinstance(position, int) for position in positions):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    elif numeric and max(map(abs, positions)) < 0.03:  # these labels are long
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     figures = [point.metrics[metric] for curve in curves for point in curve.points]
     heights = [figure.value or figure.high for figure in figures]
     if min(heights) > 0 and (metric.endswith("_error") or max(heights) >= 10 * min(heights)):
