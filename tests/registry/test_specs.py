@@ -52,7 +52,8 @@ def test_any_value_reads_back(value):
 def test_every_printed_spec_is_the_same_part(cli, tmp_path, name):
     code = small_code(name, tmp_path)
     info = describe(code)
-    for spec in (info.spec, format_spec(info.name, info.settings)):
+    settings = {key: value for key, value in info.settings.items() if key not in info.described}
+    for spec in (info.spec, format_spec(info.name, settings)):
         assert describe(framework.make_code(spec)).digest == info.digest
 
 
