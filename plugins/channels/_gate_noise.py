@@ -12,6 +12,7 @@ from framework import InputError
 _NAME, _QUBIT = re.compile(r"^(\w+)(?:\[.*?\])?(?:\(.*?\))?"), re.compile(r"\d+")
 _MEASUREMENTS = {"M", "MX", "MY", "MR", "MRX", "MRY", "MXX", "MYY", "MZZ", "MPP"}
 _RESETS = {"R", "RX", "RY", "MR", "MRX", "MRY"}
+_ROTATIONS = {"SPP", "SPP_DAG"}  # stim 1.14 does not call them unitary
 
 
 class Rates(NamedTuple):
@@ -62,7 +63,7 @@ def _checked_qubits(step: Any) -> list[int]:
 
 def _is_silent(step: Any) -> bool:
     """An annotation, or noise of rate 0."""
-    return not (step.name in _MEASUREMENTS | _RESETS or stim.gate_data(step.name).is_unitary)
+    return not (step.name in _MEASUREMENTS | _RESETS | _ROTATIONS or stim.gate_data(step.name).is_unitary)
 
 
 @lru_cache(maxsize=256)
