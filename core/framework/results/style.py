@@ -49,9 +49,9 @@ def finish(axes: "Axes") -> None:
         labels = [_wrapped(str(label)) for label in named]
         widest = max(len(line) for label in labels for line in label.split("\n"))
         below = axes.transAxes + ScaledTranslation(0, -_LEGEND_DROP, axes.figure.dpi_scale_trans)
-        axes.legend(
+        legend = axes.legend(
             list(named.values()),
-            labels,
+            [" "] * len(labels),
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             bbox_transform=below,
@@ -62,6 +62,8 @@ def finish(axes: "Axes") -> None:
             columnspacing=1.2,
             borderaxespad=0,
         )
+        for text, label in zip(legend.get_texts(), labels, strict=True):
+            text.set_text(label)
 
 
 def literal(text: str) -> str:
