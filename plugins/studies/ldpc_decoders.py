@@ -63,7 +63,12 @@ def _iterations(lab: Lab, code: str, name: str, decoder: str, p: float) -> Inter
     found = lab.run(
         code=code, decoder=decoder, **noise, metric="iterations", shots=3000, growth=60 if "retry" in decoder else 10
     )
-    return figure(found, metric="iterations")
+    mean, settings = figure(found, metric="iterations"), found[0].decoder.settings
+    if "retry" not in decoder or found[0].errors:
+        return mean
+    # A shot that fails takes thousands of iterations. A sample that has none says too little of them.
+    unseen = figure(found).high * settings["retries"] * settings["retry_iterations"]
+    return Interval(mean.value, mean.low, mean.high + unseen)
 
 
 def _curves(
