@@ -84,15 +84,18 @@ uniform-lines          waveform:UniformLines
 uniform-noise          circuits:UniformNoise
 """
 _DECODERS = """
+auto                   auto:Auto
 bcjr                   trellis.single:Bcjr
 block-syndrome         trellis.block_syndrome:BlockSyndrome
 bounded-distance       bounded_distance:BoundedDistance
 bp                     propagation.binary:Bp
+bp-lsd                 propagation.binary:BpLsd
 bp-osd                 propagation.binary:BpOsd
 bp4                    propagation.quaternary:Bp4
 chirp-list             chirp:ChirpList
 estimated-channel      space_time.noncoherent:EstimatedChannel
 exhaustive             space_time.coherent:Exhaustive space_time.noncoherent:Exhaustive chirp:Exhaustive
+gari                   ensembles.gari:Gari
 genie                  space_time.coherent:Genie
 grand                  guessing.grand:Grand
 hard-decision          hard_decision:HardDecision
@@ -112,6 +115,7 @@ syndrome-trellis       trellis.syndrome:SyndromeTrellis
 turbo                  trellis.turbo:Turbo space_time.iterative:Turbo
 two-pass-bp            propagation.two_pass:TwoPassBp
 viterbi                trellis.single:Viterbi
+window                 window:Window
 """
 _METRICS = """
 abandoned              effort:Abandoned
@@ -137,6 +141,7 @@ qubit_error_by_iteration iterations:QubitErrorByIteration
 symbol_error           errors:SymbolError
 syndrome_weight        iterations:SyndromeWeight
 undetected_error       errors:UndetectedError
+work                   effort:Work
 """
 _METHODS = """
 direct                 direct:Direct

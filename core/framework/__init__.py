@@ -11,7 +11,7 @@ from .analysis.findings import Explanation, Finding, Reproduction
 from .analysis.thresholds import Threshold
 from .api.decoding import Decoded, decode, decode_file
 from .api.exit import exit_chart
-from .api.parts import compile_decoder, info, make_channel, make_code, make_decoder, verify
+from .api.parts import compile_decoder, fitting_decoders, info, make_channel, make_code, make_decoder, verify
 from .api.running import run
 from .api.sinter import sinter_decoders
 from .api.stores import load, merge, threshold
@@ -76,6 +76,7 @@ __all__ = [
     "decode",
     "decode_file",
     "exit_chart",
+    "fitting_decoders",
     "hookimpl",
     "info",
     "load",

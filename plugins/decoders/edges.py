@@ -1,11 +1,12 @@
 """What every matching decoder asks of a model: that its errors are edges, and that a syndrome can be matched."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from framework import InputError
-from framework.algebra import BinaryMatrix, LinearMap
+from framework import Array, InputError
+from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import ErrorModel, SyndromeDecoder
 
 _MOST_BITS_TRIED = 2**28
@@ -54,3 +55,11 @@ def closed_parities(checks: BinaryMatrix) -> LinearMap | None:
     members = BinaryMatrix.from_entries(labels, np.arange(len(labels)), (count, len(labels)))
     closed = members.take_rows((members @ checks).row_weights == 0)
     return LinearMap(closed) if closed.shape[0] else None
+
+
+def matched(matching: Any, syndromes: Bits, width: int, **options: bool) -> Array:
+    packed = np.ascontiguousarray(syndromes.to_bytes())
+    found = matching.decode_batch(packed, bit_packed_shots=True, bit_packed_predictions=True, **options)
+    words = Bits.zeros(len(syndromes), width).words
+    words.view(np.uint8)[:, : found.shape[1]] = found
+    return words

@@ -9,7 +9,8 @@ from framework import Array, CompiledDecoder, Decoder, Estimate, param, plugin
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import CERTAIN, CheckBlock, ErrorModel, LogicalFlips, SyndromeDecoder
 
-from .edges import check_graph, closed_parities, splitting_warnings
+from .edges import check_graph, closed_parities, matched, splitting_warnings
+from .ensembles.matchings import CorrelatedMatcher, check_correlated
 
 _MOST_FAST_OBSERVABLES = 64
 # Light syndromes come again and again, so their answers are kept.
@@ -22,14 +23,25 @@ class Matching(Decoder):
 
     title = "MWPM"
     needs = frozenset({"error-model", "observables"})
-    offers = frozenset({"heralds"})
+    offers = frozenset({"corrections", "heralds", "work"})
     revision = 2
     corrections: bool | None = param(
         None, help="return corrections rather than logical flips, which is slower; by default only outside a run"
     )
 
+    correlated: bool = param(default=False, help="match twice, so that each basis learns from the other", added=True)
+    ensemble: int = param(
+        default=1, help="so many correlated matchings, on doubtful shots", low=1, high=1000, added=True
+    )
+
+    @property
+    def _is_correlated(self) -> bool:
+        return self.correlated or self.ensemble > 1
+
     def check(self, code: Any, channel: Any) -> None:
         check_graph(code.error_model(channel))
+        if self._is_correlated:
+            check_correlated(code.error_model(channel).as_graph())
 
     def warnings(self, code: Any, channel: Any) -> Sequence[str]:
         model = code.error_model(channel)
@@ -40,11 +52,14 @@ class Matching(Decoder):
         return {2} if "stabilizers" in code.offers else set()
 
     def standalone(self) -> Decoder:
-        return Matching(corrections=self.corrections is not False)
+        return Matching(corrections=self.corrections is not False, correlated=self.correlated, ensemble=self.ensemble)
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
         self.check(code, channel)
-        return _Matcher(code.error_model(channel).as_graph(), bool(self.corrections))
+        graph, corrections = code.error_model(channel).as_graph(), bool(self.corrections)
+        if self._is_correlated and len(graph.check_matrix.indices):
+            return CorrelatedMatcher(graph, self.ensemble, corrections)
+        return _Matcher(graph, corrections)
 
 
 class _Matcher(SyndromeDecoder):
@@ -72,7 +87,10 @@ class _Matcher(SyndromeDecoder):
             syndromes = Bits(syndromes.words * ~gave_up[:, None], syndromes.width)
         for graph in self._graphs:
             graph.match(syndromes, llrs, answer)
-        return Estimate(value=LogicalFlips.of(answer) if self._logical else answer, gave_up=gave_up)
+        work = np.broadcast_to(1, len(gave_up))
+        return Estimate(
+            value=LogicalFlips.of(answer) if self._logical else answer, gave_up=gave_up, details={"work": work}
+        )
 
 
 class _Graph:
@@ -112,24 +130,16 @@ class _Graph:
             own = (llrs[:, self._bits] != self._llrs.astype(np.float32)).any(axis=1) & syndromes.any()
             for row in np.flatnonzero(own).tolist():
                 matching = self._weighted(llrs[row, self._bits])
-                answer.words[row] ^= _matched(matching, syndromes.take(slice(row, row + 1)), answer.width)[0]
+                answer.words[row] ^= matched(matching, syndromes.take(slice(row, row + 1)), answer.width)[0]
             syndromes = Bits(syndromes.words * ~own[:, None], width)
         if self._memo is None:
-            answer.words[:] ^= _matched(self._matching, syndromes, answer.width)
+            answer.words[:] ^= matched(self._matching, syndromes, answer.width)
             return
         from ._memo_kernel import recall, remember
 
         found = np.empty(len(syndromes), np.uint64)
         missed = recall(self._memo, _HEAVIEST_REMEMBERED, np.ascontiguousarray(syndromes.words), found)
         fresh = syndromes.take(missed)
-        found[missed] = matched = _matched(self._matching, fresh, answer.width).ravel()
-        remember(self._memo, _HEAVIEST_REMEMBERED, fresh.words, matched)
+        found[missed] = answers = matched(self._matching, fresh, answer.width).ravel()
+        remember(self._memo, _HEAVIEST_REMEMBERED, fresh.words, answers)
         answer.words[:, 0] ^= found
-
-
-def _matched(matching: Any, syndromes: Bits, width: int) -> Array:
-    packed = np.ascontiguousarray(syndromes.to_bytes())
-    found = matching.decode_batch(packed, bit_packed_shots=True, bit_packed_predictions=True)
-    words = Bits.zeros(len(syndromes), width).words
-    words.view(np.uint8)[:, : found.shape[1]] = found
-    return words

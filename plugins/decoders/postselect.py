@@ -6,36 +6,32 @@ from typing import Any
 import attrs
 import numpy as np
 
-from framework import CompiledDecoder, Decoder, Estimate, InputError, make_decoder, param, plugin
+from framework import CompiledDecoder, Decoder, Estimate, InputError, param, plugin
+
+from .wrapping import Wrapper
 
 
 @plugin
-class Postselect(Decoder):
+class Postselect(Wrapper):
     """Another decoder, but the shots that it gives up on or doubts are discarded, and not counted as errors."""
 
     title = "post-selected"
     needs = frozenset({"error-model"})
+    offers = frozenset({"heralds"})
     decoder: Any = param("bp", help="a decoder's spec, in quotes if it has commas")
     detail: str = param("iterations", help="the decoder's measure of doubt, such as iterations or guesses")
     above: float | None = param(None, help="also discard a shot whose measure is above this")
 
-    def validate(self) -> None:
-        object.__setattr__(self, "decoder", make_decoder(self.decoder))  # as a part, so that its revision counts
+    def resolved(self, code: Any, channel: Any) -> Decoder:
+        return self._around(self.decoder.resolved(code, channel))
 
     def check(self, code: Any, channel: Any) -> None:
-        if lacking := self.decoder.needs - code.offers - channel.offers:
-            raise InputError(f"its decoder needs {', '.join(sorted(lacking))}, which this code and channel lack")
-        if self.decoder.sees_truth:
-            raise InputError("a genie has no doubts")
+        self._check_inner(code, channel)
         if self.above is not None and self.detail not in self.decoder.offers:
             raise InputError(f"its decoder does not offer the detail {self.detail!r}")
-        self.decoder.check(code, channel)
 
     def warnings(self, code: Any, channel: Any) -> Sequence[str]:
         return list(self.decoder.warnings(code, channel))
-
-    def standalone(self) -> Decoder:
-        return Postselect(decoder=self.decoder.standalone(), detail=self.detail, above=self.above)
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
         return _Doubter(self.decoder.compile(code, channel), self.detail, self.above)

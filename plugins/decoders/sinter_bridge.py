@@ -39,7 +39,7 @@ class Sinter(Decoder):
             return ()
         model = code.error_model(channel)
         deaf = ["this matcher ignores the circuit's heralds; the decoder matching uses them"]
-        return deaf if model.conditioned() is not model else Matching(corrections=None).warnings(code, channel)
+        return deaf if model.has_heralds else Matching(corrections=None).warnings(code, channel)
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
         model = code.error_model(channel)

@@ -4,6 +4,9 @@ import numpy as np
 
 from framework import Array, Code, Metric, Outcome, Statistic, plugin
 
+_UNITS = ("work", "iterations", "guesses", "nodes")
+_STEPS = sorted({0, *(int(2 ** (eighths / 8)) for eighths in range(8 * 36))})
+
 
 class _Mean(Metric):
     def statistic(self, code: Code) -> Statistic:
@@ -62,3 +65,22 @@ class Nodes(_Mean):
 @plugin
 class EquivalentIterations(Iterations):
     """Iterations, each weighted by the share of the frame that it decoded. It is `iterations` by the thesis's name."""
+
+
+@plugin
+class Work(Metric):
+    """The median and the 99.9th percentile of a shot's work, rounded up by at most 9%.
+
+    The unit is the decoder's own: iterations, summed over an ensemble's members, or matchings, guesses or nodes.
+    """
+
+    needs = frozenset({"work"})
+
+    def statistic(self, code: Code) -> Statistic:
+        return Statistic(quantiles=(0.5, 0.999))
+
+    def score(self, outcome: Outcome) -> dict[str, Array]:
+        details = outcome.estimate.details
+        work = np.asarray(details[next((unit for unit in _UNITS if unit in details), "work")])
+        most, none = work.max(initial=0), np.zeros(len(work), bool)
+        return {str(step): work > step if step < most else none for step in _STEPS}

@@ -123,6 +123,15 @@ def test_a_tasks_mask_postselects_and_may_leave_nothing():
         point(code=framework.make_code(circuit, postselect=[1]), decoder="bp")
 
 
+def test_a_task_may_postselect_on_an_observable():
+    lines = ["X_ERROR(0.25) 0", "X_ERROR(0.1) 1", "M 0 1 2", "DETECTOR rec[-1]"]
+    circuit = stim.Circuit("\n".join([*lines, "OBSERVABLE_INCLUDE(0) rec[-3]", "OBSERVABLE_INCLUDE(1) rec[-2]"]))
+    task = sinter.Task(circuit=circuit, postselected_observables_mask=np.array([1], np.uint8))
+    found = point(code=task, decoder="bp", shots=8000)
+    assert_share(found.discards, found.shots, 0.25)
+    assert_share(found.errors, found.shots - found.discards, 0.1)
+
+
 def test_a_decoders_doubt_becomes_discards():
     options = {"code": "surface:d=3", "p": 0.1, "shots": 20_000}
     plain, kept = point(**options, decoder="bp"), point(**options, decoder="postselect:decoder=bp")

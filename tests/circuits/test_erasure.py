@@ -46,7 +46,7 @@ def test_a_decoder_that_cannot_use_heralds_is_refused(refused):
     refused("run --code steane --channel erasure --decoder sinter", "cannot use heralds", "bp-osd")
 
 
-@pytest.mark.parametrize("decoder", ["matching", "bp-osd"])
+@pytest.mark.parametrize("decoder", ["matching", "bp-osd", "gari", "postselect:decoder=matching"])
 @pytest.mark.parametrize("background", [0, 1e-4])
 def test_a_circuits_heralds_reach_the_decoder(decoder, background):
     """A repetition code of five bits fails only if all are erased, and then half of the time."""

@@ -18,7 +18,7 @@ def test_defaults_give_a_curve_and_show_the_seed(cli):
     ("line", "words"),
     [
         ("run --code stean --decoder grand", "did you mean steane?"),
-        ("run --code steane", "no decoder"),
+        ("run --decoder grand", "no code"),
         ("run --code steane:d=3 --decoder grand", "unknown parameter 'd'"),
         ("run --code quantum-bch:m=99 --decoder grand", "from 3 to 15"),
         ("run --code quantum-bch:m=4,t=2 --decoder grand", "contains its dual"),

@@ -13,6 +13,7 @@ from .bits import Bits
 
 _ENTRIES_SHOWN, _ENTRIES_IN_A_SPEC = 256, 2**16
 _BITS_PER_STEP = 2**24
+_ENTRIES_WORTH_SCIPY = 50_000  # it transposes without sorting, but is slow to import
 
 
 class BinaryMatrix:
@@ -139,7 +140,10 @@ class BinaryMatrix:
     @cached_property
     def T(self) -> "BinaryMatrix":
         """The transpose."""
-        return BinaryMatrix.from_entries(self.indices, self.entry_rows, self.shape[::-1])
+        if len(self.indices) < _ENTRIES_WORTH_SCIPY:
+            return BinaryMatrix.from_entries(self.indices, self.entry_rows, self.shape[::-1])
+        by_column = self.to_scipy().tocsc()
+        return BinaryMatrix(by_column.indptr, by_column.indices, self.shape[0])
 
     def row(self, index: int) -> Array:
         """The columns in which a row has ones."""

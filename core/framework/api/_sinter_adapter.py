@@ -11,7 +11,7 @@ from ..engine.scoring import as_estimate
 from ..errors import warn
 from ..families.circuits import DetectorModel
 from ..protocols import Array, CompiledDecoder
-from ..registry.building import recipe
+from ..registry.building import recipe, resolve
 
 
 @attrs.frozen
@@ -21,7 +21,7 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
 
     def compile_decoder_for_dem(self, *, dem: Any) -> "_Compiled":
         code, channel = recipe("code", DetectorModel(text=str(dem))).build(), recipe("channel", "as-written").build()
-        decoder = recipe("decoder", self.decoder, [code, channel]).build().part
+        decoder = resolve(recipe("decoder", self.decoder, [code, channel]).build(), code, channel).part
         decoder.check(code.part, channel.part)
         for warning in decoder.warnings(code.part, channel.part):
             warn(warning)

@@ -66,9 +66,9 @@ def gather_options(study: str | PathLike[str] | None, given: Mapping[str, Any]) 
     scalars = {name: option.convert(values[name]) for name, option in _SCALARS.items() if name in values}
     scalars |= {name: folder / scalars[name] for name in ("store", "plot") if name in filed and name not in given}
     parts = {kind: _as_list(values.get(kind, [])) for kind in KINDS}
-    for kind in ("code", "decoder"):
-        if not parts[kind]:
-            raise InputError(f"no {kind} is given; add --{kind}, and see `framework list` for the choices")
+    if not parts["code"]:
+        raise InputError("no code is given; add --code, and see `framework list` for the choices")
+    parts["decoder"] = parts["decoder"] or ["auto"]
     return Options(
         parts=parts,
         sweeps={**sweeps_of(filed), **sweeps_of(given)},

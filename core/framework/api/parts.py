@@ -1,15 +1,18 @@
 """Single parts: make one from its spec, describe it, verify it."""
 
+import logging
 from collections.abc import Sequence
 from typing import Any
 
 from ..errors import InputError, suggestion, warn
 from ..parameters import parameters_of
 from ..protocols import LISTED_KINDS, Channel, Check, Code, CompiledDecoder, Decoder, Part
-from ..registry.building import Built, Recipe, blame, recipe
+from ..registry.building import Built, Recipe, blame, recipe, resolve
 from ..registry.discovery import registry
 from ..registry.identity import describe, plain_value
 from ..registry.specs import spec_name
+
+_log = logging.getLogger("framework")
 
 
 def make_code(spec: str | Code, /, **params: Any) -> Any:
@@ -43,7 +46,26 @@ def make_decoder(spec: str | Decoder, /, **params: Any) -> Any:
     return recipe("decoder", spec).build(params).part
 
 
-def compile_decoder(decoder: Any, *, code: str | Code, channel: str | Channel | None = None) -> CompiledDecoder:
+def fitting_decoders(code: Code, channel: Channel) -> dict[str, type[Decoder]]:
+    """By name, the registered decoders whose traits suit a code and a channel. One may still be past its limits.
+
+    Examples:
+        >>> import framework
+        >>> code, channel = framework.make_code("binary-chirp"), framework.make_channel("uniform-lines")
+        >>> list(framework.fitting_decoders(code, channel))
+        ['auto', 'chirp-list', 'exhaustive', 'howard']
+    """
+    offers, usable = code.offers | channel.offers, registry().usable("decoder")
+    return {
+        entry.name: cls
+        for entry, cls in usable
+        if issubclass(cls, Decoder) and cls.needs <= offers and channel.demands <= cls.offers
+    }
+
+
+def compile_decoder(
+    decoder: Any = "auto", *, code: str | Code, channel: str | Channel | None = None
+) -> CompiledDecoder:
     """A decoder ready for the user's own syndromes or samples.
 
     The channel gives the priors. Without one, the middle of the code's default sweep is assumed.
@@ -71,8 +93,12 @@ def prepared(decoder: Any, code: Any, channel: Any) -> tuple[Built, Built, Built
     middle = {name: values[len(values) // 2] for name, values in channel_recipe.defaults_from(sweep).items()}
     built_channel = channel_recipe.build(middle)
     built = recipe("decoder", decoder, [built_code, built_channel]).build()
-    with blame(f"decoder {built.info.name} on code {built_code.info.name}"):
+    with blame(f"channel {built_channel.info.name}"):
         built_channel.part.check(built_code.part)
+    asked, built = built, resolve(built, built_code, built_channel)
+    if built is not asked:
+        _log.info("%s chose %s", asked.info.spec, built.info.spec)
+    with blame(f"decoder {built.info.name} on code {built_code.info.name}"):
         built.part.check(built_code.part, built_channel.part)
         for warning in built.part.warnings(built_code.part, built_channel.part):
             warn(warning)

@@ -14,9 +14,9 @@ log = logging.getLogger("framework")
 
 def command(
     code: Annotated[str, option("SPEC", "The code.")],
-    decoder: Annotated[str, option("SPEC", "The decoder.")],
     input: Annotated[Path, option("FILE", "Syndromes, LLRs or samples: in one of stim's formats, an array, or CSV.")],
     output: Annotated[Path, option("FILE", "In one of stim's formats, .npy or CSV.")],
+    decoder: Annotated[str, option("SPEC", "The decoder.")] = "auto",
     channel: Annotated[str | None, option("SPEC", "For the priors. Default: the middle of the code's sweep.")] = None,
     logical: Annotated[bool, typer.Option("--logical", help="Write logical flips in place of corrections.")] = False,
     input_format: Annotated[str | None, option("NAME", "01, b8, r8, ptb64, hits or dets. Default: the suffix.")] = None,

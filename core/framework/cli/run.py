@@ -13,7 +13,7 @@ from .common import PointsFormat, option, printing_partial_results
 def command(
     study: Annotated[Path | None, typer.Argument(metavar="[STUDY.toml]", help="The same options in a file.")] = None,
     code: Annotated[list[str] | None, option("SPEC", "name or name:key=value,key=value. Repeats.")] = None,
-    decoder: Annotated[list[str] | None, option("SPEC", "Repeats.")] = None,
+    decoder: Annotated[list[str] | None, option("SPEC", "Repeats. By default, auto.")] = None,
     channel: Annotated[list[str] | None, option("SPEC", "Default: the code's own. Repeats.")] = None,
     metric: Annotated[list[str] | None, option("NAME", "Adds to the default metrics. Repeats.")] = None,
     p: Annotated[str | None, typer.Option("--p", metavar="LIST", help="0.01,0.02 or 1e-4:1e-1:log7.")] = None,

@@ -218,7 +218,7 @@ class Chain:
         if self._figures and figures != self._figures:
             raise PluginError("a metric's names changed from one batch to the next")
         self._figures = figures
-        rejections = [flags for flags in (observation.discarded, estimate.discarded) if flags is not None]
+        rejections = [flags for flags in (observation.discarded, outcome.estimate.discarded) if flags is not None]
         if rejections and job.sampler:
             self._culprit = job.decoder
             raise InputError("a rate after post-selection is no mixture of strata, so use the direct method")

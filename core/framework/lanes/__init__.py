@@ -3,7 +3,7 @@
 Inside a kernel, `as_lanes(array)` views an array as a flat sequence of vectors: of 16 lanes if it is float32, and of 32
 *short* lanes if it is int16. Vectors add and subtract with each other and with numbers. Floats also multiply and
 divide, and are correctly rounded, so all processors agree. Short lanes saturate at -32768 and 32767, and also have
-`>>` and `^`. A comparison gives a *mask*, an integer with a bit for each lane.
+`>>`, `&` and `^`. A comparison gives a *mask*, an integer with a bit for each lane.
 
 Examples:
     >>> from framework.lanes import as_lanes, short_zeros
@@ -125,9 +125,10 @@ _ARITHMETIC: dict[str, _Emitters] = {
     "truediv": {FLOATS: ir.IRBuilder.fdiv},
     "rshift": {SHORTS: _shorts.shift_right},
     "xor": {SHORTS: ir.IRBuilder.xor},
+    "and": {SHORTS: ir.IRBuilder.and_},
 }
 for _name, _emitters in _ARITHMETIC.items():
-    for _symbol in (_name, f"i{_name}"):
+    for _symbol in (f"__{_name}__", f"__i{_name}__"):
         _operator(getattr(operator, _symbol), _emitters)
 for _name, _sign in (("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">=")):
     _operator(getattr(operator, _name), _ordered(_sign, _as_mask), result=types.int64)

@@ -48,6 +48,10 @@ class Decoder(Part, Generic[Seen, Answer, ItsCode, ItsChannel]):
     def compile(self, code: ItsCode, channel: ItsChannel) -> CompiledDecoder[Seen, Answer]:
         """Build tables and graphs, once for each point."""
 
+    def resolved(self, code: ItsCode, channel: ItsChannel) -> "Decoder[Seen, Answer, ItsCode, ItsChannel]":
+        """The decoder that runs in this one's place, and that results name. A curve asks once, at its highest noise."""
+        return self
+
     def check(self, code: ItsCode, channel: ItsChannel) -> None:
         """Raise `InputError` if `compile` could not serve this pair. It runs before any work: be quick."""
 

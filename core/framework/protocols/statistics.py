@@ -1,8 +1,13 @@
 """Figures and their uncertainty."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import attrs
+
+
+def _frozen(levels: Sequence[float]) -> Sequence[float]:
+    return tuple(levels)
 
 
 @attrs.frozen(kw_only=True)
@@ -13,11 +18,14 @@ class Statistic:
         kind: A `rate` has scores from 0 to 1, and a Clopper-Pearson interval. A `mean` has any, and Student's.
         root: A rate Q is reported as 1 - (1 - Q)^(1/root): that of one of `root` rounds or qubits.
         parities: With `root`, the number of observables that flip, so that a second flip undoes the first.
+        quantiles: Levels such as 0.5. The metric then has a rate for each of some rising whole numbers, named by them:
+            the share of shots that exceed it. Results show these quantiles in their place.
     """
 
     kind: Literal["rate", "mean"] = "rate"
     root: int = 1
     parities: int = 0
+    quantiles: Sequence[float] = attrs.field(default=(), converter=_frozen)
 
 
 @attrs.frozen

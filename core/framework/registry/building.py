@@ -163,6 +163,13 @@ def recipe(kind: str, given: Any, beside: Sequence[Built] | None = None, folder:
     return found
 
 
+def resolve(decoder: Built, code: Built, channel: Built) -> Built:
+    """The decoder that runs in the place of one such as `auto`."""
+    with blame(f"decoder {decoder.info.name} on code {code.info.name}"):
+        chosen = decoder.part.resolved(code.part, channel.part)
+    return decoder if chosen is decoder.part else recipe("decoder", chosen, [code, channel]).build()
+
+
 def _check_demands(decoder: Recipe, channel: Built, offers: frozenset[str]) -> None:
     demands: frozenset[str] = getattr(channel.part, "demands", frozenset())
     if lacking := demands - decoder.cls.offers:

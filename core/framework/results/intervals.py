@@ -1,7 +1,9 @@
 """95% intervals from sums of scores."""
 
 import math
+from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import groupby
 
 import attrs
 
@@ -29,6 +31,32 @@ def rescaled(statistic: Statistic, rate: Interval) -> Interval:
         return _per_unit(_per_unit(2 * flips, statistic.root) / 2, 1 / statistic.parities)
 
     return rate if statistic.root == 1 else Interval(*map(convert, attrs.astuple(rate)))
+
+
+def quantiles(levels: Sequence[float], exceeding: Mapping[str, Interval]) -> dict[str, Interval]:
+    """From the shares that exceed each number, which are named as work[12]."""
+    named = [name.removesuffix("]").rpartition("[") for name in exceeding]
+    steps = sorted(zip((int(parts[2]) for parts in named), exceeding.values(), strict=True), key=lambda step: step[0])
+
+    def at(level: float) -> Interval:
+        tail = 1 - level + 1e-12
+        value, high = (
+            next((float(number) for number, share in steps if getattr(share, end) <= tail), math.inf)
+            for end in ("value", "high")
+        )
+        return Interval(value, max((number + 1.0 for number, share in steps if share.low > tail), default=0.0), high)
+
+    return {f"{named[0][0]}[{100 * level:g}%]": at(level) for level in levels} if named else {}
+
+
+def shown(statistics: Mapping[str, Statistic], figures: Mapping[str, Interval]) -> dict[str, Interval]:
+    """The figures by name, with each metric that asks for quantiles reduced to them."""
+    found: dict[str, Interval] = {}
+    for _, names in groupby(figures, lambda name: name.rpartition("[")[0] or name):
+        own = {name: figures[name] for name in names}
+        levels = statistics.get(next(iter(own)), Statistic()).quantiles
+        found |= quantiles(levels, own) if levels else own
+    return found
 
 
 def _rate(shots: int, total: float, squares: float) -> Interval:

@@ -11,7 +11,7 @@ from ..protocols.work import Figure, Sample
 from ..registry.building import blame
 from ..registry.discovery import registry
 from ..registry.specs import spec_name
-from .intervals import interval, rescaled
+from .intervals import interval, rescaled, shown
 from .point import Point, make_point
 from .totals import Setting, Totals
 
@@ -54,7 +54,7 @@ def mixed_points(
     return [
         attrs.evolve(
             make_point(setting, seeds, Totals(**counts), stopped_by),
-            metrics={name: rescaled(rates.get(name, Statistic()), one) for name, one in found.items()},
+            metrics=shown(rates, {name: rescaled(rates.get(name, Statistic()), one) for name, one in found.items()}),
         )
         for setting, found in zip(settings, estimates, strict=True)
     ]

@@ -8,7 +8,7 @@ import attrs
 
 from ..protocols import Bound, Interval
 from ..registry.identity import PartInfo
-from .intervals import interval
+from .intervals import interval, shown
 from .totals import Setting, Totals
 
 _WIDEST_SUPPORT = 10  # one error in a direct run gives 5.6
@@ -93,6 +93,8 @@ class Point:
 def make_point(
     setting: Setting, seeds: Sequence[int], totals: Totals, stopped_by: str, failure: str | None = None
 ) -> Point:
+    tallies = {name: tally for tally in totals.tallies.values() for name in tally.sums}
+    figures = {name: interval(tally.statistic, tally.shots, *tally.sums[name]) for name, tally in tallies.items()}
     return Point(
         **attrs.asdict(setting, recurse=False, filter=lambda field, _: field.name not in ("mixture", "concluded")),
         prior=setting.mixture.get("prior"),
@@ -104,9 +106,5 @@ def make_point(
         seconds=totals.seconds,
         stopped_by=stopped_by,
         failure=failure,
-        metrics={
-            name: interval(tally.statistic, tally.shots, *sums)
-            for tally in totals.tallies.values()
-            for name, sums in tally.sums.items()
-        },
+        metrics=shown({name: tally.statistic for name, tally in tallies.items()}, figures),
     )

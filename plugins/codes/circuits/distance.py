@@ -16,7 +16,6 @@ def lightest_faults(model: Any) -> list[str] | None:
     """In words. The model's detectors must be of one basis, with the round as their third coordinate."""
     import stim
 
-    effects = BinaryMatrix.vstack([model.check_matrix, BinaryMatrix.of(model.observables)]).T
     if model.check_matrix.column_weights.max(initial=0) <= 2:
         chosen = model.source.detector_error_model().shortest_graphlike_error()
     else:
@@ -25,6 +24,7 @@ def lightest_faults(model: Any) -> list[str] | None:
         found = [one for late in windows if late.sum() <= _MOST_CHECKS for one in _searched(model, late)]
         if not found:
             return None
+        effects = model.effects
         rows = (effects.row(bit).tolist() for bit in min(found, key=len))
         chosen = stim.DetectorErrorModel("\n".join(f"error(1) {_targets(row, len(rounds))}" for row in rows))
     explained = model.source.explain_detector_error_model_errors(

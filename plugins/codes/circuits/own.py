@@ -12,7 +12,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from framework import InputError, param, plugin
+from framework import Estimate, Outcome, param, plugin
+from framework.algebra import Bits
 from framework.families.circuits import CircuitCode, CircuitExperiment, read_stim_file
 
 
@@ -27,6 +28,7 @@ class _Given:
     assumed: str | None = None
     metadata: Mapping[str, Any] = attrs.field(factory=dict)
     postselected: tuple[int, ...] = ()
+    checked_observables: tuple[int, ...] = ()  # a shot is discarded if one of these is mispredicted
 
     @classmethod
     def from_parameter(cls, value: Any) -> "_Given":
@@ -36,17 +38,15 @@ class _Given:
             return cls(text=str(value), is_circuit=hasattr(value, "detector_error_model"))
         if not hasattr(value, "json_metadata"):
             raise TypeError
-        if value.postselected_observables_mask is not None and value.postselected_observables_mask.any():
-            raise InputError("a task may post-select detectors, but not observables; make those observables detectors")
         circuit = read_stim_file(Path(value.circuit_path)) if value.circuit is None else value.circuit
-        mask = np.zeros(0, np.uint8) if value.postselection_mask is None else value.postselection_mask
         metadata = value.json_metadata if isinstance(value.json_metadata, Mapping) else {"name": value.json_metadata}
         return cls(
             text=str(circuit),
             is_circuit=True,
             assumed=None if value.detector_error_model is None else str(value.detector_error_model),
             metadata={str(key): entry for key, entry in metadata.items() if entry is not None},
-            postselected=tuple(np.flatnonzero(np.unpackbits(mask, bitorder="little")).tolist()),
+            postselected=_set_in(value.postselection_mask),
+            checked_observables=_set_in(value.postselected_observables_mask),
         )
 
     def to_parameter(self) -> str:
@@ -84,6 +84,14 @@ class Circuit(CircuitExperiment):
     def postselected(self) -> list[int]:
         return [*super().postselected(), *(self.source.postselected if self.source else ())]
 
+    def judge(self, truth: Bits, estimate: Estimate) -> Outcome:
+        outcome = super().judge(truth, estimate)
+        if not (self.source and self.source.checked_observables):
+            return outcome
+        rejected: Any = np.asarray(truth ^ Bits.of(estimate.value))[:, self.source.checked_observables].any(axis=1)
+        discarded = rejected if estimate.discarded is None else rejected | estimate.discarded
+        return attrs.evolve(outcome, estimate=attrs.evolve(estimate, discarded=discarded))
+
     def described_by(self) -> Mapping[str, Any]:
         return self.source.metadata if self.source else _pairs_in(Path(str(self.file)).name)
 
@@ -91,6 +99,10 @@ class Circuit(CircuitExperiment):
     def round_count(self) -> int | None:
         stated = [self.rounds, *map(self.described_by().get, ("rounds", "r"))]
         return next((count for count in stated if isinstance(count, int) and count > 0), None)
+
+
+def _set_in(mask: Any) -> tuple[int, ...]:
+    return () if mask is None else tuple(np.flatnonzero(np.unpackbits(mask, bitorder="little")).tolist())
 
 
 def _pairs_in(name: str) -> dict[str, Any]:

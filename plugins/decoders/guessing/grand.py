@@ -33,7 +33,7 @@ class Grand(Decoder):
 
     title = "GRAND"
     needs = frozenset({"syndromes"})
-    offers = frozenset({"guesses"})
+    offers = frozenset({"guesses", "work"})
     revision = 2
     readout: Literal["syndrome", "inverse-encoder"] = param(
         "syndrome", help="recover on the physical qubits, or on the logical ones after undoing the encoder"

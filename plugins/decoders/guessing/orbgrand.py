@@ -18,7 +18,7 @@ class Orbgrand(Decoder):
 
     title = "ORBGRAND"
     needs = frozenset({"syndromes", "binary"})
-    offers = frozenset({"guesses"})
+    offers = frozenset({"guesses", "work"})
     revision = 2
     max_guesses: int = param(10**6, help="give up after this many", low=1, high=10**13)
 

@@ -9,10 +9,12 @@ from framework.algebra import Bits
 from framework.families.checks import CheckBlock, ErrorModel, SyndromeDecoder
 
 from .graphs import BATCH_ROWS, Answers, BinaryState, Boxes, Legs, Slots, Tanner
+from .lsd import LocalizedStatistics
 from .osd import OrderedStatistics, check_size
 
 _BELIEFS_PER_CALL = 2**23
 _MOST_STRENGTHS = 2**27
+_Solver = OrderedStatistics | LocalizedStatistics  # for the shots that propagation leaves unsolved
 
 
 @plugin
@@ -21,7 +23,7 @@ class Bp(Decoder):
 
     title = "BP"
     needs = frozenset({"error-model"})
-    offers = frozenset({"heralds", "iterations"})
+    offers = frozenset({"corrections", "heralds", "iterations", "work"})
     revision = 2
     method: Literal["sum-product", "min-sum"] = param("sum-product", help="the rule at a check")
     scale: float = param(0.8, help="the factor on min-sum's messages", low=0.01, high=1)
@@ -34,7 +36,10 @@ class Bp(Decoder):
     def on_model(self, model: ErrorModel) -> SyndromeDecoder:
         return _Propagator(model, [self._block(model, block) for block in model.blocks])
 
-    def _block(self, model: ErrorModel, block: CheckBlock, osd: OrderedStatistics | None = None) -> "_Block":
+    def _solver(self, block: CheckBlock) -> _Solver | None:
+        return None
+
+    def _block(self, model: ErrorModel, block: CheckBlock) -> "_Block":
         legs = Legs(
             iterations=np.array([self.iterations]),
             memory=np.empty((0, 0), np.float32),
@@ -42,7 +47,7 @@ class Bp(Decoder):
             scale=self.scale,
             layered=self.schedule == "layered",
         )
-        return _Block(model, block, legs, osd)
+        return _Block(model, block, legs, self._solver(block))
 
 
 @plugin
@@ -60,8 +65,23 @@ class BpOsd(Bp):
         for block in code.error_model(channel).blocks:
             check_size(block)
 
-    def _block(self, model: ErrorModel, block: CheckBlock, osd: OrderedStatistics | None = None) -> "_Block":
-        return super()._block(model, block, OrderedStatistics(block, self.order))
+    def _solver(self, block: CheckBlock) -> _Solver:
+        return OrderedStatistics(block, self.order)
+
+
+@plugin
+class BpLsd(Bp):
+    """Belief propagation, then elimination in clusters around the fired checks. It serves models too large for OSD.
+
+    After Hillmann et al., Localized Statistics Decoding for Quantum Low-Density Parity-Check Codes.
+    """
+
+    title = "BP-LSD"
+    revision = 1
+    iterations: int = param(30, help="before the clusters take over", low=1, high=10**6)
+
+    def _solver(self, block: CheckBlock) -> _Solver:
+        return LocalizedStatistics(block)
 
 
 @plugin
@@ -73,7 +93,7 @@ class RelayBp(Decoder):
 
     title = "Relay-BP"
     needs = frozenset({"error-model"})
-    offers = frozenset({"heralds", "iterations"})
+    offers = frozenset({"corrections", "heralds", "iterations", "work"})
     revision = 2
     iterations: int = param(80, help="of the first leg", low=1, high=10**6)
     memory: float = param(0.125, help="every bit's memory strength in the first leg", low=-1, high=1)
@@ -107,14 +127,14 @@ class RelayBp(Decoder):
                 layered=False,
                 solutions=self.solutions,
             )
-            blocks.append(_Block(model, block, legs, osd=None))
+            blocks.append(_Block(model, block, legs, solver=None))
         return _Propagator(model, blocks)
 
 
 class _Block:
-    def __init__(self, model: ErrorModel, block: CheckBlock, legs: Legs, osd: OrderedStatistics | None) -> None:
+    def __init__(self, model: ErrorModel, block: CheckBlock, legs: Legs, solver: _Solver | None) -> None:
         checks, self._width = model.check_matrix.shape
-        self._block, self._osd, self._graph = block, osd, Tanner.of(block, checks)
+        self._block, self._solver, self._graph = block, solver, Tanner.of(block, checks)
         self._priors = model.llrs[block.bits].astype(np.float32)
         self._legs = legs._replace(soft_decisions=bool((self._priors < 0).any()))
         self._slots = Slots.of(*block.matrix.shape)
@@ -125,12 +145,12 @@ class _Block:
         from ._binary_kernel import propagate
 
         bits = len(self._priors)
-        answers = Answers.blank(len(syndromes), self._width, bits if self._osd else 0)
+        answers = Answers.blank(len(syndromes), self._width, bits if self._solver else 0)
         own = np.empty((0, bits), np.float32) if llrs is None else np.ascontiguousarray(llrs[:, self._block.bits])
         self._state.priors[:] = self._priors[:, None]
         propagate(self._graph, self._slots, self._legs, self._state, self._boxes, syndromes, own, answers)
-        if self._osd:
-            self._osd.solve(self._graph, syndromes, self._priors[None] if llrs is None else own, answers)
+        if self._solver:
+            self._solver.solve(self._graph, syndromes, self._priors[None] if llrs is None else own, answers)
         return answers
 
 

@@ -12,7 +12,7 @@ MAX_CHECKS = 50_000  # the elimination keeps a square of bits
 
 def check_size(block: CheckBlock) -> None:
     if block.matrix.shape[0] > MAX_CHECKS:
-        raise InputError(f"{block.matrix.shape[0]:,} checks are more than the limit of {MAX_CHECKS:,} for OSD")
+        raise InputError(f"{block.matrix.shape[0]:,} checks are above OSD's limit of {MAX_CHECKS:,}; use bp-lsd")
 
 
 class OrderedStatistics:

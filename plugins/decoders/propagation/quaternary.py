@@ -23,7 +23,7 @@ class Bp4(Decoder):
 
     title = "BP over GF(4)"
     needs = frozenset({"stabilizers", "pauli-priors"})
-    offers = frozenset({"iterations"})
+    offers = frozenset({"iterations", "work"})
     revision = 2
     iterations: int = param(100, help="of the first attempt", low=1, high=10**6)
     schedule: Literal["flooding", "layered"] = param("layered", help="all checks at once, or one after another")

@@ -25,7 +25,7 @@ class _Coherent(Decoder):
 class Sphere(_Coherent):
     """Exact maximum likelihood by a tree search. A search that meets `max_nodes` gives up."""
 
-    offers = frozenset({"nodes"})
+    offers = frozenset({"nodes", "work"})
     max_nodes: int = param(10**6, help="the most nodes visited for one codeword", low=1, high=10**12)
 
     def compile(self, code: LinearSpaceTimeCode, channel: GaussianChannel) -> CompiledDecoder:

@@ -19,7 +19,7 @@ class BlockSyndrome(Decoder):
     """Turbo decoding on the error trellis that skips the long runs of zero syndrome."""
 
     needs = frozenset({"ttcm", "channel-knowledge"})
-    offers = frozenset({"iterations", "by-iteration", "skipping"})
+    offers = frozenset({"iterations", "by-iteration", "skipping", "work"})
     revision = 2
     iterations: int = param(6, help="all are run, on whatever is left to decode", low=1, high=1000)
     l_min: int | None = param(None, help="the shortest run that is skipped; by default from Tables 5.2 to 5.4", low=1)

@@ -18,7 +18,7 @@ class Turbo(Decoder):
     """Two trellises exchange extrinsic chances. A frame stops early on the decoder's own evidence."""
 
     needs = frozenset({"concatenation"})
-    offers = frozenset({"iterations", "by-iteration"})
+    offers = frozenset({"iterations", "by-iteration", "work"})
     revision = 2
     iterations: int | None = param(None, help="the most; by default the code's own number, mostly 8", low=1, high=1000)
     stop: Literal["confidence", "decisions", "never"] = param(

@@ -1,6 +1,7 @@
 """From specs and sweeps to the list of jobs. Everything that can be refused is refused here."""
 
 import itertools
+import logging
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -10,12 +11,14 @@ import attrs
 
 from ...errors import InputError, suggestion
 from ...protocols import KINDS, Bound
-from ...registry.building import Built, Recipe, blame, recipe
+from ...registry.building import Built, Recipe, blame, recipe, resolve
 from ...registry.identity import describe_on, digest, files_of
 from ...registry.specs import MAX_POINTS
 from ...results.totals import Setting
 from .chunks import Chunks
 from .jobs import Job
+
+log = logging.getLogger("framework")
 
 
 @attrs.define
@@ -31,6 +34,7 @@ class Planner:
     folders: Mapping[str, Path] = attrs.field(factory=dict)
     _offered: dict[str, set[str]] = attrs.field(init=False, factory=lambda: {kind: set() for kind in KINDS})
     _built: dict[Any, list[Built]] = attrs.field(init=False, factory=dict)
+    _told: set[tuple[str, str, str]] = attrs.field(init=False, factory=set)
 
     def jobs(self) -> list[Job]:
         if math.prod(map(len, self.sweeps.values())) > MAX_POINTS:
@@ -57,13 +61,21 @@ class Planner:
             for channel in channels:
                 with blame(f"channel {channel.info.name}"):
                     channel.part.check(code.part)
-            for decoder in self._variants("decoder", self.parts["decoder"], [code, channels[0]]):
-                decoder = Built(decoder.part, describe_on(decoder.part, decoder.info, code.part))
-                wanted = [*code.part.default_metrics, *self.parts["metric"]]
-                found = self._variants("metric", wanted, [code, channels[0], decoder])
-                metrics = list({metric.info.digest: metric for metric in found}.values())
-                files = files_of(tuple(built.part for built in (code, decoder, *metrics)))
-                yield from (_job(code, channel, decoder, metrics, files) for channel in channels)
+            for asked in self._variants("decoder", self.parts["decoder"], [code, channels[0]]):
+                for curve in _curves(channels):
+                    yield from self._curve(code, curve, asked)
+
+    def _curve(self, code: Built, channels: Sequence[Built], asked: Built) -> Iterator[Job]:
+        decoder = resolve(asked, code, max(channels, key=_noisiness))
+        if decoder is not asked and (choice := (asked.info.spec, decoder.info.spec, code.info.spec)) not in self._told:
+            self._told.add(choice)
+            log.info("%s chose %s for %s", *choice)
+        decoder = Built(decoder.part, describe_on(decoder.part, decoder.info, code.part))
+        wanted = [*code.part.default_metrics, *self.parts["metric"]]
+        found = self._variants("metric", wanted, [code, channels[0], decoder])
+        metrics = list({metric.info.digest: metric for metric in found}.values())
+        files = files_of(tuple(built.part for built in (code, decoder, *metrics)))
+        return (_job(code, channel, decoder, metrics, files) for channel in channels)
 
     def _variants(self, kind: str, specs: Sequence[Any], beside: Sequence[Built]) -> list[Built]:
         variants: list[Built] = []
@@ -87,6 +99,19 @@ class Planner:
         return dict(sorted(axes.items(), key=lambda axis: axis[0] in along))
 
 
+def _fixed(channel: Built) -> dict[str, Any]:
+    return {name: value for name, value in channel.info.settings.items() if name != channel.part.noise_parameter}
+
+
+def _curves(channels: Sequence[Built]) -> Iterator[list[Built]]:
+    return (list(curve) for _, curve in itertools.groupby(channels, _fixed))
+
+
+def _noisiness(channel: Built) -> float:
+    level = channel.info.settings.get(channel.part.noise_parameter)
+    return (level if channel.part.larger_is_noisier else -level) if isinstance(level, int | float) else 0.0
+
+
 def _job(code: Built, channel: Built, decoder: Built, metrics: Sequence[Built], files: Mapping[Path, str]) -> Job:
     bounds: list[Bound] = []
     with blame(f"decoder {decoder.info.name} on code {code.info.name}"):
@@ -100,7 +125,7 @@ def _job(code: Built, channel: Built, decoder: Built, metrics: Sequence[Built], 
         )
         statistics = [metric.part.statistic(code.part) for metric in metrics]
     along = channel.part.noise_parameter
-    fixed = {name: value for name, value in channel.info.settings.items() if name != along}
+    fixed = _fixed(channel)
     return Job(
         code=code,
         channel=channel,

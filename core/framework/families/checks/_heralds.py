@@ -27,6 +27,9 @@ class Heralds:
         table.data = np.log1p(-2 * np.minimum(table.data, _SUREST))
         return cls(is_herald, table)
 
+    def reordered(self, bits: Array) -> "Heralds":
+        return Heralds(self.is_herald, self.shrinks[:, bits])
+
     def syndromes(self, seen: Bits, checks: int) -> Bits:
         return Bits(seen.words & Bits.of(~self.is_herald).words, seen.width).shifted(0, checks)
 

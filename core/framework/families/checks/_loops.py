@@ -30,6 +30,37 @@ class Looped:
         pieces = self._shifted(written.pieces.take_rows(chosen.indices), shifts[owners])
         return attrs.evolve(written, chances=written.chances[lines], pieces=pieces, owners=owners)
 
+    @cached_property
+    def _extents(self) -> tuple[Array, Array, Array]:
+        """For the written mechanisms that flip a detector: their stretches, first detectors and last ones."""
+        written, lasts = self.written, np.full(len(self.written.chances), -1)
+        seen = written.pieces.indices < written.detectors
+        np.maximum.at(lasts, written.owners[written.pieces.entry_rows[seen]], written.pieces.indices[seen])
+        return self.stretch_of[lasts >= 0], written.first_detectors()[lasts >= 0], lasts[lasts >= 0]
+
+    def furthest(self) -> Array:
+        """For each detector, the last one that is flipped by a mechanism that starts with it."""
+        stretches, firsts, lasts = self._extents
+        order = np.lexsort((lasts, firsts, stretches))
+        longest = order[np.append(np.diff(firsts[order]) | np.diff(stretches[order]), 1)[: len(order)] != 0]
+        (which, shifts), found = self._repeated(stretches[longest]), np.arange(self.written.detectors)
+        np.maximum.at(found, firsts[longest[which]] + shifts, lasts[longest[which]] + shifts)
+        return found
+
+    @cached_property
+    def _ranges(self) -> tuple[Array, Array]:
+        """For each pass, the lowest and the highest detector that a mechanism starts with."""
+        (stretches, firsts, _), count = self._extents, self.passes.max(initial=-1) + 1
+        lowest, highest = np.full(count, self.written.detectors), np.full(count, -self.written.detectors)
+        np.minimum.at(lowest, stretches, firsts)
+        np.maximum.at(highest, stretches, firsts)
+        return lowest[self.passes] + self.shifts, highest[self.passes] + self.shifts
+
+    def near(self, start: int, stop: int) -> "Looped":
+        """Only the passes in which a mechanism may start with one of these detectors."""
+        wanted = (self._ranges[0] < stop) & (self._ranges[1] >= start)
+        return attrs.evolve(self, passes=self.passes[wanted], shifts=self.shifts[wanted])
+
     def merged(self, *, split: bool = False) -> tuple[BinaryMatrix, Array]:
         """As `Mechanisms.merged`."""
         rows, chances = self._pieces if split else self._unrolled_rows(self.written.effects, slice(None))
@@ -94,7 +125,7 @@ class Looped:
 
     def _repeated(self, stretches: Array) -> tuple[Array, Array]:
         """Given some things' stretches, in ascending order: which comes at each place of the whole, and its shift."""
-        chosen = _grouped(stretches, self.passes.max(initial=-1) + 1).take_rows(self.passes)
+        chosen = _grouped(stretches, np.append(self.passes, stretches[-1:]).max(initial=-1) + 1).take_rows(self.passes)
         return chosen.indices, np.repeat(self.shifts, chosen.row_weights)
 
     def _shifted(self, rows: BinaryMatrix, shifts: Array) -> BinaryMatrix:

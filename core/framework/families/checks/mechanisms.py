@@ -9,6 +9,23 @@ from ...algebra import BinaryMatrix
 from ...protocols import Array
 
 
+@attrs.frozen(kw_only=True, eq=False)
+class Couplings:
+    """The faults that set two bits of a model at once, as a Y error sets an X and a Z.
+
+    `pairs` has the shape (faults, 2), and `chances` (faults,). The model's probabilities include them.
+    """
+
+    pairs: Array
+    chances: Array
+
+    def shrinkage(self, bits: int) -> Array:
+        """For each bit, the product of 1 - 2p over its couplings."""
+        product = np.ones(bits)
+        np.multiply.at(product, self.pairs.ravel(), np.repeat(1 - 2 * self.chances, 2))
+        return product
+
+
 @attrs.frozen(kw_only=True, eq=False, slots=False)
 class Mechanisms:
     """The independent causes of error.
@@ -33,11 +50,29 @@ class Mechanisms:
         """How many detectors each row of `pieces` or of `effects` flips."""
         return np.bincount(rows.entry_rows[rows.indices < self.detectors], minlength=rows.shape[0])
 
+    def first_detectors(self) -> Array:
+        """For each mechanism, the lowest detector of any piece, or else a number beyond the detectors."""
+        firsts = np.full(len(self.chances), self.pieces.shape[1])
+        np.minimum.at(firsts, self.owners, first_columns(self.pieces))
+        return firsts
+
     def merged(self, *, split: bool = False) -> tuple[BinaryMatrix, Array]:
         """The distinct effects, or with `split` the distinct pieces, in order of appearance, and their chances."""
         rows, chances = (self.pieces, self.chances[self.owners]) if split else (self.effects, self.chances)
         firsts, chances = merge_equal(fingerprints(rows), chances)
         return rows.take_rows(firsts), chances
+
+    def couplings(self, bits: BinaryMatrix) -> Couplings:
+        """The mechanisms that have two pieces, as pairs of the rows of `bits`. Equal ones are merged."""
+        real, keys = np.flatnonzero(self.pieces.row_weights > 0), fingerprints(bits)
+        real = real[np.bincount(self.owners[real], minlength=len(self.chances))[self.owners[real]] == 2]
+        wanted, order = fingerprints(self.pieces)[real].reshape(-1, 2), np.argsort(keys)
+        known = among(wanted, keys).all(axis=1) & (wanted[:, 0] != wanted[:, 1])
+        pairs = np.sort(order[np.searchsorted(keys[order], wanted[known])], axis=1)
+        firsts, chances = merge_equal(
+            pairs[:, 0] * len(keys) + pairs[:, 1], self.chances[self.owners[real[::2]]][known]
+        )
+        return Couplings(pairs=pairs[firsts], chances=chances)
 
     def with_whole_edges(self) -> "Mechanisms":
         """The same, but with no edge split: pieces that together flip at most two detectors become one.

@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...protocols import Array, Code, CompiledDecoder, Estimate
 from ...protocols.batches import Answer, Received, Seen, Sent, Truth
 from ._heralds import Heralds, joined
-from .mechanisms import Mechanisms
+from .mechanisms import Couplings, Mechanisms
 
 CERTAIN = 1e6  # the LLR of what cannot be otherwise
 _LLRS_PER_CALL = 2**23
@@ -85,12 +85,25 @@ class ErrorModel:
     @cached_property
     def mechanisms(self) -> Mechanisms:
         """The independent causes of e, which say how its bits correlate. By default each bit is one."""
-        owners, detectors = np.arange(len(self.probabilities)), self.check_matrix.shape[0]
-        return Mechanisms(
-            chances=self.probabilities, pieces=self._effects_of_bits(), owners=owners, detectors=detectors
-        )
+        return self._bits_as_mechanisms()
 
-    def _effects_of_bits(self) -> BinaryMatrix:
+    def _bits_as_mechanisms(self) -> Mechanisms:
+        owners, detectors = np.arange(len(self.probabilities)), self.check_matrix.shape[0]
+        return Mechanisms(chances=self.probabilities, pieces=self.effects, owners=owners, detectors=detectors)
+
+    @cached_property
+    def couplings(self) -> Couplings:
+        """The mechanisms that set two bits. By default there are none."""
+        return Couplings(pairs=np.zeros((0, 2), np.int64), chances=np.zeros(0))
+
+    @property
+    def has_heralds(self) -> bool:
+        """Whether some of what a decoder is shown tells it where errors are likely."""
+        return self._heralds is not None
+
+    @property
+    def effects(self) -> BinaryMatrix:
+        """A row for each bit: the checks that it flips, and then the observables."""
         flips = [] if self.observables is None else [BinaryMatrix.of(self.observables)]
         return BinaryMatrix.vstack([self.check_matrix, *flips]).T
 
@@ -121,6 +134,10 @@ class ErrorModel:
     def as_graph(self) -> "ErrorModel":
         """The model that matching should use: one with errors split into edges, where the family knows how."""
         return self
+
+    def by_basis(self) -> "ErrorModel":
+        """As `conditioned`, but with a block for each basis where the family knows how. `couplings` tie them."""
+        return self.conditioned()
 
     def suspect_faults(self) -> BinaryMatrix:
         """What the faults flip whose splitting, in `as_graph`, can cost distance."""

@@ -4,12 +4,14 @@ from ...formats.stim_text import read_stim_file
 from .code import CircuitChannel, CircuitCode
 from .experiment import CircuitExperiment, DetectorModel
 from .models import detector_error_model
+from .rounds import Rounds
 
 __all__ = [
     "CircuitChannel",
     "CircuitCode",
     "CircuitExperiment",
     "DetectorModel",
+    "Rounds",
     "detector_error_model",
     "read_stim_file",
 ]

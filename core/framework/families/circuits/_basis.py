@@ -5,47 +5,41 @@ ones. So an error is pure if it is no sum of two others, or if it is part of one
 """
 
 from itertools import pairwise
-from typing import Any
 
 import attrs
 import numpy as np
 
 from ...algebra import BinaryMatrix
 from ...protocols import Array
+from ..checks import Mechanisms
 from ..checks.mechanisms import fingerprints, first_columns, graph_of_column
-from .dem import looped_of, model_text
-from .models import CircuitModel, _model_of
 
 _PAIRS_PER_STEP = 2**21
 
 
-def basis_detectors(model: CircuitModel) -> Array:
-    """A mask. In doubt, a detector is kept."""
-    assert model.observables is not None
-    detectors = model.check_matrix.shape[0]
-    effects = BinaryMatrix.vstack([model.check_matrix, BinaryMatrix.of(model.observables)]).T
-    is_own, is_other = _bases(effects, detectors)
-    if not (is_own | is_other).all():
-        # In a patch's corner, a pure edge and a Y error can look alike. stim's decomposition knows which is which.
-        edges = looped_of(_model_of(model.source, split=True)).merged(split=True)[0]
-        is_other |= _sides(edges, detectors)[1] & ~is_own
-    return np.asarray(~is_other[:detectors])
+def split_by_basis(whole: Mechanisms, is_other: Array) -> Mechanisms:
+    """Each mechanism in two pieces: what it flips of the columns outside a mask, and of those in it."""
+    effects = whole.effects
+    used, rows = np.unique(2 * effects.entry_rows + is_other[effects.indices], return_inverse=True)
+    pieces = BinaryMatrix.from_entries(rows, effects.indices, (len(used), effects.shape[1]))
+    return attrs.evolve(whole, pieces=pieces, owners=used // 2)
 
 
-def _sides(pure: BinaryMatrix, detectors: int) -> tuple[Array, Array]:
-    """The columns that these errors connect to an observable, and those that they connect only to other detectors."""
+def sides(pure: BinaryMatrix, anchors: slice) -> tuple[Array, Array]:
+    """The columns that these errors connect to the `anchors`, and those that they connect only to other detectors."""
     graphs = graph_of_column(pure)
-    is_own = np.isin(graphs, graphs[detectors:])
+    is_own = np.isin(graphs, graphs[anchors])
     return is_own, ~is_own & (np.bincount(graphs)[graphs] > 1)
 
 
-def _bases(effects: BinaryMatrix, detectors: int) -> tuple[Array, Array]:
+def bases(effects: BinaryMatrix, anchors: slice) -> tuple[Array, Array]:
+    """As `sides`, for errors that need not be pure."""
     wholes, parts, rests = _sums(effects)
     pure, possible = np.bincount(wholes, minlength=effects.shape[0]) == 0, np.ones(len(wholes), bool)
     while True:
         only = possible & (np.bincount(wholes[possible], minlength=len(pure))[wholes] == 1)
         pure[parts[only]] = pure[rests[only]] = True
-        is_own, is_other = _sides(effects.take_rows(pure), detectors)
+        is_own, is_other = sides(effects.take_rows(pure), anchors)
         # A sum with a part that lies in both bases is not the one that shows which errors are pure.
         mixed = ~pure & _touches(effects, is_own) & _touches(effects, is_other)
         if not (ruled_out := possible & (mixed[parts] | mixed[rests])).any():
@@ -79,16 +73,3 @@ def _sums(effects: BinaryMatrix) -> Array:
         fits = (keys[rests] == wanted) & (weights[parts] + weights[rests] == weights[wholes])
         found.append(np.stack([wholes, parts, rests])[:, fits])
     return np.hstack(found)
-
-
-def with_detectors(source: Any, kept: Array) -> Any:
-    """A stim circuit or model with only the detectors of a mask, renumbered."""
-    import stim
-
-    if hasattr(source, "detector_error_model"):
-        lines, wanted = str(source.flattened()).splitlines(), iter(kept.tolist())
-        return stim.Circuit("\n".join(line for line in lines if not line.startswith("DETECTOR") or next(wanted)))
-    whole, places = looped_of(source).unrolled(), source.get_detector_coordinates()
-    pieces = whole.pieces.take_columns(np.pad(kept, (0, source.num_observables), constant_values=True))
-    narrow = attrs.evolve(whole, pieces=pieces, detectors=int(kept.sum()))
-    return stim.DetectorErrorModel(model_text(narrow, [places[old] for old in np.flatnonzero(kept).tolist()]))

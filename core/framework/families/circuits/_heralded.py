@@ -1,5 +1,6 @@
 """Heralded errors in circuits, as priors that differ from shot to shot."""
 
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -37,13 +38,18 @@ def _where(rows: BinaryMatrix, detectors: Array, *, present: bool) -> BinaryMatr
     return BinaryMatrix.from_entries(rows.entry_rows[kept], rows.indices[kept], rows.shape)
 
 
-def conditioned(mechanisms: Mechanisms, is_herald: Array, *, split: bool) -> tuple[BinaryMatrix, Array, Heralds]:
-    """The distinct effects or edges without their heralds, their chances if none fires, and what each herald adds."""
+def conditioned(
+    mechanisms: Mechanisms, is_herald: Array, split: Callable[[Mechanisms], Mechanisms] | None
+) -> tuple[BinaryMatrix, Array, Heralds, Mechanisms]:
+    """The distinct effects without their heralds, or their pieces after `split`, and their chances if none fires.
+
+    Then what each herald adds, and the mechanisms that have none.
+    """
     width = mechanisms.pieces.shape[1]
     herald_of = first_columns(_where(mechanisms.effects, is_herald, present=True))
     bare = without(mechanisms, is_herald)
     if split:
-        bare = bare.with_whole_edges()
+        bare = split(bare)
     rows, owners = (bare.pieces, bare.owners) if split else (bare.effects, np.arange(len(bare.chances)))
     real = np.flatnonzero((rows.row_weights > 0) & (bare.chances[owners] > 0))
     _, firsts, bits = np.unique(fingerprints(rows)[real], return_index=True, return_inverse=True)
@@ -53,4 +59,4 @@ def conditioned(mechanisms: Mechanisms, is_herald: Array, *, split: bool) -> tup
     quiet[bits[places]] = merged
     given = (chances / np.bincount(herald_of, bare.chances, width + 1)[heralds])[~unheralded]
     table = Heralds.of(is_herald, heralds[~unheralded], bits[~unheralded], given, len(firsts))
-    return rows.take_rows(real[firsts]), quiet, table
+    return rows.take_rows(real[firsts]), quiet, table, attrs.evolve(bare, chances=bare.chances * (herald_of == width))

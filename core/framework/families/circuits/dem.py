@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 
 from ...algebra import BinaryMatrix
@@ -12,9 +13,9 @@ from ..checks import Mechanisms
 from ..checks._loops import Looped
 
 _TAG = re.compile(r"\[[^\]\n]*\]")
-_ERROR = re.compile(r"^ *error\((.*)", re.MULTILINE)
-_STRUCTURE = re.compile(r"^ *(?:repeat (\d+) \{|shift_detectors\S*(?: .*\))? (\d+)|\})$", re.MULTILINE)
-# Error lines become one list of numbers, in which these stand before a chance, a piece and an observable.
+_ERROR = re.compile(r"error\(([^)]*)\)(.*)")
+_STRUCTURE = re.compile(r"repeat (\d+) \{|shift_detectors\S*(?: .*\))? (\d+)|\}")
+# Error lines become one list of numbers, in which these stand before an error, a further piece and an observable.
 _NEW_ERROR, _NEW_PIECE, _OBSERVABLE = -1, -2, -3
 
 
@@ -31,16 +32,18 @@ def looped_of(model: Any) -> Looped:
 
 def _read_errors(text: str, detectors: int, width: int) -> tuple[Array, BinaryMatrix, Array]:
     """Each error line's chance, the pieces of all of them, and each piece's line. A target named twice cancels."""
-    words = f" {_NEW_ERROR} ".join(["", *_ERROR.findall(text)])
-    for mark, number in ((")", ""), ("D", ""), ("^", f"{_NEW_PIECE}"), ("L", f"{_OBSERVABLE} ")):
+    lines = _ERROR.findall(text)
+    chances = {chance: float(chance) for chance in {chance for chance, _ in lines}}  # few differ, and floats are slow
+    words = f" {_NEW_ERROR} ".join(["", *(targets for _, targets in lines)])
+    for mark, number in (("D", ""), ("^", f"{_NEW_PIECE}"), ("L", f"{_OBSERVABLE} ")):
         words = words.replace(mark, number)
-    numbers = np.fromstring(words, sep=" ") if words else np.zeros(0)
+    numbers = np.fromstring(words, np.int64, sep=" ") if words else np.zeros(0, np.int64)
     before = np.roll(numbers, 1)
     opens = (numbers == _NEW_ERROR) | (numbers == _NEW_PIECE)
-    is_target = (numbers >= 0) & (before != _NEW_ERROR)
+    is_target = numbers >= 0
     columns = (numbers + detectors * (before == _OBSERVABLE))[is_target]
     pieces = BinaryMatrix.from_entries((np.cumsum(opens) - 1)[is_target], columns, (int(opens.sum()), width))
-    return numbers[before == _NEW_ERROR], pieces, np.cumsum(numbers[opens] == _NEW_ERROR) - 1
+    return np.array([chances[chance] for chance, _ in lines]), pieces, np.cumsum(numbers[opens] == _NEW_ERROR) - 1
 
 
 def _stretches(text: str) -> tuple[list[int], Array, Array]:
@@ -90,3 +93,16 @@ def model_text(mechanisms: Mechanisms, places: Sequence[Sequence[float]] = ()) -
     lines += [f"detector D{detectors - 1}"] * bool(detectors and not (places and places[-1]))
     lines += [f"logical_observable {names[-1]}"] if len(names) > detectors else []
     return "\n".join(lines) + "\n"
+
+
+def with_detectors(source: Any, kept: Array) -> Any:
+    """A stim circuit or model with only the detectors of a mask, renumbered."""
+    import stim
+
+    if hasattr(source, "detector_error_model"):
+        lines, wanted = str(source.flattened()).splitlines(), iter(kept.tolist())
+        return stim.Circuit("\n".join(line for line in lines if not line.startswith("DETECTOR") or next(wanted)))
+    whole, places = looped_of(source).unrolled(), source.get_detector_coordinates()
+    pieces = whole.pieces.take_columns(np.pad(kept, (0, source.num_observables), constant_values=True))
+    narrow = attrs.evolve(whole, pieces=pieces, detectors=int(kept.sum()))
+    return stim.DetectorErrorModel(model_text(narrow, [places[old] for old in np.flatnonzero(kept).tolist()]))

@@ -12,8 +12,9 @@ from ...errors import InputError
 from ...formats.stim_text import parse_stim
 from ...parameters import param, plugin
 from ...protocols import Array, Channel, Layout
-from ._basis import basis_detectors, with_detectors
+from ..checks import Mechanisms
 from .code import CircuitCode
+from .dem import model_text, with_detectors
 from .models import CircuitModel
 
 
@@ -72,7 +73,7 @@ class CircuitExperiment(CircuitCode):
         model, rejecting = CircuitModel.of(source, assumed), np.zeros_like(kept)
         rejecting[self.postselected()] = True
         if self.detectors == "basis" and not self.omits_other_basis:
-            kept = basis_detectors(model) | rejecting
+            kept = ~model._other_basis(slice(len(kept), None))[: len(kept)] | rejecting
         if not kept.all():
             model = CircuitModel.of(*(with_detectors(one, kept) for one in (source, assumed) if one is not None))
         self._selections[channel] = _Selection(np.flatnonzero(kept), Bits.of(rejecting[kept][None]))
@@ -99,6 +100,11 @@ class DetectorModel(CircuitExperiment):
     offers = CircuitCode.offers | {"own-noise"}
     default_channel = "as-written"
     text: str = param(help="stim's text")
+
+    @classmethod
+    def of(cls, mechanisms: Mechanisms) -> "DetectorModel":
+        """The model that has these mechanisms, in their pieces."""
+        return cls(text=model_text(mechanisms))
 
     def noisy_circuit(self, channel: Any) -> Any:
         import stim

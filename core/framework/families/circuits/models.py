@@ -5,14 +5,18 @@ from functools import cached_property, partial
 from typing import Any
 
 import attrs
+import numpy as np
 
 from ...algebra import BinaryMatrix, Bits, LinearMap
 from ...errors import InputError
 from ...protocols import Array, Estimate
-from ..checks import CheckBlock, ErrorModel, LogicalFlips, Mechanisms, SyndromeDecoder
+from ..checks import CheckBlock, Couplings, ErrorModel, LogicalFlips, Mechanisms, SyndromeDecoder
 from ..checks._loops import Looped
+from ..checks.mechanisms import first_columns
+from ._basis import bases, sides, split_by_basis
 from ._heralded import conditioned, find_heralds, without
 from .dem import looped_of, model_text
+from .rounds import Rounds
 
 MAX_DETECTORS = 1_000_000
 MAX_OPERATIONS = 50_000_000
@@ -62,25 +66,70 @@ class CircuitModel(ErrorModel):
         return self._split.unrolled()
 
     @cached_property
+    def rounds(self) -> Rounds:
+        """For decoding in windows. A loop is not unrolled."""
+        return Rounds._of(self._split, self.source.get_detector_coordinates())
+
+    @cached_property
     def _is_herald(self) -> Array:
         return find_heralds(self.source)
 
+    @property
+    def has_heralds(self) -> bool:
+        return bool(self._is_herald.any())
+
+    def _view(self, merge: Callable[[], tuple[BinaryMatrix, Array]], **known: Any) -> "CircuitModel":
+        return _Deferred(source=self.source, assumed=self.assumed, _merge=merge, **known)
+
     def _with_heralds(self, *, split: bool) -> "CircuitModel":
-        effects, chances, heralds = conditioned(self._looped(split=split).unrolled(), self._is_herald, split=split)
-        merge = partial(tuple, (effects, chances))
-        return _Deferred(source=self.source, assumed=self.assumed, _merge=merge, heralds=heralds)
+        whole, into_edges = self._looped(split=split).unrolled(), Mechanisms.with_whole_edges if split else None
+        effects, chances, heralds, _ = conditioned(whole, self._is_herald, into_edges)
+        return self._view(lambda: (effects, chances), heralds=heralds)
 
     @cached_property
     def _graph(self) -> "CircuitModel":
-        if self._is_herald.any():
+        if self.has_heralds:
             return self._with_heralds(split=True)
-        return _Deferred(source=self.source, assumed=self.assumed, _merge=partial(self._split.merged, split=True))
+        return self._view(partial(self._split.merged, split=True), _causes=self._split.unrolled)
 
     def conditioned(self) -> ErrorModel:
-        return self._with_heralds(split=False) if self._heralds is None and self._is_herald.any() else self
+        return self._with_heralds(split=False) if self._heralds is None and self.has_heralds else self
+
+    def _other_basis(self, anchors: slice) -> Array:
+        """Of detectors and then observables, those that are surely not in the basis of the `anchors` among them."""
+        is_own, is_other = bases(self.effects, anchors)
+        if not (is_own | is_other).all() and not self.has_heralds:
+            # In a patch's corner, a pure edge and a Y error can look alike. stim's decomposition knows which is which.
+            is_other |= sides(self._looped(split=True).merged(split=True)[0], anchors)[1] & ~is_own
+        return is_other
+
+    def by_basis(self) -> ErrorModel:
+        plain, detectors = self.conditioned(), self.source.num_detectors
+        assert isinstance(plain, CircuitModel)
+        is_other = plain._other_basis(slice(detectors, None))
+        if not is_other.any():  # there may be observables of both bases
+            is_other = plain._other_basis(slice(detectors, detectors + 1))
+        if self.has_heralds:
+            whole, split = self._looped(split=False).unrolled(), partial(split_by_basis, is_other=is_other)
+            pieces, chances, heralds, causes = conditioned(whole, self._is_herald, split)
+        else:
+            causes = split_by_basis(self._bits_as_mechanisms(), is_other)
+            (pieces, chances), heralds = causes.merged(split=True), None
+        in_other = is_other[first_columns(pieces)]
+        order, cut = np.argsort(in_other, kind="stable"), int((~in_other).sum())
+        merged = pieces.take_rows(order), chances[order]
+        view = self._view(lambda: merged, _causes=lambda: causes, heralds=heralds and heralds.reordered(order))
+        halves = (~is_other[:detectors], slice(0, cut)), (is_other[:detectors], slice(cut, len(order)))
+        vars(view)["blocks"] = [
+            CheckBlock(
+                matrix=view.check_matrix.take_rows(rows).take_columns(bits), checks=np.flatnonzero(rows), bits=bits
+            )
+            for rows, bits in halves[: 1 + is_other.any()]
+        ]
+        return view
 
     def suspect_faults(self) -> BinaryMatrix:
-        if self._is_herald.any():
+        if self.has_heralds:
             bare = without(self._looped(split=True).unrolled(), self._is_herald).with_whole_edges()
             return bare.effects.take_rows(bare.badly_split())
         return BinaryMatrix.zeros(0, 0) if self._split.is_well_split() else super().suspect_faults()
@@ -104,6 +153,7 @@ class _Deferred(CircuitModel):
     """Its arrays are made on first use. Matching uses none of them, but those of the graph."""
 
     _merge: Callable[[], tuple[BinaryMatrix, Array]]
+    _causes: Callable[[], Mechanisms] | None = None  # in pieces that are this model's bits
 
     def __init__(self, **known: Any) -> None:
         vars(self).update(known, _heralds=known.get("heralds"))
@@ -129,6 +179,10 @@ class _Deferred(CircuitModel):
     @cached_property
     def blocks(self) -> Sequence[CheckBlock]:
         return [CheckBlock.covering(self.check_matrix)]
+
+    @cached_property
+    def couplings(self) -> Couplings:
+        return self._causes().couplings(self.effects) if self._causes else super().couplings
 
 
 def _merged(errors: Any) -> tuple[BinaryMatrix, Array]:

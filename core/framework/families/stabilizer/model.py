@@ -8,7 +8,7 @@ import numpy as np
 
 from ...algebra import BinaryMatrix, Bits
 from ...protocols import Array
-from ..checks import CheckBlock, ErrorModel, Mechanisms
+from ..checks import CheckBlock, Couplings, ErrorModel, Mechanisms
 from ..checks._heralds import Heralds
 
 
@@ -39,10 +39,16 @@ class PauliModel(ErrorModel):
         qubits = np.arange(len(self.letters))[:, None]
         return Mechanisms(
             chances=_independent(self.letters).ravel(),
-            pieces=self._effects_of_bits().take_rows((qubits + len(qubits) * np.array([0, 0, 1, 1])).ravel()),
+            pieces=self.effects.take_rows((qubits + len(qubits) * np.array([0, 0, 1, 1])).ravel()),
             owners=(3 * qubits + [0, 1, 1, 2]).ravel(),
             detectors=self.check_matrix.shape[0],
         )
+
+    @cached_property
+    def couplings(self) -> Couplings:
+        chances = _independent(self.letters)[:, 1]
+        qubits = np.flatnonzero(chances)
+        return Couplings(pairs=np.column_stack([qubits, qubits + len(chances)]), chances=chances[qubits])
 
 
 def _independent(letters: Array) -> Array:

@@ -6,7 +6,7 @@ from .irregular import split_message
 from .machines import Machine
 from .network import Network, Region, Workspace
 from .sections import Section, Trellis
-from .syndromes import CosetLeaders, check_network, minimal_span, syndrome_former
+from .syndromes import CosetLeaders, check_network, minimal_span, syndrome_former, trellis_width
 
 __all__ = [
     "CosetLeaders",
@@ -22,4 +22,5 @@ __all__ = [
     "minimal_span",
     "split_message",
     "syndrome_former",
+    "trellis_width",
 ]

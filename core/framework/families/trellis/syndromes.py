@@ -116,3 +116,8 @@ def _section(opened: int, masks: tuple[int, ...], kept: tuple[int, ...]) -> Sect
         sizes=[2] * len(masks),
         states=(2**opened, 2 ** len(kept)),
     )
+
+
+def trellis_width(checks: BinaryMatrix, group: int = 1) -> int:
+    """The bits of a state in the widest place of a matrix's minimal trellis, with `group` columns to a section."""
+    return widest_cut(minimal_span(checks)[0], group)

@@ -1,0 +1,1 @@
+"""Decoders that collect many answers to one shot, and keep the likeliest."""

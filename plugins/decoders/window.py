@@ -1,0 +1,124 @@
+"""Sliding windows over the rounds of a circuit."""
+
+import hashlib
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from framework import CompiledDecoder, Decoder, Estimate, InputError, make_channel, param, plugin
+from framework.algebra import BinaryMatrix, Bits, LinearMap
+from framework.families.checks import LogicalFlips, Mechanisms, SyndromeDecoder
+from framework.families.circuits import DetectorModel, Rounds
+
+from .wrapping import Wrapper
+
+
+class _Span(NamedTuple):
+    """Detectors: where a window starts, where the next one does, and where it stops."""
+
+    start: int
+    committed: int
+    stop: int
+
+
+@plugin
+class Window(Wrapper):
+    """Decode a few rounds, commit the oldest, and move on. Windows that are alike share one decoder.
+
+    After Gong, Cammerer and Renes, Toward Low-Latency Iterative Decoding of QLDPC Codes Under Circuit-Level Noise.
+    """
+
+    title = "windowed"
+    needs = frozenset({"circuit", "error-model"})
+    offers = frozenset({"work"})
+    rounds: int = param(10, help="of detectors in a window; about twice the distance loses nothing", low=2)
+    commit: int | None = param(None, help="rounds by which it moves; by default half of it", low=1)
+
+    def validate(self) -> None:
+        super().validate()
+        if self._step >= self.rounds:
+            raise InputError("commit must be below rounds, so that a committed fault is seen whole")
+
+    @property
+    def _step(self) -> int:
+        return self.commit or self.rounds // 2
+
+    def _spans(self, rounds: Rounds) -> list[_Span]:
+        ends, last = rounds.starts.tolist(), len(rounds.starts) - 1
+        if last > self.rounds and self.rounds - self._step < rounds.reach:
+            raise InputError(f"a fault here reaches {rounds.reach} rounds on, so rounds must be that much above commit")
+        firsts = range(0, max(last - self.rounds, 0), self._step)
+        spans = [_Span(ends[first], ends[first + self._step], ends[first + self.rounds]) for first in firsts]
+        return [*spans, _Span(spans[-1].committed if spans else 0, ends[-1], ends[-1])]
+
+    def _typical(self, code: Any, channel: Any) -> tuple[DetectorModel, Any]:
+        """The middle window, as a code and a channel."""
+        model = code.error_model(channel)
+        if model.has_heralds:
+            raise InputError("windows cannot use heralds; decode the circuit whole")
+        spans = self._spans(model.rounds)
+        middle = spans[len(spans) // 2]
+        return DetectorModel.of(model.rounds.window(middle.start, middle.stop)), make_channel("as-written")
+
+    def resolved(self, code: Any, channel: Any) -> Decoder:
+        return self._around(self.decoder.resolved(*self._typical(code, channel)))
+
+    def check(self, code: Any, channel: Any) -> None:
+        self._check_inner(*self._typical(code, channel))
+        if "corrections" not in self.decoder.offers:
+            raise InputError("its decoder must say which faults it finds, as gari, matching and the bp decoders do")
+
+    def warnings(self, code: Any, channel: Any) -> Sequence[str]:
+        rounds = code.error_model(channel).rounds
+        guessed = f"no detector coordinate counts rounds, so windows count {len(rounds.starts) - 1} slices instead"
+        return [*self.decoder.warnings(*self._typical(code, channel)), *[guessed] * (not rounds.is_stated)]
+
+    def standalone(self) -> Decoder:
+        return self
+
+    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+        rounds, inner, steps = code.error_model(channel).rounds, self.decoder.standalone(), []
+        known: dict[Any, _Step] = {}
+        for span in self._spans(rounds):
+            window = rounds.window(span.start, span.stop)
+            if (key := (_key_of(window), span.committed - span.start)) not in known:
+                known[key] = _Step(inner.compile(DetectorModel.of(window), make_channel("as-written")), span)
+            steps.append((span, known[key]))
+        return _Slider(steps, int(rounds.starts[-1]), code.k)
+
+
+def _key_of(window: Mechanisms) -> bytes:
+    parts = window.pieces.indptr, window.pieces.indices, window.owners, window.chances.astype(np.float32)
+    return hashlib.sha256(b"".join(part.tobytes() for part in (*parts, np.array(window.pieces.shape)))).digest()
+
+
+class _Step:
+    def __init__(self, decoder: SyndromeDecoder, span: _Span) -> None:
+        self.decoder, checks = decoder, decoder.model.check_matrix
+        is_early = checks.take_rows(slice(span.committed - span.start)).column_weights > 0
+        effects = decoder.model.effects.T
+        kept = is_early[effects.indices]
+        committed = BinaryMatrix.from_entries(effects.entry_rows[kept], effects.indices[kept], effects.shape)
+        self.carry_of = LinearMap(committed.take_rows(slice(span.committed - span.start, checks.shape[0])))
+        self.flips_of = LinearMap(committed.take_rows(slice(checks.shape[0], None)))
+
+
+class _Slider(CompiledDecoder):
+    def __init__(self, steps: list[tuple[_Span, _Step]], detectors: int, observables: int) -> None:
+        self._steps, self._detectors, self._observables = steps, detectors, observables
+        self.batch_rows = max(steps[0][1].decoder.batch_rows // len(steps), 256)
+
+    def decode(self, seen: Any) -> Estimate:
+        events = Bits.of(seen, self._detectors)
+        flips, carried = Bits.zeros(len(events), self._observables), Bits.zeros(len(events), 1)
+        gave_up, work = np.zeros(len(events), bool), np.zeros(len(events), np.int64)
+        for (start, committed, stop), step in self._steps:
+            near = Bits(events.words[:, start // 64 : stop // 64 + 1], stop - start // 64 * 64)
+            changes = carried.shifted(0, stop - start)
+            found = step.decoder.correct(near.shifted(-(start % 64), stop - start) ^ changes, None)
+            flips ^= step.flips_of(found.value)
+            carried = changes.shifted(start - committed, stop - committed) ^ step.carry_of(found.value)
+            gave_up |= False if found.gave_up is None else found.gave_up
+            work += found.details.get("work", found.details.get("iterations", 1))
+        return Estimate(value=LogicalFlips.of(flips), gave_up=gave_up, details={"work": work})
