@@ -63,7 +63,7 @@ unicycle               qldpc.mackay:Unicycle
 _CHANNELS = """
 amplitude-damping      pauli:AmplitudeDamping
 as-written             circuits:AsWritten
-awgn                   binary:Awgn waveform:Awgn
+awgn                   modulated:Awgn waveform:Awgn
 biased                 pauli:Biased
 bit-flip               pauli:BitFlip
 bit-phase-flip         pauli:BitPhaseFlip
@@ -77,7 +77,7 @@ pauli                  pauli:Pauli
 phase-damping          pauli:PhaseDamping
 phase-flip             pauli:PhaseFlip
 phenomenological       circuits:Phenomenological
-rayleigh               binary:Rayleigh waveform:Rayleigh
+rayleigh               modulated:Rayleigh waveform:Rayleigh
 si1000                 circuits:Si1000
 superdense             superdense:Superdense
 uniform-lines          waveform:UniformLines
@@ -131,6 +131,7 @@ equivalent_iterations  effort:EquivalentIterations
 guesses                effort:Guesses
 guesses_per_qubit      effort:GuessesPerQubit
 iterations             effort:Iterations
+message_error          errors:MessageError
 miss                   chirp:Miss
 nodes                  effort:Nodes
 not_decoded            iterations:NotDecoded
@@ -146,6 +147,7 @@ work                   effort:Work
 _METHODS = """
 direct                 direct:Direct
 exact                  stratified:Exact
+splitting              splitting.method:Splitting
 stratified             stratified:Stratified
 """
 _STUDIES = """

@@ -11,6 +11,8 @@ from .analysis.findings import Explanation, Finding, Reproduction
 from .analysis.thresholds import Threshold
 from .api.decoding import Decoded, decode, decode_file
 from .api.exit import exit_chart
+from .api.failures import Failure, failures
+from .api.link import demodulate, encode, modulate
 from .api.parts import compile_decoder, fitting_decoders, info, make_channel, make_code, make_decoder, verify
 from .api.running import run
 from .api.sinter import sinter_decoders
@@ -52,6 +54,7 @@ __all__ = [
     "Estimate",
     "ExitChart",
     "Explanation",
+    "Failure",
     "Finding",
     "FrameworkError",
     "InputError",
@@ -75,7 +78,10 @@ __all__ = [
     "compile_decoder",
     "decode",
     "decode_file",
+    "demodulate",
+    "encode",
     "exit_chart",
+    "failures",
     "fitting_decoders",
     "hookimpl",
     "info",
@@ -84,6 +90,7 @@ __all__ = [
     "make_code",
     "make_decoder",
     "merge",
+    "modulate",
     "param",
     "plugin",
     "reproduce",

@@ -1,6 +1,24 @@
 """What the author of a `framework.Method` works with."""
 
-from .protocols.method import Campaign, Mixture
-from .protocols.work import Case, Draw, Figure, Limits, Notes, Sample, Sampler, Work
+from .protocols.method import Campaign, Failing, Mixture
+from .protocols.noise import FaultSites, NormalSamples
+from .protocols.work import Bench, Case, Draw, Figure, Limits, Notes, Procedure, Sample, Sampler, Verdicts, Work
 
-__all__ = ["Campaign", "Case", "Draw", "Figure", "Limits", "Mixture", "Notes", "Sample", "Sampler", "Work"]
+__all__ = [
+    "Bench",
+    "Campaign",
+    "Case",
+    "Draw",
+    "Failing",
+    "FaultSites",
+    "Figure",
+    "Limits",
+    "Mixture",
+    "NormalSamples",
+    "Notes",
+    "Procedure",
+    "Sample",
+    "Sampler",
+    "Verdicts",
+    "Work",
+]

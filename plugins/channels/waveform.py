@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from framework import Channel, plugin
+from framework import Array, Channel, Code, plugin
 from framework.families.chirps import Source
 from framework.families.signals import GaussianChannel, Reception, Transmission, complex_normal
+from framework.methods import NormalSamples
 
 
 class _Waveform(GaussianChannel):
@@ -24,6 +25,18 @@ class Awgn(_Waveform):
 
     def apply(self, sent: Transmission, rng: np.random.Generator) -> Reception:
         return Reception(sent.signal + self._noise(sent, rng))
+
+    def noise_source(self, code: Code) -> NormalSamples:
+        sent = code.emit(1, np.random.default_rng(0))
+        return _Added(sent.signal.size, self.noise_variance(sent.message.size / sent.signal.size))
+
+
+class _Added(NormalSamples[Transmission, Reception]):
+    def __init__(self, samples: int, variance: float) -> None:
+        self.size, self._spread = 2 * samples, (variance / 2) ** 0.5
+
+    def received(self, sent: Transmission, normals: Array) -> Reception:
+        return Reception(sent.signal + self._spread * normals.astype(float).view(complex).reshape(sent.signal.shape))
 
 
 @plugin

@@ -7,9 +7,9 @@ import attrs
 import numpy as np
 
 from framework import Array
-from framework.methods import Campaign, Case, Limits, Mixture, Sample, Work
+from framework.methods import Campaign, Case, Limits, Mixture, Notes, Sample, Work
 
-from .mixing import best_of_each_weight, by_weight, combine, weight_chances
+from .mixing import best_of_each_weight, by_weight, combine, masses_of
 from .strata import Stratum
 
 _FIRST_SHOTS, _ALWAYS_LISTED = 256, 4096
@@ -30,24 +30,24 @@ class Budget:
 
 
 class Curve(Campaign):
-    """Points that share their strata. `chances` holds each one's chance of a fault on a site."""
+    """Points that share their strata. `notes` gives each one's chance of every weight, as `masses_of` reads them."""
 
     def __init__(
         self,
         cases: Sequence[Case],
-        chances: Sequence[float],
-        shares: tuple[float, ...],
+        notes: Sequence[Notes],
+        strata: Stratum,
         *,
         prior: float | None,
         budget: Budget,
         exact: bool,
     ) -> None:
-        self.cases, self._base = cases, cases[np.argsort(chances)[(len(cases) - 1) // 2]]
-        self._sites, self._shares, self._exact, self._budget = self._base.code.n, shares, exact, budget
-        notes = [{"sites": int(self._sites), "chance": chance} for chance in chances]
-        self.mixture = Mixture(base=self._base, notes=notes, prior=prior, shared_as=[shares])
+        noise = [one.get("events", one.get("chance")) for one in notes]
+        self.cases, self._base = cases, cases[np.argsort(noise)[(len(cases) - 1) // 2]]
+        self._sites, self._strata, self._exact, self._budget = notes[0]["sites"], strata, exact, budget
+        self.mixture = Mixture(base=self._base, notes=notes, prior=prior, shared_as=[strata.shares])
         self._listable = bool(self._base.code.treats_messages_alike(self._base.decoder))
-        self._masses = np.array([weight_chances(self._sites, chance) for chance in chances])
+        self._masses = np.array([masses_of(one) for one in notes])
         self._samples: dict[tuple[int, int], Sample] = {}
         self._latest: dict[int, Sample] = {}
         self._wanted: dict[int, float] = {}  # the shots that this round's unfinished strata should reach
@@ -131,4 +131,4 @@ class Curve(Campaign):
         return wanted
 
     def _stratum(self, weight: int, listed: bool) -> Stratum:
-        return Stratum(sites=self._sites, weight=weight, shares=self._shares, listed=listed)
+        return self._strata.of_weight(weight, listed)

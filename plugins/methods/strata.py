@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import attrs
 import numpy as np
@@ -18,9 +19,12 @@ class Stratum(Sampler):
     """`weight` of the `sites` have a fault, and each fault takes a letter with these `shares`."""
 
     sites: int
-    weight: int
     shares: tuple[float, ...]
-    listed: bool
+    weight: int = 0
+    listed: bool = False
+
+    def of_weight(self, weight: int, listed: bool) -> "Stratum":
+        return attrs.evolve(self, weight=weight, listed=listed)
 
     @cached_property
     def _letters(self) -> Array:
@@ -81,3 +85,27 @@ class Stratum(Sampler):
             drawn = rng.integers(top + 1, size=shots)
             places[index] = np.where((places[:index] == drawn).any(axis=0), top, drawn)
         return places.T
+
+
+@attrs.frozen(kw_only=True, slots=False)
+class Events(Stratum):
+    """A circuit's faults under a `channel`. Each of `weight` events is one of them, and two of a kind cancel."""
+
+    channel: Channel
+
+    def of_weight(self, weight: int, listed: bool) -> "Stratum":
+        return attrs.evolve(self, sites=weight, weight=weight, listed=listed)
+
+    @cached_property
+    def _sources(self) -> list[Any]:
+        return []
+
+    def _random_places(self, shots: int, rng: np.random.Generator) -> Array:
+        return np.zeros(0)
+
+    def draw(self, channel: Channel, sent: Any, shots: range, rng: np.random.Generator) -> Draw:
+        if not self._sources:
+            self._sources.append(self.channel.noise_source(sent.code))
+        _, faults, ratios = self.faults(shots.start, len(shots), rng)
+        rows = np.arange(len(shots)).repeat(self.weight)
+        return Draw(received=self._sources[0].received(sent, rows, faults.ravel()), ratios=ratios)

@@ -10,7 +10,9 @@ from framework import InputError, Interval, Method, plugin
 from framework.methods import Campaign, Case, Limits, Notes, Sample
 
 from .allocation import Budget, Curve
+from .events import circuit_curves
 from .mixing import best_of_each_weight, mixed_figures
+from .strata import Stratum
 
 _MOST_PATTERNS = 2**28
 _DEFAULT_PRECISION, _DEFAULT_SECONDS = 0.05, 10.0
@@ -22,16 +24,22 @@ class _ByWeight(Method):
     def plan(self, cases: Sequence[Case], limits: Limits, prior: float | None) -> Sequence[Campaign]:
         if limits.target:
             raise InputError("a target is for the direct method; the others reach every point at once")
-        curves: dict[tuple[object, tuple[float, ...]], dict[Case, float]] = {}
+        curves: dict[tuple[object, tuple[float, ...]], dict[Case, Notes]] = {}
+        circuits: dict[str, list[Case]] = {}
         for case in cases:
+            if "circuit" in case.code.offers and not self._exact:
+                circuits.setdefault(case.curve, []).append(case)
+                continue
             chances, own_prior = _fault_chances(case), self._exact and prior is None
             self._check(case, shares := _shares(chances))
-            curves.setdefault((case if own_prior else case.curve, shares), {})[case] = min(sum(chances), 1.0)
-        budget = self._budget(limits)
-        return [
-            Curve(list(curve), list(curve.values()), shares, prior=prior, budget=budget, exact=self._exact)
+            notes = {"sites": int(case.code.n), "chance": min(sum(chances), 1.0)}
+            curves.setdefault((case if own_prior else case.curve, shares), {})[case] = notes
+        groups: list[tuple[list[Case], list[Notes], Stratum]] = [
+            (list(curve), list(curve.values()), Stratum(sites=next(iter(curve)).code.n, shares=shares))
             for (_, shares), curve in curves.items()
         ]
+        groups += [group for curve in circuits.values() for group in circuit_curves(curve)]
+        return [Curve(*group, prior=prior, budget=self._budget(limits), exact=self._exact) for group in groups]
 
     def _check(self, case: Case, shares: tuple[float, ...]) -> None:
         """Raise `InputError` if the method cannot serve this case."""
@@ -52,7 +60,11 @@ class _ByWeight(Method):
 
     @classmethod
     def estimate(cls, notes: Notes, samples: Sequence[Sample]) -> Mapping[str, Interval]:
-        return mixed_figures(notes["sites"], notes["chance"], samples)
+        return mixed_figures(notes, samples)
+
+    @classmethod
+    def doubts(cls, notes: Notes, samples: Sequence[Sample]) -> Sequence[str]:
+        return list(notes.get("warnings", ()))
 
 
 @plugin

@@ -75,6 +75,16 @@ class UndetectedError(Metric):
 
 
 @plugin
+class MessageError(Metric):
+    """Some message bit is wrong: the frame error rate. A decoder that gave up is judged on its best guess."""
+
+    needs = frozenset({"bits"})
+
+    def score(self, outcome: BitOutcome) -> Array:
+        return np.asarray(outcome.bit_errors > 0)
+
+
+@plugin
 class BitError(Metric):
     """The share of message bits that are wrong, in the best guess of a decoder that gave up too."""
 

@@ -34,7 +34,7 @@ def test_correlated_matching_is_pymatchings():
         != flips
         for model in (same_edges, circuit.detector_error_model(decompose_errors=True))
     )
-    assert (ours != same).sum() < 0.25 * same.sum()
+    assert (ours != same).sum() < 0.05 * same.sum()  # ties
     assert ours.sum() - stims.sum() <= SIGMAS * np.sqrt((ours != stims).sum())
 
 

@@ -113,6 +113,11 @@ class Bits:
             self.words.take(rows, axis=0) if by_index else np.ascontiguousarray(self.words[rows]), self.width
         )
 
+    def flip(self, rows: Array, columns: Array) -> None:
+        """Flip, in place, the bit at each pair of a row and a column."""
+        places = np.ravel_multi_index((rows, columns), self.shape) - rows * self.width
+        np.bitwise_xor.at(self.words, (rows, places >> 6), np.uint64(1) << (places & 63).astype(np.uint64))
+
     def any(self) -> Array:
         """Which rows have a bit set."""
         if self.words.shape[1] > 8:

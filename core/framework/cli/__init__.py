@@ -11,7 +11,23 @@ from typing import Annotated
 import typer
 
 from ..errors import FrameworkError, InputError
-from . import decode, exit, export, info, listing, merge, new_plugin, plot, reproduce, run, show, threshold, verify
+from . import (
+    decode,
+    encode,
+    exit,
+    export,
+    failures,
+    info,
+    listing,
+    merge,
+    new_plugin,
+    plot,
+    reproduce,
+    run,
+    show,
+    threshold,
+    verify,
+)
 
 log = logging.getLogger("framework")
 
@@ -21,7 +37,9 @@ app.command("list")(listing.command)
 app.command("info")(info.command)
 app.command("verify")(verify.command)
 app.command("exit")(exit.command)
+app.command("encode")(encode.command)
 app.command("decode")(decode.command)
+app.command("failures")(failures.command)
 app.command("threshold")(threshold.command)
 app.command("show")(show.command)
 app.command("plot")(plot.command)

@@ -10,9 +10,11 @@ import numpy as np
 
 from ..errors import InputError, PluginError, one_line
 from ..protocols import Array, Estimate, Observation
+from ..protocols.work import DECODED
 from ..registry.building import Built
 from ..registry.identity import files_of
 from . import batches
+from .bench import DecoderBench, OutOfTime
 from .pacing import Pace, can_be_cut, weights_of_first
 from .planning.jobs import ERRORS, FIGURES, SECONDS, Job, Report, Task
 from .scoring import Scores, as_estimate, check_flags, checked_scores
@@ -58,7 +60,7 @@ class Chain:
                 began = perf_counter()
                 self._set_up(task)
                 setup_seconds = perf_counter() - began
-            self._fill(table, task)
+            (self._repeat if self._job.procedure else self._fill)(table, task)
         except (Exception, SystemExit) as error:
             log.debug("traceback of the failure", exc_info=True)
             culprit = f"{self._culprit.part.kind} {self._culprit.info.name}"
@@ -84,7 +86,8 @@ class Chain:
                 if job.files[path] != content:
                     raise InputError(f"{path} changed during the run")
         self._culprit = job.channel
-        if (job.stream or not job.sampler) and (stream := job.channel.part.random_stream()) != job.stream:
+        is_drawn = job.stream or not (job.sampler or job.procedure)
+        if is_drawn and (stream := job.channel.part.random_stream()) != job.stream:
             raise InputError(f"its noise comes from {stream} on a worker and from {job.stream} here; install the same")
         self._culprit = job.decoder
         decoder = job.decoder.part.compile(job.code.part, job.channel.part)
@@ -92,7 +95,7 @@ class Chain:
             raise PluginError(f"compile returned {type(decoder).__name__}, which has no decode method")
         self._decoder, self._pace = decoder, Pace(decoder)
         kinds = (type(job.code.part), type(job.channel.part), job.decoder.info.digest)
-        if kinds not in _warmed_up:
+        if kinds not in _warmed_up and not job.procedure:
             # One untimed shot keeps imports and the loading of kernels out of the working time.
             self._tally([self._draw(task.seed, task.first, 1)])
             _warmed_up.add(kinds)
@@ -127,6 +130,29 @@ class Chain:
             chunk += len(done)
             seconds += elapsed
             self._shots_per_call = max(sum(sizes) * self._pace.joined_rows // rows, 1)
+
+    def _repeat(self, table: list[list[float]], task: Task) -> None:
+        """A repeat that runs out of time is dropped, unless it is the point's first."""
+        job, deadline, seconds = self._job, perf_counter() + task.cut_after, 0.0
+        assert job.procedure
+        while (chunk := task.first + len(table)) < task.end and seconds < task.seconds:
+            began = perf_counter()
+            bench = DecoderBench(
+                code=job.code.part,
+                decoder=self._decoder,
+                sees_truth=job.decoder.part.sees_truth,
+                metrics=job.metrics,
+                must_stop=lambda: self.abandoned or (chunk > 0 and perf_counter() > deadline),
+            )
+            try:
+                figures = {**job.procedure.run(bench, job.chunks.rng(task.seed, chunk)), DECODED: bench.decoded}
+            except OutOfTime:
+                self._cut = True
+                return
+            self._figures = [(bench.owners.get(name, 0), name) for name in figures]
+            row = [1, bench.failures, 0, perf_counter() - began, 0]
+            table.append([*row, *(float(value) ** power for value in figures.values() for power in (1, 2))])
+            seconds += row[SECONDS]
 
     def _gather(self, task: Task, chunk: int, wanted: float, drawn: list[_Drawn], sizes: list[int]) -> int:
         """Sample chunks until they hold the rows wanted, and return how many rows that is."""

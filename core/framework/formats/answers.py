@@ -64,3 +64,25 @@ def _encoded(batch: Array, format: str) -> bytes:
     text = np.full((len(batch), 2 * batch.shape[1] if format == "csv" else batch.shape[1] + 1), ord(","), np.uint8)
     text[:, : -1 : 1 + (format == "csv")], text[:, -1] = batch + ord("0"), ord("\n")
     return text.tobytes()
+
+
+def replay_format(path: Path, kind: str) -> str:
+    """The format for rows that `decode` is to read. `kind` is that of a `Layout`."""
+    format = answers_format(path, None)
+    if format == "ptb64" or (kind != "bits" and format != "npy"):
+        raise InputError(f"cannot write these rows to {path}; end its name in {'.01' if kind == 'bits' else '.npy'}")
+    return format
+
+
+def write_replay(path: Path, rows: Array, format: str, observables: int) -> None:
+    """The last bits of a row are so many `observables`."""
+    with whole_file(path) as file:
+        if format == "npy":
+            np.save(file, rows)
+        elif format == "dets":
+            checks = rows.shape[1] - observables
+            names = np.array([*(f"D{check}" for check in range(checks)), *(f"L{one}" for one in range(observables))])
+            file.write("".join(" ".join(["shot", *names[row > 0]]) + "\n" for row in rows).encode())
+        else:
+            own = format in ("csv", "txt")
+            file.write(_encoded(rows, format) if own else encode_shots(rows, format, as_observables=False))

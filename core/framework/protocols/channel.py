@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from .batches import Array, ItsCode, Received, Sent
+from .noise import FaultSites, NormalSamples
 from .part import Bound, Part
 
 
@@ -61,8 +62,12 @@ class Channel(Part, Generic[Sent, Received, ItsCode]):
 
     def fault_chances(self, code: ItsCode) -> Sequence[float]:
         """For strata: the chance of each kind of fault, if it is the same and independent on all `code.n` sites."""
-        raise InputError("its noise is not independent faults of one rate, so only the direct method serves it")
+        raise InputError("its noise is not independent faults of one rate, so use the direct method, or splitting")
 
     def with_faults(self, sent: Sent, places: Array, letters: Array) -> Received:
         """For strata: what `apply` would return for faults on these sites and of these kinds, each (rows, weight)."""
         raise NotImplementedError
+
+    def noise_source(self, code: ItsCode) -> FaultSites[Sent, Received] | NormalSamples[Sent, Received]:
+        """For splitting, and for finding light failures."""
+        raise InputError("its noise is neither independent faults nor Gaussian, so only the direct method serves it")

@@ -1,9 +1,8 @@
 """A code's optional methods, grouped by the command that calls them. `Code` inherits them all."""
 
-from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, ClassVar, Generic, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal
 
 import attrs
 import numpy as np
@@ -33,12 +32,14 @@ class Layout:
         width: How many entries a shot has.
         read: Turns an array of shape (shots, width) into what the decoder sees.
         observables: A row may be followed by its true answer, of this many bits.
+        write: The inverse of `read`.
     """
 
     kind: Literal["bits", "llrs", "samples"]
     width: int
     read: Callable[[Array], Any] = attrs.field(factory=lambda: np.asarray)
     observables: int = 0
+    write: Callable[[Any], Array] = attrs.field(factory=lambda: np.asarray)
 
 
 class ForRun(Part):
@@ -52,20 +53,14 @@ class ForRun(Part):
     default_channel: ClassVar[str | None] = None
     default_metrics: ClassVar[Sequence[str]] = ("block_error",)
 
-    @property
-    @abstractmethod
-    def n(self) -> int:
-        """Block length."""
-
-    @property
-    @abstractmethod
-    def k(self) -> int:
-        """Message length."""
+    if TYPE_CHECKING:  # `Code` declares them
+        n: Any
+        k: Any
 
     @property
     def shot_size(self) -> int:
         """About how many numbers one row holds. Larger rows get smaller chunks."""
-        return self.n
+        return int(self.n)
 
     @property
     def reported_size(self) -> tuple[int, int]:

@@ -5,10 +5,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
+import numpy as np
 
+from ..errors import InputError
+from .batches import Array
+from .channel import Channel
 from .part import Part
 from .statistics import Interval
-from .work import Case, Limits, Notes, Sample, Work
+from .work import Bench, Case, Limits, Notes, Sample, Work
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -28,12 +32,21 @@ class Mixture:
     shared_as: Sequence[Any] | None = None
 
 
+@attrs.frozen(kw_only=True, eq=False)
+class Failing:
+    """A batch. `faults` lists each row's faults or noisy samples, or has None where the decoder succeeds."""
+
+    sent: Any
+    received: Any
+    faults: Sequence[Array | None]
+
+
 class Campaign(ABC):
     """The work for some cases, round by round. Campaigns run side by side.
 
     Attributes:
         cases: The points that it reports.
-        mixture: Required if its work has samplers.
+        mixture: Required if its work has samplers or procedures.
         stopped_by: For a mixture's points, why it asked for no more.
     """
 
@@ -88,3 +101,12 @@ class Method(Part):
         A store calls it too, with the samples of all seeds pooled, so it may use nothing else.
         """
         raise NotImplementedError("a method whose campaigns have a mixture must define estimate")
+
+    @classmethod
+    def doubts(cls, notes: Notes, samples: Sequence[Sample]) -> Sequence[str]:
+        """Why a point's `estimate` may mislead. Each line is shown with it."""
+        return ()
+
+    def light_failures(self, bench: Bench, channel: Channel, rng: np.random.Generator) -> Failing | None:
+        """One search, for `framework failures`."""
+        raise InputError("it cannot search for failures")

@@ -15,6 +15,7 @@ from .decoder import Decoder
 from .statistics import Interval, Statistic
 
 Notes: TypeAlias = Mapping[str, Any]  # JSON values, which a store keeps
+DECODED = "#decoded"  # the figure that counts the rows which a procedure had decoded
 
 
 @attrs.frozen(kw_only=True)
@@ -82,11 +83,46 @@ class Sampler(ABC, Generic[Sent, Received]):
 
 
 @attrs.frozen(kw_only=True, eq=False)
+class Verdicts:
+    """For each row, whether it `failed`, and by name its `scores` in the metrics that are rates."""
+
+    failed: Array
+    scores: Mapping[str, Array]
+
+
+class Bench(ABC):
+    """A case's `code`, and its decoder ready to run."""
+
+    code: Code
+
+    @abstractmethod
+    def judge(self, sent: Any, received: Any, rows: int) -> Verdicts:
+        """Observe, decode and score a batch."""
+
+
+class Procedure(ABC):
+    """An estimate that needs the decoder's verdicts as it goes. It is pickled, and runs on the workers.
+
+    Each shot of its work is one whole repeat, and a sample's figures are means over the repeats.
+    """
+
+    @property
+    @abstractmethod
+    def notes(self) -> Notes:
+        """As a sampler's."""
+
+    @abstractmethod
+    def run(self, bench: Bench, rng: np.random.Generator) -> Mapping[str, float]:
+        """One repeat, from `rng` alone: a number for each of the bench's scores, and any others under fixed names."""
+
+
+@attrs.frozen(kw_only=True, eq=False)
 class Work:
     """A request to run a case up to some limits. Asking again with higher limits continues it.
 
     Attributes:
         sampler: Without one, the channel's own noise is drawn, and the counts are reported as the case's point.
+        procedure: In place of a sampler.
         more_seconds: Stop after this much further work, at the latest.
     """
 
@@ -94,6 +130,7 @@ class Work:
     limits: Limits
     sampler: Sampler | None = None
     more_seconds: float = math.inf
+    procedure: Procedure | None = None
 
 
 @attrs.frozen(kw_only=True)
@@ -116,6 +153,7 @@ class Sample:
         seconds: The working time that it has taken.
         stopped_by: The limit that it reached, or `failed`.
         figures: By name, such as `block_error`.
+        decoded: The rows that were decoded, if they are not the shots, as in a procedure.
     """
 
     notes: Notes
@@ -124,3 +162,4 @@ class Sample:
     seconds: float
     stopped_by: str
     figures: Mapping[str, Figure]
+    decoded: int | None = None

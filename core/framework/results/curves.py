@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from ..errors import InputError, suggestion
-from ..registry.specs import format_value
+from ..registry.specs import format_value, spec_name
 from .labels import part_labels
 from .point import Point
 
@@ -68,6 +68,11 @@ def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
+def is_split(point: Point) -> bool:
+    """Such a point continues the direct ones of its curve."""
+    return spec_name(point.method) == "splitting"
+
+
 def split_curves(points: Sequence[Point], axis: str) -> tuple[list[Curve], list[str]]:
     """The curves, and the labels of the parts that they all share."""
     labels, shared = {}, []
@@ -76,7 +81,16 @@ def split_curves(points: Sequence[Point], axis: str) -> tuple[list[Curve], list[
         labels[kind], common = part_labels([getattr(one, kind) for one in points], along, is_code=kind == "code")
         shared += [common] * bool(common)
     mismatched = {point.method for point in points if point.prior not in (None, point.channel.spec)}
-    labels["method"] = [point.method + f" for {point.prior}" * (point.method in mismatched) for point in points]
+    labels["method"] = [
+        f"{point.method} for {point.prior}"
+        if point.method in mismatched
+        else "direct"
+        if is_split(point)
+        else point.method
+        for point in points
+    ]
+    if any(map(is_split, points)):
+        labels["method"] = ["sampled" if label == "direct" else label for label in labels["method"]]
     varying = [kind for kind, found in labels.items() if len(set(found)) > 1]
     groups: dict[tuple[str, ...], list[Point]] = {}
     for index, point in enumerate(points):

@@ -7,7 +7,7 @@ import attrs
 
 from ..errors import warn
 from ..protocols import Interval, Method, Statistic
-from ..protocols.work import Figure, Sample
+from ..protocols.work import DECODED, Figure, Sample
 from ..registry.building import blame
 from ..registry.discovery import registry
 from ..registry.specs import spec_name
@@ -30,6 +30,7 @@ def as_sample(setting: Setting, totals: Totals, stopped_by: str = "") -> Sample:
         for tally in totals.tallies.values()
         for name, sums in tally.sums.items()
     }
+    decoded = figures.pop(DECODED, None)
     return Sample(
         notes={name: value for name, value in setting.mixture.items() if name != "family"},
         shots=totals.shots,
@@ -37,6 +38,7 @@ def as_sample(setting: Setting, totals: Totals, stopped_by: str = "") -> Sample:
         seconds=totals.seconds,
         stopped_by=stopped_by,
         figures=figures,
+        decoded=None if decoded is None else round(decoded.total),
     )
 
 
@@ -48,15 +50,18 @@ def mixed_points(
     with blame(f"method {settings[0].method}"):
         counted = method.counted(list(totals))
         estimates = [method.estimate(setting.mixture, counted) for setting in settings]
+        doubts = [method.doubts(setting.mixture, counted) for setting in settings]
     counts: dict[str, Any] = {name: sum(getattr(totals[one], name) for one in counted) for name in _COUNTS}
+    counts["shots"] = sum(one.shots if one.decoded is None else one.decoded for one in counted)
     rates = {name: one.statistic for sample in counted for name, one in sample.figures.items()}
-    rates = {name: statistic for name, statistic in rates.items() if statistic.kind == "rate"}
+    rates = {name: statistic for name, statistic in rates.items() if statistic.kind == "rate" or statistic.root > 1}
     return [
         attrs.evolve(
             make_point(setting, seeds, Totals(**counts), stopped_by),
             metrics=shown(rates, {name: rescaled(rates.get(name, Statistic()), one) for name, one in found.items()}),
+            warnings=(*setting.warnings, *doubted),
         )
-        for setting, found in zip(settings, estimates, strict=True)
+        for setting, found, doubted in zip(settings, estimates, doubts, strict=True)
     ]
 
 

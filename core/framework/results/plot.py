@@ -9,8 +9,9 @@ import attrs
 import numpy as np
 
 from ..errors import InputError, suggestion
+from ..protocols import Array
 from ..registry.specs import format_value
-from .curves import Curve, choose_axis, is_number, split_curves
+from .curves import Curve, choose_axis, is_number, is_split, split_curves
 from .point import Point
 from .style import DASHES, finish, legend_height, line_style, literal, new_figure, save_figure
 
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 _UNSUPPORTED: dict[str, Any] = {"marker": "$?$", "markersize": 6, "markeredgewidth": 0.3, "linestyle": ""}
 _LIMIT: dict[str, Any] = {"marker": "v", "markerfacecolor": "none", "linestyle": ""}
 _NO_ERRORS: dict[str, Any] = {"marker": 7, "markersize": 5, "linestyle": ""}
+_DIRECT: dict[str, Any] = {"marker": "o", "markersize": 4, "linestyle": ""}
+_SPLIT: dict[str, Any] = {"marker": "D", "markersize": 6, "markerfacecolor": "none", "linestyle": ""}
 _DECIBELS = {"snr": "SNR (dB)", "ebn0": "$E_b/N_0$ (dB)"}
 _METRIC_WORDS = {"block_error": "block error rate", "guesses": "mean guesses", "iterations": "mean iterations"}
 _MOST_HUES = 20
@@ -125,16 +128,25 @@ def _draw_curve(axes: "Axes", curve: Curve, metric: str, style: dict[str, Any], 
     unseen = (value == 0) & (axes.get_yscale() == "log")
     doubtful, color = np.array([metric in point.unsupported for point in curve.points]), style["color"]
     shown = np.where(unseen | doubtful, np.nan, value)
-    axes.plot(x, shown, markersize=4, linewidth=1.3 if numeric else 0, label=curve.label, **style)
+    split = np.array([is_split(point) for point in curve.points])
+    main = _narrowest(x, np.where(np.isnan(shown), np.inf, high - low)) if split.any() else np.ones(len(x), bool)
+    looks: dict[str, Any] = style | ({"marker": ""} if split.any() else {})
+    axes.plot(x[main], shown[main], markersize=4, linewidth=1.3 if numeric else 0, label=curve.label, **looks)
     if numeric:
-        axes.fill_between(x, low, high, where=~np.isnan(shown), color=color, alpha=0.2, linewidth=0)
+        axes.fill_between(
+            x[main], low[main], high[main], where=~np.isnan(shown[main]), color=color, alpha=0.2, linewidth=0
+        )
     # A band needs neighbours, so a point without any gets a bar.
-    seen = np.pad(~np.isnan(shown), 1)
-    lone = seen[1:-1] & ~(numeric & (seen[:-2] | seen[2:]))
+    seen, lone = np.pad(~np.isnan(shown[main]), 1), ~np.isnan(shown)
+    lone[main] = seen[1:-1] & ~(numeric & (seen[:-2] | seen[2:]))
     if lone.any():
         spread = [(value - low)[lone], (high - value)[lone]]
         axes.errorbar(x[lone], value[lone], yerr=spread, fmt="none", color=color, capsize=3, linewidth=1)
     marks: dict[str, Any] = {}
+    for name, chosen, look in (("direct sampling", ~split, _DIRECT), ("splitting", split, _SPLIT)):
+        if split.any() and chosen.any():
+            marks[name] = look
+            axes.plot(x[chosen], shown[chosen], **look, color=color)
     if doubtful.any():
         marks["not supported by its interval"] = _UNSUPPORTED
         axes.plot(x[doubtful], value[doubtful], **_UNSUPPORTED, color=color)
@@ -150,6 +162,12 @@ def _draw_curve(axes: "Axes", curve: Curve, metric: str, style: dict[str, Any], 
         edge = axes.get_xaxis_transform()
         axes.plot(x[idle], np.zeros(idle.sum()), **_NO_ERRORS, color=color, transform=edge, scaley=False)
     return marks
+
+
+def _narrowest(positions: Array, widths: Array) -> Array:
+    """A mask with one point at each position."""
+    order = np.argsort(widths, kind="stable")
+    return np.isin(np.arange(len(order)), order[np.unique(positions[order], return_index=True)[1]])
 
 
 def _bound_names(points: Sequence[Point], metric: str, wanted: bool | str | Sequence[str]) -> list[str]:

@@ -22,9 +22,9 @@ class Point:
     over workers, without set-up. A point read from a store may pool several `seeds`. `shots` includes the
     `discards` of post-selection, which `errors` and the metrics leave out.
 
-    If `prior` is set, as by the stratified and exact methods, the decoder was set up for that channel, the counts are
-    those of all strata, and only `metrics` holds rates.
-    `warnings` are the decoder's, on what makes these numbers easy to misread.
+    If `prior` is set, as by every method but `direct`, the decoder was set up for that channel, the counts are
+    those of all strata or chains, and only `metrics` holds rates.
+    `warnings` are the decoder's or the method's, on what makes these numbers easy to misread.
     """
 
     code: PartInfo

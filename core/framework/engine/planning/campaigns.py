@@ -8,13 +8,13 @@ import attrs
 from ...errors import InputError, PluginError
 from ...protocols import Method
 from ...protocols.method import Campaign, Mixture
-from ...protocols.work import Case, Limits, Notes, Sample, Sampler, Work
+from ...protocols.work import Case, Limits, Notes, Procedure, Sample, Sampler, Work
 from ...registry.building import Built, blame, recipe
 from ...registry.identity import digest
 from ...results.mixtures import as_sample, mixed_points
 from ...results.point import Point
 from ...results.store import LISTING_SEED, Store
-from ...results.totals import SAMPLE
+from ...results.totals import SAMPLE, Setting
 from .chunks import Chunks
 from .jobs import Job
 from .ledger import Ledger
@@ -96,14 +96,28 @@ class Account:
         return attrs.evolve(sample, seconds=sample.seconds + self._redone_seconds.get(ledger.job.setting.key, 0))
 
     def _job(self, work: Work) -> Job:
-        if work.case not in self.jobs or bool(work.sampler) != bool(self._family):
+        if work.case not in self.jobs or bool(work.sampler or work.procedure) != bool(self._family):
             raise InputError("a mixture's work needs its base case and a sampler; other work, its own case and none")
         job = self.jobs[work.case]
+        if work.procedure:
+            return self._repeated(job, work.procedure)
         return self._sampled(job, work.sampler) if work.sampler else job
 
+    def _setting_of_sample(self, base: Job, notes: Notes) -> Setting:
+        mixture = {"family": self._family} | _plain(notes)
+        return attrs.evolve(base.setting, channel=base.channel.info, method=SAMPLE, bounds=(), mixture=mixture)
+
+    def _repeated(self, base: Job, procedure: Procedure) -> Job:
+        setting = self._setting_of_sample(base, procedure.notes)
+        if earlier := self._ledgers.get(setting.key):
+            return earlier.job
+        stream = int(digest(base.code.info.digest, base.channel.info.digest, dict(procedure.notes)), 16)
+        means = [attrs.evolve(statistic, kind="mean") for statistic in base.statistics]
+        chunks = Chunks(first=1, doublings=0, stream=stream)
+        return attrs.evolve(base, setting=setting, chunks=chunks, procedure=procedure, statistics=means, stream="")
+
     def _sampled(self, base: Job, sampler: Sampler) -> Job:
-        mixture = {"family": self._family} | _plain(sampler.notes)
-        setting = attrs.evolve(base.setting, channel=base.channel.info, method=SAMPLE, bounds=(), mixture=mixture)
+        setting = self._setting_of_sample(base, sampler.notes)
         if earlier := self._ledgers.get(setting.key):
             return earlier.job
         # As in plain sampling, the noise owes nothing to the decoder.

@@ -7,7 +7,7 @@ from pathlib import Path
 import attrs
 
 from ...protocols import Array, Statistic
-from ...protocols.work import Sampler
+from ...protocols.work import Procedure, Sampler
 from ...registry.building import Built
 from ...results.totals import Setting
 from .chunks import Chunks
@@ -31,6 +31,7 @@ class Job:
     curve: str
     stream: str = ""  # the channel's `random_stream`
     sampler: Sampler | None = None  # whose noise takes the place of the channel's own
+    procedure: Procedure | None = None  # of which each shot is one repeat
 
 
 @attrs.frozen(kw_only=True)

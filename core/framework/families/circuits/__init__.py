@@ -3,6 +3,7 @@
 from ...formats.stim_text import read_stim_file
 from .code import CircuitChannel, CircuitCode
 from .experiment import CircuitExperiment, DetectorModel
+from .faults import fault_locations
 from .models import detector_error_model
 from .rounds import Rounds
 
@@ -13,5 +14,6 @@ __all__ = [
     "DetectorModel",
     "Rounds",
     "detector_error_model",
+    "fault_locations",
     "read_stim_file",
 ]

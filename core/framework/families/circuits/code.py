@@ -12,6 +12,8 @@ from ...algebra import Bits
 from ...errors import InputError, PluginError
 from ...formats.stim_text import stim_cause
 from ...protocols import Array, Channel, Code, Estimate, Layout, Observation, Outcome
+from ...protocols.noise import FaultSites
+from .faults import CircuitFaults
 from .models import CircuitModel, check_size
 
 _CIRCUITS_KEPT = 4
@@ -36,6 +38,9 @@ class CircuitChannel(Channel[_Shots, _Events, "CircuitCode"]):
     def circuit_for(self, code: "CircuitCode") -> Any:
         """What stim samples: a `stim.Circuit` or a `stim.DetectorErrorModel`."""
         return code.noisy_circuit(self)
+
+    def noise_source(self, code: "CircuitCode") -> FaultSites:
+        return CircuitFaults(code.error_model(self), self)
 
     def random_stream(self) -> str:
         import stim
@@ -129,6 +134,9 @@ class CircuitCode(Code[_Shots, _Events, Bits, Bits, Bits]):
         except InputError as error:
             raise PluginError(f"the estimate is not a batch of observable flips: {error}") from None
         return Outcome(code=self, truth=truth, estimate=estimate, wrong=wrong)
+
+    def treats_messages_alike(self, decoder: Any) -> bool:
+        return True
 
     def data_layout(self, channel: Channel) -> Layout:
         return Layout(kind="bits", width=self._plain.num_detectors, observables=self.k)

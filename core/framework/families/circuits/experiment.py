@@ -90,7 +90,14 @@ class CircuitExperiment(CircuitCode):
         """A file holds all the circuit's detectors, whichever the decoder gets."""
         layout = super().data_layout(channel)
         self.error_model(channel)
-        return attrs.evolve(layout, read=partial(np.take, indices=self._selections[channel].kept, axis=1))
+        kept = self._selections[channel].kept
+
+        def write(seen: Bits) -> Array:
+            rows = np.zeros((len(seen), layout.width), np.uint8)
+            rows[:, kept] = np.asarray(seen)
+            return rows
+
+        return attrs.evolve(layout, read=partial(np.take, indices=kept, axis=1), write=write)
 
 
 @plugin

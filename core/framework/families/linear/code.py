@@ -34,7 +34,8 @@ class BinaryCode(MessageCode):
 
     def data_layout(self, channel: Any) -> Layout:
         if hasattr(channel, "llrs_of"):
-            return Layout(kind="bits", width=self.n, read=channel.llrs_of)
+            zero = channel.llrs_of(np.zeros(1, np.uint8))
+            return Layout(kind="bits", width=self.n, read=channel.llrs_of, write=lambda llrs: llrs != zero)
         return Layout(kind="llrs", width=self.n)
 
     @property
@@ -80,12 +81,13 @@ class LinearCode(BinaryCode, CheckCode):
         return self.encoder.check_matrix
 
     @cached_property
-    def _sent(self) -> Array:
-        return np.delete(np.arange(self.check_matrix.shape[1]), list(self.punctured))
+    def sent_columns(self) -> Array:
+        """The column of the check matrix for each bit that is sent."""
+        return np.delete(np.arange(self.encoder.length), list(self.punctured))
 
     @property
     def n(self) -> int:
-        return len(self._sent)
+        return len(self.sent_columns)
 
     @property
     def k(self) -> int:
@@ -93,7 +95,7 @@ class LinearCode(BinaryCode, CheckCode):
 
     def encode(self, messages: Array) -> Array:
         words = self.encoder.encode(messages)
-        return words.take(self._sent, axis=1) if self.punctured else words
+        return words.take(self.sent_columns, axis=1) if self.punctured else words
 
     def full_llrs(self, seen: Any) -> Array:
         """With zeros for the punctured bits."""
@@ -101,7 +103,7 @@ class LinearCode(BinaryCode, CheckCode):
         if not self.punctured:
             return llrs
         full = np.zeros((len(llrs), self.check_matrix.shape[1]), np.float32)
-        full[:, self._sent] = llrs
+        full[:, self.sent_columns] = llrs
         return full
 
     @cached_property

@@ -41,6 +41,11 @@ class Encoder(ABC):
         """Message length."""
         return len(self.information)
 
+    @property
+    def length(self) -> int:
+        """Of a codeword."""
+        return self.check_matrix.shape[1]
+
     @abstractmethod
     def encode(self, messages: Array) -> Array:
         """Codewords of shape (rows, n) from messages of shape (rows, k)."""

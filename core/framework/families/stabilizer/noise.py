@@ -8,9 +8,10 @@ from functools import cached_property
 import attrs
 import numpy as np
 
-from ...algebra import Bits
+from ...algebra import BinaryMatrix, Bits
 from ...errors import InputError
 from ...protocols import Array, Channel, Code
+from ...protocols.noise import FaultSites
 
 _ROUNDING = 1e-12
 
@@ -41,6 +42,30 @@ class _Sampler:
 
     rate: float
     edges: Array
+
+
+class _Qubits(FaultSites[PauliFrames, PauliErrors]):
+    def __init__(self, chances: Array, code: Code) -> None:
+        self.chances, self._code = chances, code
+
+    @cached_property
+    def checks(self) -> BinaryMatrix | None:
+        """X, Y and Z on a qubit all have the checks of its two bits."""
+        if (matrix := getattr(self._code, "check_matrix", None)) is None:
+            return None
+        qubits = len(self.chances)
+        edges = np.unique(matrix.indices % qubits * np.int64(matrix.shape[0]) + matrix.entry_rows)
+        by_qubit = BinaryMatrix.from_entries(*np.divmod(edges, max(matrix.shape[0], 1)), (qubits, matrix.shape[0]))
+        return by_qubit.take_rows(np.arange(qubits).repeat(3))
+
+    def received(self, sent: PauliFrames, rows: Array, faults: Array) -> PauliErrors:
+        (qubits, kinds), errors = np.divmod(faults, 3), Bits.zeros(sent.shots, 2 * sent.qubits)
+        for bits, present in ((qubits, kinds < 2), (sent.qubits + qubits, kinds > 0)):
+            errors.flip(rows[present], bits[present])
+        return PauliErrors(errors)
+
+    def names(self, faults: Array) -> list[str]:
+        return [f"{'XYZ'[fault % 3]}{fault // 3}" for fault in faults.tolist()]
 
 
 class PauliChannel(Channel[PauliFrames, PauliErrors]):
@@ -104,6 +129,9 @@ class PauliChannel(Channel[PauliFrames, PauliErrors]):
             for bits, present in ((qubits, kinds < 2), (sent.qubits + qubits, kinds > 0)):
                 errors.words[rows, bits >> 6] |= present.astype(np.uint64) << (bits & 63).astype(np.uint64)
         return PauliErrors(errors)
+
+    def noise_source(self, code: Code) -> FaultSites[PauliFrames, PauliErrors]:
+        return _Qubits(self.priors(code.n)[:, 1:], code)
 
     def _sampler(self, qubits: int) -> _Sampler:
         if qubits not in self._samplers:

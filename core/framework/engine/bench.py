@@ -1,0 +1,55 @@
+"""The decoder as a procedure sees it: batches in, verdicts out."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from ..errors import InputError, PluginError
+from ..protocols import Array, CompiledDecoder
+from ..protocols.work import Bench, Verdicts
+from ..registry.building import Built
+from .scoring import as_estimate, checked_scores
+
+
+class OutOfTime(BaseException):
+    """No `Exception`, so that a procedure cannot swallow it."""
+
+
+@attrs.define(kw_only=True, eq=False)
+class DecoderBench(Bench):
+    """`owners` has the position of each score's metric."""
+
+    code: Any
+    decoder: CompiledDecoder
+    sees_truth: bool
+    metrics: Sequence[Built] = ()
+    must_stop: Callable[[], bool] = lambda: False
+    decoded: int = 0
+    failures: int = 0
+    owners: dict[str, int] = attrs.field(factory=dict)
+    _rates: list[int] = attrs.field(init=False)
+
+    def __attrs_post_init__(self) -> None:
+        statistics = enumerate(metric.part.statistic(self.code) for metric in self.metrics)
+        self._rates = [position for position, one in statistics if one.kind == "rate" and not one.quantiles]
+
+    def judge(self, sent: Any, received: Any, rows: int) -> Verdicts:
+        if self.must_stop():
+            raise OutOfTime
+        observation = self.code.observe(sent, received)
+        if observation.weights is not None:
+            raise PluginError("chosen noise must have a row for each shot, and no weights")
+        shown = (observation.seen, observation.truth) if self.sees_truth else observation.seen
+        outcome = self.code.judge(observation.truth, as_estimate(self.decoder.decode(shown), rows))
+        if observation.discarded is not None or outcome.estimate.discarded is not None:
+            raise InputError("only the direct method serves post-selection")
+        scores: dict[str, Array] = {}
+        for position in self._rates:
+            metric = self.metrics[position]
+            found = metric.part.score(outcome)
+            for key, values in found.items() if isinstance(found, Mapping) else [(None, found)]:
+                name = metric.info.spec if key is None else f"{metric.info.spec}[{key}]"
+                scores[name], self.owners[name] = checked_scores(values, rows, rate=True), position
+        self.decoded, self.failures = self.decoded + rows, self.failures + int(outcome.failed.sum())
+        return Verdicts(failed=outcome.failed.copy(), scores=scores)

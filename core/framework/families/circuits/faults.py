@@ -1,0 +1,72 @@
+"""A circuit's noise as independent faults, and where in the circuit each can happen."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...algebra import BinaryMatrix, Bits, LinearMap
+from ...errors import InputError
+from ...protocols import Array
+from ...protocols.noise import FaultSites
+from .models import CircuitModel
+
+_DISJOINT = ("PAULI_CHANNEL", "ELSE_CORRELATED_ERROR")
+
+
+def fault_locations(model: Any, effects: BinaryMatrix) -> list[str]:
+    """In words, for each row of detectors and observables: one fault of the model's source that flips just those."""
+    import stim
+
+    count, rows = model.source.num_detectors, (effects.row(row).tolist() for row in range(effects.shape[0]))
+    targets = [" ".join(f"D{one}" if one < count else f"L{one - count}" for one in row) for row in rows]
+    if not hasattr(model.source, "detector_error_model") or not targets:
+        return targets
+    wanted = stim.DetectorErrorModel("\n".join(f"error(1) {row}" for row in targets))
+    found = model.source.explain_detector_error_model_errors(dem_filter=wanted, reduce_to_one_representative_error=True)
+    places = {
+        " ".join(str(term.dem_target) for term in error.dem_error_terms): _in_words(place)
+        for error in found
+        for place in error.circuit_error_locations[:1]
+    }
+    return [places.get(row, row) for row in targets]
+
+
+def _in_words(place: Any) -> str:
+    paulis = "*".join(f"{one.gate_target.pauli_type}{one.gate_target.value}" for one in place.flipped_pauli_product)
+    qubits = " ".join(str(one.gate_target.value) for one in place.instruction_targets.targets_in_range)
+    return f"{paulis or f'a wrong result on qubit {qubits}'} in layer {place.tick_offset}"
+
+
+def _has_disjoint_errors(source: Any) -> bool:
+    if hasattr(source, "detector_error_model") and any(name in str(source) for name in _DISJOINT):
+        try:
+            source.detector_error_model()
+        except ValueError:
+            return True
+    return False
+
+
+class CircuitFaults(FaultSites):
+    """A site for each distinct effect. One that is listed twice cancels."""
+
+    def __init__(self, model: CircuitModel, channel: Any) -> None:
+        if model.has_heralds:
+            raise InputError("heralded errors are no independent faults, so only the direct method serves them")
+        self._model, self._channel = model if model.assumed is None else CircuitModel.of(model.source), channel
+        self.chances, self.checks = self._model.probabilities[:, None], self._model.check_matrix.T
+        if _has_disjoint_errors(model.source):
+            self.warnings = ["errors that exclude each other are taken as independent, which is right to first order"]
+
+    @cached_property
+    def _maps(self) -> tuple[LinearMap, LinearMap]:
+        assert self._model.observables is not None
+        return LinearMap(self._model.check_matrix), LinearMap(self._model.observables)
+
+    def received(self, sent: Any, rows: Array, faults: Array) -> Any:
+        struck = Bits.zeros(sent.count, len(self.chances))
+        struck.flip(rows, faults)
+        return sent.code._screened(self._channel, *(effect_of(struck) for effect_of in self._maps))
+
+    def names(self, faults: Array) -> list[str]:
+        return fault_locations(self._model, self._model.effects.take_rows(np.asarray(faults)))

@@ -1,0 +1,164 @@
+"""From bits to complex samples, and from samples to LLRs."""
+
+import math
+from functools import cache, cached_property
+from typing import Any, Literal, get_args
+
+import attrs
+import numpy as np
+
+from ..errors import InputError, suggestion
+from ..protocols import Array
+from .checks import CERTAIN
+from .constellations import gray, psk_points, qam
+from .signals import checked_symbols, numbers_of, real_normal
+
+__all__ = ["Modulation", "ModulationName"]
+
+ModulationName = Literal["bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam", "16psk", "4pam", "8pam", "16pam"]
+"""The built-in constellations. All have Gray labels."""
+_MOST_POINTS = 4096
+_NODES, _MOST_TERMS = 48, 2**23
+
+
+@attrs.frozen(eq=False, slots=False)
+class Modulation:
+    """A constellation of mean energy 1. `points` is by label, whose most significant bit is sent first.
+
+    Examples:
+        >>> Modulation.of("bpsk").modulate([[0, 1]]).real.tolist()
+        [[1.0, -1.0]]
+    """
+
+    points: Array
+    _axis: Array | None = None  # the real levels, if each axis carries half of the bits, or the real one all
+
+    @classmethod
+    def of(cls, given: Any, labels: Any = None) -> "Modulation":
+        """From a name, or from points, which are scaled. `labels` has each one's number, by default its place."""
+        if isinstance(given, str):
+            if labels is not None:
+                raise InputError("labels go with points of your own, not with a named modulation")
+            return _named(given.lower())
+        points = np.asarray(given)
+        if points.ndim != 1 or points.dtype.kind not in "iufc" or not np.isfinite(points).all():
+            raise InputError("the points must be a list of finite real or complex numbers")
+        if not 2 <= len(points) <= _MOST_POINTS or len(points).bit_count() != 1:
+            raise InputError(f"the number of points must be a power of two up to {_MOST_POINTS}, not {len(points)}")
+        if len(np.unique(points)) < len(points):
+            raise InputError("two points are the same")
+        numbers = np.arange(len(points)) if labels is None else _numbers(labels, len(points))
+        points = points.astype(complex) / np.abs(points).max()
+        return cls(points[np.argsort(numbers)] / math.sqrt(np.mean(np.abs(points) ** 2)))
+
+    @property
+    def bits(self) -> int:
+        """The bits in a symbol."""
+        return len(self.points).bit_length() - 1
+
+    @cached_property
+    def dimensions(self) -> int:
+        """The real samples in a symbol: 1 if all points are real, and otherwise 2."""
+        return 1 + bool(self.points.imag.any())
+
+    @property
+    def is_antipodal(self) -> bool:
+        """Whether each bit has a real sample of its own, as in BPSK and QPSK."""
+        return self._axis is not None and len(self._axis) == 2
+
+    def modulate(self, bits: Any) -> Array:
+        """Samples of shape (rows, symbols) for rows of bits. Zeros fill the last symbol."""
+        rows = checked_symbols(bits, None, name="bits")
+        return np.asarray(self.points[numbers_of(np.pad(rows, ((0, 0), (0, -rows.shape[1] % self.bits))), self.bits)])
+
+    def demodulate(self, samples: Any, variance: Any, gains: Any = 1.0) -> Array:
+        """Exact LLRs of shape (rows, symbols * bits), for samples = gains * points + complex noise of this variance."""
+        from ._demapping_kernel import demap
+
+        samples, variance, gains = np.atleast_2d(samples), np.asarray(variance), np.asarray(gains)
+        if any(one.dtype.kind not in "iufc" or not np.isfinite(one).all() for one in (samples, variance, gains)):
+            raise InputError("samples, gains and the variance must be finite numbers")
+        if variance.dtype.kind == "c" or (variance <= 0).any():
+            raise InputError("the noise variance must be above 0")
+        if samples.ndim != 2 or not (_fits(variance, samples) and _fits(gains, samples)):
+            raise InputError(f"expected rows of samples, and gains and variances that fit their shape {samples.shape}")
+        # Turn the samples back, and scale the noise to variance 1.
+        sizes, turned = np.abs(gains) / np.sqrt(variance), samples * (np.exp(-1j * np.angle(gains)) / np.sqrt(variance))
+        sizes = sizes.ravel() if sizes.size == 1 else np.broadcast_to(sizes, samples.shape).ravel()
+        points, flat = self.points, np.ascontiguousarray(turned, complex).ravel()
+        if self._axis is not None:
+            points, flat = self._axis, flat.view(float) if self.dimensions == 2 else flat.real
+            sizes = sizes.repeat(self.dimensions if len(sizes) > 1 else 1)
+        if self.is_antipodal:
+            llrs = (4 * points[0] * sizes * flat).clip(-CERTAIN, CERTAIN).astype(np.float32)
+        else:
+            llrs = np.empty((len(flat), len(points).bit_length() - 1), np.float32)
+            demap(points.astype(complex), flat.astype(complex), sizes.astype(float), llrs)
+        return np.reshape(llrs, (len(samples), samples.shape[1] * self.bits))
+
+    def noisy_llrs(self, bits: Array, variance: float, normals: Array, gains: Any = 1.0) -> Array:
+        """Modulate, add noise and demodulate. `normals` has the shape (rows, symbols * dimensions)."""
+        if self.is_antipodal and np.ndim(gains) == 0 and normals.shape == bits.shape:
+            mean = 4 * abs(gains) ** 2 / (variance * self.bits)
+            llrs = np.float32(math.sqrt(2 * mean)) * normals + np.array([mean, -mean], np.float32).take(bits)
+            return np.asarray(llrs.clip(-CERTAIN, CERTAIN, out=llrs))
+        noise = normals.astype(float) * math.sqrt(variance / 2)
+        samples = gains * self.modulate(bits) + (noise.view(complex) if self.dimensions == 2 else noise)
+        return self.demodulate(samples, variance, gains)
+
+    def through_awgn(self, bits: Array, variance: float, rng: np.random.Generator) -> Array:
+        """As `noisy_llrs` with fresh noise, for rows of whole symbols. It is several times faster for BPSK and QPSK."""
+        from ._normal_kernel import STREAMS, fill_antipodal
+
+        bits, mean = checked_symbols(bits, None, name="codewords"), 4 / (variance * self.bits)
+        if not self.is_antipodal or mean > CERTAIN / 2:
+            normals = real_normal(rng, bits.size // self.bits * self.dimensions)
+            return self.noisy_llrs(bits, variance, normals.reshape(len(bits), -1))
+        llrs = np.empty(bits.shape, np.float32)
+        fill_antipodal(rng.bit_generator.random_raw((4, STREAMS)), bits.ravel(), mean, llrs.ravel())
+        return llrs
+
+    def information(self, variance: float) -> tuple[float, float]:
+        """The mean and the variance of the information density for each bit sent, in bits, on the AWGN channel."""
+        from scipy.special import logsumexp
+
+        points = (self.points if self._axis is None else self._axis) / math.sqrt(variance)
+        is_plane = np.iscomplexobj(points)
+        count = max(min(_NODES, int(math.sqrt(_MOST_TERMS) / len(points))), 4) if is_plane else 3 * _NODES
+        noise, weights = np.polynomial.hermite.hermgauss(count)
+        if is_plane:
+            noise, weights = np.add.outer(noise, 1j * noise).ravel(), np.outer(weights, weights).ravel()
+        costs = (np.abs(noise) ** 2 - np.abs(np.add.outer(point - points, noise)) ** 2 for point in points)
+        densities = np.array([math.log2(len(points)) - logsumexp(cost, axis=0) / math.log(2) for cost in costs])
+        mean = np.average(densities.mean(axis=0), weights=weights)
+        spread = np.average(((densities - mean) ** 2).mean(axis=0), weights=weights)
+        return float(mean / math.log2(len(points))), float(spread / math.log2(len(points)))
+
+
+def _fits(values: Array, samples: Array) -> bool:
+    pairs = zip(values.shape[::-1], samples.shape[::-1], strict=False)
+    return values.ndim <= 2 and all(size in (1, wanted) for size, wanted in pairs)
+
+
+def _numbers(labels: Any, count: int) -> list[int]:
+    """Labels are numbers, or all words of 0 and 1 as long as a symbol."""
+    words, width = [str(label) for label in np.ravel(labels)], count.bit_length() - 1
+    are_bits = all(len(word) == width and set(word) <= {"0", "1"} for word in words)
+    numbers = [int(word, 2 if are_bits else 10) if word.isdecimal() else -1 for word in words]
+    if sorted(numbers) != list(range(count)):
+        raise InputError(f"the labels must be the numbers 0 to {count - 1}, or the words of {width} bits, each once")
+    return numbers
+
+
+@cache
+def _named(name: str) -> Modulation:
+    if name not in get_args(ModulationName):
+        raise InputError(f"unknown modulation {name!r}; {suggestion(name, get_args(ModulationName))}")
+    name = {"bpsk": "2pam", "qpsk": "4qam"}.get(name, name)
+    size, kind = int(name[:-3]), name[-3:]
+    if kind == "psk":
+        return Modulation(psk_points(size))
+    if kind == "qam":
+        return Modulation(qam(size).points, qam(size).points[: math.isqrt(size)].imag)
+    levels = (size - 1 - 2.0 * np.argsort(gray(size))) / math.sqrt((size**2 - 1) / 3)
+    return Modulation(levels.astype(complex), levels)

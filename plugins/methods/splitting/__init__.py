@@ -1,0 +1,1 @@
+"""Rare failures, by Markov chains that follow them down in noise."""
