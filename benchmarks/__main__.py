@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 
-SUITES = ("grand", "qldpc", "wireless", "turbo", "classical", "circuits", "decoders", "campaigns")
+SUITES = ("grand", "qldpc", "wireless", "turbo", "classical", "standards", "circuits", "decoders", "campaigns")
 
 for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
     os.environ[f"{library}_NUM_THREADS"] = "1"

@@ -7,7 +7,7 @@ _CODES = """
 aladdin                space_time.precoders:Aladdin
 alamouti               space_time.precoders:Alamouti
 assisted-ldpc          qldpc.mackay:AssistedLdpc
-bch                    classical.block:Bch
+bch                    classical.algebraic:Bch
 bicycle                qldpc.mackay:Bicycle
 binary-chirp           chirp:BinaryChirp
 bivariate-bicycle      qldpc.bivariate:BivariateBicycle
@@ -21,20 +21,25 @@ css                    stabilizer.custom:Css
 cyclotomic             space_time.precoders:Cyclotomic
 dayal-varanasi         space_time.precoders:DayalVaranasi
 differential           space_time.baselines:Differential
+dvb-s2                 standards.ldpc:DvbS2
 euclidean-geometry     qldpc.mackay:EuclideanGeometry
 five-qubit             stabilizer.textbook:FiveQubit
 gf4                    stabilizer.custom:Gf4
 golden                 space_time.precoders:Golden
 hagiwara-imai          qldpc.hagiwara_imai:HagiwaraImai
-hamming                classical.block:Hamming
+hamming                classical.algebraic:Hamming
 hexagonal              space_time.precoders:Hexagonal
 hypergraph-product     qldpc.products:HypergraphProduct
 ircc-urc               classical.accumulated:IrccUrc
 ldpc                   classical.block:Ldpc
 linear                 classical.block:Linear
+lte-turbo              standards.lte_turbo:LteTurbo
 memory                 circuits.memories:Memory
 memory-circuit         circuits.css_memory:MemoryCircuit
+nr-ldpc                standards.nr_ldpc:NrLdpc
+nr-polar               standards.nr_polar:NrPolar
 pilot-orthogonal       space_time.baselines:PilotOrthogonal
+polar                  polar.arikan:Polar
 precoder               space_time.precoders:Precoder
 pythagorean            space_time.precoders:Pythagorean
 quantum-bch            stabilizer.bch:QuantumBch
@@ -43,6 +48,7 @@ quantum-polar          stabilizer.polar:QuantumPolar
 quantum-repetition     stabilizer.textbook:QuantumRepetition
 quantum-stbc           space_time.quantum:QuantumStbc
 quantum-turbo          quantum_turbo.turbo:QuantumTurbo
+reed-solomon           classical.algebraic:ReedSolomon
 repetition             classical.block:Repetition
 row-circulant          qldpc.row_circulant:RowCirculant
 shor                   stabilizer.textbook:Shor
@@ -59,6 +65,7 @@ tuned-quantum-turbo    quantum_turbo.turbo:TunedQuantumTurbo
 turbo                  classical.convolutional:Turbo
 uncoded                classical.block:Uncoded
 unicycle               qldpc.mackay:Unicycle
+wifi-ldpc              standards.ldpc:WifiLdpc
 """
 _CHANNELS = """
 amplitude-damping      pauli:AmplitudeDamping
@@ -111,6 +118,7 @@ relay-bp               propagation.binary:RelayBp
 sinter                 sinter_bridge:Sinter
 soft-sphere            space_time.coherent:SoftSphere
 sphere                 space_time.coherent:Sphere
+successive-cancellation frames.cancellation:SuccessiveCancellation
 syndrome-trellis       trellis.syndrome:SyndromeTrellis
 turbo                  trellis.turbo:Turbo space_time.iterative:Turbo
 two-pass-bp            propagation.two_pass:TwoPassBp

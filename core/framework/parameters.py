@@ -28,6 +28,7 @@ def param(
     """Declare a parameter. `low` and `high` are inclusive, and apply to each entry of a list.
 
     Mark one that a released part gains as `added`. At its default, the part keeps its stored results and noise.
+    A field with a leading underscore is the parameter without it, for a code whose `n` is not its own length.
 
     Examples:
         >>> import framework
@@ -62,6 +63,11 @@ class Parameter:
     low: float | None = None
     high: float | None = None
     added: bool = False
+    stored_as: str = ""  # a field `_n` is the parameter n, which leaves the name free for a property
+
+    @property
+    def attribute(self) -> str:
+        return self.stored_as or self.name
 
     @property
     def required(self) -> bool:
@@ -106,7 +112,8 @@ def parameters_of(cls: type) -> dict[str, Parameter]:
     if attrs.has(cls):
         for field in attrs.fields(cls):
             if field.init:
-                declared.append((field.name, field.type, field.default, field.metadata.get(_METADATA_KEY, {})))
+                extra = field.metadata.get(_METADATA_KEY, {}) | {"stored_as": field.name}
+                declared.append((field.alias or field.name, field.type, field.default, extra))
     elif dataclasses.is_dataclass(cls):
         for item in dataclasses.fields(cls):
             default = REQUIRED if item.default is dataclasses.MISSING else item.default

@@ -63,6 +63,10 @@ def _preferences(code: Any, channel: Any) -> Iterator[str]:
         yield from _for_circuits(code.error_model(channel))
     elif "stabilizers" in code.offers:
         yield from _for_stabilizers(code, channel)
+    elif "polar" in code.offers:
+        yield "successive-cancellation:list=32" if len(code.inputs.checks) else "successive-cancellation:list=8"
+    elif "reed-solomon" in code.offers:
+        yield "bounded-distance"
     elif {"binary", "trellis"} <= code.offers:
         yield "viterbi"
     elif {"binary", "syndromes"} <= code.offers:

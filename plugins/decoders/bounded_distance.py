@@ -1,4 +1,4 @@
-"""Algebraic decoding of BCH codes."""
+"""Algebraic decoding of BCH and Reed-Solomon codes."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,37 +8,69 @@ import numpy as np
 from framework import Array, Bound, CompiledDecoder, Decoder, Estimate, plugin
 from framework.algebra import Bits, GaloisField
 from framework.families.checks import ErrorModel, SyndromeDecoder
+from framework.families.linear import checked_llrs
 
 
 @plugin
 class BoundedDistance(Decoder):
-    """Berlekamp and Massey's algorithm with Chien's search: it corrects up to t errors, and gives up on a miss."""
+    """Berlekamp and Massey's algorithm with Chien's search: it corrects up to t errors, and gives up on a miss.
+
+    On a Reed-Solomon code, a symbol with an LLR of 0 is an erasure, which counts as half an error.
+    """
 
     title = "bounded-distance"
     needs = frozenset({"bch"})
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
-        return _Locator(code.error_model(channel), getattr(code, "field", None) or GaloisField(code.m), code.t)
+        if "reed-solomon" in code.offers:
+            return _SymbolLocator(code)
+        field = getattr(code, "field", None) or GaloisField(code.m)
+        return _Locator(code.error_model(channel), field, code.t, is_extended=getattr(code, "extended", False))
 
     def bounds(self, code: Any, channel: Any) -> Sequence[Bound]:
         from scipy.special import bdtrc
 
         if not hasattr(channel, "crossover"):
             return ()
-        return [
-            Bound(name="bounded-distance", metric="block_error", value=float(bdtrc(code.t, code.n, channel.crossover)))
-        ]
+        if "reed-solomon" in code.offers:
+            (n, k), chance = code.reported_size, 1 - (1 - channel.crossover) ** code.symbol_bits
+            beyond = bdtrc((n - k) // 2, n, chance)
+        else:
+            beyond = bdtrc(code.t, code.n, channel.crossover)
+        return [Bound(name="bounded-distance", metric="block_error", value=float(beyond))]
+
+
+def _tables(field: GaloisField) -> tuple[Array, Array]:
+    """Logarithms and powers. Zero gets a logarithm that leads into a run of zeros, so that products need no test."""
+    logs = np.where(np.arange(field.order + 1), field.logs, 2 * field.order)
+    return logs, np.concatenate([field.powers, field.powers, np.zeros(2 * field.order + 1, np.int64)])
+
+
+class _SymbolLocator(CompiledDecoder):
+    def __init__(self, code: Any) -> None:
+        self._code, (n, k), field = code, code.reported_size, code.field
+        self._logs, self._powers = (table.astype(np.uint32) for table in _tables(field))
+        # The logarithm of each root of the generator, to the power that each symbol stands for.
+        self._exponents = (np.outer(code.first_root + np.arange(n - k), np.arange(n)[::-1]) % field.order).astype(
+            np.uint32
+        )
+
+    def decode(self, seen: Any) -> Estimate:
+        from ._reed_solomon_kernel import correct
+
+        llrs, code = checked_llrs(seen, self._code.n), self._code
+        bits, gave_up = (llrs < 0).view(np.uint8), np.zeros(len(llrs), bool)
+        erased = (llrs == 0).view(np.uint8)
+        correct(self._logs, self._powers, self._exponents, code.first_root, bits, erased, erased.any(axis=1), gave_up)
+        return Estimate(value=bits[:, : code.k], gave_up=gave_up)
 
 
 class _Locator(SyndromeDecoder):
     uses_llrs = False
 
-    def __init__(self, model: ErrorModel, field: GaloisField, t: int) -> None:
+    def __init__(self, model: ErrorModel, field: GaloisField, t: int, *, is_extended: bool) -> None:
         super().__init__(model)
-        # Zero gets a logarithm that leads into a run of zeros, so that products need no test.
-        self._logs = np.where(np.arange(field.order + 1), field.logs, 2 * field.order)
-        self._powers = np.concatenate([field.powers, field.powers, np.zeros(2 * field.order + 1, np.int64)])
-        self._m, self._t = field.m, t
+        (self._logs, self._powers), self._m, self._t, self._is_extended = _tables(field), field.m, t, is_extended
 
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
         from ._berlekamp_kernel import locate
@@ -46,4 +78,13 @@ class _Locator(SyndromeDecoder):
         syndromes, _ = self.model.checked(syndromes, None)
         errors, gave_up = Bits.zeros(len(syndromes), 2**self._m - 1), np.zeros(len(syndromes), bool)
         locate(syndromes.words, self._m, self._t, self._logs, self._powers, errors.words, gave_up)
-        return Estimate(value=errors, gave_up=gave_up)
+        checks, n = self.model.check_matrix.shape
+        if n == errors.width and not self._is_extended:
+            return Estimate(value=errors, gave_up=gave_up)
+        weights, errors = errors.weights(), errors.shifted(0, n - self._is_extended).shifted(0, n)
+        gave_up |= errors.weights() < weights  # an error in a bit that shortening left out
+        if self._is_extended:
+            is_odd = syndromes.shifted(1 - checks, 1).any() ^ (weights % 2 == 1)
+            errors.flip(np.flatnonzero(is_odd), np.full(is_odd.sum(), n - 1))
+            gave_up |= weights + is_odd > self._t
+        return Estimate(value=Bits(errors.words * ~gave_up[:, None], n), gave_up=gave_up)

@@ -1,6 +1,7 @@
 """Linear algebra over GF(2), finite fields, and Pauli operators."""
 
 from .bits import Bits
+from .crc import crc_matrix, parse_crc
 from .fields import GaloisField
 from .gf2 import independent_rows, null_space, rank, reduced_rows, solve
 from .graphs import regular_matrix, tanner_facts
@@ -14,10 +15,12 @@ __all__ = [
     "Bits",
     "GaloisField",
     "LinearMap",
+    "crc_matrix",
     "format_paulis",
     "format_polynomial",
     "independent_rows",
     "null_space",
+    "parse_crc",
     "parse_paulis",
     "parse_polynomial",
     "rank",

@@ -126,6 +126,15 @@ def _complex(values: Any, finite: bool) -> Array:
     return np.ascontiguousarray(array, complex)
 
 
+def _row_sums(flags: Array) -> Array:
+    """numpy sums booleans along a row slowly, but bytes and packed words fast."""
+    if flags.shape[1] < 256:
+        return np.asarray(np.einsum("ij->i", flags.view(np.uint8)))
+    counts, rows = np.zeros(len(flags), np.int64), np.flatnonzero(flags.any(axis=1))
+    counts[rows] = np.bitwise_count(np.packbits(flags[rows], axis=1)).sum(axis=1, dtype=np.uint32)
+    return counts
+
+
 @attrs.frozen(kw_only=True, eq=False, slots=False)
 class BitOutcome(Outcome):
     """The verdict on messages, bit by bit.
@@ -139,8 +148,7 @@ class BitOutcome(Outcome):
     @classmethod
     def of(cls, code: Code, truth: Any, estimate: Estimate, wrong_bits: Array) -> Self:
         """The outcome in which these (rows, k) message bits are wrong."""
-        short = wrong_bits.shape[1] < 256  # numpy sums a short last axis slowly
-        counts = np.einsum("ij->i", wrong_bits.view(np.uint8)) if short else np.count_nonzero(wrong_bits, axis=1)
+        counts = _row_sums(wrong_bits)
         return cls(
             code=code,
             truth=truth,

@@ -1,5 +1,6 @@
 """Readers and writers of users' files."""
 
+from .indices import read_indices
 from .matrices import MatrixSource, load_matrix, plain_matrix, read_matrix, write_matrix
 from .paulis import read_generators
 from .source import MatrixFile
@@ -12,6 +13,7 @@ __all__ = [
     "load_matrix",
     "plain_matrix",
     "read_generators",
+    "read_indices",
     "read_matrix",
     "read_text",
     "read_vectors",

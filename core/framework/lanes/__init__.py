@@ -45,6 +45,8 @@ __all__ = [
     "flush_denormals",
     "fma",
     "high_product",
+    "interleave_high",
+    "interleave_low",
     "lane_zeros",
     "log_ratio",
     "maximum",
@@ -233,6 +235,10 @@ times_sign = _function({FLOATS: _floats.times_sign, SHORTS: _shorts.times_sign},
 """`times_sign(a, b)`: a, negated where b has its sign bit set."""
 high_product = _function({SHORTS: _shorts.high_product}, 2)
 """`high_product(a, b)`: a * b / 65536 in short lanes, rounded down. It scales by a fraction."""
+interleave_low = _function({SHORTS: _shorts.interleaver(0)}, 2)
+"""`interleave_low(a, b)`: the short lanes a0, b0, a1, b1 and so on, up to b15. Five rounds of it transpose."""
+interleave_high = _function({SHORTS: _shorts.interleaver(SHORT_LANES // 2)}, 2)
+"""`interleave_high(a, b)`: the same from a16 and b16 on."""
 fma = _function({FLOATS: _floats.fma}, 3)
 """`fma(a, b, c)`: a * b + c, rounded once."""
 sqrt = _function({FLOATS: built_in("sqrt")}, 1)

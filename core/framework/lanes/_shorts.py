@@ -1,5 +1,6 @@
 """Instructions for lanes of 16-bit integers. Sums saturate, where plain integers would wrap round."""
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -34,3 +35,8 @@ def shift_right(builder: Any, value: Any, places: Any) -> Any:
 def high_product(builder: Any, one: Any, other: Any) -> Any:
     product = builder.mul(builder.sext(one, _WIDE), builder.sext(other, _WIDE))
     return builder.trunc(builder.ashr(product, ir.Constant(_WIDE, [16] * SHORT_LANES)), SHORTS.form)
+
+
+def interleaver(first: int) -> Callable[..., Any]:
+    picks = [first + lane // 2 + SHORT_LANES * (lane % 2) for lane in range(SHORT_LANES)]
+    return lambda builder, one, other: builder.shuffle_vector(one, other, ir.Constant(_WIDE, picks))

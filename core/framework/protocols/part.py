@@ -39,8 +39,8 @@ class Part(ABC):
     alternatives: ClassVar[Sequence[str]] = ()
 
     def __attrs_post_init__(self) -> None:
-        for name, parameter in parameters_of(type(self)).items():
-            object.__setattr__(self, name, parameter.convert(getattr(self, name)))
+        for parameter in parameters_of(type(self)).values():
+            object.__setattr__(self, parameter.attribute, parameter.convert(getattr(self, parameter.attribute)))
         if self.alternatives and sum(getattr(self, name) is not None for name in self.alternatives) != 1:
             raise InputError(f"exactly one of {', '.join(self.alternatives)} is required")
         self.validate()

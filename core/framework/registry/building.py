@@ -86,7 +86,9 @@ class Recipe:
                 raise InputError(f"unknown parameter {key!r}; {hint}")
         if missing := [name for name in self.missing if name not in values and name not in self.cls.alternatives]:
             raise InputError(f"{missing[0]} is required, as {self.name}:{missing[0]}=...")
-        kept = {name: getattr(self.instance, name) for name in declared} if self.instance is not None else {}
+        kept = {
+            name: getattr(self.instance, one.attribute) for name, one in declared.items() if self.instance is not None
+        }
         converted = {key: _anchored(declared[key].convert(value), self.folder) for key, value in values.items()}
         try:
             return self.cls(**{**kept, **converted})

@@ -89,7 +89,7 @@ def digest(*content: Any) -> str:
 def values_of(part: Any) -> dict[str, Any]:
     """A part's parameters: its fields, and the attributes that a hand-written `__init__` sets."""
     cls: type = type(part)
-    values = {name: getattr(part, name) for name in parameters_of(cls)}
+    values = {name: getattr(part, parameter.attribute) for name, parameter in parameters_of(cls).items()}
     for name, value in getattr(part, "__dict__", {}).items():
         if not name.startswith("_") and not isinstance(getattr(cls, name, None), cached_property):
             values[name] = value

@@ -1,6 +1,5 @@
 """Block codes."""
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -10,10 +9,6 @@ from framework import InputError, param, plugin
 from framework.algebra import BinaryMatrix, regular_matrix
 from framework.families.linear import MAX_LENGTH, Encoder, GeneratorEncoder, LinearCode, SystematicEncoder
 from framework.formats import MatrixFile, MatrixSource, load_matrix, plain_matrix, read_matrix
-
-from ..cyclic import OverAField
-
-_MOST_BCH_ENTRIES = 2**24
 
 
 @plugin
@@ -40,54 +35,6 @@ class Repetition(LinearCode):
 
     def known_distance(self) -> int:
         return self.n
-
-
-@plugin
-class Bch(LinearCode, OverAField):
-    """A primitive narrow-sense BCH code."""
-
-    title = "BCH"
-    offers = LinearCode.offers | {"bch"}
-    m: int = param(7, help="the length is 2^m - 1", low=2, high=16)
-    t: int = param(3, help="errors corrected by design", low=1)
-
-    def validate(self) -> None:
-        OverAField.validate(self)
-        most = min(2 ** (self.m - 1) - 1, _MOST_BCH_ENTRIES // (self.m << self.m))
-        if self.t > most:
-            raise InputError(f"with m={self.m}, t is at most {most}")
-
-    def build(self) -> Encoder:
-        return SystematicEncoder(self.field.bch_checks(self.t))
-
-    def known_distance(self) -> int | None:
-        # The distance is odd, and the sphere-packing bound may leave no room for the next.
-        return 2 * self.t + 1 if sum(math.comb(self.n, i) for i in range(self.t + 2)) > 2 ** (self.n - self.k) else None
-
-    def facts(self) -> dict[str, Any]:
-        return super().facts() | {"designed_distance": 2 * self.t + 1} | self.field_facts()
-
-
-@plugin
-class Hamming(LinearCode, OverAField):
-    """Hamming's code, in its cyclic form."""
-
-    title = "Hamming"
-    offers = LinearCode.offers | {"bch"}
-    m: int = param(3, help="checks; the length is 2^m - 1", low=2, high=16)
-
-    @property
-    def t(self) -> int:
-        return 1
-
-    def build(self) -> Encoder:
-        return SystematicEncoder(self.field.bch_checks(1))
-
-    def known_distance(self) -> int:
-        return 3
-
-    def facts(self) -> dict[str, Any]:
-        return super().facts() | self.field_facts()
 
 
 @plugin

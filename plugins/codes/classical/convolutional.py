@@ -1,15 +1,19 @@
 """Convolutional codes, and parallel turbo codes."""
 
+from abc import abstractmethod
 from functools import cached_property
 from typing import Any
 
+import attrs
 import numpy as np
 
 from framework import Array, Channel, InputError, param, plugin
 from framework.algebra import BinaryMatrix, rank
-from framework.families.linear import Encoder, GeneratorEncoder, LinearCode, check_dense_size, checked_llrs
-from framework.families.signals import checked_symbols, numbers_of
-from framework.families.trellis import Machine, Network, Region, Trellis, TrellisCode, syndrome_former
+from framework.families.linear import Encoder, GeneratorEncoder, LinearCode, XorProgram, check_dense_size, checked_llrs
+from framework.families.trellis import Component, Machine, Network, Region, Trellis, TrellisCode, syndrome_former
+
+from .registers import register_steps
+from .tail_biting import bitten_runs, is_decoded_exactly
 
 MAX_LENGTH = 10**6
 
@@ -17,11 +21,10 @@ MAX_LENGTH = 10**6
 class _BitTrellisCode(LinearCode, TrellisCode):
     """A code that encodes by its own rule. Matrices are derived only for a decoder that asks for them."""
 
-    length: int
+    program: XorProgram
 
-    @property
-    def k(self) -> int:
-        return self.length
+    def encode(self, messages: Array) -> Array:
+        return self.program(messages)
 
     def build(self) -> Encoder:
         check_dense_size(self.n, self.n)
@@ -47,7 +50,7 @@ def _numbered(kept: Array, start: int = 0) -> Array:
 
 @plugin
 class Convolutional(_BitTrellisCode):
-    """A convolutional code that ends in state 0: feedforward or recursive, punctured or not, of any rate k/n."""
+    """A convolutional code: terminated or tail-biting, feedforward or recursive, punctured or not, of any rate k/n."""
 
     offers = LinearCode.offers | {"trellis"}
     generators: tuple[int, ...] | tuple[tuple[int, ...], ...] = param((7, 5), help="octal; a row for each input", low=0)
@@ -56,14 +59,24 @@ class Convolutional(_BitTrellisCode):
     )
     puncture: BinaryMatrix | None = param(None, help="a row for each output, with 1 for sent, such as [110,101]")
     length: int = param(1200, help="message bits", low=1, high=MAX_LENGTH)
+    tail_biting: bool = param(False, help="start in the state that it ends in, and send no tail", added=True)
+
+    @property
+    def k(self) -> int:
+        return self.length
+
+    @property
+    def _rows(self) -> Any:
+        return self.generators if self.generators and isinstance(self.generators[0], tuple) else [self.generators]
 
     @cached_property
     def machine(self) -> Machine:
-        rows: Any = self.generators if self.generators and isinstance(self.generators[0], tuple) else [self.generators]
-        machine = Machine.from_octal(rows, self.feedback)
+        machine = Machine.from_octal(self._rows, self.feedback)
         if self.length % machine.input_bits or machine.input_bits > 8:
             raise InputError(f"length must be a multiple of the {machine.input_bits} inputs, which are at most 8")
-        return machine
+        if self.tail_biting and self.length // machine.input_bits <= machine.tail:
+            raise InputError(f"a tail-biting code needs more steps than its memory of {machine.tail}")
+        return attrs.evolve(machine, tail=0) if self.tail_biting else machine
 
     @cached_property
     def _kept(self) -> Array:
@@ -83,27 +96,50 @@ class Convolutional(_BitTrellisCode):
     def step_bits(self) -> int:
         return self.machine.width
 
-    def encode(self, messages: Array) -> Array:
-        messages = checked_symbols(messages, self.k)
-        words = self.machine.encode(numbers_of(messages, self.machine.input_bits)).reshape(len(messages), -1)
-        return words if self.puncture is None else words.compress(self._kept.ravel(), axis=1)
+    @cached_property
+    def program(self) -> XorProgram:  # type: ignore[override]
+        inputs, tail = (
+            np.arange(self.k).reshape(-1, self.machine.input_bits),
+            None if self.tail_biting else self.machine.tail,
+        )
+        steps, outputs = register_steps(self._rows, self.feedback, inputs, tail, self.k)
+        return XorProgram(inputs, steps, outputs[self._kept])
+
+    def check(self) -> None:
+        _ = self.program
+
+    def components(self) -> list[Component]:
+        if self.tail_biting or self.machine.input_bits > 1:
+            return []
+        return [Component(machine=self.machine, places=_numbered(self._kept), order=np.arange(self.k))]
+
+    def trellis_warnings(self) -> list[str]:
+        if self.tail_biting and not is_decoded_exactly(self.machine, len(self._kept)):
+            return ["this tail-biting trellis is too large to search exactly, so the decoder goes round it instead"]
+        return []
 
     def build_network(self) -> Network:
         channel = Region(self.n, 2)
         message = channel.followed_by(self.k, 2)
         inputs = message.slots(np.arange(self.k).reshape(-1, self.machine.input_bits))
-        runs = self.machine.runs(channel.slots(_numbered(self._kept)), inputs, observed=True)
+        outputs = channel.slots(_numbered(self._kept))
+        runs = (
+            bitten_runs(self.machine, outputs, inputs)
+            if self.tail_biting
+            else self.machine.runs(outputs, inputs, observed=True)
+        )
         return Network(trellises=[Trellis(runs)], channel=channel, message=message)
 
     @cached_property
     def syndrome_former(self) -> list[Array]:
         """The rows of H(D), each as (degree + 1, outputs). Feedback changes the encoder, but not the code."""
-        rows: Any = self.generators if isinstance(self.generators[0], tuple) else [self.generators]
-        plain = Machine.from_octal(rows)
-        return syndrome_former(plain.encode(1 << np.arange(len(rows))[:, None]).swapaxes(0, 1))
+        plain = Machine.from_octal(self._rows)
+        return syndrome_former(plain.encode(1 << np.arange(len(self._rows))[:, None]).swapaxes(0, 1))
 
     def banded_checks(self) -> BinaryMatrix | None:
         """Every shift of the syndrome former, if those are all the checks of the terminated code."""
+        if self.tail_biting:
+            return None
         steps, width = self._kept.shape
         supports = [
             [(end - delay) * width + output for delay, output in np.argwhere(row) if 0 <= end - delay < steps]
@@ -121,53 +157,62 @@ class Convolutional(_BitTrellisCode):
         return super().facts() | {"states": len(self.machine.next_states), "syndrome_former": former}
 
 
-@plugin
-class Turbo(_BitTrellisCode):
-    """Two recursive systematic encoders in parallel, both terminated. The default has memory 3."""
+class ParallelCode(_BitTrellisCode):
+    """Two equal recursive systematic encoders, both terminated. A subclass has the parameters of their polynomials."""
 
     offers = LinearCode.offers | {"concatenation", "exit-chart"}
-    feedback: int = param(13, help="octal", low=1)
-    generator: int = param(15, help="of the parity, in octal", low=1)
-    puncture: bool = param(False, help="send the two parities in turn, for rate 1/2 in place of 1/3")
-    length: int = param(1024, help="message bits", low=2, high=MAX_LENGTH)
-    seed: int = param(0, help="of the interleaver", low=0)
+    feedback: int
+    generator: int
+
+    @abstractmethod
+    def interleaver(self) -> Array:
+        """The message as the second encoder takes it."""
+
+    @abstractmethod
+    def places(self) -> Array:
+        """(2, k + tail, 2): where each encoder's systematic and parity bits are sent, or -1."""
 
     @cached_property
     def machine(self) -> Machine:
         return Machine.from_octal([(self.feedback, self.generator)], [self.feedback])
 
     @cached_property
-    def _orders(self) -> Array:
-        """The message as each encoder takes it. With puncturing, even places stay even, so each bit has one parity."""
-        orders, rng, stride = np.tile(np.arange(self.k), (2, 1)), np.random.default_rng(self.seed), 1 + self.puncture
-        for start in range(stride):
-            rng.shuffle(orders[1, start::stride])
-        return orders
+    def _parts(self) -> list[Component]:
+        orders = np.arange(self.k), self.interleaver()
+        return [
+            Component(machine=self.machine, places=places, order=order)
+            for places, order in zip(self.places(), orders, strict=True)
+        ]
+
+    def components(self) -> list[Component]:
+        return self._parts
 
     @cached_property
-    def _kept(self) -> Array:
-        kept = np.ones((2, self.k + self.machine.tail, 2), bool)
-        kept[1, : self.k, 0] = False
-        kept[0, 1 : self.k : 2, 1] = kept[1, : self.k : 2, 1] = not self.puncture
-        return kept
-
-    @property
     def n(self) -> int:
-        return int(self._kept.sum())
+        return int(max(part.places.max() for part in self._parts)) + 1
 
-    def encode(self, messages: Array) -> Array:
-        messages = checked_symbols(messages, self.k)
-        words = np.stack([self.machine.encode(messages.take(order, axis=1)) for order in self._orders], axis=1)
-        return words.reshape(len(messages), -1).compress(self._kept.ravel(), axis=1)
+    @cached_property
+    def program(self) -> XorProgram:  # type: ignore[override]
+        steps, sent, free = [], np.zeros(self.n, np.int64), self.k
+        for part in self._parts:
+            polynomials = [(self.feedback, self.generator)], [self.feedback]
+            own, outputs = register_steps(*polynomials, part.order[:, None], self.machine.tail, free)
+            # Outside the tail, a systematic bit needs no sum.
+            steps += [*own[:-2], (own[-2][0][self.k :], own[-2][1][self.k :]), own[-1]]
+            outputs[: self.k, 0], free = part.order, int(outputs.max()) + 1
+            sent[part.places[part.places >= 0]] = outputs[part.places >= 0]
+        return XorProgram(np.arange(self.k), steps, sent)
 
     def build_network(self) -> Network:
         channel = Region(self.n, 2)
         message = channel.followed_by(self.k, 2)
         trellises = [
             Trellis(
-                self.machine.runs(channel.slots(places, trellis=index), message.slots(order[:, None]), observed=True)
+                self.machine.runs(
+                    channel.slots(part.places, trellis=index), message.slots(part.order[:, None]), observed=True
+                )
             )
-            for index, (places, order) in enumerate(zip(_numbered(self._kept), self._orders, strict=True))
+            for index, part in enumerate(self._parts)
         ]
         return Network(trellises=trellises, channel=channel, message=message, exchanged=message)
 
@@ -177,3 +222,31 @@ class Turbo(_BitTrellisCode):
 
     def default_sweep(self) -> dict[str, tuple[float, ...]]:
         return {"ebn0": (0, 0.5, 1, 1.5, 2), "p": (0.06, 0.08, 0.1, 0.12, 0.14)}
+
+
+@plugin
+class Turbo(ParallelCode):
+    """Two recursive systematic encoders in parallel, both terminated. The default has memory 3."""
+
+    feedback: int = param(13, help="octal", low=1)
+    generator: int = param(15, help="of the parity, in octal", low=1)
+    puncture: bool = param(False, help="send the two parities in turn, for rate 1/2 in place of 1/3")
+    length: int = param(1024, help="message bits", low=2, high=MAX_LENGTH)
+    seed: int = param(0, help="of the interleaver", low=0)
+
+    @property
+    def k(self) -> int:
+        return self.length
+
+    def interleaver(self) -> Array:
+        """With puncturing, even places stay even, so each bit has one parity."""
+        order, rng, stride = np.arange(self.k), np.random.default_rng(self.seed), 1 + self.puncture
+        for start in range(stride):
+            rng.shuffle(order[start::stride])
+        return order
+
+    def places(self) -> Array:
+        kept = np.ones((2, self.k + self.machine.tail, 2), bool)
+        kept[1, : self.k, 0] = False
+        kept[0, 1 : self.k : 2, 1] = kept[1, : self.k : 2, 1] = not self.puncture
+        return _numbered(kept)

@@ -34,7 +34,7 @@ def _iterate(graph: Tanner, slots: Slots, legs: Legs, state: BinaryState, boxes:
         for edge in range(degree):
             inbox[edge] = belief[graph.bits[np.uint64(first + edge)]] - select(fresh, 0.0, messages[first + edge])
         if legs.min_sum:
-            min_sum(inbox, outbox, degree, slots.syndromes[check], legs.scale, ceiling)
+            min_sum(inbox, outbox, degree, slots.syndromes[check], legs.scale, legs.offset, ceiling)
         else:
             sum_product(inbox, outbox, spare, degree, slots.syndromes[check])
             if wide:

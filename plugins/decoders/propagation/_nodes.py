@@ -62,14 +62,14 @@ def _relative(size: Lanes, smaller: Lanes) -> Lanes:
 
 
 @inline
-def min_sum(inbox: Any, outbox: Any, degree: int, syndrome: int, scale: float, ceiling: Lanes) -> None:
+def min_sum(inbox: Any, outbox: Any, degree: int, syndrome: int, scale: float, offset: float, ceiling: Lanes) -> None:
     sign, least, second = select(syndrome, -scale, scale), ceiling, ceiling
     for edge in range(degree):
         size = abs(inbox[edge])
         sign = times_sign(sign, inbox[edge])
         second = minimum(second, maximum(least, size))
         least = minimum(least, size)
-    scaled_least, scaled_second = sign * least, sign * second
+    scaled_least, scaled_second = sign * maximum(least - offset, 0.0), sign * maximum(second - offset, 0.0)
     for edge in range(degree):
         outbox[edge] = times_sign(select(abs(inbox[edge]) > least, scaled_least, scaled_second), inbox[edge])
 

@@ -7,7 +7,9 @@ import numpy as np
 from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
 from framework.algebra import Bits
 from framework.families.checks import CheckBlock, ErrorModel, SyndromeDecoder
+from framework.families.linear import LinearCode
 
+from ..frames.min_sum import MOST_COLUMN_WEIGHT, MinSum
 from .graphs import BATCH_ROWS, Answers, BinaryState, Boxes, Legs, Slots, Tanner
 from .lsd import LocalizedStatistics
 from .osd import OrderedStatistics, check_size
@@ -24,14 +26,36 @@ class Bp(Decoder):
     title = "BP"
     needs = frozenset({"error-model"})
     offers = frozenset({"corrections", "heralds", "iterations", "work"})
-    revision = 2
-    method: Literal["sum-product", "min-sum"] = param("sum-product", help="the rule at a check")
+    revision = 3
+    method: Literal["sum-product", "min-sum", "offset-min-sum"] = param("sum-product", help="the rule at a check")
     scale: float = param(0.8, help="the factor on min-sum's messages", low=0.01, high=1)
     schedule: Literal["flooding", "layered"] = param("layered", help="all checks at once, or one after another")
     iterations: int = param(100, help="give up after this many", low=1, high=10**6)
 
+    offset: float = param(0.5, help="what offset min-sum takes off a message, as an LLR", low=0, high=1000, added=True)
+
+    @property
+    def _scale_and_offset(self) -> tuple[float, float]:
+        return (1.0, self.offset) if self.method == "offset-min-sum" else (self.scale, 0.0)
+
+    def _fits_short_lanes(self, code: Any) -> bool:
+        is_layered_min_sum = type(self) is Bp and self.method != "sum-product" and self.schedule == "layered"
+        return (
+            is_layered_min_sum
+            and isinstance(code, LinearCode)
+            and code.check_matrix.column_weights.max() <= MOST_COLUMN_WEIGHT
+        )
+
+    def unaffected_revisions(self, code: Any) -> set[int]:
+        return set() if self._fits_short_lanes(code) else {3}
+
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
-        return self.on_model(code.error_model(channel).conditioned())
+        model = code.error_model(channel).conditioned()
+        # With hard inputs, ties are common. Only decoding the syndrome treats all messages alike in them.
+        if self._fits_short_lanes(code) and not hasattr(channel, "crossover"):
+            blocks = [self._block(model, block) for block in model.blocks]
+            return _OnFrames(model, blocks, MinSum(code, self.iterations, *self._scale_and_offset))
+        return self.on_model(model)
 
     def on_model(self, model: ErrorModel) -> SyndromeDecoder:
         return _Propagator(model, [self._block(model, block) for block in model.blocks])
@@ -43,8 +67,9 @@ class Bp(Decoder):
         legs = Legs(
             iterations=np.array([self.iterations]),
             memory=np.empty((0, 0), np.float32),
-            min_sum=self.method == "min-sum",
-            scale=self.scale,
+            min_sum=self.method != "sum-product",
+            scale=self._scale_and_offset[0],
+            offset=self._scale_and_offset[1],
             layered=self.schedule == "layered",
         )
         return _Block(model, block, legs, self._solver(block))
@@ -174,3 +199,14 @@ class _Propagator(SyndromeDecoder):
         return Estimate(
             value=Bits(total.corrections, width), gave_up=total.unsolved, details={"iterations": total.iterations}
         )
+
+
+class _OnFrames(_Propagator):
+    """It decodes a classical code's LLRs in short lanes, and syndromes as any other."""
+
+    def __init__(self, model: ErrorModel, blocks: list[_Block], frames: MinSum) -> None:
+        super().__init__(model, blocks)
+        self._frames, self.batch_rows = frames, frames.batch_rows
+
+    def decode(self, seen: Any) -> Estimate:
+        return self._frames.decode(seen)

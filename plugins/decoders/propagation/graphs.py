@@ -71,6 +71,7 @@ class Legs(NamedTuple):
     min_sum: bool  # or else sum-product
     scale: float  # of min-sum's messages
     layered: bool
+    offset: float = 0.0  # what min-sum takes off them
     solutions: int = 1
     soft_decisions: bool = False  # whether the priors alone may flip a bit
 

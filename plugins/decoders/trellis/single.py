@@ -1,11 +1,14 @@
 """Decoders of one trellis, classical or quantum."""
 
+from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
 
 from framework import CompiledDecoder, Decoder, Estimate, param, plugin
 from framework.families.trellis import TrellisCode, Workspace
+
+from ..frames import max_log
 
 BATCH_ROWS = 64
 
@@ -15,6 +18,9 @@ class _OnATrellis(Decoder):
 
     def check(self, code: TrellisCode, channel: Any) -> None:
         _ = code.network  # refuses one above the limit
+
+    def warnings(self, code: TrellisCode, channel: Any) -> Sequence[str]:
+        return code.trellis_warnings()
 
 
 @plugin
@@ -34,11 +40,19 @@ class Bcjr(_OnATrellis):
     title = "BCJR"
 
     posteriors: bool | None = param(None, help="also return each symbol's chances; by default only outside a run")
+    method: Literal["exact", "max-log"] = param(
+        "exact", help="max-log is faster, and its decisions are those of the likeliest path", added=True
+    )
 
     def standalone(self) -> Decoder:
-        return Bcjr(posteriors=self.posteriors is not False)
+        return Bcjr(posteriors=self.posteriors is not False, method=self.method)
 
     def compile(self, code: TrellisCode, channel: Any) -> CompiledDecoder:
+        if self.method == "max-log":
+            is_fast = max_log.fits(code.components())
+            return (
+                max_log.MaxLog(code, posteriors=bool(self.posteriors)) if is_fast else _Walker(code, channel, "paths")
+            )
         return _Walker(code, channel, "posteriors" if self.posteriors else "symbols")
 
 

@@ -4,10 +4,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from framework import Array, CompiledDecoder, Decoder, Estimate, param, plugin
+from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
 from framework.families.checks import CERTAIN
 from framework.families.trellis import TrellisCode, Workspace
 
+from ..frames import max_log
 from .single import BATCH_ROWS
 
 _LARGEST_TYPICAL_LLR, _SYMBOLS_SAMPLED = 12.0, 256
@@ -25,11 +26,19 @@ class Turbo(Decoder):
         "confidence", help="when few wrong symbols are expected, or when an iteration changes no decision"
     )
     doubt: float = param(1e-7, help="the expected number of wrong symbols that counts as few", low=0, high=1)
+    method: Literal["exact", "max-log"] = param("exact", help="max-log is several times faster", added=True)
+    scale: float = param(0.75, help="the factor on max-log's extrinsic LLRs", low=0.01, high=1, added=True)
 
     def check(self, code: TrellisCode, channel: Any) -> None:
+        if self.method == "max-log" and not max_log.fits(code.components()):
+            raise InputError("max-log is for two binary encoders in parallel, as in turbo and lte-turbo")
         _ = code.network  # refuses one above the limit
 
     def compile(self, code: TrellisCode, channel: Any) -> CompiledDecoder:
+        if self.method == "max-log":
+            self.check(code, channel)
+            iterations = self.iterations or code.default_iterations
+            return max_log.MaxLog(code, iterations=iterations, scale=self.scale, stop=self.stop, doubt=self.doubt)
         return _Iterator(self, code, channel)
 
 

@@ -3,6 +3,8 @@
 from .channels import BinaryChannel, NoisySymbols, checked_llrs
 from .code import MAX_LENGTH, BinaryCode, LinearCode
 from .encoders import Encoder, GeneratorEncoder, SystematicEncoder, check_dense_size
+from .polar import PolarCode, PolarInputs
+from .programs import XorProgram
 
 __all__ = [
     "MAX_LENGTH",
@@ -12,7 +14,10 @@ __all__ = [
     "GeneratorEncoder",
     "LinearCode",
     "NoisySymbols",
+    "PolarCode",
+    "PolarInputs",
     "SystematicEncoder",
+    "XorProgram",
     "check_dense_size",
     "checked_llrs",
 ]

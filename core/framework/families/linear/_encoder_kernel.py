@@ -1,14 +1,55 @@
-from ...jit import kernel
+import numpy as np
+
+from ...jit import inline, kernel
 from ...protocols import Array
+
+_ROWS = 64
+
+
+@inline
+def _pack(rows: Array, plane: Array, words: Array) -> None:
+    """Bit r of `words[i]` becomes `rows[r, i]`. It goes by way of bytes, of which a vector holds the most."""
+    words.fill(0)
+    for first in range(0, len(rows), 8):
+        plane.fill(0)
+        for row in range(min(first + 8, len(rows)) - 1, first - 1, -1):
+            bits = rows[row]
+            for index in range(len(words)):
+                plane[index] += plane[index] + bits[index]
+        for index in range(len(words)):
+            words[index] |= np.uint64(plane[index]) << np.uint64(first)
+
+
+@inline
+def _unpack(words: Array, plane: Array, rows: Array) -> None:
+    for first in range(0, len(rows), 8):
+        for index in range(len(words)):
+            plane[index] = words[index] >> np.uint64(first)
+        for row in range(first, min(first + 8, len(rows))):
+            bits, flag = rows[row], np.uint8(1 << (row - first))
+            for index in range(len(words)):
+                bits[index] = np.uint8(plane[index] & flag) != 0
 
 
 @kernel
-def add_up(targets: Array, starts: Array, sources: Array, places: Array) -> None:
-    """Set each target to the XOR of its sources, in turn. places: (places, words), eight shots to a word."""
-    for step, target in enumerate(targets):
-        total = places[target]
-        total.fill(0)
-        for entry in range(starts[step], starts[step + 1]):
-            source = places[sources[entry]]
-            for word in range(len(total)):
-                total[word] ^= source[word]
+def run_program(
+    inputs: Array, targets: Array, starts: Array, sources: Array, outputs: Array, size: int, rows: Array, found: Array
+) -> None:
+    """rows: (count, inputs); found: (count, outputs). A word holds one place of 64 rows."""
+    places, words = np.empty(size, np.uint64), np.empty(max(len(inputs), len(outputs)), np.uint64)
+    plane = np.empty(len(words), np.uint8)
+    for first in range(0, len(rows), _ROWS):
+        _pack(rows[first : first + _ROWS], plane[: len(inputs)], words[: len(inputs)])
+        places.fill(0)
+        for index in range(len(inputs)):
+            places[inputs[index]] = words[index]
+        entry = np.uint32(0)
+        for step in range(len(targets)):
+            total, end = np.uint64(0), starts[step + 1]
+            while entry < end:  # as a range, LLVM would unroll it for lengths that it seldom has
+                total ^= places[sources[entry]]
+                entry = np.uint32(entry + 1)
+            places[targets[step]] = total
+        for index in range(len(outputs)):
+            words[index] = places[outputs[index]]
+        _unpack(words[: len(outputs)], plane, found[first : first + _ROWS])

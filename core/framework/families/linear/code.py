@@ -13,10 +13,10 @@ from ...algebra import BinaryMatrix, Bits, tanner_facts
 from ...errors import InputError
 from ...formats import MatrixFile, write_matrix
 from ...protocols import Array, Check, Decoder, Estimate, Layout, Observation
-from ..checks import CheckCode, ErrorModel, SyndromeDecoder
+from ..checks import CERTAIN, CheckCode, ErrorModel, SyndromeDecoder
 from ..signals import MessageCode, Transmission, random_bits
 from .channels import NoisySymbols, checked_llrs
-from .encoders import Encoder, PuncturedEncoder
+from .encoders import Encoder, GeneratorEncoder, PuncturedEncoder, check_dense_size
 
 MAX_LENGTH = 200_000
 _MOST_ENUMERATED_BITS = 20
@@ -82,7 +82,7 @@ class LinearCode(BinaryCode, CheckCode):
 
     @cached_property
     def sent_columns(self) -> Array:
-        """The column of the check matrix for each bit that is sent."""
+        """The column of the check matrix for each bit that is sent. A subclass may reorder and repeat them."""
         return np.delete(np.arange(self.encoder.length), list(self.punctured))
 
     @property
@@ -95,21 +95,43 @@ class LinearCode(BinaryCode, CheckCode):
 
     def encode(self, messages: Array) -> Array:
         words = self.encoder.encode(messages)
-        return words.take(self.sent_columns, axis=1) if self.punctured else words
+        return words if self._is_sent_whole else words.take(self.sent_columns, axis=1)
+
+    @cached_property
+    def _is_sent_whole(self) -> bool:
+        return not self.punctured and not self._is_reordered
+
+    @cached_property
+    def _is_reordered(self) -> bool:
+        return bool((np.diff(self.sent_columns) <= 0).any())
+
+    @cached_property
+    def _copies(self) -> Array:
+        """(most copies, columns): where each column is sent, or n."""
+        order, counts = np.argsort(self.sent_columns, kind="stable"), np.bincount(self.sent_columns)
+        columns, table = self.sent_columns[order], np.full((counts.max(), self.encoder.length), self.n)
+        table[np.arange(self.n) - (counts.cumsum() - counts)[columns], columns] = order
+        return table
 
     def full_llrs(self, seen: Any) -> Array:
-        """With zeros for the punctured bits."""
+        """For each column: 0 if it is punctured, and the sum if it is repeated."""
         llrs = checked_llrs(seen, self.n)
-        if not self.punctured:
+        if self._is_sent_whole:
             return llrs
-        full = np.zeros((len(llrs), self.check_matrix.shape[1]), np.float32)
-        full[:, self.sent_columns] = llrs
-        return full
+        padded = np.pad(llrs, ((0, 0), (0, 1)))
+        full: Array = padded.take(self._copies[0], axis=1)
+        for places in self._copies[1:]:
+            full += padded.take(places, axis=1)
+        return full if len(self._copies) == 1 else full.clip(-CERTAIN, CERTAIN)
 
     @cached_property
     def without_punctured(self) -> "LinearCode":
         """The same code by checks on the bits that are sent, for decoders to which every bit counts as weight."""
-        return _SentBits(self) if self.punctured else self
+        return self if self._is_sent_whole else _SentBits(self)
+
+    def accepts(self, words: Array) -> Array | None:
+        """Which decoded words pass a check that `check_matrix` leaves out, such as a CRC; None without one."""
+        return None
 
     def error_model(self, channel: Any) -> ErrorModel:
         chances = np.full(self.check_matrix.shape[1], getattr(channel, "crossover", 0.5))
@@ -117,7 +139,7 @@ class LinearCode(BinaryCode, CheckCode):
 
     def treats_messages_alike(self, decoder: Decoder) -> bool:
         # A decoder that sees the codeword may break ties in its favour.
-        return not self.punctured and not decoder.needs.isdisjoint({"bch", "error-model", "syndromes"})
+        return self._is_sent_whole and not decoder.needs.isdisjoint({"bch", "error-model", "syndromes"})
 
     def check(self) -> None:
         if not self.k:
@@ -168,7 +190,11 @@ class _SentBits(LinearCode):
         self._code = code
 
     def build(self) -> Encoder:
-        return PuncturedEncoder(self._code.encoder, self._code.punctured)
+        code = self._code
+        if not code._is_reordered and code.accepts(np.zeros((1, code.encoder.length), np.uint8)) is None:
+            return PuncturedEncoder(code.encoder, code.punctured)
+        check_dense_size(code.n, code.n)
+        return GeneratorEncoder(BinaryMatrix.of(code.encode(np.eye(code.k, dtype=np.uint8))))
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
@@ -179,4 +205,7 @@ class _HardDecisions(ErrorModel):
         llrs = self.code.full_llrs(seen)
         hard = Bits.of(llrs < 0)
         estimate = decoder.correct(self.code.syndromes_of(hard), np.abs(llrs) if decoder.uses_llrs else None)
-        return attrs.evolve(estimate, value=self.code.encoder.messages_of(np.asarray(hard ^ estimate.value)))
+        words, gave_up = np.asarray(hard ^ estimate.value), estimate.gave_up
+        if (accepted := self.code.accepts(words)) is not None:
+            gave_up = ~accepted if gave_up is None else gave_up | ~accepted
+        return attrs.evolve(estimate, value=self.code.encoder.messages_of(words), gave_up=gave_up)

@@ -12,6 +12,7 @@ from ...algebra.gf2 import set_bits
 from ...errors import InputError
 from ...protocols import Array
 from ..signals import checked_symbols
+from .programs import XorProgram
 
 MAX_DENSE_ENTRIES = 2**27
 _MOST_DENSE_ROWS, _HEAVY_COLUMN = 256, 24
@@ -93,31 +94,38 @@ class GeneratorEncoder(Encoder):
 
 
 class SystematicEncoder(Encoder):
-    """Parity bits go as far to the right as is cheap. A long sparse code is encoded in about linear time."""
+    """Parity bits go as far to the right as is cheap. A long sparse code is encoded in about linear time.
 
-    def __init__(self, check_matrix: BinaryMatrix) -> None:
+    With `message_first`, the checks are independent, and the parity bits are the last ones, whatever that costs.
+    """
+
+    def __init__(self, check_matrix: BinaryMatrix, *, message_first: bool = False) -> None:
         self.check_matrix = check_matrix
         rows, n = check_matrix.shape
-        if rows <= _MOST_DENSE_ROWS or len(check_matrix.indices) > _HEAVY_COLUMN * n:
-            check_dense_size(rows, n)
-            steps = [(pivot, list(set_bits(row))[1:]) for pivot, row in reduced_rows(check_matrix)[0].items()]
+        if message_first and _is_staircase(check_matrix):
+            parities = np.arange(n - rows, n)
+            self._steps = parities, check_matrix + BinaryMatrix.from_entries(np.arange(rows), parities, (rows, n))
         else:
-            steps = _sparse_steps(check_matrix)
-        self._targets = np.array([target for target, _ in steps], np.int64)
-        self._sources = BinaryMatrix.from_supports(
-            [sources for _, sources in steps], int(self._targets.max(initial=n)) + 1
-        )
-        self.information = np.setdiff1d(np.arange(n), self._targets)
+            if (rows <= _MOST_DENSE_ROWS and not message_first) or len(check_matrix.indices) > _HEAVY_COLUMN * n:
+                check_dense_size(rows, n)
+                steps = [(pivot, list(set_bits(row))[1:]) for pivot, row in reduced_rows(check_matrix)[0].items()]
+            else:
+                steps = _sparse_steps(check_matrix, (n - rows) * message_first)
+            targets = np.array([target for target, _ in steps], np.int64)
+            self._steps = targets, BinaryMatrix.from_supports([one for _, one in steps], targets.max(initial=n) + 1)
+        self.information = np.flatnonzero(np.bincount(self._steps[0], minlength=n)[:n] == 0)
+        self._program = XorProgram(self.information, [self._steps], np.arange(n))
 
     def encode(self, messages: Array) -> Array:
-        from ._encoder_kernel import add_up
+        return self._program(messages) if self.k < self.length else checked_symbols(messages, self.k).copy()
 
-        messages = checked_symbols(messages, self.k)
-        # An odd number of words to a row, since strides of a power of two collide in the cache.
-        places = np.zeros((self._sources.shape[1], 8 * (-(-len(messages) // 8) | 1)), np.uint8)
-        places[self.information, : len(messages)] = messages.T
-        add_up(self._targets, self._sources.indptr, self._sources.indices, places.view(np.uint64))
-        return np.ascontiguousarray(places[: self.check_matrix.shape[1], : len(messages)].T)
+
+def _is_staircase(matrix: BinaryMatrix) -> bool:
+    """Whether each check ends in a parity bit of its own, in order."""
+    rows, n = matrix.shape
+    return bool(matrix.row_weights.all()) and np.array_equal(
+        matrix.indices[matrix.indptr[1:] - 1], np.arange(n - rows, n)
+    )
 
 
 class PuncturedEncoder(Encoder):
@@ -165,11 +173,12 @@ def _triangulate(rows: list[list[int]], columns: list[list[int]]) -> tuple[list[
     return pivots, gap
 
 
-def _sparse_steps(matrix: BinaryMatrix) -> list[_Step]:
+def _sparse_steps(matrix: BinaryMatrix, first_parity: int) -> list[_Step]:
     """Substitute with the gap's bits at zero, set those bits from the checks that fail, and substitute again."""
     n = matrix.shape[1]
     rows, columns = ([side.row(index).tolist() for index in range(side.shape[0])] for side in (matrix, matrix.T))
-    pivots, gap = _triangulate(rows, columns)
+    parity_rows = [[column for column in row if column >= first_parity] for row in rows] if first_parity else rows
+    pivots, gap = _triangulate(parity_rows, [[] for _ in range(first_parity)] + columns[first_parity:])
     if len(gap) > _MOST_GAP_ROWS:
         raise InputError(f"encoding leaves {len(gap):,} dense checks, above the limit of {_MOST_GAP_ROWS:,}")
     effects = [0] * n  # of each bit on the gap's checks, through the substitution

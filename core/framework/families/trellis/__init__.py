@@ -1,6 +1,6 @@
 """Trellises, shared by classical and quantum codes."""
 
-from .code import TrellisCode
+from .code import Component, TrellisCode
 from .exchange import Exchange
 from .irregular import split_message
 from .machines import Machine
@@ -9,6 +9,7 @@ from .sections import Section, Trellis
 from .syndromes import CosetLeaders, check_network, minimal_span, syndrome_former, trellis_width
 
 __all__ = [
+    "Component",
     "CosetLeaders",
     "Exchange",
     "Machine",

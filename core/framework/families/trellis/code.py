@@ -1,14 +1,29 @@
 """A code that is decoded on trellises."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
+import attrs
 import numpy as np
 
 from ...protocols import Array, Channel, Code
 from .exchange import Exchange, TrellisExchange
+from .machines import Machine
 from .network import Network
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Component:
+    """A terminated `machine` that takes the message bits one by one, in this `order`.
+
+    `places` is (k + tail, width): where each of its outputs lies in the codeword, or -1.
+    """
+
+    machine: Machine
+    places: Array
+    order: Array
 
 
 class TrellisCode(Code):
@@ -27,6 +42,14 @@ class TrellisCode(Code):
     @abstractmethod
     def answer_of(self, symbols: Array) -> Any:
         """The estimate's value, from the (rows, count) message symbols."""
+
+    def components(self) -> Sequence[Component]:
+        """For max-log decoding, if the code is one such encoder, or two systematic ones in parallel."""
+        return ()
+
+    def trellis_warnings(self) -> Sequence[str]:
+        """How the network falls short of the code. Decoders show them with their results."""
+        return ()
 
     def draw_frames(self, channel: Channel, frames: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """The costs of new frames, and their true exchanged symbols. Only a concatenation needs this."""

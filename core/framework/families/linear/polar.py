@@ -1,0 +1,103 @@
+"""Polar codes: a word is u times the Kronecker power of [[1,0],[1,1]], with no bit reversal."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ...algebra import BinaryMatrix, Bits
+from ...protocols import Array
+from .code import LinearCode
+from .encoders import Encoder, check_dense_size
+from .programs import XorProgram
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class PolarInputs:
+    """What the transform's `length` inputs hold. Those not named here are frozen at 0.
+
+    Attributes:
+        message: The input for each message bit.
+        checks: The input for each check bit, such as a CRC's.
+        sums: (checks, length): the inputs whose sum each check bit is. They are message bits or earlier check bits.
+    """
+
+    length: int
+    message: Array
+    checks: Array
+    sums: BinaryMatrix
+
+    @property
+    def is_frozen(self) -> Array:
+        """A mask."""
+        return ~np.isin(np.arange(self.length), [*self.message, *self.checks])
+
+
+def _butterflies(length: int) -> list[tuple[Array, Array]]:
+    places = np.arange(length)
+    halves = [(places[places & half == 0], half) for half in 1 << np.arange(length.bit_length() - 1)]
+    return [(upper, np.column_stack([upper, upper + half])) for upper, half in halves]
+
+
+class _PolarEncoder(Encoder):
+    is_systematic = False
+
+    def __init__(self, inputs: PolarInputs) -> None:
+        self._inputs, self.information, every = inputs, inputs.message, np.arange(inputs.length)
+        steps = _butterflies(inputs.length)
+        self._encode = XorProgram(inputs.message, [(inputs.checks, inputs.sums), *steps], every)
+        self._invert = XorProgram(every, steps, inputs.message)  # the transform is its own inverse
+
+    @property
+    def length(self) -> int:
+        return self._inputs.length
+
+    @cached_property
+    def check_matrix(self) -> BinaryMatrix:  # type: ignore[override]
+        inputs, every = self._inputs, np.arange(self.length)
+        check_dense_size(self.length, self.length)
+        own = BinaryMatrix.identity(self.length)
+        zeros = BinaryMatrix.vstack([own.take_rows(inputs.is_frozen), own.take_rows(inputs.checks) + inputs.sums])
+        backwards = XorProgram(every[::-1], _butterflies(self.length), every[::-1])  # the transposed transform
+        return BinaryMatrix.of(Bits.of(backwards(np.asarray(zeros))))
+
+    def encode(self, messages: Array) -> Array:
+        return self._encode(messages)
+
+    def messages_of(self, words: Array) -> Array:
+        return self._invert(words)
+
+
+class PolarCode(LinearCode):
+    """A code that `successive-cancellation` can decode. A subclass implements `choose_inputs`."""
+
+    offers = LinearCode.offers | {"polar"}
+
+    @abstractmethod
+    def choose_inputs(self) -> PolarInputs:
+        """The construction."""
+
+    @cached_property
+    def inputs(self) -> PolarInputs:
+        """What `choose_inputs` returned."""
+        return self.choose_inputs()
+
+    @property
+    def shortened(self) -> Array:
+        """The punctured columns that are always 0."""
+        return np.zeros(0, np.int64)
+
+    def build(self) -> Encoder:
+        return _PolarEncoder(self.inputs)
+
+    def default_sweep(self) -> dict[str, Any]:
+        return {**super().default_sweep(), "ebn0": (1, 1.5, 2, 2.5, 3, 3.5, 4)}
+
+    def facts(self) -> dict[str, Any]:
+        sizes = {"n": self.n, "k": self.k, "d": self.distance, "rate": self.k / self.n}
+        return sizes | {
+            "transform_length": self.inputs.length,
+            "frozen": np.flatnonzero(self.inputs.is_frozen).tolist(),
+        }

@@ -1,0 +1,47 @@
+"""A linear encoder as a list of XORs, which runs on 64 messages at a time."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...algebra import BinaryMatrix
+from ...errors import InputError
+from ...protocols import Array
+from ..signals import checked_symbols
+
+
+class XorProgram:
+    """Numbered *places* start at 0, but for the `inputs`, which get the message. The `outputs` are read at the end.
+
+    `steps` are pairs of targets and their sources. Each target in turn becomes the XOR of its row of sources: a
+    `BinaryMatrix`, or a table of places in which -1 is none.
+
+    Examples:
+        >>> XorProgram([0, 1], [([2], [[0, 1]])], [0, 1, 2])([[1, 0], [1, 1]]).tolist()
+        [[1, 0, 1], [1, 1, 0]]
+    """
+
+    def __init__(self, inputs: Any, steps: Sequence[tuple[Any, Any]], outputs: Any) -> None:
+        targets, counts, sources = [np.zeros(0)], [np.zeros(1)], [np.zeros(0)]
+        for own, given in steps:
+            is_matrix = isinstance(given, BinaryMatrix)
+            table: Any = given if is_matrix else np.asarray(given)
+            targets.append(np.ravel(own))
+            counts.append(table.row_weights if is_matrix else (table >= 0).sum(axis=-1).ravel())
+            sources.append(table.indices if is_matrix else table[table >= 0])
+        places = np.ravel(inputs), np.concatenate(targets), np.concatenate(sources), np.ravel(outputs)
+        if len(places[1]) + 1 != sum(map(len, counts)) or min(one.min(initial=0) for one in places) < 0:
+            raise InputError("a program needs a row of sources for each target, and no negative place")
+        self._inputs, self._targets, self._sources, self._outputs = (one.astype(np.uint32) for one in places)
+        self._starts = np.concatenate(counts).cumsum().astype(np.uint32)
+        self._size = int(max(one.max(initial=0) for one in places)) + 1
+
+    def __call__(self, messages: Any) -> Array:
+        """Rows of outputs, from rows of inputs."""
+        from ._encoder_kernel import run_program
+
+        rows = checked_symbols(messages, len(self._inputs))
+        found = np.empty((len(rows), len(self._outputs)), np.uint8)
+        run_program(self._inputs, self._targets, self._starts, self._sources, self._outputs, self._size, rows, found)
+        return found

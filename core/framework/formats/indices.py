@@ -1,0 +1,27 @@
+"""A list of whole numbers, such as a polar code's frozen inputs."""
+
+import re
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from ..protocols import Array
+from .arrays import is_array_file, read_array
+from .source import Source
+from .text import read_text
+
+
+def read_indices(file: str | PathLike[str]) -> Array:
+    """From an array, or from text in a row, a column or brackets. One long word of 0 and 1 is a list of its digits."""
+    path = Path(file)
+    if is_array_file(path):
+        values = np.ravel(read_array(path, ["frozen"]))
+        if values.dtype.kind not in "biuf" or (values % 1 != 0).any():
+            raise InputError(f"{path} must hold whole numbers")
+        return values.astype(np.int64)
+    text = re.sub(r"""[][(){}"']""", " ", read_text(path))
+    text = re.sub(r"\bTrue\b|\bFalse\b", lambda word: str(int(word[0].lower() == "true")), text, flags=re.IGNORECASE)
+    text = re.sub(r"(?m)^\s*([01]{8,})\s*$", lambda word: " ".join(word[1]), text)
+    return np.concatenate([numbers for _, numbers in Source(path, text).integer_lines()])

@@ -1,0 +1,1 @@
+"""Polar codes of any construction."""

@@ -1,0 +1,91 @@
+"""Arikan's polar codes."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from framework import Array, InputError, param, plugin
+from framework.algebra import BinaryMatrix, crc_matrix, format_polynomial, parse_crc
+from framework.families.linear import PolarCode, PolarInputs
+from framework.formats import read_indices
+
+from ..standards.tabulated import table
+from .gaussian_approximation import log_means, waterfall
+
+
+@plugin
+class Polar(PolarCode):
+    """A polar code, with any frozen bits and any CRC. It is not systematic."""
+
+    n: int = param(1024, help="a power of two", low=2, high=2**17)
+    k: int = param(512, help="payload bits; a CRC takes further inputs", low=1)
+    crc: str | None = param(None, help="such as crc11, x^8+x^2+x+1 or koopman-0x8f3")
+    construction: Literal["gaussian", "5g"] = param("gaussian", help="by Gaussian approximation, or by 5G's sequence")
+    design: float | None = param(
+        None, help="the Eb/N0 in dB that it is built for; by default where it fails once in 100", low=-10, high=30
+    )
+    frozen: tuple[int, ...] | Path | None = param(
+        None, help="your own: the frozen inputs from 0, or 1 for each that is frozen and 0 for the rest; or a file"
+    )
+
+    def validate(self) -> None:
+        if self.n.bit_count() != 1:
+            lower = 1 << self.n.bit_length() - 1
+            raise InputError(f"n must be a power of two, such as {lower} or {2 * lower}; nr-polar has other lengths")
+        if self.crc:
+            object.__setattr__(self, "crc", format_polynomial(parse_crc(self.crc)))
+        if self._used > self.n:
+            raise InputError(f"k and the CRC take {self._used} inputs, but n is {self.n}")
+        if (self.frozen is not None) + (self.design is not None) + (self.construction == "5g") > 1:
+            raise InputError("give only one of frozen, design and construction=5g")
+        if self.construction == "5g" and self.n > 1024:
+            raise InputError("5G's sequence ends at n=1024")
+
+    @property
+    def _polynomial(self) -> int:
+        return parse_crc(self.crc) if self.crc else 1
+
+    @property
+    def _used(self) -> int:
+        return self.k + self._polynomial.bit_length() - 1
+
+    @cached_property
+    def _design(self) -> float:
+        return waterfall(self.n, self._used, self.k / self.n) if self.design is None else self.design
+
+    def _best_first(self) -> Array:
+        if self.construction == "5g":
+            order = np.array(table("nr-polar")["most reliable first"])
+            return np.asarray(order[order < self.n])
+        # Rounded, so that no choice hangs on a logarithm's last bit.
+        return np.argsort(log_means(self.n, self.k / self.n, self._design).round(9), kind="stable")[::-1]
+
+    def _unfrozen(self) -> Array:
+        if self.frozen is None:
+            return np.sort(self._best_first()[: self._used])
+        given = read_indices(self.frozen) if isinstance(self.frozen, Path) else np.array(self.frozen, np.int64)
+        if len(given) == self.n and np.isin(given, (0, 1)).all():
+            given = np.flatnonzero(given)
+        if len(np.unique(given)) < len(given) or not np.isin(given, np.arange(self.n)).all():
+            raise InputError(f"the frozen inputs must be different numbers from 0 to {self.n - 1}")
+        if len(given) != self.n - self._used:
+            raise InputError(f"{len(given)} inputs are frozen, but n, k and the CRC leave {self.n - self._used}")
+        if len(given) and given.min() > 0:
+            raise InputError(
+                "input 0 is the least reliable, and is not frozen; count from 0, and list the frozen inputs"
+            )
+        return np.setdiff1d(np.arange(self.n), given)
+
+    def choose_inputs(self) -> PolarInputs:
+        message, checks = np.split(self._unfrozen(), [self.k])
+        sums = crc_matrix(self._polynomial, self.k) @ BinaryMatrix.identity(self.n).take_rows(message)
+        return PolarInputs(length=self.n, message=message, checks=checks, sums=sums)
+
+    def check(self) -> None:
+        _ = self.inputs
+
+    def facts(self) -> dict[str, Any]:
+        is_designed = self.frozen is None and self.construction == "gaussian"
+        return super().facts() | {"crc_polynomial": self.crc} | ({"design_ebn0": self._design} if is_designed else {})

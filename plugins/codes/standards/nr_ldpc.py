@@ -1,0 +1,123 @@
+"""The LDPC code of 5G: 3GPP TS 38.212, sections 5.2.2, 5.3.2 and 5.4.2."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from framework import Array, InputError, param, plugin
+from framework.algebra import BinaryMatrix, crc_matrix, format_polynomial, parse_crc
+from framework.families.linear import MAX_LENGTH, Encoder, LinearCode, SystematicEncoder, XorProgram
+
+from .tabulated import lifted, table
+
+_MESSAGE_BLOCKS, _STARTS = {1: 22, 2: 10}, {1: (0, 17, 33, 56), 2: (0, 13, 25, 43)}
+_LARGEST_LIFT, _CORE_ROWS, _LONGEST_WITH_CRC16 = 384, 4, 3824
+
+
+@plugin
+class NrLdpc(LinearCode):
+    """One code block of 5G's LDPC code, with rate matching."""
+
+    title = "5G LDPC"
+    k: int = param(512, help="payload bits", low=1)
+    n: int = param(1024, help="bits sent", low=2, high=MAX_LENGTH)
+    crc: str | None = param(
+        None, help="`standard` for the transport block's, or any other; published curves mostly have none"
+    )
+    graph: Literal[1, 2] | None = param(None, help="the base graph; by default the standard's choice")
+    redundancy: Literal[0, 1, 2, 3] = param(0, help="the redundancy version")
+    symbol_bits: Literal[1, 2, 4, 6, 8, 10] = param(1, help="interleave for a modulation of so many bits")
+
+    def validate(self) -> None:
+        if self.crc not in (None, "standard"):
+            object.__setattr__(self, "crc", format_polynomial(self._polynomial))
+        most = _MESSAGE_BLOCKS[self._graph] * _LARGEST_LIFT
+        if self._coded > most:
+            largest = min(
+                most - self._coded + self.k,
+                _LONGEST_WITH_CRC16 if self.crc == "standard" and self._graph == 2 else most,
+            )
+            raise InputError(
+                f"one code block on base graph {self._graph} holds {most} bits; the nearest k is {largest}"
+            )
+        step = self.symbol_bits
+        if self.n <= self._coded or self.n % step:
+            nearest = max(round(self.n / step), self._coded // step + 1) * step
+            raise InputError(f"n must be a multiple of symbol_bits above {self._coded}; the nearest is {nearest}")
+
+    @property
+    def _polynomial(self) -> int:
+        standard = "crc16" if self.k <= _LONGEST_WITH_CRC16 else "crc24a"
+        return parse_crc(standard if self.crc == "standard" else self.crc) if self.crc else 1
+
+    @property
+    def _coded(self) -> int:
+        return self.k + self._polynomial.bit_length() - 1
+
+    @property
+    def _graph(self) -> int:
+        rate = self.k / self.n
+        return self.graph or (2 if self.k <= 292 or (self.k <= 3824 and rate <= 0.67) or rate <= 0.25 else 1)
+
+    @cached_property
+    def _lift(self) -> tuple[int, int]:
+        """The lifting size, and the odd or smallest factor that names its set."""
+        blocks = 22 if self._graph == 1 else 6 + 2 * (self._coded > 192) + (self._coded > 560) + (self._coded > 640)
+        sizes = ((base << power, base) for base in (2, 3, 5, 7, 9, 11, 13, 15) for power in range(8))
+        return min(size for size in sizes if blocks * size[0] >= self._coded)
+
+    @cached_property
+    def _layout(self) -> tuple[BinaryMatrix, Array]:
+        """The checks, without filler bits and those checks whose parity bit is never sent; and the columns sent."""
+        (lift, base), graph = self._lift, table("nr-ldpc")[f"graph {self._graph}"]
+        whole, parities = (
+            lifted(graph["columns"], graph[f"shifts for a={base}"], lift),
+            _MESSAGE_BLOCKS[self._graph] * lift,
+        )
+        columns = np.arange(whole.shape[1])
+        is_real = (columns < self._coded) | (columns >= parities)
+        circle = np.roll(columns[2 * lift :], -lift * _STARTS[self._graph][self.redundancy])
+        sent = np.resize(circle[is_real[circle]], self.n).reshape(self.symbol_bits, -1).T.ravel()
+        kept = is_real & ((columns < parities + _CORE_ROWS * lift) | np.isin(columns, sent))
+        return whole.take_rows(kept[parities:]).take_columns(kept), (kept.cumsum() - 1)[sent]
+
+    @cached_property
+    def sent_columns(self) -> Array:
+        return self._layout[1]
+
+    @cached_property
+    def punctured(self) -> Sequence[int]:
+        return tuple(np.setdiff1d(np.arange(self._layout[0].shape[1]), self.sent_columns).tolist())
+
+    def build(self) -> Encoder:
+        inner = SystematicEncoder(self._layout[0], message_first=True)
+        return _WithCrc(inner, crc_matrix(self._polynomial, self.k)) if self.crc else inner
+
+    @property
+    def check_matrix(self) -> BinaryMatrix:
+        """The LDPC checks alone. The CRC's are too dense to help."""
+        return self._layout[0]
+
+    def accepts(self, words: Array) -> Array | None:
+        return self.encoder.has_its_crc(words) if isinstance(self.encoder, _WithCrc) else None
+
+    def facts(self) -> dict[str, Any]:
+        crc = format_polynomial(self._polynomial) if self.crc else None
+        return super().facts() | {"base_graph": self._graph, "lifting_size": self._lift[0], "crc_polynomial": crc}
+
+    def default_sweep(self) -> dict[str, Any]:
+        return {**super().default_sweep(), "ebn0": (0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4)}
+
+
+class _WithCrc(Encoder):
+    def __init__(self, inner: Encoder, crc: BinaryMatrix) -> None:
+        self._inner, self.check_matrix, self.information = inner, inner.check_matrix, np.arange(crc.shape[1])
+        self._attach = XorProgram(self.information, [(np.arange(self.k, inner.k), crc)], np.arange(inner.k))
+
+    def encode(self, messages: Array) -> Array:
+        return self._inner.encode(self._attach(messages))
+
+    def has_its_crc(self, words: Array) -> Array:
+        return np.asarray((self._attach(words[:, : self.k]) == words[:, : self._inner.k]).all(axis=1))

@@ -1,0 +1,24 @@
+"""What the kernel of min-sum takes."""
+
+from typing import NamedTuple
+
+from framework import Array
+
+
+class Rule(NamedTuple):
+    iterations: int
+    scale: int  # in 32,768ths
+    offset: float  # as an LLR
+    ceiling: int  # of a message, so that no belief saturates
+
+
+class State(NamedTuple):
+    starts: Array  # check c has the edges from starts[c] to starts[c + 1]
+    bits: Array  # (edges,)
+    wanted: Array  # the bits that are reported
+    beliefs: Array  # (bits, lanes)
+    messages: Array  # (edges, lanes)
+    box: Array  # (largest degree + 1, lanes)
+    decisions: Array  # (bits,) masks
+    final: Array  # (wanted,) masks, of each frame when it ended
+    plane: Array  # (wanted,) bytes
