@@ -4,7 +4,18 @@ import importlib
 import os
 import sys
 
-SUITES = ("grand", "qldpc", "wireless", "turbo", "classical", "standards", "circuits", "decoders", "campaigns")
+SUITES = (
+    "grand",
+    "soft_grand",
+    "qldpc",
+    "wireless",
+    "turbo",
+    "classical",
+    "standards",
+    "circuits",
+    "decoders",
+    "campaigns",
+)
 
 for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
     os.environ[f"{library}_NUM_THREADS"] = "1"

@@ -26,8 +26,11 @@ WIMAX_SHIFTS = [[1, 6, 11, 4, 23, 0], [18, 19, 5, 22, 21, 0, 0], [18, 19, 4, 16,
 COMMON = "-t 1 --chn-implem FAST --mdm-implem FAST --ter-freq 0 -e 1000000000"
 RANDOM, ZEROS = "--src-implem FAST", "--src-type AZCW --enc-type AZCW"
 MIN_SUM = "bp:method=min-sum,scale=0.75,iterations="
-LAYERED = "-C LDPC --dec-type BP_HORIZONTAL_LAYERED --dec-implem NMS --dec-norm 0.75"
-IN_LANES = ("--dec-simd INTER", "--dec-simd INTER -F 16", "")
+LAYERED = "-C LDPC --dec-implem NMS --dec-norm 0.75"
+IN_LANES = tuple(
+    f"--dec-type BP_HORIZONTAL_LAYERED{kind}"
+    for kind in (" --dec-simd INTER", "_LEGACY --dec-simd INTER", "_LEGACY --dec-simd INTER --dec-synd-depth 2", "")
+)
 POLAR = "-C POLAR -K 512 -N 1024 --enc-fb-gen-method FILE --enc-fb-awgn-path {folder}/sequence.pc --dec-implem FAST"
 TURBO = "-C TURBO --itl-type LTE --enc-sub-std LTE -i 6 --dec-sf-type LTE --dec-implem FAST --dec-sub-max MAX"
 TURBO_LANES = tuple(
@@ -108,8 +111,8 @@ CASES = [
         ("--dec-simd INTER", "--dec-simd INTRA", "--dec-simd INTRA --enc-no-sys"),
     ),
     Case(
-        "The same with a CRC of 32, adaptive list 8",
-        "polar:construction=5g,crc=crc32",
+        "The same, of which 32 are a CRC, adaptive list 8",
+        "polar:k=480,construction=5g,crc=crc32",
         "successive-cancellation:list=8",
         2,
         f"{POLAR} -L 8 --crc-poly 32-GZIP --crc-implem FAST --dec-simd INTRA",

@@ -17,6 +17,7 @@ circuit                circuits.own:Circuit
 coded-space-time       space_time.coded:CodedSpaceTime
 colour                 qldpc.colour:Colour
 convolutional          classical.convolutional:Convolutional
+crc                    classical.short:Crc
 css                    stabilizer.custom:Css
 cyclotomic             space_time.precoders:Cyclotomic
 dayal-varanasi         space_time.precoders:DayalVaranasi
@@ -41,6 +42,7 @@ nr-polar               standards.nr_polar:NrPolar
 pilot-orthogonal       space_time.baselines:PilotOrthogonal
 polar                  polar.arikan:Polar
 precoder               space_time.precoders:Precoder
+product                classical.product:Product
 pythagorean            space_time.precoders:Pythagorean
 quantum-bch            stabilizer.bch:QuantumBch
 quantum-convolutional  quantum_turbo.convolutional:QuantumConvolutional
@@ -48,6 +50,8 @@ quantum-polar          stabilizer.polar:QuantumPolar
 quantum-repetition     stabilizer.textbook:QuantumRepetition
 quantum-stbc           space_time.quantum:QuantumStbc
 quantum-turbo          quantum_turbo.turbo:QuantumTurbo
+random-linear          classical.short:RandomLinear
+random-stabilizer      stabilizer.random:RandomStabilizer
 reed-solomon           classical.algebraic:ReedSolomon
 repetition             classical.block:Repetition
 row-circulant          qldpc.row_circulant:RowCirculant
@@ -103,8 +107,9 @@ chirp-list             chirp:ChirpList
 estimated-channel      space_time.noncoherent:EstimatedChannel
 exhaustive             space_time.coherent:Exhaustive space_time.noncoherent:Exhaustive chirp:Exhaustive
 gari                   ensembles.gari:Gari
+gcd                    guessing.soft.decoders:Gcd
 genie                  space_time.coherent:Genie
-grand                  guessing.grand:Grand
+grand                  guessing.grand:Grand guessing.grand:CircuitGrand
 hard-decision          hard_decision:HardDecision
 howard                 chirp:Howard
 lookup                 guessing.lookup:Lookup
@@ -115,12 +120,13 @@ orbgrand               guessing.orbgrand:Orbgrand
 postselect             postselect:Postselect
 recovery               space_time.noncoherent:Recovery
 relay-bp               propagation.binary:RelayBp
+sgrand                 guessing.soft.decoders:Sgrand
 sinter                 sinter_bridge:Sinter
 soft-sphere            space_time.coherent:SoftSphere
 sphere                 space_time.coherent:Sphere
 successive-cancellation frames.cancellation:SuccessiveCancellation
 syndrome-trellis       trellis.syndrome:SyndromeTrellis
-turbo                  trellis.turbo:Turbo space_time.iterative:Turbo
+turbo                  trellis.turbo:Turbo space_time.iterative:Turbo guessing.soft.product:Turbo
 two-pass-bp            propagation.two_pass:TwoPassBp
 viterbi                trellis.single:Viterbi
 window                 window:Window
@@ -133,6 +139,7 @@ block_error            errors:BlockError
 block_error_by_iteration iterations:BlockErrorByIteration
 block_error_per_qubit  errors:BlockErrorPerQubit
 block_error_per_round  errors:BlockErrorPerRound
+calibration            confidence:Calibration
 detected_error         errors:DetectedError
 distortion             chirp:Distortion
 equivalent_iterations  effort:EquivalentIterations
@@ -145,6 +152,7 @@ nodes                  effort:Nodes
 not_decoded            iterations:NotDecoded
 pattern_error          errors:PatternError
 precorrection_errors   iterations:PrecorrectionErrors
+predicted_error        confidence:PredictedError
 qubit_error            errors:QubitError
 qubit_error_by_iteration iterations:QubitErrorByIteration
 symbol_error           errors:SymbolError

@@ -14,7 +14,7 @@ from framework.families.trellis import trellis_width
 _MOST_TRELLIS_STEPS = 2**21  # states times length, for a shot
 _MOST_TABULATED_CHECKS, _MOST_TABULATED_STEPS = 16, 2**24  # short syndromes are remembered
 _LONGEST_TRELLIS = 5000
-_MOST_GUESSED_CHECKS = 28
+_MOST_GUESSED_CHECKS, _MOST_SHORT_CHECKS = 28, 36
 _MOST_ENSEMBLE_BITS = 500_000
 _MOST_OSD_CHECKS = 5000
 _SPARSE_ROW, _SPARSE_SHARE = 12, 0.1
@@ -57,7 +57,7 @@ def _values_in(spec: str) -> dict[str, str]:
 
 def _preferences(code: Any, channel: Any) -> Iterator[str]:
     """Specs, best first. Those that do not fit are passed over."""
-    if "concatenation" in code.offers:
+    if code.offers & {"concatenation", "product"}:
         yield "turbo"
     if "circuit" in code.offers:
         yield from _for_circuits(code.error_model(channel))
@@ -120,8 +120,8 @@ def _for_block_codes(code: Any, channel: Any) -> Iterator[str]:
         yield "maximum-likelihood"
     if is_hard and checks.shape[0] <= _MOST_GUESSED_CHECKS:
         yield "grand"
-    if not is_hard and checks.shape[0] <= _MOST_GUESSED_CHECKS:
-        yield "orbgrand"
+    if not is_hard and code.n - code.k <= (_MOST_SHORT_CHECKS if code.n <= 256 else _MOST_GUESSED_CHECKS):
+        yield from ("gcd:reorder=true", "orbgrand")
     if not _is_sparse(checks):
         yield "bounded-distance" if is_hard or code.n > 255 else "bp-osd:iterations=1,order=60"
         yield "bp-osd:iterations=1,order=60"

@@ -4,9 +4,10 @@ import logging
 import math
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import nullcontext
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import attrs
 import numpy as np
@@ -15,6 +16,7 @@ from ..algebra import Bits
 from ..engine.scoring import as_estimate
 from ..errors import InputError, suggestion, warn
 from ..formats.answers import answers_format, write_answers
+from ..formats.output import whole_file
 from ..formats.shots import SHOT_FORMATS
 from ..formats.vectors import shot_batches, stim_format_of, vector_batches
 from ..protocols import Array, Channel, Code, Decoder, Layout
@@ -34,12 +36,15 @@ class Decoded:
 
     `values` is a row of bits for each shot: a correction (x|z), logical flips, or the message.
 
-    If the data had the true observables appended, `mistaken` marks the shots whose answer differs from them.
+    If the data had the true observables appended, `mistaken` marks the shots whose answer differs from them. A decoder
+    with soft output fills in `confidence`, the chance that each answer is right, and on request the bits' `llrs`.
     """
 
     values: Array
     failed: Array
     mistaken: Array | None = None
+    confidence: Array | None = None
+    llrs: Array | None = None
 
 
 def decode(
@@ -67,10 +72,9 @@ def decode(
         [[0, 0, 0, 0]]
     """
     found = list(_Reader(code, decoder, channel, logical).answers(data, input_format, observables))
-    values, failed, mistaken = zip(*(attrs.astuple(one, recurse=False) for one in found), strict=True)
-    return Decoded(
-        np.concatenate(values), np.concatenate(failed), None if mistaken[0] is None else np.concatenate(mistaken)
-    )
+    fields = zip(*(attrs.astuple(one, recurse=False) for one in found), strict=True)
+    joined: list[Any] = [None if parts[0] is None else np.concatenate(parts) for parts in fields]
+    return Decoded(*joined)
 
 
 def decode_file(
@@ -85,26 +89,42 @@ def decode_file(
     output_format: str | None = None,
     observables: bool | None = None,
     failure_bit: bool = True,
+    soft_output: str | PathLike[str] | None = None,
 ) -> tuple[int, int]:
     """The same from file to file, a batch at a time. Returns the numbers of shots and of failures.
 
-    With `failure_bit`, each row that is written ends with 1 if the decoder failed.
+    With `failure_bit`, each row that is written ends with 1 if the decoder failed. `soft_output` is a CSV file for
+    each shot's confidence, followed by its bit LLRs if the decoder gives those.
     """
     format = answers_format(Path(output), output_format)
-    if Path(output).exists() and Path(input).exists() and Path(output).samefile(input):
-        raise InputError(f"{output} is the input, and is not overwritten; name another file")
+    for path in filter(None, (output, soft_output)):
+        if Path(path).exists() and Path(input).exists() and Path(path).samefile(input):
+            raise InputError(f"{path} is the input, and is not overwritten; name another file")
+    if soft_output and Path(soft_output).resolve() == Path(output).resolve():
+        raise InputError("the answers and the soft output need a file each")
     reader, counts = _Reader(code, decoder, channel, logical), Counter[str]()
 
-    def rows() -> Iterator[Array]:
+    def rows(soft: BinaryIO | None) -> Iterator[Array]:
         for found in reader.answers(Path(input), input_format, observables):
             counts.update(shots=len(found.failed), failed=int(found.failed.sum()))
             counts.update({} if found.mistaken is None else {"mistaken": int(found.mistaken.sum())})
+            if soft:
+                _write_soft(soft, found)
             yield np.column_stack([found.values, found.failed]) if failure_bit else found.values
 
-    write_answers(Path(output), rows(), format, flagged=failure_bit, logical=logical or bool(reader.layout.observables))
+    with whole_file(Path(soft_output)) if soft_output else nullcontext() as soft:
+        are_flips = logical or bool(reader.layout.observables)
+        write_answers(Path(output), rows(soft), format, flagged=failure_bit, logical=are_flips)
     if "mistaken" in counts:
         _log.info("%d of %d answers differ from the appended observables", counts["mistaken"], counts["shots"])
     return counts["shots"], counts["failed"]
+
+
+def _write_soft(file: BinaryIO, found: Decoded) -> None:
+    if found.confidence is None:
+        raise InputError("the decoder has no soft output; orbgrand, sgrand, gcd and grand:degenerate=true have")
+    llrs = np.zeros((len(found.confidence), 0)) if found.llrs is None else found.llrs
+    np.savetxt(file, np.column_stack([found.confidence, llrs]), ["%.15g"] + ["%.6g"] * llrs.shape[1], ",")
 
 
 class _Reader:
@@ -130,7 +150,8 @@ class _Reader:
             failed = failed if estimate.discarded is None else failed | estimate.discarded
             count += len(rows)
             values = np.reshape(values, (len(rows), -1)).astype(np.uint8)
-            yield Decoded(values, failed, (values != truth).any(axis=1) if truth.size else None)
+            soft = (estimate.details.get(name) for name in ("confidence", "llrs"))
+            yield Decoded(values, failed, (values != truth).any(axis=1) if truth.size else None, *soft)
         if not count:
             raise InputError(f"{source} holds no shots")
 

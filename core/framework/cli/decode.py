@@ -25,6 +25,7 @@ def command(
         bool | None, typer.Option(help="Whether each shot has its observables appended. Default: as the file shows.")
     ] = None,
     failure_bit: Annotated[bool, typer.Option(help="End each row with 1 if the decoder failed.")] = True,
+    soft_output: Annotated[Path | None, option("FILE", "CSV: each shot's confidence, and any bit LLRs.")] = None,
 ) -> None:
     """Decode your own data."""
     log.info("decoded %d shots, of which %d failed", *decode_file(**locals()))

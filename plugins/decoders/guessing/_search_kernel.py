@@ -13,7 +13,7 @@ _ONE = np.uint64(1)
 
 
 @inline
-def _maybe_listed(tails: Tails, key: np.uint64) -> bool:
+def maybe_listed(tails: Tails, key: np.uint64) -> bool:
     word = tails.filter[(key >> np.uint64(6)) & np.uint64(len(tails.filter) - 1)]
     return bool((word >> (key & np.uint64(63))) & _ONE)
 
@@ -103,7 +103,7 @@ def search(
                 while fault < end:
                     shift = faults.shifts[np.uint64(fault)]
                     if (code >> shift) & _TIER_MASK and (
-                        depth < head - 1 or _maybe_listed(tails, key ^ faults.keys[np.uint64(fault)])
+                        depth < head - 1 or maybe_listed(tails, key ^ faults.keys[np.uint64(fault)])
                     ):
                         break
                     fault += 1

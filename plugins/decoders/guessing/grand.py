@@ -11,6 +11,7 @@ from framework.algebra import Bits
 from framework.families.checks import CheckCode, ErrorModel, LogicalFlips, SyndromeDecoder
 from framework.families.stabilizer import StabilizerCode
 
+from .classes import ClassSummer, check_size
 from .problems import as_sent, is_joint, model_of, problems_of
 from .search import Search
 
@@ -24,16 +25,58 @@ def guesswork(n: int, k: int, p: float) -> float:
 
 
 @plugin
-class Grand(Decoder):
+class _Guessing(Decoder):
+    title = "GRAND"
+    offers = frozenset({"guesses", "work"})
+    degenerate: bool = param(
+        False, help="go on guessing, and answer with the likeliest logical class and its confidence", added=True
+    )
+    ratio: float = param(
+        100.0,
+        help="go on until guesses are this many times less likely than the first fit",
+        low=1,
+        high=1e30,
+        added=True,
+    )
+    min_confidence: float = param(
+        0.0, help="give up on a class whose chance of being right is lower", low=0, high=1, added=True
+    )
+
+    def validate(self) -> None:
+        if self.degenerate:
+            object.__setattr__(self, "offers", self.offers | {"confidence", "doubt"})
+        elif self.min_confidence or self.ratio != 100:
+            raise InputError("ratio and min_confidence go with degenerate=true")
+
+    def _by_priors(self, code: Any, channel: Any, limit: int, *, logical: bool = False) -> CompiledDecoder:
+        ratio = self.ratio if self.degenerate else None
+        return ClassSummer(as_sent(code), channel, limit, ratio, self.min_confidence, logical=logical)
+
+
+@plugin
+class CircuitGrand(_Guessing):
+    """Guess sets of a small error model's faults, likeliest first, until one has the detection events."""
+
+    needs = frozenset({"circuit"})
+    max_guesses: int = param(10**10, help="give up a search after this many guesses", low=1, high=10**13)
+
+    def check(self, code: Any, channel: Any) -> None:
+        check_size(code, channel)
+
+    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+        self.check(code, channel)
+        return self._by_priors(code, channel, self.max_guesses)
+
+
+@plugin
+class Grand(_Guessing):
     """Guess errors, likeliest first, until one has the syndrome.
 
     X and Z errors are guessed apart, by weight and then by support in lexicographic order. Jointly, errors
     go by likelihood, and then in lexicographic order of their (qubit, letter) pairs.
     """
 
-    title = "GRAND"
     needs = frozenset({"syndromes"})
-    offers = frozenset({"guesses", "work"})
     revision = 2
     readout: Literal["syndrome", "inverse-encoder"] = param(
         "syndrome", help="recover on the physical qubits, or on the logical ones after undoing the encoder"
@@ -44,23 +87,31 @@ class Grand(Decoder):
     def check(self, code: CheckCode, channel: Any) -> None:
         if self.readout == "inverse-encoder" and not isinstance(code, StabilizerCode):
             raise InputError("readout=inverse-encoder is for stabilizer codes")
-        if is_joint(code, self.joint):
+        if self.degenerate and self.joint is False:
+            raise InputError("degenerate=true guesses whole Pauli errors; leave out joint=false")
+        if self.degenerate:
+            check_size(code, channel)
+        elif is_joint(code, self.joint):
             (problem,) = problems_of(code, channel, self.joint)
             if (problem.costs != problem.costs[0]).any():
-                raise InputError("joint guessing needs the same noise on every qubit; use lookup")
+                raise InputError("joint guessing needs the same noise on every qubit; use degenerate=true, or lookup")
 
     def unaffected_revisions(self, code: Any) -> set[int]:
         return set() if getattr(code, "punctured", ()) else {2}
 
     def compile(self, code: CheckCode, channel: Any) -> CompiledDecoder:
         self.check(code, channel)
+        if self.degenerate:
+            return self._by_priors(code, channel, self.max_guesses, logical=self.readout == "inverse-encoder")
         code = as_sent(code)
         problems = problems_of(code, channel, self.joint)
         searches = [Search(problem, code.check_matrix.shape, self.max_guesses) for problem in problems]
         return _Guesser(code, model_of(code, channel), searches, logical=self.readout == "inverse-encoder")
 
     def bounds(self, code: CheckCode, channel: Any) -> Sequence[Bound]:
-        if is_joint(code, self.joint) or (isinstance(code, StabilizerCode) and not hasattr(channel, "priors")):
+        if self.degenerate or is_joint(code, self.joint):
+            return ()
+        if isinstance(code, StabilizerCode) and not hasattr(channel, "priors"):
             return ()
         code = as_sent(code)
         flips = code.error_model(channel).probabilities

@@ -54,8 +54,8 @@ class Search:
             mask=Bits.of(place.column_weights).words[0],
         )
         self._classes = _classes(positions, tier_costs.tolist(), tier_sizes.tolist(), max_guesses)
-        weight = _tail_weight(positions, len(others), block.rank, int(self._classes.weights.max()))
-        self._tails = _tails(self._faults.keys.tobytes(), len(others), weight)
+        weight = tail_weight(positions, len(others), block.rank, int(self._classes.weights.max()))
+        self._tails = tails_of(self._faults.keys.tobytes(), len(others), weight)
 
     def run(self, syndromes: Bits, corrections: Array, guesses: Array, gave_up: Array) -> None:
         from ._search_kernel import search
@@ -103,7 +103,7 @@ def _classes(positions: int, costs: Sequence[int], sizes: Sequence[int], limit: 
     return Classes(codes, weights, before, all_letterings, all_starts, binomials, limit)
 
 
-def _tail_weight(positions: int, letters: int, rank: int, heaviest: int) -> int:
+def tail_weight(positions: int, letters: int, rank: int, heaviest: int) -> int:
     """As much as fits the table. Far more tails than syndromes would only lengthen each bucket."""
     weight, count = 1, 1 + positions * letters
     while weight < heaviest and count < 2**rank and (weight + 1) * (positions * letters).bit_length() <= 64:
@@ -115,7 +115,7 @@ def _tail_weight(positions: int, letters: int, rank: int, heaviest: int) -> int:
 
 
 @lru_cache(maxsize=4)
-def _tails(fault_keys: bytes, letters: int, weight: int) -> Tails:
+def tails_of(fault_keys: bytes, letters: int, weight: int) -> Tails:
     keys = np.frombuffer(fault_keys, np.uint64)
     fault_bits = len(keys).bit_length()
     level_keys = packed = np.zeros(1, np.uint64)

@@ -49,3 +49,28 @@ class Stack(NamedTuple):
     wanted_key: Array  # that the rest must have
     wanted_code: Array  # of the rest's class
     upcoming: Array  # the next fault to try
+
+
+class Weighed(NamedTuple):
+    """Faults of unequal chances, the least likely first. Costs are whole numbers, and `odds` are exact."""
+
+    keys: Array
+    classes: Array  # a linear hash of the logical flips
+    groups: Array  # a pattern has at most one fault of a group, which is a qubit
+    costs: Array
+    odds: Array
+    margin: int  # guessing goes on for so much cost after the first fit
+    cap: int  # and never beyond this cost
+    sums: bool  # whether a class is worth the sum of its patterns, or its likeliest one
+
+
+class Tally(NamedTuple):
+    """A hash table of the classes met in one search, and that search's path."""
+
+    names: Array
+    worths: Array  # 0 in a free slot
+    likeliest: Array  # the odds of the class's likeliest pattern
+    patterns: Array  # (slots, heaviest + 1): that pattern's faults, ending with -1
+    filled: Array  # the slots in use
+    path: Array  # (heaviest + 1,)
+    is_taken: Array  # (groups,)

@@ -1,0 +1,79 @@
+"""SGRAND and GCD, and the settings that they share with ORBGRAND."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from framework import CompiledDecoder, Decoder, InputError, param, plugin
+
+from ..problems import as_sent
+from .guesser import Guesser
+from .tables import Order
+
+MOST_BITS = 4096
+
+
+@plugin
+class SoftGuessing(Decoder):
+    """Soft output is that of Yuan, Médard, Galligan and Duffy, Soft-Output GRAND and Iterative Decoding."""
+
+    needs = frozenset({"syndromes", "binary"})
+    offers = frozenset({"guesses", "work", "confidence", "doubt"})
+    max_guesses: int = param(10**6, help="give up after this many", low=1, high=10**13)
+    list: int = param(
+        1, help="go on to so many codewords, unless fewer leave a doubt below 1e-5", low=1, high=64, added=True
+    )
+    min_confidence: float = param(
+        0.0, help="give up on an answer whose chance of being right is lower", low=0, high=1, added=True
+    )
+    llrs: bool = param(False, help="also give an LLR for each bit that was sent", added=True)
+
+    def check(self, code: Any, channel: Any) -> None:
+        if code.n > MOST_BITS:
+            raise InputError(f"{code.n:,} bits are more than the limit of {MOST_BITS:,}")
+
+    def warnings(self, code: Any, channel: Any) -> Sequence[str]:
+        if (self.min_confidence or self.llrs) and code.k < 4:
+            return ["soft output takes the codewords to be many and spread at random, but this code has few"]
+        return ()
+
+    def _guesser(self, code: Any, channel: Any, order: Order, *, reorders: bool = True) -> CompiledDecoder:
+        self.check(code, channel)
+        return Guesser(
+            as_sent(code),
+            channel,
+            order,
+            self.max_guesses,
+            size=self.list,
+            reorders=reorders,
+            least_confidence=self.min_confidence,
+            gives_llrs=self.llrs,
+        )
+
+
+@plugin
+class Sgrand(SoftGuessing):
+    """Guess errors, likeliest first. Unless it gives up, the answer is the most likely codeword.
+
+    After Solomon, Duffy and Médard, Soft Maximum Likelihood Decoding using GRAND.
+    """
+
+    title = "SGRAND"
+
+    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+        return self._guesser(code, channel, Order.LIKELIHOOD)
+
+
+@plugin
+class Gcd(SoftGuessing):
+    """Guess errors in the information bits and re-encode, until no guess can beat the best word: the most likely one.
+
+    After Ma, Guessing What, Noise or Codeword?, and Duffy et al., Soft-Output Guessing Codeword Decoding.
+    """
+
+    title = "GCD"
+    reorder: bool = param(
+        False, help="guess on each shot's most reliable information set, which takes far fewer guesses"
+    )
+
+    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+        return self._guesser(code, channel, Order.INFORMATION, reorders=self.reorder)

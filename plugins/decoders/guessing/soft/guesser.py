@@ -1,0 +1,112 @@
+"""The compiled decoder that ORBGRAND, SGRAND and GCD share."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from framework import Array, Estimate, InputError
+from framework.algebra import BinaryMatrix, Bits, LinearMap, reduced_rows
+from framework.families.checks import CERTAIN, SyndromeDecoder
+from framework.families.linear import LinearCode
+
+from .tables import Order, Rule, Work, rank_totals
+
+_ENOUGH = 1e-5
+_SUMS, _SUMS_PER_BIT = 1024, 6  # of ranks, within any limit on guesses
+_OFFSETS_PER_BIT = 16  # beyond this, fewer flips always come first
+
+
+def _parity_positions(code: LinearCode) -> Array:
+    if code.encoder.is_systematic:
+        return ~np.isin(np.arange(code.n), code.encoder.information)
+    return np.isin(np.arange(code.n), list(reduced_rows(code.check_matrix)[0]))
+
+
+def _all_ones_from(checks: BinaryMatrix) -> Array | None:
+    """The checks whose sum is the parity of the whole word, if there are such."""
+    rows, n = checks.shape
+    tagged = [row << rows | 1 << index for index, row in enumerate(checks.to_bits().to_ints())]
+    left = 2**n - 1 << rows
+    for row in reduced_rows(tagged, -1 << rows)[0].items():
+        left ^= row[1] * (left >> row[0] & 1)
+    return None if left >> rows else np.asarray(Bits.from_ints([left], rows))[0]
+
+
+class Guesser(SyndromeDecoder):
+    def __init__(
+        self,
+        code: Any,
+        channel: Any,
+        order: Order,
+        limit: int,
+        *,
+        size: int = 1,
+        reorders: bool = True,
+        least_confidence: float = 0,
+        gives_llrs: bool = False,
+    ) -> None:
+        super().__init__(code.error_model(channel))
+        self._code, self._most_doubt, self._gives_llrs = code, 1 - least_confidence, gives_llrs
+        checks, n = code.check_matrix, code.n
+        mixing = BinaryMatrix.identity(checks.shape[0])
+        if order != Order.INFORMATION and checks.shape[0] > 64:
+            # The syndrome is hashed. A false match, once in 2^64 guesses, would count as an error.
+            hashes = np.random.default_rng(0).integers(2**64, size=checks.shape[0], dtype=np.uint64)
+            mixing = BinaryMatrix.of(Bits(hashes[:, None], 64).transposed())
+        whole = _all_ones_from(checks) if 0 < checks.shape[0] <= _SUMS else None
+        self._key_of = LinearMap(mixing)
+        self._parity_of = LinearMap(BinaryMatrix.of(whole[None])) if whole is not None else None
+        is_line = order == Order.LINE
+        self._rule = Rule(
+            order=int(order),
+            limit=limit,
+            enough=_ENOUGH,
+            rank=n - code.k,
+            is_even=whole is not None,
+            columns=np.ascontiguousarray(self._key_of(checks.T.to_bits()).words.T),
+            is_parity=np.zeros(0, bool) if reorders else _parity_positions(code),
+            totals=rank_totals(n, _SUMS + _SUMS_PER_BIT * n * is_line, limit),
+            caps=np.zeros((1 + _OFFSETS_PER_BIT * n * is_line, 3), np.int64),
+        )
+        self._work, self._has_list = Work.of(self._rule, size), size > 1
+
+    def decode(self, seen: Any) -> Estimate:
+        found = super().decode(seen)
+        if not self._gives_llrs:
+            return found
+        of_errors = found.details["llrs"]
+        of_bits = np.where(self._code.full_llrs(seen) < 0, -of_errors, of_errors)
+        return attrs.evolve(found, details={**found.details, "llrs": of_bits})
+
+    def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
+        syndromes, llrs = self.model.checked(syndromes, llrs)
+        if llrs is None:
+            raise InputError("guessing by reliability needs each shot's LLRs")
+        if 0 <= llrs.min(initial=0) <= llrs.max(initial=0) <= CERTAIN:
+            return self._correct(syndromes, llrs)
+        if np.isnan(llrs).any():
+            raise InputError("an LLR is NaN")
+        likely = Bits.of(llrs < 0)
+        found = self._correct(syndromes ^ self._code.syndromes_of(likely), np.abs(llrs).clip(max=CERTAIN))
+        signed = {"llrs": found.details["llrs"] * np.where(llrs < 0, -1, 1)} if self._gives_llrs else {}
+        return attrs.evolve(found, value=found.value ^ likely, details={**found.details, **signed})
+
+    def _correct(self, syndromes: Bits, sizes: Array) -> Estimate:
+        from ._guess_kernel import guess
+
+        (rows, n), keys = sizes.shape, self._key_of(syndromes)
+        parities = self._parity_of(syndromes).words[:, 0].astype(np.int64) if self._parity_of else np.zeros(rows, int)
+        is_sorted = keys.any() | self._has_list
+        is_sorted[:1] = True  # so that every slot is a row
+        ranked = (sizes[is_sorted].view(np.int32) & 0x7FFFFFFF).astype(np.int64) << 32 | np.arange(n)
+        ranked.sort(axis=1)
+        errors, guesses, doubts = np.zeros((rows, n), np.uint8), np.empty(rows, np.int64), np.empty(rows)
+        soft = np.empty((rows * self._gives_llrs, n), np.float32)
+        shown = sizes, np.ascontiguousarray(keys.words), parities, ranked.astype(np.uint32), is_sorted.cumsum() - 1
+        guess(self._rule, self._work, *shown, errors, guesses, doubts, soft)
+        gave_up, doubts = ~(doubts <= self._most_doubt), np.nan_to_num(doubts, nan=1.0)
+        details = {"guesses": guesses, "confidence": 1 - doubts, "doubt": doubts}
+        return Estimate(
+            value=Bits.of(errors.view(bool)), gave_up=gave_up, details=details | ({"llrs": soft} if len(soft) else {})
+        )
