@@ -180,6 +180,8 @@ quantum-stbc           space_time:QuantumStbc
 quantum-turbo          quantum_turbo:QuantumTurbo
 reweighting            ldpc_decoders:Reweighting
 row-circulant          ldpc_codes:RowCirculant
+soft-grand             soft_grand:SoftGrand
+standards              standards:Standards
 superdense             superdense:Superdense
 superdense-symbols     superdense:SuperdenseSymbols
 """

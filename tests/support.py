@@ -72,3 +72,14 @@ def wait_for(condition):
                 return
         time.sleep(0.05)
     pytest.fail("timed out")
+
+
+def received(code, ebn0, shots):
+    """A binary code, its AWGN channel, what was sent, and the LLRs."""
+    code, rng = framework.make_code(code), np.random.default_rng(1)
+    channel, sent = framework.make_channel("awgn", ebn0=ebn0), code.emit(shots, rng)
+    return code, channel, sent, channel.apply(sent, rng)
+
+
+def answer(decoder, code, channel, seen):
+    return framework.make_decoder(decoder).compile(code, channel).decode(seen)

@@ -94,3 +94,8 @@ class Charts:
 def swapped(curve: Any) -> tuple[Any, Any]:
     """An outer EXIT curve as charts show it."""
     return curve.extrinsics, curve.priors
+
+
+def sampling_factor(errors: int) -> float:
+    """Three standard errors of a published rate that rests on this count."""
+    return math.exp(3 / math.sqrt(errors))

@@ -8,18 +8,9 @@ import pytest
 import framework
 from framework.algebra import Bits
 from tests.decoders import plain_guessing as plain
+from tests.support import answer, received
 
 SPECS = {"basic": "orbgrand:line=false", "line": "orbgrand:line=true", "sgrand": "sgrand:min_confidence=0"}
-
-
-def received(code, ebn0, shots, seed=1):
-    code, rng = framework.make_code(code), np.random.default_rng(seed)
-    channel, sent = framework.make_channel("awgn", ebn0=ebn0), code.emit(shots, rng)
-    return code, channel, sent, channel.apply(sent, rng)
-
-
-def answer(decoder, code, channel, llrs):
-    return framework.make_decoder(decoder).compile(code, channel).decode(llrs)
 
 
 @pytest.mark.parametrize("size", [1, 3])

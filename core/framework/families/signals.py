@@ -26,10 +26,17 @@ __all__ = [
     "real_normal",
 ]
 
+_FEW_BYTES = 4096
+
 
 def random_bits(rng: np.random.Generator, rows: int, width: int) -> Array:
     """Fair bits of shape (rows, width), as bytes."""
-    return np.unpackbits(rng.integers(256, size=(rows, (width + 7) // 8), dtype=np.uint8), axis=1, count=width)
+    size, source = rows * ((width + 7) // 8), rng.bit_generator
+    # Whole words are the same bytes, five times as fast, unless the generator holds half a word.
+    is_aligned = size > _FEW_BYTES and isinstance(source, np.random.SFC64) and not source.state["has_uint32"]
+    bulk = source.random_raw(size // 8 * is_aligned).astype("<u8", copy=False).view(np.uint8)
+    packed = np.append(bulk, rng.integers(256, size=size - len(bulk), dtype=np.uint8))
+    return np.unpackbits(packed.reshape(rows, (width + 7) // 8), axis=1, count=width)
 
 
 def checked_symbols(rows: Any, width: int | None, *, size: int = 2, name: str = "messages") -> Array:

@@ -1,0 +1,84 @@
+"""The decoders that hold a frame in each 16-bit lane. Where noise is high, rounding settles some near ties its own way."""
+
+import numpy as np
+import pytest
+
+import framework
+from tests.decoders import plain_frames as plain
+from tests.support import answer, received
+
+SC = "successive-cancellation"
+MIN_SUM = "bp:method=min-sum,scale=0.75,iterations=8"
+
+
+@pytest.mark.parametrize("size", [1, 3, 8])
+@pytest.mark.parametrize("spec", ["polar:n=32,k=16", "polar:n=32,k=13,crc=crc6", "nr-polar:k=12,n=27"])
+def test_successive_cancellation_equals_the_plain_list(spec, size):
+    code, channel, sent, llrs = received(spec, 1, 40)
+    found, full = answer(f"{SC}:list={size},adaptive=false", code, channel, llrs), code.full_llrs(llrs).astype(float)
+    full[:, code.shortened] = 1e3
+    messages, failed = zip(*(plain.list_decode(code.inputs, row, size) for row in full), strict=True)
+    is_same = ((found.value == messages).all(axis=1) | found.gave_up) & (found.gave_up == failed)
+    assert is_same.sum() >= 36
+    assert (found.value != sent.message).any()
+
+
+def test_a_full_list_is_maximum_likelihood():
+    code, channel, _, llrs = received("polar:n=16,k=5", 0, 400)
+    best = framework.decode(llrs, code=code, decoder="maximum-likelihood").values
+    assert (answer(f"{SC}:list=32", code, channel, llrs).value == best).all(axis=1).sum() >= 392
+
+
+@pytest.mark.parametrize(
+    ("decoder", "scale", "offset"), [(MIN_SUM, 0.75, 0), ("bp:method=offset-min-sum,iterations=8", 1, 0.5)]
+)
+def test_min_sum_equals_the_plain_one(decoder, scale, offset):
+    code, channel, _, llrs = received("ldpc:n=72", 2, 40)
+    found, checks = answer(decoder, code, channel, llrs), np.asarray(code.check_matrix, int)
+    words, counts = zip(*(plain.layered_min_sum(checks, row, 8, scale, offset) for row in llrs), strict=True)
+    is_same = (found.value == code.encoder.messages_of(np.array(words))).all(axis=1) | found.gave_up
+    assert (is_same & (found.details["iterations"] == counts)).sum() >= 36
+    assert len(set(counts)) > 3
+
+
+def test_max_log_turbo_equals_the_plain_one():
+    code, channel, sent, llrs = received("lte-turbo:k=40", 0.5, 40)
+    found = answer("turbo:method=max-log,iterations=3,stop=never", code, channel, llrs).value
+    posteriors = np.array([plain.lte_turbo(row, code.interleaver(), 3, 0.75) for row in llrs])
+    assert np.array_equal(found[abs(posteriors) > 0.5], posteriors[abs(posteriors) > 0.5] < 0)
+    assert (found != sent.message).mean() > 0.02
+
+
+@pytest.mark.parametrize("spec", ["generators=[13,15],feedback=13", "generators=[133,171]", "generators=[7,5,7]"])
+def test_max_log_bcjr_finds_the_likeliest_path(spec):
+    code, channel, _, llrs = received(f"convolutional:{spec},length=30", 1, 400)
+    ours, best = (answer(decoder, code, channel, llrs).value for decoder in ("bcjr:method=max-log", "viterbi"))
+    assert (ours == best).all(axis=1).sum() >= 380
+
+
+CASES = [
+    ("wifi-ldpc", MIN_SUM),
+    ("nr-ldpc:k=100,n=333,crc=standard", MIN_SUM),
+    ("lte-turbo:k=104", "turbo:method=max-log"),
+    ("nr-polar", f"{SC}:list=4"),
+]
+
+
+@pytest.mark.parametrize(("spec", "decoder"), CASES)
+def test_a_frames_answer_depends_on_neither_its_neighbours_nor_its_scale(spec, decoder):
+    code, channel, _, llrs = received(spec, 2, 300)
+    decoder += ",stop=decisions" * decoder.startswith("turbo")
+    whole, order = answer(decoder, code, channel, llrs), np.random.default_rng(0).permutation(300)[:37]
+    part = answer(decoder, code, channel, llrs[order] * 2.0 ** np.arange(-30, 7, dtype=np.float32)[:, None])
+    assert np.array_equal(part.value, whole.value[order])
+    assert whole.gave_up is None or np.array_equal(part.gave_up, whole.gave_up[order])
+
+
+@pytest.mark.parametrize(("spec", "decoder"), CASES)
+def test_certain_bits_and_erasures_are_read_as_such(spec, decoder):
+    code, channel, sent, llrs = received(spec, 6, 20)
+    kinds = np.random.default_rng(0).random(llrs.shape)
+    llrs = np.where(
+        kinds < 0.05, 0, np.where(kinds > np.linspace(0.05, 1, 20)[:, None], (0.5 - sent.signal) * np.inf, llrs)
+    )
+    assert np.array_equal(answer(decoder, code, channel, llrs).value, sent.message)
