@@ -14,6 +14,7 @@ SUITES = (
     "standards",
     "circuits",
     "decoders",
+    "low_rates",
     "campaigns",
 )
 

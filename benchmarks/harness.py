@@ -29,7 +29,7 @@ class Row:
     def __str__(self):
         limits = [f"≥ {self.at_least:g}"] * (self.at_least > 0) + [f"≤ {self.at_most:g}"] * (self.at_most < math.inf)
         target = ", ".join(limits) + ("" if self.met else " MISSED")
-        ratio = f"{self.ratio:,.0f}" if self.ratio >= 100 else f"{self.ratio:.3g}"
+        ratio = f"{self.ratio:,.0f}" if 100 <= self.ratio < 1e6 else f"{self.ratio:.3g}"
         return f"| {self.case} | {self.ours} | {self.against} | {ratio} | {target} | {self.note} |"
 
 

@@ -175,6 +175,7 @@ block-syndrome         block_syndrome:BlockSyndrome
 chirps                 chirps:Chirps
 grand                  grand:Grand
 ldpc-designs           ldpc_codes:LdpcDesigns
+low-rates              low_rates:LowRates
 quantum-exit           quantum_turbo:QuantumExit
 quantum-stbc           space_time:QuantumStbc
 quantum-turbo          quantum_turbo:QuantumTurbo

@@ -13,7 +13,7 @@ from framework.families.trellis import trellis_width
 
 _MOST_TRELLIS_STEPS = 2**21  # states times length, for a shot
 _MOST_TABULATED_CHECKS, _MOST_TABULATED_STEPS = 16, 2**24  # short syndromes are remembered
-_LONGEST_TRELLIS = 5000
+_LONGEST_TRELLIS, _NARROW_TRELLIS = 5000, 6
 _MOST_GUESSED_CHECKS, _MOST_SHORT_CHECKS = 28, 36
 _MOST_ENSEMBLE_BITS = 500_000
 _MOST_OSD_CHECKS = 5000
@@ -116,11 +116,14 @@ def _for_block_codes(code: Any, channel: Any) -> Iterator[str]:
     checks, is_hard = code.check_matrix, hasattr(channel, "crossover")
     if not checks.shape[0]:
         yield "hard-decision"
-    if code.n <= _LONGEST_TRELLIS and code.n << trellis_width(checks) <= _MOST_TRELLIS_STEPS:
+    width = trellis_width(checks) if code.n <= _LONGEST_TRELLIS else 64
+    is_guessed = not is_hard and code.n - code.k <= (_MOST_SHORT_CHECKS if code.n <= 256 else _MOST_GUESSED_CHECKS)
+    # GCD gives the trellis's answers, and is faster unless that is narrow.
+    if code.n << width <= _MOST_TRELLIS_STEPS and (width <= _NARROW_TRELLIS or not is_guessed):
         yield "maximum-likelihood"
     if is_hard and checks.shape[0] <= _MOST_GUESSED_CHECKS:
         yield "grand"
-    if not is_hard and code.n - code.k <= (_MOST_SHORT_CHECKS if code.n <= 256 else _MOST_GUESSED_CHECKS):
+    if is_guessed:
         yield from ("gcd:reorder=true", "orbgrand")
     if not _is_sparse(checks):
         yield "bounded-distance" if is_hard or code.n > 255 else "bp-osd:iterations=1,order=60"

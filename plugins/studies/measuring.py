@@ -9,6 +9,7 @@ import numpy as np
 
 from framework import ExitChart, Interval, Lab, Point, exit_chart
 
+EXIT_AXES = {"xlabel": "inner a priori, outer extrinsic", "ylabel": "inner extrinsic, outer a priori"}
 _MOST_STEPS = 8
 _REPEATS, _STUDENT = 3, 4.303  # and the 97.5th percentile of t for that many
 

@@ -8,14 +8,13 @@ import numpy as np
 
 from framework import Explanation, Interval, Lab, Point, Study, exit_chart, info, plugin
 
-from .measuring import Charts, after, as_metric, passing, swapped
+from .measuring import EXIT_AXES, Charts, after, as_metric, passing, swapped
 from .selecting import curve, figure
 
 _UNASSISTED, _ASSISTED = "quantum-turbo:inner=pto1r", "quantum-turbo:inner=pto1rea"
 _OPTIMIZED, _IRREGULAR = "quantum-turbo:inner=optimized-inner,outer=optimized-outer", "quantum-turbo:outer=qircc"
 _LIMIT, _STEP = 0.3779, 0.005
 _HALF_A_DIGIT = 0.004  # 0.05 dB, in p
-_EXIT_AXES = {"xlabel": "inner a priori, outer extrinsic", "ylabel": "inner extrinsic, outer a priori"}
 _NO_FLOOR = (
     "The cause is not confirmed. The printed seeds give the printed threshold, but a floor over ten times lower than "
     "the thesis's. It prints neither its interleaver nor how a frame ends."
@@ -55,7 +54,7 @@ class QuantumExit(Study):
             for name, found in (("PTO1R", plain), ("PTO1REA", assisted))
             for tunnel in found.first.tunnels
         }
-        lab.lines("Fig. 6.14: inner curves with and without ebits", inners, **_EXIT_AXES)
+        lab.lines("Fig. 6.14: inner curves with and without ebits", inners, **EXIT_AXES)
         ends = [found.figure(lambda chart: chart.tunnels[-1].inner.extrinsics[-1]) for found in (plain, assisted)]
         lab.less("6.14: the unassisted inner curve stops short of (1,1)", ends[0], 0.99)
         lab.less("6.14: the assisted one reaches it", 0.99, ends[1])
@@ -81,7 +80,7 @@ class QuantumExit(Study):
             lines[f"subcode {index}"], rate = swapped(outer), 3 * info(code)["design_rate"]
             claim = f"6.19: area of subcode {index} is (1 - rate) / 2"
             lab.compare(claim, round((1 - rate) / 2, 3), outer.area, within=0.02, kind="own")
-        lab.lines("Fig. 6.19: the QIRCC subcodes (the text gives no values)", lines, **_EXIT_AXES)
+        lab.lines("Fig. 6.19: the QIRCC subcodes (the text gives no values)", lines, **EXIT_AXES)
 
     def _hashing(self, lab: Lab) -> None:
         noise, published = np.linspace(0, 0.5, 201), {"unassisted": 0.095, "maximally entangled": 0.25}

@@ -7,13 +7,12 @@ import numpy as np
 
 from framework import Explanation, Interval, Lab, Point, Study, exit_chart, info, plugin
 
-from .measuring import Charts, after, combined, decibels, swapped
+from .measuring import EXIT_AXES, Charts, after, combined, decibels, swapped
 
 _READING, _THRESHOLD, _BER = 0.0025, 0.005, 1e-4
 _BIT_LIMITS, _SYMBOL_LIMIT = {2: 0.165, 3: 0.11}, 0.1875
 _SUBCODES = 17
 _BY_ITERATION = ["bit_error_by_iteration", "block_error_by_iteration"]
-_EXIT_AXES = {"xlabel": "inner a priori, outer extrinsic", "ylabel": "inner extrinsic, outer a priori"}
 _WHY = {
     "3.11: area under the inner curve": Explanation(
         "The printed area is the capacity for each coded bit, to four digits. A curve has exactly that area only if "
@@ -166,7 +165,7 @@ class Superdense(Study):
         for index in range(_SUBCODES):
             chart = exit_chart(f"{_irregular()},weights={_only(index)},length=1800", p=0.05, symbols=symbols)
             lines[f"{0.1 + index / 20:.2f}"] = swapped(chart.tunnels[0].outer)
-        lab.lines("Fig. 3.6: our 17 subcodes by rate (the text gives no values)", lines, **_EXIT_AXES)
+        lab.lines("Fig. 3.6: our 17 subcodes by rate (the text gives no values)", lines, **EXIT_AXES)
 
     def _irregular(
         self, lab: Lab, qubits: int, figures: Sequence[str], threshold: float, area: float, symbols: int
@@ -219,7 +218,7 @@ class SuperdenseSymbols(Study):
         inner = charts["CC(2,1,4)"].first.tunnels[0].inner
         outers = {name: swapped(found.first.tunnels[0].outer) for name, found in charts.items()}
         lab.lines(
-            "Fig. 3.20: three memories", outers | {"inner, p = 0.15": (inner.priors, inner.extrinsics)}, **_EXIT_AXES
+            "Fig. 3.20: three memories", outers | {"inner, p = 0.15": (inner.priors, inner.extrinsics)}, **EXIT_AXES
         )
         self._draw_pairs(lab, "Fig. 3.21: three memories", {name: (points, (2, 20)) for name, points in curves.items()})
         lab.mark([_SYMBOL_LIMIT / 10**0.57, 0.0525, 0.149], _BER)

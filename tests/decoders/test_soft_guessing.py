@@ -120,6 +120,11 @@ def test_a_crc_code_divides_by_its_polynomial_in_every_notation():
         code = framework.make_code("crc", polynomial=name, k=72)
         assert code.polynomial == "x^16+x^12+x^5+1"
         assert np.packbits(code.encode(message)[0, 72:]).tobytes().hex() == "31c3"  # the check value of CRC-16/XMODEM
+    for name in ("crc6", "crc11", "crc32", "x+1"):
+        facts = framework.make_code("crc", polynomial=name).facts()
+        assert {framework.make_code("crc", polynomial=one).polynomial for one in facts["notations"]} == {
+            facts["polynomial"]
+        }
     with pytest.raises(framework.InputError, match="several notations"):
         framework.make_code("crc:polynomial=0x8f3")
 

@@ -68,8 +68,10 @@ class Lab:
         """`framework.run` at the quick size. The full size has `growth` times the shots and errors.
 
         By default it has 100 times the shots, and ends at ten times the errors that the quick size could count.
+        A run with another `method` gets no limit on errors unless it gives one.
         """
-        errors = self.size(max_errors, round((growth or 10) * (max_errors or shots)))
+        counted = max_errors or (shots if options.get("method", "direct") == "direct" else 0)
+        errors = self.size(max_errors, round((growth or 10) * counted) or None)
         shots = round(shots * self.size(1, growth or _FULL_SCALE))
         options |= self._options | {"shots": shots, "max_errors": errors}
         extras = {name: options.pop(name) for name in ("executor", "progress") if name in options}

@@ -44,9 +44,14 @@ class Crc(LinearCode):
     def facts(self) -> dict[str, Any]:
         whole = parse_crc(self.polynomial)
         degree = whole.bit_length() - 1
-        numbers = {"full": whole, "normal": whole ^ 1 << degree, "koopman": whole >> 1}
-        numbers["reversed"] = int(f"{numbers['normal']:0{degree}b}"[::-1], 2)
-        return super().facts() | {"polynomial": self.polynomial} | {name: hex(one) for name, one in numbers.items()}
+        normal = whole ^ 1 << degree
+        notations = [
+            f"full-{whole:#x}",
+            f"normal-{normal:#x}/{degree}",
+            f"reversed-{int(f'{normal:0{degree}b}'[::-1], 2):#x}/{degree}",
+            f"koopman-{whole >> 1:#x}",
+        ]
+        return super().facts() | {"polynomial": self.polynomial, "notations": notations}
 
 
 @plugin

@@ -24,10 +24,17 @@ def guesswork(n: int, k: int, p: float) -> float:
     return float(2 ** min(n - k, n * renyi_entropy, 1000))
 
 
+class _Offers:
+    """Only the settings that sum classes have a confidence."""
+
+    def __get__(self, decoder: Any, _: type) -> frozenset[str]:
+        return frozenset({"guesses", "work", *(("confidence", "doubt") if decoder and decoder.degenerate else ())})
+
+
 @plugin
 class _Guessing(Decoder):
     title = "GRAND"
-    offers = frozenset({"guesses", "work"})
+    offers = _Offers()  # type: ignore[assignment]
     degenerate: bool = param(
         False, help="go on guessing, and answer with the likeliest logical class and its confidence", added=True
     )
@@ -43,9 +50,7 @@ class _Guessing(Decoder):
     )
 
     def validate(self) -> None:
-        if self.degenerate:
-            object.__setattr__(self, "offers", self.offers | {"confidence", "doubt"})
-        elif self.min_confidence or self.ratio != 100:
+        if not self.degenerate and (self.min_confidence or self.ratio != 100):
             raise InputError("ratio and min_confidence go with degenerate=true")
 
     def _by_priors(self, code: Any, channel: Any, limit: int, *, logical: bool = False) -> CompiledDecoder:

@@ -33,7 +33,9 @@ class ProgressBar:
         done = finished + sum(ledger.share_done for ledger in running if not ledger.job.sampler)
         shots = sum(ledger.totals.shots for ledger in running)
         errors = sum(ledger.totals.errors for ledger in running)
-        text = f"{finished}/{self._points} points; running: {shots:.3g} shots, {errors:,} errors"
+        are_repeats = any(ledger.job.procedure for ledger in running)
+        work = f"{shots:,} repeats" if are_repeats else f"{shots:.3g} shots, {errors:,} errors"
+        text = f"{finished}/{self._points} points; running: {work}"
         line = f"{now - self._began:.0f} s: {done / self._points:.0%}, {text}"
         if self._in_notebook:
             self._overwrite(line)
