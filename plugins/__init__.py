@@ -109,7 +109,7 @@ exhaustive             space_time.coherent:Exhaustive space_time.noncoherent:Exh
 gari                   ensembles.gari:Gari
 gcd                    guessing.soft.decoders:Gcd
 genie                  space_time.coherent:Genie
-grand                  guessing.grand:Grand guessing.grand:CircuitGrand
+grand                  guessing.grand:Grand
 hard-decision          hard_decision:HardDecision
 howard                 chirp:Howard
 lookup                 guessing.lookup:Lookup

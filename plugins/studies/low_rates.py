@@ -28,17 +28,17 @@ class LowRates(Study):
         self._curve(lab, "Wi-Fi LDPC (648,324)", *ldpc, "splitting", ebn0=levels)
         self._formulas(lab)
 
-    def _split(self, lab: Lab, method: str = "splitting", **options: Any) -> Results:
-        return lab.run(**options, method=method, shots=_UNBOUNDED, precision=lab.size(0.3, 0.15))
+    def _split(self, lab: Lab, method: str = "splitting", precision: float = 0.15, **options: Any) -> Results:
+        return lab.run(**options, method=method, shots=_UNBOUNDED, precision=lab.size(0.3, precision))
 
     def _curve(self, lab: Lab, name: str, code: str, decoder: str, method: str, **noise: Any) -> None:
         """The noise levels are those for direct sampling, for both, and for splitting."""
         ((axis, (high, both, low)),) = noise.items()
         options: dict[str, Any] = {"code": code, "decoder": decoder}
         direct = lab.run(**options, **{axis: high + both}, shots=1e7, max_errors=15, growth=10)
-        split = self._split(lab, method, **options, **{axis: both + low})
-        lab.draw(name, [*direct, *split])
-        for level, one, other in zip(both, direct[len(high) :], split, strict=False):
+        split = self._split(lab, method, **options, **{axis: both})
+        lab.draw(name, [*direct, *split, *(self._split(lab, method, 0.4, **options, **{axis: low}) if low else ())])
+        for level, one, other in zip(both, direct[len(high) :], split, strict=True):
             rates = other.metrics["block_error"], one.metrics["block_error"]
             lab.alike(f"{name}: both methods agree at {axis} = {level}", *rates, factor=_AGREEMENT, kind="own")
 

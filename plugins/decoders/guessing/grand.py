@@ -28,22 +28,33 @@ class _Offers:
     """Only the settings that sum classes have a confidence."""
 
     def __get__(self, decoder: Any, _: type) -> frozenset[str]:
-        return frozenset({"guesses", "work", *(("confidence", "doubt") if decoder and decoder.degenerate else ())})
+        soft = ("confidence", "doubt") if decoder and decoder.degenerate else ()
+        return frozenset({"corrections", "guesses", "work", *soft})
 
 
 @plugin
-class _Guessing(Decoder):
+class Grand(Decoder):
+    """Guess errors, likeliest first, until one has the syndrome.
+
+    X and Z errors are guessed apart, by weight and then by support in lexicographic order. Jointly, errors
+    go by likelihood, and then in lexicographic order of their (qubit, letter) pairs. A circuit's faults go by
+    likelihood too.
+    """
+
     title = "GRAND"
-    offers = _Offers()  # type: ignore[assignment]
+    needs = frozenset({"error-model"})
+    offers = _Offers()
+    revision = 2
+    readout: Literal["syndrome", "inverse-encoder"] = param(
+        "syndrome", help="recover on the physical qubits, or on the logical ones after undoing the encoder"
+    )
+    joint: bool | None = param(None, help="order whole Pauli errors by the channel; by default only if not CSS")
+    max_guesses: int = param(10**10, help="give up a search after this many guesses", low=1, high=10**13)
     degenerate: bool = param(
         False, help="go on guessing, and answer with the likeliest logical class and its confidence", added=True
     )
     ratio: float = param(
-        100.0,
-        help="go on until guesses are this many times less likely than the first fit",
-        low=1,
-        high=1e30,
-        added=True,
+        100.0, help="go on until guesses are so many times less likely than the first fit", low=1, high=1e30, added=True
     )
     min_confidence: float = param(
         0.0, help="give up on a class whose chance of being right is lower", low=0, high=1, added=True
@@ -52,49 +63,16 @@ class _Guessing(Decoder):
     def validate(self) -> None:
         if not self.degenerate and (self.min_confidence or self.ratio != 100):
             raise InputError("ratio and min_confidence go with degenerate=true")
+        if self.degenerate and self.joint is False:
+            raise InputError("degenerate=true guesses whole Pauli errors; leave out joint=false")
 
-    def _by_priors(self, code: Any, channel: Any, limit: int, *, logical: bool = False) -> CompiledDecoder:
-        ratio = self.ratio if self.degenerate else None
-        return ClassSummer(as_sent(code), channel, limit, ratio, self.min_confidence, logical=logical)
-
-
-@plugin
-class CircuitGrand(_Guessing):
-    """Guess sets of a small error model's faults, likeliest first, until one has the detection events."""
-
-    needs = frozenset({"circuit"})
-    max_guesses: int = param(10**10, help="give up a search after this many guesses", low=1, high=10**13)
-
-    def check(self, code: Any, channel: Any) -> None:
-        check_size(code, channel)
-
-    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
-        self.check(code, channel)
-        return self._by_priors(code, channel, self.max_guesses)
-
-
-@plugin
-class Grand(_Guessing):
-    """Guess errors, likeliest first, until one has the syndrome.
-
-    X and Z errors are guessed apart, by weight and then by support in lexicographic order. Jointly, errors
-    go by likelihood, and then in lexicographic order of their (qubit, letter) pairs.
-    """
-
-    needs = frozenset({"syndromes"})
-    revision = 2
-    readout: Literal["syndrome", "inverse-encoder"] = param(
-        "syndrome", help="recover on the physical qubits, or on the logical ones after undoing the encoder"
-    )
-    joint: bool | None = param(None, help="order whole Pauli errors by the channel; by default only if not CSS")
-    max_guesses: int = param(10**10, help="give up a search after this many guesses", low=1, high=10**13)
+    def _follows_priors(self, code: Any) -> bool:
+        return self.degenerate or "syndromes" not in code.offers
 
     def check(self, code: CheckCode, channel: Any) -> None:
         if self.readout == "inverse-encoder" and not isinstance(code, StabilizerCode):
             raise InputError("readout=inverse-encoder is for stabilizer codes")
-        if self.degenerate and self.joint is False:
-            raise InputError("degenerate=true guesses whole Pauli errors; leave out joint=false")
-        if self.degenerate:
+        if self._follows_priors(code):
             check_size(code, channel)
         elif is_joint(code, self.joint):
             (problem,) = problems_of(code, channel, self.joint)
@@ -106,15 +84,16 @@ class Grand(_Guessing):
 
     def compile(self, code: CheckCode, channel: Any) -> CompiledDecoder:
         self.check(code, channel)
-        if self.degenerate:
-            return self._by_priors(code, channel, self.max_guesses, logical=self.readout == "inverse-encoder")
-        code = as_sent(code)
+        code, logical = as_sent(code), self.readout == "inverse-encoder"
+        if self._follows_priors(code):
+            ratio = self.ratio if self.degenerate else None
+            return ClassSummer(code, channel, self.max_guesses, ratio, self.min_confidence, logical=logical)
         problems = problems_of(code, channel, self.joint)
         searches = [Search(problem, code.check_matrix.shape, self.max_guesses) for problem in problems]
-        return _Guesser(code, model_of(code, channel), searches, logical=self.readout == "inverse-encoder")
+        return _Guesser(code, model_of(code, channel), searches, logical=logical)
 
     def bounds(self, code: CheckCode, channel: Any) -> Sequence[Bound]:
-        if self.degenerate or is_joint(code, self.joint):
+        if self._follows_priors(code) or is_joint(code, self.joint):
             return ()
         if isinstance(code, StabilizerCode) and not hasattr(channel, "priors"):
             return ()

@@ -42,7 +42,7 @@ class Encoder(ABC):
         """Message length."""
         return len(self.information)
 
-    @property
+    @cached_property
     def length(self) -> int:
         """Of a codeword."""
         return self.check_matrix.shape[1]

@@ -50,7 +50,7 @@ class _PolarEncoder(Encoder):
         self._encode = XorProgram(inputs.message, [(inputs.checks, inputs.sums), *steps], every)
         self._invert = XorProgram(every, steps, inputs.message)  # the transform is its own inverse
 
-    @property
+    @cached_property
     def length(self) -> int:
         return self._inputs.length
 
