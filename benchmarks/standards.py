@@ -37,7 +37,7 @@ TURBO_LANES = tuple(
     f"--dec-sub-simd {kind}"
     for kind in ("INTER --dec-sub-implem VERY_FAST", "INTER --dec-sub-implem FAST", "INTRA --dec-sub-implem FAST")
 )
-SECONDS, AT_LEAST = 3, 1.5
+SECONDS, TURNS, AT_LEAST = 1, 5, 1.5
 
 
 @dataclass
@@ -150,8 +150,13 @@ def compare(case, folder):
     if not tried:
         sys.exit(f"{case.name}: AFF3CT refused every setting")
     best = max(tried, key=lambda setting: tried[setting].rate)
-    peer = with_aff3ct(f"{theirs} {best}", case.ebn0, bits, SECONDS)
-    mine = with_ours(code, case, round(2 * peer.rate * SECONDS))
+    # The machine's speed drifts, so the two take turns, and each gets its fastest one.
+    shots, turns = round(2 * tried[best].rate * SECONDS), []
+    for seed in range(TURNS):
+        turns.append(
+            (with_ours(code, case, shots, seed), with_aff3ct(f"{theirs} {best} -S {seed}", case.ebn0, bits, SECONDS))
+        )
+    mine, peer = map(pooled, zip(*turns, strict=True))
     rates = f"frame error rates {mine.error_rate:.2e} and {peer.error_rate:.2e}"
     # The all-zero word counts a wrong parity bit as no error, or as one, by where the program takes the message to lie.
     if mine.error_rate > peer.error_rate and sigmas_apart(mine, peer) > 4 and case.source != ZEROS:
@@ -160,10 +165,15 @@ def compare(case, folder):
     return race(f"{case.name}, {case.ebn0} dB", mine, "AFF3CT", peer, AT_LEAST, same_errors=False, note=note)
 
 
-def with_ours(code, case, shots):
+def pooled(timings):
+    shots = sum(one.shots for one in timings)
+    return Timing(shots, sum(one.errors for one in timings), shots / max(one.rate for one in timings))
+
+
+def with_ours(code, case, shots, seed):
     def work(shots=shots):
         options = {"code": code, "decoder": case.decoder, "ebn0": case.ebn0, "metric": "message_error"}
-        (point,) = framework.run(**options, shots=shots, seed=1, workers=1, progress=False)
+        (point,) = framework.run(**options, shots=shots, seed=seed, workers=1, progress=False)
         return point.shots, np.rint(point.metrics["message_error"].value * point.shots)
 
     work(64)

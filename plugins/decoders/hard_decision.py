@@ -3,8 +3,9 @@
 from typing import Any
 
 import attrs
+import numpy as np
 
-from framework import CompiledDecoder, Decoder, Estimate, plugin
+from framework import Array, CompiledDecoder, Decoder, Estimate, plugin
 from framework.families.linear import LinearCode
 
 
@@ -30,4 +31,13 @@ class _Slicer(CompiledDecoder):
     code: LinearCode
 
     def decode(self, seen: Any) -> Estimate:
-        return Estimate(value=self.code.encoder.messages_of((self.code.full_llrs(seen) < 0).view("uint8")))
+        return Estimate(value=self.code.encoder.messages_of(self._bits(seen)))
+
+    def _bits(self, seen: Any) -> Array:
+        """A run's LLRs need one pass, where checking them first would take two."""
+        if isinstance(seen, np.ndarray) and seen.dtype == np.float32 and seen.shape[1:] == (self.code.n,):
+            from ._signs_kernel import signs
+
+            if signs(seen.ravel(), (bits := np.empty(seen.shape, np.uint8)).ravel()):
+                return bits
+        return (self.code.full_llrs(seen) < 0).view(np.uint8)

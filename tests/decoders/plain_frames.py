@@ -72,9 +72,9 @@ def lte_turbo(llrs, order, iterations, scale):
     k = len(order)
     (own, *parities), tails, extrinsic = llrs[: 3 * k].reshape(-1, 3).T, llrs[3 * k :].reshape(2, 3, 2), np.zeros(k)
     posteriors = np.zeros(k)
-    for _ in range(iterations):
+    for factor in [scale] * (iterations - 1) + [1]:
         for places, parity, tail in zip((np.arange(k), order), parities, tails, strict=True):
-            inputs = (own + extrinsic)[places]
+            inputs = (own + factor * extrinsic)[places]
             posteriors[places] = max_log_posteriors(np.append(inputs, tail[:, 0]), np.append(parity, tail[:, 1]))[:k]
-            extrinsic[places] = scale * (posteriors[places] - inputs)
+            extrinsic[places] = posteriors[places] - inputs
     return posteriors

@@ -50,7 +50,9 @@ def test_max_log_turbo_equals_the_plain_one():
     assert (found != sent.message).mean() > 0.02
 
 
-@pytest.mark.parametrize("spec", ["generators=[13,15],feedback=13", "generators=[133,171]", "generators=[7,5,7]"])
+@pytest.mark.parametrize(
+    "spec", ["generators=[13,15],feedback=13", "generators=[133,171]", "generators=[7,5,7]", "generators=[7,5,7,3,6]"]
+)
 def test_max_log_bcjr_finds_the_likeliest_path(spec):
     code, channel, _, llrs = received(f"convolutional:{spec},length=30", 1, 400)
     ours, best = (answer(decoder, code, channel, llrs).value for decoder in ("bcjr:method=max-log", "viterbi"))

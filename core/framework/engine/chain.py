@@ -47,6 +47,7 @@ class Chain:
         self._decoder: Any = None
         self._culprit: Built = job.decoder
         self._figures: list[tuple[int, str]] = []
+        self._metric_names = [metric.info.spec for metric in job.metrics]
         self._pace = Pace(None)
         self._shots_per_call = 1
         self._cut = False
@@ -235,11 +236,11 @@ class Chain:
             self._culprit = job.decoder  # the judge refuses a malformed estimate
             raise
         failed, figures, arrays = checked_scores(outcome.failed, rows), [], []
-        for position, metric in enumerate(job.metrics):
+        for position, (metric, name) in enumerate(zip(job.metrics, self._metric_names, strict=True)):
             self._culprit = metric
             scores, is_rate = metric.part.score(outcome), job.statistics[position].kind == "rate"
             for key, values in scores.items() if isinstance(scores, Mapping) else [(None, scores)]:
-                figures.append((position, metric.info.spec if key is None else f"{metric.info.spec}[{key}]"))
+                figures.append((position, name if key is None else f"{name}[{key}]"))
                 arrays.append(values if values is failed else checked_scores(values, rows, rate=is_rate))
         if self._figures and figures != self._figures:
             raise PluginError("a metric's names changed from one batch to the next")

@@ -1,6 +1,7 @@
 """Box and Muller's method on vectors. A word gives 40 bits to the radius, which so reaches 7.5 standard deviations."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -8,21 +9,26 @@ from ..jit import inline, kernel, lean_kernel
 from ..lanes import LANES, Lanes, as_lanes, fma, log_ratio, maximum, splat, sqrt
 from ..protocols import Array
 
-STREAMS = 128
+STREAMS, _PAIRS = 64, 256
 _SINE = tuple((-1) ** term / math.factorial(2 * term + 1) for term in range(6, -1, -1))
 _COSINE = tuple((-1) ** term / math.factorial(2 * term) for term in range(6, -1, -1))
 
 
+def _fitted(function: Any) -> tuple[float, ...]:
+    """Chebyshev's five terms in the square of an angle up to pi / 2, which are as exact as float32."""
+    series = np.polynomial.Chebyshev.interpolate(lambda square: function(np.sqrt(square)), 4, (0, math.pi**2 / 4))
+    return tuple(series.convert(kind=np.polynomial.Polynomial).coef[::-1].astype(np.float32).tolist())
+
+
+_SHORT_SINE, _SHORT_COSINE = _fitted(lambda angle: np.sin(angle) / angle), _fitted(np.cos)
+
+
 @inline
-def _pair(level: Lanes, turn: Lanes, variance: float) -> tuple[Lanes, Lanes]:
-    """`level` is uniform from 0 to 2^40, and `turn` a whole number from -2^23 up to 2^23."""
-    radius = sqrt(maximum(2 * variance * log_ratio(2.0**40, level), 0.0))
-    half = (turn + 0.5) * (math.pi / 2**24)
-    square, sine, cosine = half * half, splat(0.0), splat(0.0)
-    for term in range(len(_SINE)):
-        sine, cosine = fma(sine, square, _SINE[term]), fma(cosine, square, _COSINE[term])
-    sine *= half
-    return radius * (cosine - sine) * (cosine + sine), 2.0 * radius * sine * cosine
+def _sine_and_cosine(angle: Lanes, sines: tuple[float, ...], cosines: tuple[float, ...]) -> tuple[Lanes, Lanes]:
+    square, sine, cosine = angle * angle, splat(sines[0]), splat(cosines[0])
+    for term in range(1, len(sines)):
+        sine, cosine = fma(sine, square, sines[term]), fma(cosine, square, cosines[term])
+    return sine * angle, cosine
 
 
 @lean_kernel
@@ -34,29 +40,44 @@ def fill_normal(words: Array, variance: float, normals: Array) -> None:
         angles[index] = np.float32(np.int32(words[index] & np.uint64(2**24 - 1)) - np.int32(2**23))
     first, second = as_lanes(radii), as_lanes(angles)
     for index in range(len(words) // LANES):
-        first[index], second[index] = _pair(first[index], second[index], variance)
+        radius = sqrt(maximum(2 * variance * log_ratio(2.0**40, first[index]), 0.0))
+        sine, cosine = _sine_and_cosine((second[index] + 0.5) * (math.pi / 2**24), _SINE, _COSINE)
+        first[index], second[index] = radius * (cosine - sine) * (cosine + sine), 2.0 * radius * sine * cosine
+
+
+@inline
+def _next_word(a: Any, b: Any, c: Any, counter: Any) -> tuple[Any, Any, Any, Any]:
+    """One step of Doty-Humphrey's SFC64."""
+    word = a + b + counter
+    return word, b ^ (b >> np.uint64(11)), c + (c << np.uint64(3)), ((c << np.uint64(24)) | (c >> np.uint64(40))) + word
 
 
 @kernel
-def fill_antipodal(states: Array, bits: Array, mean: float, llrs: Array) -> None:
-    """The LLRs of flat `bits`, with this mean and twice the variance. states: (4, STREAMS), of SFC64 generators."""
-    words, normals = np.empty(STREAMS, np.uint64), np.empty(2 * STREAMS, np.float32)
-    halves, vectors, size = words.view(np.int32), as_lanes(normals), np.float32(mean)
-    a, b, c, counter = states[0], states[1], states[2], states[3]
-    for start in range(0, len(bits), 2 * STREAMS):
-        for lane in range(len(words)):
-            words[lane] = word = a[lane] + b[lane] + counter[lane]
-            a[lane], b[lane] = b[lane] ^ (b[lane] >> np.uint64(11)), c[lane] + (c[lane] << np.uint64(3))
-            c[lane] = ((c[lane] << np.uint64(24)) | (c[lane] >> np.uint64(40))) + word
-            counter[lane] += np.uint64(1)
+def fill_antipodal(seeds: Array, bits: Array, mean: float, llrs: Array) -> None:
+    """The LLRs of flat `bits`, with this mean and twice the variance. seeds: (3, STREAMS).
+
+    Each step has a short loop of its own, so that the processor can overlap many of its rounds.
+    """
+    states, words, normals = seeds.flatten(), np.empty(_PAIRS, np.uint64), np.empty(2 * _PAIRS, np.float32)
+    halves, vectors, size, count = words.view(np.int32), as_lanes(normals), np.float32(mean), _PAIRS // LANES
+    for start in range(0, len(bits), 2 * _PAIRS):
         for lane in range(STREAMS):
-            high, low = np.float32(np.int32(halves[lane] & 0x7FFFFFFF)), halves[STREAMS + lane]
+            a, b, c = states[lane], states[STREAMS + lane], states[2 * STREAMS + lane]
+            for turn in range(_PAIRS // STREAMS):
+                words[turn * STREAMS + lane], a, b, c = _next_word(a, b, c, np.uint64(start // (2 * STREAMS) + turn))
+            states[lane], states[STREAMS + lane], states[2 * STREAMS + lane] = a, b, c
+        for lane in range(_PAIRS):
+            high, low = np.float32(np.int32(halves[lane] & 0x7FFFFFFF)), halves[_PAIRS + lane]
             rest = np.int32(np.int32(low & 255) | np.int32(np.int32(halves[lane] >> 23) & 256))
             normals[lane] = high * np.float32(512) + (np.float32(rest) + np.float32(0.5))
-            normals[STREAMS + lane] = np.float32(np.int32(low >> 8))
-        for index in range(STREAMS // LANES):
-            other = index + STREAMS // LANES
-            vectors[index], vectors[other] = _pair(vectors[index], vectors[other], 2 * mean)
-        sent, out = bits[start : start + 2 * STREAMS], llrs[start : start + 2 * STREAMS]
+            normals[_PAIRS + lane] = np.float32(np.int32(low >> 8))
+        for index in range(count):
+            vectors[index] = log_ratio(2.0**40, vectors[index])
+        for index in range(count):
+            diameter = sqrt(maximum(16 * mean * vectors[index], 0.0))
+            half = fma(vectors[count + index], math.pi / 2**24, math.pi / 2**25)
+            sine, cosine = _sine_and_cosine(half, _SHORT_SINE, _SHORT_COSINE)
+            vectors[index], vectors[count + index] = diameter * fma(sine, sine, -0.5), diameter * sine * cosine
+        sent, out = bits[start : start + 2 * _PAIRS], llrs[start : start + 2 * _PAIRS]
         for index in range(len(sent)):
             out[index] = normals[index] + (-size if sent[index] else size)

@@ -115,7 +115,7 @@ class Modulation:
             normals = real_normal(rng, bits.size // self.bits * self.dimensions)
             return self.noisy_llrs(bits, variance, normals.reshape(len(bits), -1))
         llrs = np.empty(bits.shape, np.float32)
-        fill_antipodal(rng.bit_generator.random_raw((4, STREAMS)), bits.ravel(), mean, llrs.ravel())
+        fill_antipodal(rng.bit_generator.random_raw((3, STREAMS)), bits.ravel(), mean, llrs.ravel())
         return llrs
 
     def information(self, variance: float) -> tuple[float, float]:

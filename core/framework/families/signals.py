@@ -33,9 +33,10 @@ def random_bits(rng: np.random.Generator, rows: int, width: int) -> Array:
     """Fair bits of shape (rows, width), as bytes."""
     size, source = rows * ((width + 7) // 8), rng.bit_generator
     # Whole words are the same bytes, five times as fast, unless the generator holds half a word.
-    is_aligned = size > _FEW_BYTES and isinstance(source, np.random.SFC64) and not source.state["has_uint32"]
-    bulk = source.random_raw(size // 8 * is_aligned).astype("<u8", copy=False).view(np.uint8)
-    packed = np.append(bulk, rng.integers(256, size=size - len(bulk), dtype=np.uint8))
+    if size > _FEW_BYTES and not size % 8 and isinstance(source, np.random.SFC64) and not source.state["has_uint32"]:
+        packed = source.random_raw(size // 8).astype("<u8", copy=False).view(np.uint8)
+    else:
+        packed = rng.integers(256, size=size, dtype=np.uint8)
     return np.unpackbits(packed.reshape(rows, (width + 7) // 8), axis=1, count=width)
 
 
@@ -134,11 +135,13 @@ def _complex(values: Any, finite: bool) -> Array:
 
 
 def _row_sums(flags: Array) -> Array:
-    """numpy sums booleans along a row slowly, but bytes and packed words fast."""
+    """numpy sums booleans along a row slowly, but short rows of bytes fast."""
     if flags.shape[1] < 256:
         return np.asarray(np.einsum("ij->i", flags.view(np.uint8)))
-    counts, rows = np.zeros(len(flags), np.int64), np.flatnonzero(flags.any(axis=1))
-    counts[rows] = np.bitwise_count(np.packbits(flags[rows], axis=1)).sum(axis=1, dtype=np.uint32)
+    from ._rows_kernel import count_flags
+
+    counts = np.empty(len(flags), np.int64)
+    count_flags(np.ascontiguousarray(flags).view(np.uint8), counts)
     return counts
 
 

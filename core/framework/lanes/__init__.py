@@ -53,6 +53,7 @@ __all__ = [
     "minimum",
     "restore_denormals",
     "select",
+    "short_registers",
     "short_splat",
     "short_zeros",
     "splat",
@@ -175,6 +176,14 @@ def _as_lanes(_context: Any, array: Any) -> Any:
     return (View(vector)(array), lower) if vector and array.layout == "C" else None
 
 
+def _short_registers(_context: Any) -> Any:
+    def lower(_context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
+        room = cgutils.alloca_once(builder, ir.ArrayType(SHORTS.form, 16))
+        return builder.bitcast(room, SHORTS.form.as_pointer())
+
+    return View(SHORTS)(), lower
+
+
 def _select(_context: Any, mask: Any, chosen: Any, other: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector, count = signature.return_type, signature.return_type.form.count
@@ -221,6 +230,8 @@ def _function(emitters: _Emitters, arguments: int) -> Callable[..., Lanes]:
 
 as_lanes: Callable[[Array], Any] = intrinsic(_as_lanes)
 """`as_lanes(array)`: a contiguous array as vectors. It is valid while the array lives, and checks no index."""
+short_registers: Callable[[], Any] = intrinsic(_short_registers)
+"""`short_registers()`: room for 16 short vectors until the kernel returns. With constant indices it needs no memory."""
 select: Callable[[Any, Lanes, Lanes], Lanes] = intrinsic(_select)
 """`select(mask, a, b)`: a in the lanes of the mask, and b in the others."""
 splat = _function({FLOATS: lambda _, value: value}, 1)

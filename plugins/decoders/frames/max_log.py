@@ -9,7 +9,7 @@ from framework import Array, CompiledDecoder, Estimate
 from framework.families.linear import checked_llrs
 from framework.families.trellis import Component
 
-from .max_log_tables import Rule, State, Wiring
+from .max_log_tables import Batch, Rule, State, Wiring
 from .staging import Stage, batch_rows, frame_vectors, in_passes
 
 _ROOM, _CEILING_PER_TYPICAL, _MOST_OUTPUTS = 30_000, 24, 6
@@ -70,22 +70,22 @@ class MaxLog(CompiledDecoder):
             posteriors=short_zeros(code.k),
             inputs=short_zeros(steps),
             forward=short_zeros(steps + 1, states),
-            backward=short_zeros(2, states),
+            metrics=short_zeros(2, states),
             gammas=short_zeros(2 ** (outputs + 1) + 1),
             decisions=np.zeros(code.k, np.uint32),
             plane=np.zeros(code.k, np.uint8),
         )
 
     def decode(self, seen: Any) -> Estimate:
-        from ._max_log_kernel import decode
+        from ._max_log_kernel import kernel_for
 
         llrs, k = checked_llrs(seen, self._code.n), self._code.k
         history, counts = np.empty((self._rule.iterations, len(llrs), k), np.uint8), np.zeros(len(llrs), np.int64)
         soft, left = np.empty((len(llrs) * self._posteriors, k), np.float32), np.empty(len(llrs), np.int64)
 
         def run(rows: Array, patience: int) -> Array:
-            parts, shown = (self._stage, self._wiring, self._rule, self._state), (llrs, llrs.view(np.int32), rows)
-            return left[: decode(*parts, *shown, patience, history, soft, counts, left)].copy()
+            batch = Batch(llrs, llrs.view(np.int32), rows, patience, history, soft, counts, left)
+            return left[: kernel_for(self._wiring)(self._stage, self._wiring, self._rule, self._state, batch)].copy()
 
         in_passes(len(llrs), run)
         if len(self._wiring.orders) > 1:

@@ -29,7 +29,18 @@ class State(NamedTuple):
     posteriors: Array  # (k, lanes)
     inputs: Array  # (steps, lanes), of the component in hand
     forward: Array  # (steps + 1, states, lanes)
-    backward: Array  # (2, states, lanes)
+    metrics: Array  # (2, states, lanes)
     gammas: Array  # (labels + 1, lanes)
     decisions: Array  # (k,) masks
     plane: Array  # (k,) bytes
+
+
+class Batch(NamedTuple):
+    llrs: Array  # (all rows, n)
+    words: Array  # the same, viewed as int32
+    rows: Array  # those to decode now
+    patience: int
+    history: Array  # (iterations, all rows, k)
+    soft: Array  # (all rows, k), or no rows
+    counts: Array  # (all rows,), of iterations
+    left: Array  # gets the rows that must start again

@@ -27,7 +27,9 @@ class Turbo(Decoder):
     )
     doubt: float = param(1e-7, help="the expected number of wrong symbols that counts as few", low=0, high=1)
     method: Literal["exact", "max-log"] = param("exact", help="max-log is several times faster", added=True)
-    scale: float = param(0.75, help="the factor on max-log's extrinsic LLRs", low=0.01, high=1, added=True)
+    scale: float = param(
+        0.75, help="on max-log's extrinsic LLRs, but not in its last iteration", low=0.01, high=1, added=True
+    )
 
     def check(self, code: TrellisCode, channel: Any) -> None:
         if self.method == "max-log" and not max_log.fits(code.components()):

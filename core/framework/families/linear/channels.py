@@ -10,7 +10,7 @@ from ...protocols import Array, Channel
 from ..checks import CERTAIN
 from ..signals import Transmission, bits_of, random_bits
 
-_CAPACITY_BITS = 240_000
+_CAPACITY_BITS, _WORTH_A_KERNEL = 240_000, 2**15
 _TYPICAL_AFTER_SCALING = 2.0**15
 
 
@@ -19,11 +19,19 @@ def checked_llrs(seen: Any, width: int) -> Array:
     llrs = np.atleast_2d(seen)
     if llrs.ndim != 2 or llrs.shape[1] != width or llrs.dtype.kind not in "if":
         raise InputError(f"expected rows of {width} real LLRs, not shape {llrs.shape} of {llrs.dtype}")
-    if llrs.size and not -CERTAIN <= llrs.min() <= llrs.max() <= CERTAIN:
+    if not _is_in_range(llrs):
         if np.isnan(llrs).any():
             raise InputError("an LLR is NaN")
         llrs = _within_range(llrs)
     return np.ascontiguousarray(llrs, np.float32)
+
+
+def _is_in_range(llrs: Array) -> bool:
+    if llrs.size < _WORTH_A_KERNEL or llrs.dtype != np.float32 or not llrs.flags.c_contiguous:
+        return bool(-CERTAIN <= llrs.min(initial=0) <= llrs.max(initial=0) <= CERTAIN)
+    from .._rows_kernel import largest_size
+
+    return bool(largest_size(llrs.view(np.int32).ravel()) <= np.float32(CERTAIN).view(np.int32))
 
 
 def _within_range(llrs: Array) -> Array:

@@ -117,7 +117,8 @@ class SystematicEncoder(Encoder):
         self._program = XorProgram(self.information, [self._steps], np.arange(n))
 
     def encode(self, messages: Array) -> Array:
-        return self._program(messages) if self.k < self.length else checked_symbols(messages, self.k).copy()
+        # Not `copy`: between blocks that lie alike within their pages, glibc's is ten times slower on some processors.
+        return self._program(messages) if self.k < self.length else checked_symbols(messages, self.k) | 0
 
 
 def _is_staircase(matrix: BinaryMatrix) -> bool:
