@@ -46,7 +46,13 @@ class SoftGrand(Study):
             shares = []
             for level in levels:
                 said, wrong = (point.metrics[f"calibration[{level} {word}]"] for word in ("predicted", "wrong"))
-                lab.alike(f"{decoder}: answers given {level} are wrong as often as it says", wrong, said, factor=1.5)
+                lab.alike(
+                    f"{decoder}: answers given {level} are wrong as often as it says",
+                    wrong,
+                    said,
+                    factor=1.5,
+                    kind="own",
+                )
                 shares.append(wrong.value / said.value if said.value else math.nan)
             lines[decoder] = (levels, shares)
         labels = {"xlabel": "confidence", "ylabel": "errors made / errors predicted"}
@@ -61,4 +67,4 @@ class SoftGrand(Study):
         )
         joint, summed, best = (point.metrics["block_error"] for point in at_a_tenth)
         middle = combined(joint, best, lambda one, other: (one + other) / 2)
-        lab.less("summing classes closes half of the gap to maximum likelihood at p = 0.1", summed, middle)
+        lab.less("summing classes closes half of the gap to maximum likelihood at p = 0.1", summed, middle, kind="own")

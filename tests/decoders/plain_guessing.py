@@ -17,12 +17,13 @@ def line_offset(sizes):
 
 
 def in_order(kind, sizes):
-    order = np.argsort(sizes, kind="stable")
-    offset = line_offset(sizes[order]) if kind == "line" else 0
+    """Each pattern with its cost."""
+    every, order = subsets(range(len(sizes))), np.argsort(sizes, kind="stable")
     if kind == "sgrand":
-        return sorted(subsets(range(len(sizes))), key=lambda flips: sizes[list(flips)].sum())
-    ranks = sorted(subsets(range(len(sizes))), key=lambda one: (sum(one) + (1 + offset) * len(one), len(one), one))
-    return [tuple(order[list(one)]) for one in ranks]
+        return sorted((sizes[list(flips)].sum(), flips) for flips in every)
+    offset = line_offset(sizes[order]) if kind == "line" else 0
+    ranked = sorted(((sum(ranks) + (1 + offset) * len(ranks), len(ranks)), ranks) for ranks in every)
+    return [(cost, tuple(order[list(ranks)])) for cost, ranks in ranked]
 
 
 def soft_output(listed, rest, flipped, hard):
@@ -35,19 +36,18 @@ def soft_output(listed, rest, flipped, hard):
 def grand(kind, checks, llrs, size, is_even):
     """The guesses, and the soft output."""
     hard, sizes, (rows, n) = (llrs < 0).astype(int), np.abs(llrs).astype(float), checks.shape
-    flipped, parity = 1 / (1 + np.exp(sizes)), hard.sum() % 2
-    left = (1 + (-1) ** parity * np.prod(1 - 2 * flipped)) / 2 if is_even else 1
-    listed, guesses = [], 0
-    for flips in in_order(kind, sizes):
-        error, is_possible = np.isin(np.arange(n), flips).astype(int), not is_even or len(flips) % 2 == parity
-        chance = np.where(error, flipped, 1 - flipped).prod()
-        guesses, left = guesses + (is_possible or kind != "line"), left - chance * is_possible
-        if not (checks @ (hard ^ error) % 2).any():
-            listed.append((error, chance))
-            rest = left * 2.0 ** (is_even - rows)
-            if len(listed) == size or rest < 1e-5 * (rest + sum(one for _, one in listed)):
-                return guesses, *soft_output(listed, rest, flipped, hard)
-    raise AssertionError
+    costs, patterns = zip(*in_order(kind, sizes), strict=True)
+    errors = np.array([[bit in flips for bit in range(n)] for flips in patterns], int)
+    flipped, is_word = 1 / (1 + np.exp(sizes)), ~((errors ^ hard) @ checks.T % 2).any(axis=1)
+    is_possible = ((errors ^ hard).sum(axis=1) % 2 == 0) | (not is_even)
+    chances, listed = np.where(errors, flipped, 1 - flipped).prod(axis=1) * is_possible, []
+    for end in np.flatnonzero(is_word)[:size] + 1:
+        listed.append((errors[end - 1], chances[end - 1]))
+        is_known = ((errors ^ listed[0][0]).sum(axis=1) <= 2) & [cost > costs[end - 1] for cost in costs]
+        rest = chances[end:] @ np.where(is_known, is_word, 2.0 ** (is_even - rows))[end:]
+        if rest < 1e-5 * (rest + sum(one for _, one in listed)):
+            break
+    return is_possible[:end].sum() if kind == "line" else end, *soft_output(listed, rest, flipped, hard)
 
 
 def gcd(code, llrs):
@@ -61,4 +61,9 @@ def gcd(code, llrs):
         chances = np.where(error, flipped, 1 - flipped)
         listed.append((error.astype(int), chances.prod()))
         left, best = left - chances[places].prod(), min(best, sizes[error > 0].sum())
-    return len(listed), *soft_output(listed, max(left, 1e-30) * 2.0 ** (code.k - code.n), flipped, hard)[:2]
+    single, share = np.eye(code.n + 1, code.n, dtype=int), 2.0 ** (code.k - code.n)
+    near = max(listed, key=lambda word: word[1])[0] ^ np.array([a ^ b for a, b in itertools.combinations(single, 2)])
+    near = near[near[:, places] @ sizes[places] > best + 1e-9]
+    is_word = ~((near ^ hard) @ np.asarray(code.check_matrix).T % 2).any(axis=1)
+    rest = left * share + np.where(near, flipped, 1 - flipped).prod(axis=1) @ (is_word - share)
+    return len(listed), *soft_output(listed, max(rest, 1e-30), flipped, hard)[:2]

@@ -16,7 +16,7 @@ SPECS = {"basic": "orbgrand:line=false", "line": "orbgrand:line=true", "sgrand":
 @pytest.mark.parametrize("size", [1, 3])
 @pytest.mark.parametrize("kind", SPECS)
 @pytest.mark.parametrize(
-    ("spec", "is_even"), [("random-linear:n=11,k=5", False), ("hamming:m=4,extended=true,shorten=5", True)]
+    ("spec", "is_even"), [("random-linear:n=11,k=7", False), ("hamming:m=4,extended=true,shorten=5", True)]
 )
 def test_answers_counts_and_soft_output_equal_the_plain_loop(spec, is_even, kind, size):
     code, channel, _, llrs = received(spec, 0, 30)
@@ -72,7 +72,7 @@ def test_channels_with_ties_are_decoded_as_well_as_can_be(decoder, channel, peer
 
 
 def test_confidence_is_calibrated_on_a_random_code():
-    options = {"code": "random-linear", "ebn0": 4.5, "shots": 300_000, "seed": 1, "workers": 1}
+    options = {"code": "random-linear", "ebn0": 5, "shots": 300_000, "seed": 1, "workers": 1}
     (point,) = framework.run(**options, decoder="orbgrand:line=true", metric="calibration")
     for level in ("90%", "99%", "99.9%"):
         said, wrong = (

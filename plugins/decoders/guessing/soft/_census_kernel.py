@@ -11,7 +11,7 @@ from framework import Array
 from framework.jit import inline, lean_kernel
 
 from ._search_kernel import tabulate
-from .tables import FLIP_UNIT, Census, Found, Rule, Shot, Stack
+from .tables import FLIP_UNIT, Census, Found, Order, Rule, Shot, Stack
 
 _ONE, _BYTE = np.uint64(1), np.uint64(255)
 _BELOW = 1 - 1e-13  # sums of the same costs in another order differ by less
@@ -118,8 +118,10 @@ def by_likelihood(
 
 
 @lean_kernel
-def by_information(shot: Shot, stack: Stack, found: Found, size: int, free: int, limit: int) -> tuple[float, float]:
-    """GCD's guesses, and the odds of all codewords outside the list: those re-encoded, and an estimate for the rest."""
+def by_information(
+    shot: Shot, stack: Stack, found: Found, size: int, free: int, limit: int
+) -> tuple[float, float, float]:
+    """GCD's guesses, the odds of the re-encoded words outside the list, and an estimate for those not guessed."""
     tabulate(shot, shot.odds, shot.byte_odds, True)
     bound, words, n = found.costs[size - 1] * _BELOW, len(shot.keys), len(shot.costs)
     count = guessed = seen = unguessed = 0.0
@@ -154,7 +156,49 @@ def by_information(shot: Shot, stack: Stack, found: Found, size: int, free: int,
             unguessed, index = unguessed + shot.odds[rank] * (1 + unguessed), index + 1
         else:
             typical *= (1 + shot.odds[rank]) / 2
-    return count, max(seen, 0.0) + typical * remainder(unguessed, guessed)
+    return count, max(seen, 0.0), typical * remainder(unguessed, guessed)
+
+
+@inline
+def _set_changes(rule: Rule, shot: Shot, census: Census, pattern: Array, order: Array, free: int) -> None:
+    """Only a bit that is guessed on changes the cost."""
+    n, is_gcd, guessed, lower = len(order), rule.order == Order.INFORMATION, 0, 0
+    for rank in range(n - 1, -1, -1):
+        is_guessed = not is_gcd or (guessed < free and shot.free[free - 1 - guessed] == rank)
+        is_flipped = pattern[rank >> 6] >> np.uint64(rank & 63) & _ONE
+        change = (-shot.costs[rank] if is_flipped else shot.costs[rank]) if is_guessed else 0.0
+        factor = 1 / shot.odds[rank] if is_flipped else shot.odds[rank]
+        census.changes[0, order[rank]], census.changes[1, order[rank]], guessed = change, factor, guessed + is_guessed
+        if change < 0:
+            census.ordered[0, lower], census.ordered[1, lower], lower = change, factor, lower + 1
+    for is_positive in range(not is_gcd, 2):
+        for rank in range(n):
+            change = census.changes[0, order[rank]]
+            if change > 0 if is_positive else change == 0:
+                census.ordered[0, lower], census.ordered[1, lower] = change, census.changes[1, order[rank]]
+                lower += 1
+
+
+@lean_kernel
+def nearby(
+    rule: Rule, shot: Shot, census: Census, found: Found, order: Array, size: int, free: int
+) -> tuple[float, float]:
+    """Of the patterns not yet guessed within two flips of the first answer: the odds of all, and of the codewords."""
+    is_gcd, n = rule.order == Order.INFORMATION, len(order)
+    room = found.costs[size - 1] / _BELOW - (found.guess_costs[0] if is_gcd else found.costs[0])
+    _set_changes(rule, shot, census, found.patterns[0], order, free)
+    changes, factors, later = census.ordered[0], census.ordered[1], census.ordered[2]
+    for index in range(n - 1, -1, -1):
+        later[index] = later[index + 1] + factors[index]
+    every, words, partner, has_singles = 0.0, 0.0, n, is_gcd or not rule.is_even
+    for index in range(n):
+        while partner > index + 1 and changes[index] + changes[partner - 1] > room:
+            partner -= 1
+        every += factors[index] * (later[max(partner, index + 1)] + (has_singles and changes[index] > room))
+    for one, other in rule.light_words:
+        if census.changes[0, one] + census.changes[0, other] > room:
+            words += census.changes[1, one] * census.changes[1, other]
+    return found.odds[0] * every, found.odds[0] * words
 
 
 @inline

@@ -8,7 +8,7 @@ from framework import Array
 from framework.jit import inline, lean_kernel, trailing_zeros
 from framework.lanes import LANES, as_lanes, decay, log_ratio, maximum, minimum
 
-from ._census_kernel import by_information, by_likelihood, by_ranks, last_shell, remainder
+from ._census_kernel import by_information, by_likelihood, by_ranks, last_shell, nearby, remainder
 from ._search_kernel import eliminate, search
 from .tables import FLIP_UNIT, Found, Order, Rule, Shot, Work
 
@@ -46,28 +46,48 @@ def _offset(rule: Rule, llrs: Array, order: Array) -> int:
 
 
 @inline
-def _set_costs(rule: Rule, shot: Shot, llrs: Array, order: Array, offset: int, reach: int) -> None:
+def _set_costs(rule: Rule, shot: Shot, llrs: Array, order: Array, offset: int) -> None:
     """Among equally likely patterns, a trace of their ranks decides."""
-    for rank in range(reach):
+    n = len(order)
+    for rank in range(n):
         shot.odds[rank] = shot.chances[order[rank]]
     if rule.order <= Order.LINE:
-        for rank in range(reach):
+        for rank in range(n):
             shot.costs[rank] = FLIP_UNIT * (rank + 1 + offset) + 1
         return
     first = 0
-    while first < reach and not llrs[order[first]]:
+    while first < n and not llrs[order[first]]:
         first += 1
-    trace = _TIE_BREAK * (llrs[order[first]] if first < reach else 1.0)
-    for rank in range(reach):
+    trace = _TIE_BREAK * (llrs[order[first]] if first < n else 1.0)
+    for rank in range(n):
         shot.costs[rank] = llrs[order[rank]] + trace * (rank + 1)
+
+
+@inline
+def _share(rule: Rule) -> float:
+    """Of the patterns that could be codewords, the share that are."""
+    return math.ldexp(1.0, rule.is_even - rule.rank)
 
 
 @inline
 def _unseen(rule: Rule, every: tuple[float, float], even: float, odd: float, parity: int) -> float:
     """The odds of the codewords not yet met, if they lie at random among the patterns not yet guessed."""
     if rule.is_even:
-        return math.ldexp(remainder(every[parity], odd if parity else even), 1 - rule.rank)
-    return math.ldexp(remainder(every[0] + every[1], even + odd), -rule.rank)
+        return _share(rule) * remainder(every[parity], odd if parity else even)
+    return _share(rule) * remainder(every[0] + every[1], even + odd)
+
+
+@inline
+def _rivals_of_no_error(rule: Rule, chances: Array, n: int, every: tuple[float, float]) -> float:
+    """As `_unseen` with `nearby`, where the first guess fits. That needs no ranks."""
+    if not rule.knows_light_words:
+        return _unseen(rule, every, 0.0, 0.0, 0)
+    singles = pairs = words = 0.0
+    for bit in range(n):
+        singles, pairs = singles + chances[bit], pairs + singles * chances[bit]
+    for one, other in rule.light_words:
+        words += np.float64(chances[one]) * (chances[other] if other < n else 1.0)
+    return _unseen(rule, every, pairs, singles, 0) + words
 
 
 @inline
@@ -89,7 +109,7 @@ def _fill_list(
     if rule.order <= Order.LINE:
         last = last_shell(rule, offset, counted)
         reach, ceiling, slack = max(min(reach, last - offset), 0), FLIP_UNIT * (last + 1.0), 0.5
-    _set_costs(rule, shot, llrs, order, offset, reach)
+    _set_costs(rule, shot, llrs, order, offset)
     free, size, guesses, rest = eliminate(rule, shot, order, syndrome, reach), 0, rule.limit, 0.0
     while free >= 0:
         if size < 2:  # most lists end at one word
@@ -97,16 +117,20 @@ def _fill_list(
         if found.costs[size] == math.inf:
             return size, min(rule.limit, 1 << min(len(order), 62)) if not size else guesses, rest
         if rule.order == Order.INFORMATION:
-            count, others = by_information(shot, stack, found, size + 1, free, rule.limit)
+            count, seen, unseen = by_information(shot, stack, found, size + 1, free, rule.limit)
+            share = math.ldexp(1.0, -rule.rank)
         else:
             if rule.order == Order.LIKELIHOOD:
                 count, even, odd = by_likelihood(shot, stack, census, found, size + 1, parity, rule.limit)
             else:
                 count, even, odd = by_ranks(shot, census, found.patterns[size], found.costs[size], offset, counted)
-            others = _unseen(rule, every, even, odd, parity)
+            seen, unseen, share = 0.0, _unseen(rule, every, even, odd, parity), _share(rule)
         if count > rule.limit:
             return size, rule.limit, rest
-        size, guesses, rest = size + 1, int(count), others
+        if rule.knows_light_words:
+            near, words = nearby(rule, shot, census, found, order, size + 1, free)
+            unseen = remainder(unseen, share * near) + words
+        size, guesses, rest = size + 1, int(count), seen + unseen
         if _is_enough(rule, found, size, rest):
             break
     return size, guesses, rest
@@ -165,7 +189,8 @@ def guess(
         every, order, is_clean = _all_odds(work.shot, llrs[row]), orders[slots[row]], True
         for word in range(syndromes.shape[1]):
             is_clean &= not syndromes[row, word]
-        size, guesses[row], rest, found.odds[0] = 1, 1, _unseen(rule, every, 0.0, 0.0, 0), 1.0
+        rest = _rivals_of_no_error(rule, work.shot.chances, llrs.shape[1], every) if is_clean else 0.0
+        size, guesses[row], found.odds[0] = 1, 1, 1.0
         found.patterns[0, :] = 0
         if not (is_clean and _is_enough(rule, found, 1, rest)):
             size, guesses[row], rest = _fill_list(rule, work, llrs[row], order, syndromes[row], parities[row], every)

@@ -1,5 +1,6 @@
 """The compiled decoder that ORBGRAND, SGRAND and GCD share."""
 
+from itertools import combinations
 from typing import Any
 
 import attrs
@@ -33,6 +34,16 @@ def _all_ones_from(checks: BinaryMatrix) -> Array | None:
     return None if left >> rows else np.asarray(Bits.from_ints([left], rows))[0]
 
 
+def _light_words(columns: Array) -> Array | None:
+    """The codewords of one or two bits, from the (words, n) syndromes of each; None if they outnumber the bits."""
+    n, groups = columns.shape[1], np.unique(np.pad(columns, ((0, 0), (0, 1))), axis=1, return_inverse=True)[1].ravel()
+    sizes = np.bincount(groups)
+    if (sizes * (sizes - 1) // 2).sum() > n:
+        return None
+    alike = (np.flatnonzero(groups == group).tolist() for group in np.flatnonzero(sizes > 1))
+    return np.array([pair for places in alike for pair in combinations(places, 2)], np.int64).reshape(-1, 2)
+
+
 class Guesser(SyndromeDecoder):
     def __init__(
         self,
@@ -57,14 +68,17 @@ class Guesser(SyndromeDecoder):
         whole = _all_ones_from(checks) if 0 < checks.shape[0] <= _SUMS else None
         self._key_of = LinearMap(mixing)
         self._parity_of = LinearMap(BinaryMatrix.of(whole[None])) if whole is not None else None
-        is_line = order == Order.LINE
+        is_line, columns = order == Order.LINE, np.ascontiguousarray(self._key_of(checks.T.to_bits()).words.T)
+        light = _light_words(columns)
         self._rule = Rule(
             order=int(order),
             limit=limit,
             enough=_ENOUGH,
             rank=n - code.k,
             is_even=whole is not None,
-            columns=np.ascontiguousarray(self._key_of(checks.T.to_bits()).words.T),
+            columns=columns,
+            light_words=np.zeros((0, 2), np.int64) if light is None else light,
+            knows_light_words=light is not None,
             is_parity=np.zeros(0, bool) if reorders else _parity_positions(code),
             totals=rank_totals(n, _SUMS + _SUMS_PER_BIT * n * is_line, limit),
             caps=np.zeros((1 + _OFFSETS_PER_BIT * n * is_line, 3), np.int64),

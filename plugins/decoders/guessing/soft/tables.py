@@ -25,6 +25,8 @@ class Rule(NamedTuple):
     is_even: bool  # every codeword is
     columns: Array  # (words, n): each bit's syndrome
     is_parity: Array  # (n,), if the information set is fixed; otherwise empty
+    light_words: Array  # (words, 2): the places of every codeword of one or two bits, with n for none
+    knows_light_words: bool  # it lists none if they are many
     totals: Array  # (flips, sums): the sets of so many ranks from 1 with at most that sum, cut just above the limit
     caps: Array  # (offsets, parities): the logistic weight at which guesses run out, or 0 if it is not yet known
 
@@ -68,6 +70,8 @@ class Census(NamedTuple):
     shells: Array  # (flips, 2, sums): the number and the odds of the sets of ranks with that size and sum
     prefixes: Array  # (3, n + 1): of the first ranks, the cost, and the odds of their even and odd non-empty subsets
     sums: Array  # (2, positions) float32, for bit LLRs
+    changes: Array  # (2, n + 1), by position: what flipping a bit of the answer adds to its cost, and its odds' factor
+    ordered: Array  # (3, n + 1): the same by that cost, and the sum of the factors from there on
 
 
 class Work(NamedTuple):
@@ -95,7 +99,12 @@ class Work(NamedTuple):
         )
         stack = Stack(np.zeros(n + 2, np.int64), np.zeros(n + 2), np.zeros(n + 2), np.zeros((n + 2, words), np.uint64))
         found = Found._make([*np.zeros((3, size + 1)), np.zeros((size + 1, -(-n // 64)), np.uint64)])
-        census = Census(np.zeros((flips, 2, sums)), np.zeros((3, n + 1)), lane_zeros(2, vectors).reshape(2, -1))
+        census = Census(
+            shells=np.zeros((flips, 2, sums)),
+            sums=lane_zeros(2, vectors).reshape(2, -1),
+            changes=np.array([[0.0], [1.0]]).repeat(n + 1, axis=1),
+            **{name: np.zeros((3, n + 1)) for name in ("prefixes", "ordered")},
+        )
         return cls(shot, stack, found, census)
 
 
