@@ -62,9 +62,9 @@ class SoftGrand(Study):
         decoders = ["grand:joint=true", "grand:degenerate=true,ratio=1", "maximum-likelihood"]
         options: dict[str, Any] = {"code": "surface:d=5", "decoder": decoders}
         at_a_tenth = lab.run(**options, p=0.1, shots=400_000, growth=3)
-        lab.draw(
-            "The surface code of distance 5", [*at_a_tenth, *lab.run(**options, p=(0.08, 0.12), shots=3e4, growth=5)]
-        )
+        every = [at_a_tenth, *(lab.run(**options, p=p, shots=3e4, growth=5) for p in (0.08, 0.12))]
+        names = "the likeliest error", "summing classes", "maximum likelihood"
+        lab.draw("The surface code of distance 5", dict(zip(names, zip(*every, strict=True), strict=True)))
         joint, summed, best = (point.metrics["block_error"] for point in at_a_tenth)
         middle = combined(joint, best, lambda one, other: (one + other) / 2)
         lab.less("summing classes closes half of the gap to maximum likelihood at p = 0.1", summed, middle, kind="own")

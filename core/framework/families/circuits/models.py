@@ -33,12 +33,17 @@ def check_size(source: Any) -> None:
 
 
 def _operations(source: Any) -> int:
-    return sum(
-        item.repeat_count * max(_operations(item.body_copy()), 1)
-        if hasattr(item, "repeat_count")
-        else len(item.targets_copy()) + 1
-        for item in source
-    )
+    """Targets and instructions, with loops unrolled. It goes by the text, since stim's objects are slow to walk."""
+    total, times = 0, [1]
+    for line in str(source).split("\n"):
+        if line.endswith("{"):
+            times.append(times[-1] * int(line.split()[-2]))
+            total += times[-1]
+        elif line.strip() == "}":
+            times.pop()
+        else:
+            total += times[-1] * (line.rpartition(")")[2].strip().count(" ") + 1)
+    return total
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
