@@ -11,7 +11,7 @@ import framework
 
 from .decoders import CIRCUITS, peer_of, with_sinter
 
-ERRORS = 100
+ERRORS = 400
 LOCAL = ["bp-osd", "bp-lsd", "gari:members=1", "gari"]
 MATCHINGS = ["matching", "matching:correlated=true", "matching:ensemble=16"]
 OURS, THEIRS = {"color": "#0072B2", "marker": "o"}, {"color": "#D55E00", "marker": "s"}
@@ -34,7 +34,7 @@ def draw(axes, circuit):
         mark(axes, "", 1 / found.rate, found.error_rate, THEIRS, found.errors)
     mark(axes, circuit.peer, 1 / peer_of(circuit).rate, circuit.best_published, THEIRS)
     axes.set(xscale="log", yscale="log", title=circuit.name, xlabel="milliseconds for a shot")
-    axes.margins(0.22, 0.12)
+    axes.margins(0.3, 0.12)
     axes.grid(which="both", color="0.92")
 
 

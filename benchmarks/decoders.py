@@ -59,7 +59,7 @@ CIRCUITS = [
         rate_at_most=7.5e-3,
         speed_at_least=50,
         shots=10_000,
-        peer_shots=40,
+        peer_shots=80,
     ),
     Circuit(
         name="colour7-x-si1000-0.002",
@@ -70,7 +70,7 @@ CIRCUITS = [
         rate_at_most=8e-3,
         speed_at_least=20,
         shots=6000,
-        peer_shots=100,
+        peer_shots=160,
     ),
     Circuit(
         name="surface7-x-si1000-0.002",
@@ -81,7 +81,7 @@ CIRCUITS = [
         rate_at_most=1.8e-3,
         speed_at_least=15,
         shots=60_000,
-        peer_shots=1000,
+        peer_shots=2000,
     ),
 ]
 
@@ -135,11 +135,10 @@ def with_relay(circuit):
 
 
 def with_tesseract(circuit):
-    """The faster of its two short beams with `sparsify`."""
+    """Its short beam with the `sparsify` that suits the code. The other is several times slower."""
+    kind = "surface" if circuit.name.startswith("surface") else "color"
     presets = tesseract_decoder.make_tesseract_sinter_decoders_dict()
-    names = [f"tesseract-short-beam-sparsify-{kind}-code-like" for kind in ("color", "surface")]
-    found = [with_sinter(circuit, presets[name], circuit.peer_shots) for name in names]
-    return max(found, key=lambda timing: timing.rate)
+    return with_sinter(circuit, presets[f"tesseract-short-beam-sparsify-{kind}-code-like"], circuit.peer_shots)
 
 
 def with_sinter(circuit, decoder, shots, *, split=False):
