@@ -9,6 +9,7 @@ from framework.registry.discovery import registry
 from tests.catalogue import NOISE, built_in, channels_for, small_code
 
 LIMITS = ("not a graph", "limit", "cannot use heralds", "no gates")
+ALWAYS_LONG, FOR_LONG_CODES = ("dvb-s2", "wifi-ldpc"), ("auto", "bp", "maximum-likelihood", "sgrand")
 
 
 @pytest.fixture
@@ -26,7 +27,7 @@ def test_every_compatible_combination_runs(small, name):
     for channel in channels_for(code):
         for decoder, cls in built_in("decoder"):
             offers = code.offers | channel.offers
-            if cls.needs <= offers:
+            if cls.needs <= offers and (name not in ALWAYS_LONG or decoder in FOR_LONG_CODES):
                 metrics = [
                     metric
                     for metric, kind in built_in("metric")

@@ -31,6 +31,7 @@ _SCALARS = {
         Parameter(name="scheduler", type=str),
         Parameter(name="store", type=Path),
         Parameter(name="plot", type=Path),
+        Parameter(name="bounds", type=bool),
         Parameter(name="format", type=Literal["table", "json", "csv"]),
     )
 }
@@ -54,6 +55,7 @@ class Options:
     scheduler: str | None = None
     store: Path | None = None
     plot: Path | None = None
+    bounds: bool = False
     format: str = "table"
 
 
@@ -68,6 +70,8 @@ def gather_options(study: str | PathLike[str] | None, given: Mapping[str, Any]) 
     parts = {kind: _as_list(values.get(kind, [])) for kind in KINDS}
     if not parts["code"]:
         raise InputError("no code is given; add --code, and see `framework list` for the choices")
+    if scalars.get("bounds") and "plot" not in scalars:
+        raise InputError("bounds are drawn on a plot, so add --plot; the format json always has them")
     parts["decoder"] = parts["decoder"] or ["auto"]
     return Options(
         parts=parts,

@@ -54,6 +54,7 @@ def run(
     executor: Any = None,
     store: str | PathLike[str] | None = None,
     plot: str | PathLike[str] | None = None,
+    bounds: bool | None = None,
     progress: bool = True,
 ) -> Results:
     """Simulate the product of the codes, channels, decoders and sweeps, as `framework run` does.
@@ -99,7 +100,7 @@ def execute(options: Options, *, executor: Any = None, progress: bool = True, cr
         results = Runner(accounts, seed, store, pool).run(jobs, progress=progress)
     if options.plot:
         try:
-            results.plot(options.plot)
+            results.plot(options.plot, bounds=options.bounds)
         except FrameworkError as error:
             raise RunError(str(error), results) from error
     return results

@@ -32,6 +32,7 @@ def command(
     scheduler: Annotated[str | None, option("ADDRESS", "Run on a Dask cluster.")] = None,
     store: Annotated[Path | None, option("FILE", "Keep results here, and resume from them.")] = None,
     plot: Annotated[Path | None, option("FILE", "Draw the curves as PNG, SVG or PDF.")] = None,
+    bounds: Annotated[bool | None, typer.Option("--bounds", help="Overlay the parts' bounds on the plot.")] = None,
     format: Annotated[PointsFormat | None, typer.Option(help="Default: table.")] = None,
 ) -> None:
     """Simulate every combination of the codes, channels, decoders and sweeps."""

@@ -32,7 +32,7 @@ class SyndromeTrellis(Decoder):
         if code.check_matrix.shape[0] > MAX_CHECKS:
             raise InputError(f"{code.check_matrix.shape[0]:,} checks are more than the limit of {MAX_CHECKS:,}")
         for block in code.blocks:
-            check_network(minimal_span(block.matrix)[0], self._group(code))
+            check_network(minimal_span(block.matrix, refuse_wide=self._group(code) == 1)[0], self._group(code))
 
     def compile(self, code: CheckCode, channel: Any) -> CompiledDecoder:
         return _Searcher(code.error_model(channel), self._group(code))

@@ -35,8 +35,11 @@ def syndrome_former(responses: Array) -> list[Array]:
     return rows
 
 
-def minimal_span(matrix: BinaryMatrix) -> tuple[BinaryMatrix, BinaryMatrix]:
-    """Independent rows of the same span, no two of which start or end together; and their sums of the old rows."""
+def minimal_span(matrix: BinaryMatrix, *, refuse_wide: bool = False) -> tuple[BinaryMatrix, BinaryMatrix]:
+    """Independent rows of the same span, no two of which start or end together; and their sums of the old rows.
+
+    With `refuse_wide`, a matrix whose first columns already show too wide a trellis is refused before the slow part.
+    """
     count, width = matrix.shape
     by_end: dict[int, tuple[int, int]] = {}
     for index, row in enumerate(matrix.to_bits().to_ints()):
@@ -45,6 +48,10 @@ def minimal_span(matrix: BinaryMatrix) -> tuple[BinaryMatrix, BinaryMatrix]:
             row, origin = row ^ by_end[row.bit_length()][0], origin ^ by_end[row.bit_length()][1]
         if row:
             by_end[row.bit_length()] = row, origin
+    for cut in (64, 256, 1024) if refuse_wide and width > 1024 else ():
+        started = len(independent_rows(row & (1 << cut) - 1 for row, _ in by_end.values()))
+        if (bits := started - sum(end <= cut for end in by_end)) > MAX_STATE_BITS:
+            raise InputError(f"the trellis needs 2^{bits} states or more, above the limit of 2^{MAX_STATE_BITS}")
     by_start: dict[int, tuple[int, int]] = {}
     for _, (row, origin) in sorted(by_end.items()):  # adding a row that ends sooner keeps the end
         while row & -row in by_start:
