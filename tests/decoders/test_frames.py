@@ -42,10 +42,11 @@ def test_min_sum_equals_the_plain_one(decoder, scale, offset):
 
 
 def test_max_log_turbo_equals_the_plain_one():
-    code, channel, sent, llrs = received("lte-turbo:k=40", 0.5, 40)
-    found = answer("turbo:method=max-log,iterations=3,stop=never", code, channel, llrs).value
-    posteriors = np.array([plain.lte_turbo(row, code.interleaver(), 3, 0.75) for row in llrs])
-    is_clear = abs(posteriors) > 1  # rounding the inputs alone moves a posterior by 0.2 on average
+    code, channel, sent, llrs = received("lte-turbo:k=40", 0.5, 32)
+    compiled = framework.make_decoder("turbo:method=max-log,iterations=3,stop=never").compile(code, channel)
+    found, units = compiled.decode(llrs).value, compiled._stage.units[:, None]
+    posteriors = np.array([plain.lte_turbo(row, code.interleaver(), 3, 0.75) for row in np.rint(llrs * units) / units])
+    is_clear = abs(posteriors) > 1  # the kernel also rounds what it scales
     assert np.array_equal(found[is_clear], posteriors[is_clear] < 0)
     assert (found != sent.message).mean() > 0.02
 

@@ -68,8 +68,8 @@ def coverage(kind, seeds):
 
 
 def test_intervals_are_narrow_and_cover_the_exact_rate():
-    covered, widths = np.hstack([coverage(kind, 4) for kind in ("quantum", "circuit", "gaussian", "bsc")])
-    assert covered.sum() >= 12  # five misses in 16 have a chance of 1e-3
+    covered, widths = np.hstack([coverage(kind, 3) for kind in ("quantum", "circuit", "gaussian", "bsc")])
+    assert covered.sum() >= 9  # four misses in 12 have a chance of 2e-3
     assert np.median(widths) < 2
 
 

@@ -24,7 +24,12 @@ def test_nothing_clashes_or_fails_to_load():
 @pytest.mark.parametrize("name", [name for name, _ in built_in("code")])
 def test_every_compatible_combination_runs(small, name):
     code, ran = small(name), 0
-    for channel in channels_for(code):
+    channels = channels_for(code)
+    # To a decoder, Pauli channels differ only in their priors. Two codes take them all, and the others one in turn.
+    paulis = [one for one in channels if hasattr(one, "priors") and "erasures" not in one.offers]
+    if paulis and name not in ("steane", "five-qubit"):
+        channels = [paulis[len(name) % len(paulis)], *(one for one in channels if one not in paulis)]
+    for channel in channels:
         for decoder, cls in built_in("decoder"):
             offers = code.offers | channel.offers
             if cls.needs <= offers and (name not in ALWAYS_LONG or decoder in FOR_LONG_CODES):

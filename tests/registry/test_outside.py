@@ -72,7 +72,8 @@ def test_broken_plugins_are_named_and_the_others_work(tmp_path, monkeypatch, cap
     hook = "from framework import hookimpl\n@hookimpl\ndef framework_decoders():\n    return "
     (tmp_path / "crashing.py").write_text("raise RuntimeError('no licence')")
     (tmp_path / "sloppy.py").write_text(
-        hook + "{'lost': 'nowhere:Lost', 'odd': dict, 'grand': 'framework_plugins.decoders.guessing.lookup:Lookup'}"
+        hook
+        + "{'lost': 'nowhere:Lost', 'odd': dict, 'syndrome-trellis': 'framework_plugins.decoders.guessing.lookup:Lookup'}"
     )
     monkeypatch.syspath_prepend(tmp_path)
     points = [metadata.EntryPoint(name, name, "framework") for name in ("crashing", "sloppy", "framework_plugins")]
@@ -83,12 +84,12 @@ def test_broken_plugins_are_named_and_the_others_work(tmp_path, monkeypatch, cap
     for words in (
         "lost of sloppy failed to load",
         "not a subclass of framework.Decoder",
-        "Lookup of sloppy and Grand of framework_plugins",
+        "Lookup of sloppy and SyndromeTrellis of framework_plugins",
     ):
         assert words in problems
     assert registry.pick("decoder", "lookup", {"syndromes"}).__name__ == "Lookup"
-    with pytest.raises(framework.InputError, match="two decoders are named grand"):
-        registry.pick("decoder", "grand", {"syndromes"})
+    with pytest.raises(framework.InputError, match="two decoders are named syndrome-trellis"):
+        registry.pick("decoder", "syndrome-trellis", {"syndromes"})
 
 
 def decoder_that(answer):
