@@ -72,8 +72,8 @@ def test_broken_plugins_are_named_and_the_others_work(tmp_path, monkeypatch, cap
     hook = "from framework import hookimpl\n@hookimpl\ndef framework_decoders():\n    return "
     (tmp_path / "crashing.py").write_text("raise RuntimeError('no licence')")
     (tmp_path / "sloppy.py").write_text(
-        hook
-        + "{'lost': 'nowhere:Lost', 'odd': dict, 'syndrome-trellis': 'framework_plugins.decoders.guessing.lookup:Lookup'}"
+        hook + "{'lost': 'nowhere:Lost', 'odd': dict, "
+        "'syndrome-trellis': 'framework_plugins.decoders.guessing.lookup:Lookup'}"
     )
     monkeypatch.syspath_prepend(tmp_path)
     points = [metadata.EntryPoint(name, name, "framework") for name in ("crashing", "sloppy", "framework_plugins")]
