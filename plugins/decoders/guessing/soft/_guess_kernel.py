@@ -115,7 +115,8 @@ def _fill_list(
         if size < 2:  # most lists end at one word
             search(shot, stack, found, reach, len(found.costs) - 1 if size else 1, ceiling, slack, rule.limit)
         if found.costs[size] == math.inf:
-            return size, min(rule.limit, 1 << min(len(order), 62)) if not size else guesses, rest
+            bits = free if rule.order == Order.INFORMATION else len(order) - (counted >= 0)
+            return size, min(rule.limit, 1 << min(bits, 62)), rest
         if rule.order == Order.INFORMATION:
             count, seen, unseen = by_information(shot, stack, found, size + 1, free, rule.limit)
             share = math.ldexp(1.0, -rule.rank)

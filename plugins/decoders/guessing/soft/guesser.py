@@ -68,7 +68,7 @@ class Guesser(SyndromeDecoder):
         whole = _all_ones_from(checks) if 0 < checks.shape[0] <= _SUMS else None
         self._key_of = LinearMap(mixing)
         self._parity_of = LinearMap(BinaryMatrix.of(whole[None])) if whole is not None else None
-        is_line, columns = order == Order.LINE, np.ascontiguousarray(self._key_of(checks.T.to_bits()).words.T)
+        is_line, columns = order == Order.LINE, np.ascontiguousarray((mixing @ checks).T.to_bits().words.T)
         light = _light_words(columns)
         self._rule = Rule(
             order=int(order),
