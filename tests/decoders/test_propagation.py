@@ -1,4 +1,5 @@
 import gc
+import sys
 import tracemalloc
 
 import numpy as np
@@ -6,7 +7,9 @@ import pytest
 
 import framework
 from framework.algebra import Bits
+from framework.api.parts import prepared
 from framework.families.stabilizer import PauliChannel
+from framework_plugins.decoders.propagation import block
 from tests.decoders import plain_propagation as plain
 from tests.support import assert_rate, point
 
@@ -221,6 +224,8 @@ def test_building_decoders_leaks_nothing():
         for index in range(count):
             framework.compile_decoder(ALL[index % len(ALL)], code=code, channel=channel).decode(np.ones((1, 8)))
         gc.collect()
+        # Python's cache of attribute names keeps some thousands of the strings that numba looks up.
+        (sys._clear_internal_caches if sys.version_info >= (3, 13) else sys._clear_type_cache)()
         return tracemalloc.get_traced_memory()[0]
 
     held_after(12)
@@ -230,3 +235,40 @@ def test_building_decoders_leaks_nothing():
     finally:
         tracemalloc.stop()
     assert after - before < 100_000, "a decoder holds over 10 kB, so one kept in a hundred would show"
+
+
+@pytest.mark.parametrize(
+    "decoder",
+    [
+        "bp:iterations=8",
+        "bp-osd:iterations=4,schedule=flooding",
+        "bp-lsd:iterations=4,method=offset-min-sum",
+        "relay-bp:iterations=3,legs=6,leg_iterations=3,solutions=2",
+    ],
+)
+@pytest.mark.parametrize(
+    ("code", "channel"),
+    [
+        ("memory-circuit:code=surface:d=3", "uniform-noise:p=0.02"),  # checks of several vectors
+        ("bivariate-bicycle:n=72", "erasure:p=0.3"),  # each shot's own priors, which saturate
+        ("bivariate-bicycle:n=72", "bit-flip:p=0.93"),  # priors that flip bits alone
+        ("ldpc:n=204", "rayleigh:ebn0=5"),
+    ],
+)
+def test_a_shot_alone_is_decoded_exactly_as_in_a_lane(monkeypatch, decoder, code, channel):
+    (code, channel), rng = (built.part for built in prepared(decoder, code, channel)[:2]), np.random.default_rng(1)
+    sent = code.emit(40, rng)
+    seen, found = code.observe(sent, channel.apply(sent, rng)).seen, []
+    for few in (0, 5, 16):
+        monkeypatch.setattr(block, "_shots_better_alone", lambda _, few=few: few)
+        compiled = framework.compile_decoder(decoder, code=code, channel=channel)
+        for rows in (slice(None), slice(3)):
+            estimate = compiled.decode(seen.take(rows) if isinstance(seen, Bits) else seen[rows])
+            found.append(
+                [
+                    np.asarray(part).tolist()
+                    for part in (estimate.value, estimate.gave_up, estimate.details["iterations"])
+                ]
+            )
+    assert found[0:2] == found[2:4] == found[4:6]
+    assert len(set(found[0][2])) > 1

@@ -52,6 +52,7 @@ __all__ = [
     "maximum",
     "minimum",
     "restore_denormals",
+    "scalar_fma",
     "select",
     "short_registers",
     "short_splat",
@@ -196,6 +197,13 @@ def _select(_context: Any, mask: Any, chosen: Any, other: Any) -> Any:
     return (vector(mask, chosen, other), lower) if vector else None
 
 
+def _scalar_fma(_context: Any, _a: Any, _b: Any, _c: Any) -> Any:
+    def lower(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return _floats.fma(builder, *values)
+
+    return types.float32(types.float32, types.float32, types.float32), lower
+
+
 def _flush_denormals(_context: Any) -> Any:
     def lower(_context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
         cell = cgutils.alloca_once_value(builder, cgutils.int32_t(0))
@@ -252,6 +260,8 @@ interleave_high = _function({SHORTS: _shorts.interleaver(SHORT_LANES // 2)}, 2)
 """`interleave_high(a, b)`: the same from a16 and b16 on."""
 fma = _function({FLOATS: _floats.fma}, 3)
 """`fma(a, b, c)`: a * b + c, rounded once."""
+scalar_fma: Callable[[Any, Any, Any], Any] = intrinsic(_scalar_fma)
+"""`scalar_fma(a, b, c)`: what `fma` does in one lane, on float32 numbers."""
 sqrt = _function({FLOATS: built_in("sqrt")}, 1)
 """`sqrt(a)`, lane by lane."""
 decay = _function({FLOATS: _floats.decay}, 1)

@@ -52,8 +52,10 @@ def _has_fma() -> bool:
 
 def _fma_in_doubles(builder: Any, *values: Any) -> Any:
     """LLVM would call the C library for each lane. Rounding twice changes one last bit in about 2^29."""
-    a, b, c = (builder.fpext(value, ir.VectorType(ir.DoubleType(), LANES)) for value in values)
-    return builder.fptrunc(builder.fadd(builder.fmul(a, b), c), _FLOATS)
+    form = values[0].type
+    doubles = ir.VectorType(ir.DoubleType(), LANES) if form == _FLOATS else ir.DoubleType()
+    a, b, c = (builder.fpext(value, doubles) for value in values)
+    return builder.fptrunc(builder.fadd(builder.fmul(a, b), c), form)
 
 
 fma = built_in("fma") if _has_fma() else _fma_in_doubles

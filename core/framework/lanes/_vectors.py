@@ -52,7 +52,7 @@ def widened(context: Any, builder: Any, vector: Vector, kind: Any, value: Any) -
 def built_in(name: str) -> Callable[..., Any]:
     def emit(builder: Any, *values: Any) -> Any:
         form = values[0].type
-        suffix = f"v{form.count}{'f32' if form == FLOATS.form else 'i16'}"
+        suffix = {FLOATS.form: f"v{LANES}f32", SHORTS.form: f"v{SHORT_LANES}i16", ir.FloatType(): "f32"}[form]
         signature = ir.FunctionType(form, [form] * len(values))
         return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}"), values)
 

@@ -5,15 +5,12 @@ from typing import Any
 import numpy as np
 
 from framework import Array
-from framework.jit import inline, lean_kernel
-from framework.lanes import LANES, as_lanes, fma, maximum, select, splat
+from framework.jit import inline, lean_kernel, population
+from framework.lanes import as_lanes, fma, maximum, select, splat
 
-from ._nodes import fill_lanes, min_sum, solved_lanes, sum_product, unsaturate, write_decisions
+from ._legs import CEILING_PER_PRIOR, MODEST_PRIOR, begin, settle
+from ._nodes import fill_lanes, min_sum, sum_product, unsaturate
 from .graphs import Answers, BinaryState, Boxes, Legs, Slots, Tanner
-
-# Messages are capped relative to a shot's largest prior, so that the unit of its LLRs does not matter.
-_CEILING_PER_PRIOR = 256.0
-_MODEST_PRIOR = 20.0  # up to here, the range of plain sum-product leaves room enough
 
 
 @inline
@@ -27,7 +24,7 @@ def _iterate(graph: Tanner, slots: Slots, legs: Legs, state: BinaryState, boxes:
         largest = maximum(largest, abs(prior[bit]))
         gathered[bit] = fma(memory[bit], select(new, 0.0, belief[bit] - prior[bit]), prior[bit])
         belief[bit] = select(fresh, prior[bit], belief[bit])
-    ceiling, wide = _CEILING_PER_PRIOR * largest, largest > _MODEST_PRIOR
+    ceiling, wide = CEILING_PER_PRIOR * largest, largest > MODEST_PRIOR
     for check in range(len(slots.syndromes)):
         first = np.int64(graph.starts[check])
         degree: Any = graph.starts[check + 1] - first
@@ -51,14 +48,6 @@ def _iterate(graph: Tanner, slots: Slots, legs: Legs, state: BinaryState, boxes:
         slots.decisions[bit] = belief[bit] < 0.0
 
 
-@inline
-def _weigh(slots: Slots, priors: Array, weights: Array) -> None:
-    prior, total = as_lanes(priors), splat(0.0)
-    for bit in range(len(slots.decisions)):
-        total += select(slots.decisions[bit], prior[bit], 0.0)
-    as_lanes(weights)[0] = total
-
-
 @lean_kernel
 def propagate(
     graph: Tanner,
@@ -69,45 +58,18 @@ def propagate(
     syndromes: Array,
     llrs: Array,
     answers: Answers,
-) -> None:
-    """syndromes: (rows, words); llrs: (rows, bits), or no rows if `state.priors` serve them all."""
-    bits, row, busy, fresh = len(slots.decisions), 0, 0, 0
+    few: int,
+) -> tuple[int, int, int]:
+    """syndromes: (rows, words); llrs: (rows, bits), or no rows if `state.priors` serve them all.
+
+    It stops when only `few` shots are left, and returns their lanes: all of them, the new ones and the fresh ones.
+    """
+    row, busy, fresh = 0, 0, 0
     while True:
         row, new = fill_lanes(graph, slots, syndromes, row, busy, legs.soft_decisions)
         busy, fresh = busy | new, fresh | new
-        if not busy:
-            return
-        for lane in range(LANES):
-            if new >> lane & 1:
-                state.least_weight[lane], state.solutions[lane] = np.inf, 0
-                for bit in range(bits if len(llrs) else 0):
-                    state.priors[bit, lane] = llrs[slots.rows[lane], bit]
-            if fresh >> lane & 1 and len(legs.memory):
-                for bit in range(bits):
-                    state.memory[bit, lane] = legs.memory[slots.attempts[lane], bit]
+        if row == len(syndromes) and population(busy) <= few:
+            return busy, new, fresh
+        begin(slots, legs, state, llrs, new, fresh)
         _iterate(graph, slots, legs, state, boxes, new, fresh)
-        solved, keep, fresh = solved_lanes(graph, slots, busy), 0, 0
-        if solved and legs.solutions > 1:
-            _weigh(slots, state.priors, state.weight)
-        for lane in range(LANES):
-            flag, shot = 1 << lane, slots.rows[lane]
-            if solved & flag:
-                state.solutions[lane] += 1
-                if state.weight[lane] < state.least_weight[lane]:
-                    state.least_weight[lane] = state.weight[lane]
-                    keep |= flag
-            elif not busy & flag or slots.steps[lane] < legs.iterations[slots.attempts[lane]]:
-                continue
-            slots.attempts[lane] += 1
-            if state.solutions[lane] < legs.solutions and slots.attempts[lane] < len(legs.iterations):
-                slots.steps[lane] = 0
-                fresh |= flag
-                continue
-            busy ^= flag
-            answers.iterations[shot] = slots.totals[lane]
-            if not state.solutions[lane]:
-                answers.unsolved[shot] = True
-                keep |= flag
-                for bit in range(answers.beliefs.shape[1]):
-                    answers.beliefs[shot, bit] = state.beliefs[bit, lane]
-        write_decisions(graph, slots, keep, answers.corrections)
+        busy, fresh = settle(graph, slots, legs, state, answers, busy)

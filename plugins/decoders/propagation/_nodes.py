@@ -11,8 +11,14 @@ from framework.lanes import ALL_LANES, LANES, Lanes, decay, fma, log_ratio, maxi
 from .graphs import Slots, Tanner
 
 _LARGEST_LLR = 80.0  # exp(-80) is still a normal float32
-_SMALLEST_CHANCE = 1e-35
-_SATURATED = 69.0  # a reply this large is close to the end of that range
+SMALLEST_CHANCE = 1e-35
+SATURATED = 69.0  # a reply this large is close to the end of that range
+
+
+@inline
+def chance_of_wrong_sign(llr: Lanes) -> Lanes:
+    ratio = decay(minimum(abs(llr), _LARGEST_LLR))
+    return ratio / (1.0 + ratio)
 
 
 @inline
@@ -21,11 +27,10 @@ def sum_product(inbox: Any, outbox: Any, spare: Any, degree: int, syndrome: int)
     sign, odd = select(syndrome, -1.0, 1.0), splat(0.0)
     for edge in range(degree):
         sign = times_sign(sign, inbox[edge])
-        ratio = decay(minimum(abs(inbox[edge]), _LARGEST_LLR))
-        wrong = ratio / (1.0 + ratio)
+        wrong = chance_of_wrong_sign(inbox[edge])
         outbox[edge], spare[edge] = odd, wrong
         odd = fma(odd, fma(wrong, -2.0, 1.0), wrong)
-    odd = splat(_SMALLEST_CHANCE)
+    odd = splat(SMALLEST_CHANCE)
     for edge in range(degree - 1, -1, -1):
         others = fma(odd, fma(outbox[edge], -2.0, 1.0), outbox[edge])
         odd = fma(odd, fma(spare[edge], -2.0, 1.0), spare[edge])
@@ -40,7 +45,7 @@ def unsaturate(inbox: Any, outbox: Any, degree: int, lanes: int, ceiling: Lanes)
         size, largest = abs(inbox[edge]), maximum(largest, abs(outbox[edge]))
         second = minimum(second, maximum(least, size))
         least = minimum(least, size)
-    if not lanes & (largest > _SATURATED):
+    if not lanes & (largest > SATURATED):
         return
     # Each sum is taken relative to its largest term. `rest` leaves out one edge of the least size.
     rest, met = splat(0.0), 0
@@ -53,7 +58,7 @@ def unsaturate(inbox: Any, outbox: Any, degree: int, lanes: int, ceiling: Lanes)
         size = minimum(abs(inbox[edge]), ceiling)
         others = maximum(select(size > least, total - _relative(size, least), rest), 1.0)
         reply = select(size > least, least, second) - log_ratio(others, 1.0)
-        outbox[edge] = select(lanes & (abs(outbox[edge]) > _SATURATED), times_sign(reply, outbox[edge]), outbox[edge])
+        outbox[edge] = select(lanes & (abs(outbox[edge]) > SATURATED), times_sign(reply, outbox[edge]), outbox[edge])
 
 
 @inline
@@ -109,8 +114,8 @@ def frustrated_lanes(graph: Tanner, slots: Slots, check: int) -> int:
 def solved_lanes(graph: Tanner, slots: Slots, busy: int) -> int:
     """Count an iteration, and find the lanes whose decisions have their syndrome."""
     for lane in range(LANES):
-        slots.steps[lane] += 1
-        slots.totals[lane] += 1
+        slots.steps[lane] += busy >> lane & 1
+        slots.totals[lane] += busy >> lane & 1
     for check in range(len(slots.syndromes)):
         busy &= ~frustrated_lanes(graph, slots, check)
         if not busy:

@@ -10,13 +10,13 @@ from framework.families.checks import CheckBlock, ErrorModel, SyndromeDecoder
 from framework.families.linear import LinearCode
 
 from ..frames.min_sum import MOST_COLUMN_WEIGHT, MinSum
-from .graphs import BATCH_ROWS, Answers, BinaryState, Boxes, Legs, Slots, Tanner
+from .block import Propagation, Solver
+from .graphs import BATCH_ROWS, Answers, Legs
 from .lsd import LocalizedStatistics
 from .osd import OrderedStatistics, check_size
 
 _BELIEFS_PER_CALL = 2**23
 _MOST_STRENGTHS = 2**27
-_Solver = OrderedStatistics | LocalizedStatistics  # for the shots that propagation leaves unsolved
 
 
 @plugin
@@ -60,10 +60,10 @@ class Bp(Decoder):
     def on_model(self, model: ErrorModel) -> SyndromeDecoder:
         return _Propagator(model, [self._block(model, block) for block in model.blocks])
 
-    def _solver(self, block: CheckBlock) -> _Solver | None:
+    def _solver(self, block: CheckBlock) -> Solver | None:
         return None
 
-    def _block(self, model: ErrorModel, block: CheckBlock) -> "_Block":
+    def _block(self, model: ErrorModel, block: CheckBlock) -> Propagation:
         legs = Legs(
             iterations=np.array([self.iterations]),
             memory=np.empty((0, 0), np.float32),
@@ -72,7 +72,7 @@ class Bp(Decoder):
             offset=self._scale_and_offset[1],
             layered=self.schedule == "layered",
         )
-        return _Block(model, block, legs, self._solver(block))
+        return Propagation(model, block, legs, self._solver(block))
 
 
 @plugin
@@ -90,7 +90,7 @@ class BpOsd(Bp):
         for block in code.error_model(channel).blocks:
             check_size(block)
 
-    def _solver(self, block: CheckBlock) -> _Solver:
+    def _solver(self, block: CheckBlock) -> Solver:
         return OrderedStatistics(block, self.order)
 
 
@@ -105,7 +105,7 @@ class BpLsd(Bp):
     revision = 1
     iterations: int = param(30, help="before the clusters take over", low=1, high=10**6)
 
-    def _solver(self, block: CheckBlock) -> _Solver:
+    def _solver(self, block: CheckBlock) -> Solver:
         return LocalizedStatistics(block)
 
 
@@ -152,35 +152,12 @@ class RelayBp(Decoder):
                 layered=False,
                 solutions=self.solutions,
             )
-            blocks.append(_Block(model, block, legs, solver=None))
+            blocks.append(Propagation(model, block, legs, solver=None))
         return _Propagator(model, blocks)
 
 
-class _Block:
-    def __init__(self, model: ErrorModel, block: CheckBlock, legs: Legs, solver: _Solver | None) -> None:
-        checks, self._width = model.check_matrix.shape
-        self._block, self._solver, self._graph = block, solver, Tanner.of(block, checks)
-        self._priors = model.llrs[block.bits].astype(np.float32)
-        self._legs = legs._replace(soft_decisions=bool((self._priors < 0).any()))
-        self._slots = Slots.of(*block.matrix.shape)
-        self._state = BinaryState.of(block.matrix.shape[1], len(block.matrix.indices))
-        self._boxes = Boxes.of(block.matrix.row_weights.max(initial=1))
-
-    def run(self, syndromes: Array, llrs: Array | None) -> Answers:
-        from ._binary_kernel import propagate
-
-        bits = len(self._priors)
-        answers = Answers.blank(len(syndromes), self._width, bits if self._solver else 0)
-        own = np.empty((0, bits), np.float32) if llrs is None else np.ascontiguousarray(llrs[:, self._block.bits])
-        self._state.priors[:] = self._priors[:, None]
-        propagate(self._graph, self._slots, self._legs, self._state, self._boxes, syndromes, own, answers)
-        if self._solver:
-            self._solver.solve(self._graph, syndromes, self._priors[None] if llrs is None else own, answers)
-        return answers
-
-
 class _Propagator(SyndromeDecoder):
-    def __init__(self, model: ErrorModel, blocks: list[_Block]) -> None:
+    def __init__(self, model: ErrorModel, blocks: list[Propagation]) -> None:
         super().__init__(model)
         self._blocks = blocks
         self.batch_rows = min(BATCH_ROWS, max(_BELIEFS_PER_CALL // max(model.check_matrix.shape[1], 1), 64))
@@ -204,7 +181,7 @@ class _Propagator(SyndromeDecoder):
 class _OnFrames(_Propagator):
     """It decodes a classical code's LLRs in short lanes, and syndromes as any other."""
 
-    def __init__(self, model: ErrorModel, blocks: list[_Block], frames: MinSum) -> None:
+    def __init__(self, model: ErrorModel, blocks: list[Propagation], frames: MinSum) -> None:
         super().__init__(model, blocks)
         self._frames, self.batch_rows = frames, frames.batch_rows
 

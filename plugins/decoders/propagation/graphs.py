@@ -90,6 +90,23 @@ class Boxes(NamedTuple):
         return cls(*lane_zeros(len(cls._fields), degree))
 
 
+class EdgeRows(NamedTuple):
+    """One check's numbers in one shot, each (largest degree,) and filled up to whole vectors."""
+
+    inbox: Array
+    outbox: Array
+    wrong: Array  # the chance of a wrong sign
+    slope: Array  # 1 - 2 * wrong
+    before: Array  # the chance of an odd number of wrong signs on the earlier edges
+    after: Array  # and on the later ones
+
+    @classmethod
+    def of(cls, degree: int) -> "EdgeRows":
+        from framework.lanes import LANES, lane_zeros
+
+        return cls(*lane_zeros(len(cls._fields), degree // LANES + 1).reshape(len(cls._fields), -1))
+
+
 class BinaryState(NamedTuple):
     """The lanes of binary propagation."""
 
@@ -98,8 +115,7 @@ class BinaryState(NamedTuple):
     gathered: Array  # the next beliefs, when flooding
     memory: Array  # this leg's strengths
     messages: Array  # (edges, LANES)
-    weight: Array  # (LANES,), of the present solution
-    least_weight: Array
+    least_weight: Array  # (LANES,), of the solutions so far
     solutions: Array
 
     @classmethod
@@ -107,8 +123,15 @@ class BinaryState(NamedTuple):
         from framework.lanes import lane_zeros
 
         priors, beliefs, gathered, memory = lane_zeros(4, bits)
-        weight, least_weight, solutions = lane_zeros(3)
-        return cls(priors, beliefs, gathered, memory, lane_zeros(edges), weight, least_weight, solutions)
+        return cls(priors, beliefs, gathered, memory, lane_zeros(edges), *lane_zeros(2))
+
+    def one_column(self) -> "BinaryState":
+        """Room for one shot, in whole vectors. The weights and counts of solutions are shared."""
+        from framework.lanes import LANES, lane_zeros
+
+        priors, beliefs, gathered, memory = lane_zeros(4, len(self.priors) // LANES + 1).reshape(4, -1, 1)
+        messages = np.zeros((len(self.messages), 1), np.float32)
+        return self._replace(priors=priors, beliefs=beliefs, gathered=gathered, memory=memory, messages=messages)
 
 
 class QuaternaryState(NamedTuple):
