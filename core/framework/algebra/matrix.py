@@ -40,6 +40,14 @@ class BinaryMatrix:
         _check_range(self.indices, columns, "column")
 
     @classmethod
+    def _sound(cls, indptr: Array, indices: Array, columns: int) -> "BinaryMatrix":
+        """For arrays that are right by construction and never changed: neither checked nor copied."""
+        matrix = cls.__new__(cls)
+        matrix.indptr, matrix.indices = indptr.astype(np.int64, copy=False), indices.astype(np.int32, copy=False)
+        matrix.shape = (len(indptr) - 1, int(columns))
+        return matrix
+
+    @classmethod
     def from_entries(cls, rows: Any, columns: Any, shape: tuple[int, int]) -> "BinaryMatrix":
         """Add a one at each (row, column), modulo 2."""
         width, rows, columns = max(shape[1], 1), np.asarray(rows, np.int64), np.asarray(columns, np.int64)
@@ -50,8 +58,7 @@ class BinaryMatrix:
             places, counts = np.unique(places, return_counts=True)
             places = places[counts % 2 == 1]
         rows = places // width
-        ends = np.bincount(rows, minlength=shape[0]).cumsum()
-        return cls(np.concatenate([[0], ends]), places - rows * width, shape[1])
+        return cls._sound(_starts(np.bincount(rows, minlength=shape[0])), places - rows * width, shape[1])
 
     @classmethod
     def from_supports(cls, supports: Sequence[Sequence[int]], columns: int) -> "BinaryMatrix":
@@ -130,7 +137,7 @@ class BinaryMatrix:
     @property
     def row_weights(self) -> Array:
         """The number of ones in each row."""
-        return np.diff(self.indptr)
+        return self.indptr[1:] - self.indptr[:-1]
 
     @property
     def column_weights(self) -> Array:
@@ -142,8 +149,10 @@ class BinaryMatrix:
         """The transpose."""
         if len(self.indices) < _ENTRIES_WORTH_SCIPY:
             return BinaryMatrix.from_entries(self.indices, self.entry_rows, self.shape[::-1])
-        by_column = self.to_scipy().tocsc()
-        return BinaryMatrix(by_column.indptr, by_column.indices, self.shape[0])
+        from scipy.sparse import csr_matrix
+
+        by_column = csr_matrix((np.ones(len(self.indices), bool), self.indices, self.indptr), self.shape).tocsc()
+        return BinaryMatrix._sound(by_column.indptr, by_column.indices, self.shape[0])
 
     def row(self, index: int) -> Array:
         """The columns in which a row has ones."""
@@ -152,9 +161,12 @@ class BinaryMatrix:
     def take_rows(self, rows: Any) -> "BinaryMatrix":
         """The rows that a slice, an array of indices or a boolean mask picks."""
         weights = self.row_weights[rows]
-        indptr = np.concatenate([[0], np.cumsum(weights)])
-        entries = np.repeat(self.indptr[:-1][rows] - indptr[:-1], weights) + np.arange(indptr[-1])
-        return BinaryMatrix(indptr, self.indices[entries], self.shape[1])
+        indptr, starts = _starts(weights), self.indptr[:-1][rows]
+        if isinstance(rows, slice) and rows.step is None and len(starts):
+            indices = self.indices[starts[0] : starts[0] + indptr[-1]]
+        else:
+            indices = self.indices[np.repeat(starts - indptr[:-1], weights) + np.arange(indptr[-1])]
+        return BinaryMatrix._sound(indptr, indices, self.shape[1])
 
     def take_columns(self, columns: Any) -> "BinaryMatrix":
         """The columns that a slice, an array of indices or a boolean mask picks."""
@@ -216,6 +228,12 @@ class BinaryMatrix:
 
     def __repr__(self) -> str:
         return f"<BinaryMatrix {self.shape[0]} x {self.shape[1]} with {len(self.indices)} ones>"
+
+
+def _starts(weights: Array) -> Array:
+    starts = np.zeros(len(weights) + 1, np.int64)
+    np.cumsum(weights, out=starts[1:])
+    return starts
 
 
 def _check_range(indices: Array, size: int, name: str) -> None:

@@ -63,9 +63,7 @@ class Looped:
 
     def merged(self, *, split: bool = False) -> tuple[BinaryMatrix, Array]:
         """As `Mechanisms.merged`."""
-        rows, chances = self._pieces if split else self._unrolled_rows(self.written.effects, slice(None))
-        firsts, chances = merge_equal(fingerprints(rows), chances)
-        return rows.take_rows(firsts), chances
+        return self._pieces if split else self._unrolled_rows(self.written.effects, slice(None))
 
     def with_whole_edges(self) -> "Looped":
         """As `Mechanisms.with_whole_edges`."""
@@ -113,15 +111,28 @@ class Looped:
 
     def _keys(self, rows: BinaryMatrix, lines: Array | slice) -> Array:
         """Equal for equal rows of one stretch."""
-        salts = np.random.default_rng(1).integers(2**62, size=self.stretch_of.max(initial=0) + 1)
-        keys = fingerprints(rows)
-        return np.where(keys, keys ^ salts[self.stretch_of[lines]], 0)
+        return self._salted(fingerprints(rows), self.stretch_of[lines])
 
     def _unrolled_rows(self, rows: BinaryMatrix, lines: Array | slice) -> tuple[BinaryMatrix, Array]:
-        """Rows that belong to these written mechanisms, merged within each stretch, and then in every pass."""
-        firsts, chances = merge_equal(self._keys(rows, lines), self.written.chances[lines])
-        which, shifts = self._repeated(self.stretch_of[lines][firsts])
-        return self._shifted(rows.take_rows(firsts[which]), shifts), chances[which]
+        """Rows that belong to these written mechanisms, in every pass and merged. Only those that stay are built."""
+        detectors, stretches = self.written.detectors, self.stretch_of[lines]
+        # A row is its first detector and its shape from there on, and a shift changes only the former.
+        starts = first_columns(rows).clip(max=detectors)
+        shapes = fingerprints(self._shifted(rows, -starts))
+        firsts, chances = merge_equal(self._salted(shapes, starts, stretches), self.written.chances[lines])
+        which, shifts = self._repeated(stretches[firsts])
+        chosen = firsts[which]
+        starts = (starts[chosen] + shifts).clip(max=detectors)
+        kept, chances = merge_equal(self._salted(shapes[chosen], starts), chances[which])
+        return self._shifted(rows.take_rows(chosen[kept]), shifts[kept]), chances
+
+    @staticmethod
+    def _salted(keys: Array, *labels: Array) -> Array:
+        """Equal where the keys and all labels are, and still 0 for an empty row."""
+        rng, salted = np.random.default_rng(1), keys
+        for label in labels:
+            salted = salted ^ rng.integers(2**62, size=label.max(initial=0) + 1)[label]
+        return np.asarray(salted * (keys != 0))
 
     def _repeated(self, stretches: Array) -> tuple[Array, Array]:
         """Given some things' stretches, in ascending order: which comes at each place of the whole, and its shift."""
@@ -129,8 +140,10 @@ class Looped:
         return chosen.indices, np.repeat(self.shifts, chosen.row_weights)
 
     def _shifted(self, rows: BinaryMatrix, shifts: Array) -> BinaryMatrix:
-        moves = np.repeat(shifts.astype(np.int32), rows.row_weights) * (rows.indices < self.written.detectors)
-        return BinaryMatrix(rows.indptr, rows.indices + moves, rows.shape[1])
+        moved = np.repeat(shifts.astype(np.int32), rows.row_weights)
+        moved *= rows.indices < self.written.detectors
+        moved += rows.indices
+        return BinaryMatrix._sound(rows.indptr, moved, rows.shape[1])
 
 
 def _grouped(groups: Array, count: int) -> BinaryMatrix:

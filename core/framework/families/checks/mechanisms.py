@@ -150,15 +150,25 @@ def among(keys: Array, known: Array) -> Array:
 
 def merge_equal(keys: Array, chances: Array) -> tuple[Array, Array]:
     """The first place of each key that is not 0 and can happen, and the chance that an odd number of its kind do."""
-    possible = np.flatnonzero((chances > 0) & (keys != 0))
-    _, groups = np.unique(keys[possible], return_inverse=True)
-    firsts = np.full(groups.max(initial=-1) + 1, len(keys))
-    np.minimum.at(firsts, groups, possible)
+    merged = chances * (keys != 0)
+    suspects = _maybe_repeated(keys)
+    suspects = suspects[merged[suspects] > 0]
+    _, firsts, groups = np.unique(keys[suspects], return_index=True, return_inverse=True)
     # That chance is (1 - prod(1 - 2p)) / 2. Logarithms keep the digits of tiny ones.
-    chances = chances[possible]
+    chances = merged[suspects]
     with np.errstate(divide="ignore"):
         logs = np.bincount(groups, np.log1p(-2 * np.minimum(chances, 1 - chances)), len(firsts))
     odd, likely = -np.expm1(logs) / 2, np.bincount(groups, chances > 0.5, len(firsts)) % 2 == 1
-    merged, order = np.where(likely, 1 - odd, odd), np.argsort(firsts)
-    order = order[merged[order] > 0]  # two certain ones cancel
-    return firsts[order], merged[order]
+    merged[suspects] = 0
+    merged[suspects[firsts]] = np.where(likely, 1 - odd, odd)
+    places = np.flatnonzero(merged > 0)  # two certain ones cancel
+    return places, merged[places]
+
+
+def _maybe_repeated(keys: Array) -> Array:
+    """The places of keys whose low bits occur again, equal ones in order. `sort` is far faster than `argsort`."""
+    bits = len(keys).bit_length()
+    tagged = np.sort(keys.astype(np.int64, copy=False) << bits | np.arange(len(keys)))
+    repeats = np.zeros(len(keys) + 1, bool)
+    repeats[1:-1] = (tagged[1:] ^ tagged[:-1]) >> bits == 0
+    return np.asarray(tagged[repeats[1:] | repeats[:-1]] & (1 << bits) - 1)
