@@ -70,7 +70,10 @@ class CircuitExperiment(CircuitCode):
     def _model_under(self, channel: Any) -> CircuitModel:
         source, kept = self._source_under(channel), np.ones(self._plain.num_detectors, bool)
         assumed = self.assumed_model() if source is self._plain else None
-        model, rejecting = CircuitModel.of(source, assumed), np.zeros_like(kept)
+        # A circuit that brings its own noise keeps stim's order of errors, which its user may count on.
+        adds_noise = "layers" in getattr(channel, "needs", ()) and hasattr(source, "detector_error_model")
+        model = CircuitModel._traced(source) if adds_noise and assumed is None else CircuitModel.of(source, assumed)
+        rejecting = np.zeros_like(kept)
         rejecting[self.postselected()] = True
         if self.detectors == "basis" and not self.omits_other_basis:
             kept = ~model._other_basis(slice(len(kept), None))[: len(kept)] | rejecting

@@ -15,6 +15,8 @@ from ..checks._loops import Looped
 from ..checks.mechanisms import first_columns
 from ._basis import bases, sides, split_by_basis
 from ._heralded import conditioned, find_heralds, without
+from ._program import Program, program_of
+from ._tracing import traced
 from .dem import looped_of, model_text
 from .rounds import Rounds
 
@@ -58,6 +60,13 @@ class CircuitModel(ErrorModel):
         """The model of a `stim.Circuit` or a `stim.DetectorErrorModel`."""
         errors = _model_of(source, split=False) if assumed is None else assumed
         return _Deferred(source=source, assumed=assumed, _merge=partial(_merged, errors))
+
+    @classmethod
+    def _traced(cls, circuit: Any) -> "CircuitModel":
+        """As `of`, but sooner, and with the bits in another order than stim's."""
+        if (program := program_of(circuit)) is None:
+            return cls.of(circuit)
+        return _Deferred(source=circuit, assumed=None, _merge=partial(_traced_or_derived, program, circuit))
 
     def _looped(self, *, split: bool) -> Looped:
         return looped_of(_model_of(self.source, split=split) if self.assumed is None else self.assumed)
@@ -188,6 +197,10 @@ class _Deferred(CircuitModel):
     @cached_property
     def couplings(self) -> Couplings:
         return self._causes().couplings(self.effects) if self._causes else super().couplings
+
+
+def _traced_or_derived(program: Program, circuit: Any) -> tuple[BinaryMatrix, Array]:
+    return traced(program) or _merged(_model_of(circuit, split=False))
 
 
 def _merged(errors: Any) -> tuple[BinaryMatrix, Array]:
