@@ -10,6 +10,7 @@ from framework import InputError
 from framework.registry.identity import describe
 from framework.registry.specs import format_spec, parse_list, parse_spec
 from tests.catalogue import built_in, small_code
+from tests.support import point
 
 WORDS = st.text("ab1 ,=[]:/é-'", min_size=1, max_size=6)
 
@@ -79,3 +80,33 @@ def test_a_file_name_with_commas_needs_no_quotes(tmp_path, name):
     (tmp_path / name).write_text("error(0.1) D0 L0")
     code = framework.make_code(f"circuit:file={tmp_path / name},rounds=5")
     assert (code.file, code.rounds) == (tmp_path / name, 5)
+
+
+@pytest.mark.parametrize(
+    ("code", "channel", "decoder"),
+    [
+        ("toric:d=3", "erasure:p=0.3", "bp"),
+        ("toric:d=3", "erasure:p=0.3,depolarizing=0.05", "bp"),
+        ("hamming", "awgn:ebn0=1", "maximum-likelihood"),
+        ("binary-chirp", "awgn:snr=-3", "exhaustive"),
+    ],
+)
+def test_a_part_made_by_a_shared_name_is_the_codes_own_in_a_run(code, channel, decoder):
+    by_spec = point(code=code, channel=channel, decoder=decoder, shots=300)
+    made = point(code=code, channel=framework.make_channel(channel), decoder=framework.make_decoder(decoder), shots=300)
+    assert (made.channel, made.decoder, made.errors) == (by_spec.channel, by_spec.decoder, by_spec.errors)
+    assert made.errors
+
+
+def test_a_setting_that_is_one_familys_default_reaches_the_other():
+    made = framework.make_decoder(framework.make_decoder("turbo:scale=0.75"), iterations=2)
+    settings = point(code="product", ebn0=3, decoder=made, shots=1).decoder.settings
+    assert (settings["scale"], settings["iterations"], settings["list"]) == (0.75, 2, 4)
+
+
+def test_an_inner_decoder_with_a_shared_name_is_the_codes_own():
+    plain, wrapped = (
+        point(code="hamming", ebn0=1, decoder=f"{outer}maximum-likelihood", shots=300)
+        for outer in ("", "postselect:decoder=")
+    )
+    assert wrapped.errors == plain.errors > 0

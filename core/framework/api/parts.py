@@ -30,20 +30,23 @@ def make_code(spec: str | Code, /, **params: Any) -> Any:
 def make_channel(spec: str | Channel, /, **params: Any) -> Any:
     """A channel from its spec. Keywords set further parameters.
 
+    Where families share a name, it is the first that has those parameters: `erasure:p=0.1` is classical, and
+    `erasure:p=0.1,depolarizing=0` quantum. Given to `run` or `compile_decoder`, it becomes the code's own.
+
     Examples:
         >>> import framework
         >>> framework.make_channel("depolarizing", p=0.3).priors(1).round(2).tolist()
         [[0.7, 0.1, 0.1, 0.1]]
     """
-    return recipe("channel", spec).build(params).part
+    return recipe("channel", spec).build_alone(params)
 
 
 def make_decoder(spec: str | Decoder, /, **params: Any) -> Any:
     """A decoder's settings from its spec. Keywords set further parameters.
 
-    Where families share a name, it is the one that needs least. `compile_decoder` picks by the code.
+    Where families share a name, the parameters decide, as they do in `make_channel`.
     """
-    return recipe("decoder", spec).build(params).part
+    return recipe("decoder", spec).build_alone(params)
 
 
 def fitting_decoders(code: Code, channel: Channel) -> dict[str, type[Decoder]]:
@@ -115,7 +118,7 @@ def info(spec: str | Part, *, kind: str | None = None) -> dict[str, Any]:
         >>> facts["n"], facts["k"], facts["d"]
         (7, 1, 3)
     """
-    found = recipe_of_any_kind(spec, kind)
+    found = recipe_of_any_kind(spec, kind).taking(())
     head = {"name": found.name, "kind": found.cls.kind, "summary": summary_of(found.cls)}
     tail = {
         "needs": sorted(found.cls.needs),

@@ -14,11 +14,13 @@ import attrs
 
 from ..errors import FrameworkError, InputError, PluginError, one_line, suggestion
 from ..parameters import Parameter, parameters_of
-from ..protocols import PLUGIN_KINDS, Part
+from ..protocols import PLUGIN_KINDS, Decoder, Part
 from .discovery import registry
 from .foreign import wrapper_of
-from .identity import PartInfo, describe
+from .identity import PartInfo, describe, values_of
 from .specs import parse_spec, spec_name
+
+_GIVEN = "_given_by_name"
 
 
 @attrs.frozen
@@ -77,6 +79,25 @@ class Recipe:
         with blame(f"{self.cls.kind} {self.name}"):
             part = self.instance if self.instance is not None and not values else self._construct(values)
             return Built(part, describe(part, given=values))
+
+    def taking(self, keys: Collection[str]) -> "Recipe":
+        """Where families share the name, one whose class has the parameters given so far and these."""
+        wanted = {*self.values, *keys}
+        if self.instance is not None or wanted <= self.parameters.keys():
+            return self
+        able = (cls for _, cls in registry().named(self.cls.kind, self.name) if wanted <= parameters_of(cls).keys())
+        return attrs.evolve(self, cls=next(able, self.cls))
+
+    def build_alone(self, changes: Mapping[str, Any]) -> Any:
+        """With no code to fit. If families share the name, the part keeps what it was given, for `_namesake`."""
+        part = self.taking(changes).build(changes).part
+        if self.instance is not None:
+            given = vars(self.instance).get(_GIVEN)
+        else:
+            given = self.values if len(registry().named(self.cls.kind, self.name)) > 1 else None
+        if given is not None:
+            vars(part)[_GIVEN] = {**given, **changes}
+        return part
 
     def _construct(self, values: Mapping[str, Any]) -> Part:
         declared = self.parameters
@@ -146,7 +167,7 @@ def recipe(kind: str, given: Any, beside: Sequence[Built] | None = None, folder:
     elif isinstance(given, PLUGIN_KINDS[kind]):
         entry = registry().entry_of(type(given))
         name = entry.name if entry else type(given).__name__
-        found = Recipe(name=name, cls=type(given), instance=given, folder=folder)
+        found = _namesake(given, offers) or Recipe(name=name, cls=type(given), instance=given, folder=folder)
     elif wrapper := wrapper_of(kind, given):
         found = Recipe(name=wrapper[0], cls=registry().pick(kind, wrapper[0], offers), values=wrapper[1])
     else:
@@ -165,8 +186,21 @@ def recipe(kind: str, given: Any, beside: Sequence[Built] | None = None, folder:
     return found
 
 
+def _namesake(part: Part, offers: frozenset[str]) -> Recipe | None:
+    """For a part that was made by a shared name and does not fit: the same spec in the family that does."""
+    given, entry = vars(part).get(_GIVEN), registry().entry_of(type(part))
+    if given is None or entry is None or part.needs <= offers:
+        return None
+    cls = registry().pick(part.kind, entry.name, offers)
+    return Recipe(name=entry.name, cls=cls, values=given) if cls.needs <= offers else None
+
+
 def resolve(decoder: Built, code: Built, channel: Built) -> Built:
     """The decoder that runs in the place of one such as `auto`."""
+    offers = frozenset(code.part.offers | channel.part.offers)
+    inner = {name: _namesake(one, offers) for name, one in values_of(decoder.part).items() if isinstance(one, Decoder)}
+    if others := {name: other.build().part for name, other in inner.items() if other}:
+        decoder = recipe("decoder", decoder.part).build(others)
     with blame(f"decoder {decoder.info.name} on code {code.info.name}"):
         chosen = decoder.part.resolved(code.part, channel.part)
     return decoder if chosen is decoder.part else recipe("decoder", chosen, [code, channel]).build()
