@@ -16,7 +16,7 @@ from ..algebra import Bits
 from ..engine.scoring import as_estimate
 from ..errors import InputError, suggestion, warn
 from ..formats.answers import answers_format, write_answers
-from ..formats.output import whole_file
+from ..formats.output import check_not_input, whole_file
 from ..formats.shots import SHOT_FORMATS
 from ..formats.vectors import shot_batches, stim_format_of, vector_batches
 from ..protocols import Array, Channel, Code, Decoder, Layout
@@ -98,8 +98,7 @@ def decode_file(
     """
     format = answers_format(Path(output), output_format)
     for path in filter(None, (output, soft_output)):
-        if Path(path).exists() and Path(input).exists() and Path(path).samefile(input):
-            raise InputError(f"{path} is the input, and is not overwritten; name another file")
+        check_not_input(Path(path), Path(input))
     if soft_output and Path(soft_output).resolve() == Path(output).resolve():
         raise InputError("the answers and the soft output need a file each")
     reader, counts = _Reader(code, decoder, channel, logical), Counter[str]()

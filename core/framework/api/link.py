@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..families.modulation import Modulation
 from ..families.signals import MessageCode, checked_symbols
 from ..formats.answers import answers_format, replay_format, write_answers, write_replay
+from ..formats.output import check_not_input
 from ..formats.vectors import shot_batches
 from ..protocols import Array, Code
 from ..registry.building import blame, recipe
@@ -40,8 +41,8 @@ def encode(
         raise InputError(f"code {built.info.name} carries no bits; `framework info --circuit` gives a quantum encoder")
     if output is not None:
         format = answers_format(Path(output), None)
-        if is_file and Path(output).exists() and Path(messages).exists() and Path(output).samefile(messages):
-            raise InputError(f"{output} is the input, and is not overwritten; name another file")
+        if is_file:
+            check_not_input(Path(output), Path(messages))
     k = built.part.k
     rows: Iterator[Any] = shot_batches(Path(messages), k, 0, input_format, None) if is_file else iter([messages])
     found = []

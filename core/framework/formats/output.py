@@ -26,6 +26,11 @@ def check_writable(path: Path) -> None:
                 raise InputError(f"{path} is a store or another database, and is not overwritten; name another file")
 
 
+def check_not_input(path: Path, input: Path) -> None:
+    if path.exists() and input.exists() and path.samefile(input):
+        raise InputError(f"{path} is the input, and is not overwritten; name another file")
+
+
 @contextmanager
 def whole_file(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only if the block ends well."""

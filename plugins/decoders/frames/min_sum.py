@@ -19,8 +19,7 @@ class MinSum:
         from framework.lanes import short_zeros
 
         self._code, checks = code, code.check_matrix
-        self._has_outer_check = code.accepts(np.zeros((1, checks.shape[1]), np.uint8)) is not None
-        self._reads_words = self._has_outer_check or not code.encoder.is_systematic
+        self._reads_words = code.has_outer_check or not code.encoder.is_systematic
         wanted = np.arange(checks.shape[1]) if self._reads_words else code.encoder.information
         ceiling = min(_ROOM // int(checks.column_weights.max(initial=1) or 1), _LARGEST_INPUT)
         self._rule = Rule(iterations, round(scale * 2**15), float(offset), ceiling)
@@ -51,7 +50,7 @@ class MinSum:
             ].copy()
 
         in_passes(len(llrs), run)
-        if (accepted := self._code.accepts(found) if self._has_outer_check else None) is not None:
+        if (accepted := self._code.accepts(found) if self._reads_words else None) is not None:
             gave_up |= ~accepted
         value = self._code.encoder.messages_of(found) if self._reads_words else found
         return Estimate(value=value, gave_up=gave_up, details={"iterations": counts})

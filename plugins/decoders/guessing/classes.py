@@ -14,6 +14,7 @@ from framework.algebra import BinaryMatrix, Bits, LinearMap, rank
 from framework.families.checks import ErrorModel, LogicalFlips, SyndromeDecoder
 from framework.families.stabilizer import StabilizerCode
 
+from .hashing import hash_matrix, random_keys
 from .search import tail_weight, tails_of
 from .tables import Tally, Weighed
 
@@ -82,8 +83,8 @@ class ClassSummer(SyndromeDecoder):
         checks, bits = model.check_matrix.shape
         # In a classical code, every error is a class of its own.
         logicals = BinaryMatrix.identity(bits) if model.observables is None else BinaryMatrix.of(model.observables)
-        hashes = np.random.default_rng(0).integers(2**64, size=checks + logicals.shape[0], dtype=np.uint64)
-        self._key_of = LinearMap(Bits(hashes[:checks, None], 64).transposed())
+        hashes = random_keys(checks + logicals.shape[0])
+        self._key_of = LinearMap(hash_matrix(hashes[:checks]))
         self._usual, self._flips = Bits.of(usual[None]), flips.to_bits().words
         self._usual_syndrome = LinearMap(model.check_matrix)(self._usual)
         costs = np.rint(-_PER_NAT * np.log(odds)).astype(np.int64).clip(1, _PER_NAT * _DEAREST + 1)

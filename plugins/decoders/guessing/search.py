@@ -16,6 +16,7 @@ import numpy as np
 from framework import Array
 from framework.algebra import Bits, LinearMap
 
+from .hashing import hash_matrix, random_keys
 from .problems import Problem
 from .tables import TIER_BITS, Classes, Faults, Stack, Tails
 
@@ -34,8 +35,8 @@ class Search:
         tier_costs, tiers, tier_sizes = np.unique(costs[others], return_inverse=True, return_counts=True)
         flips = problem.flips(others ^ likeliest)
         place = block.selector(checks)
-        check_keys = np.random.default_rng(0).integers(2**64, size=len(block.checks), dtype=np.uint64)
-        self._key_of = LinearMap(Bits(place.T.times_words(check_keys)[:, None], 64).transposed())
+        check_keys = random_keys(len(block.checks))
+        self._key_of = LinearMap(hash_matrix(place.T.times_words(check_keys)))
         # The first guess is the likeliest letter everywhere; at p = 1 that is not the identity.
         first = np.zeros((1, bits), bool)
         first[0, block.bits.start + problem.flips(np.array([likeliest])).indices] = True

@@ -133,6 +133,11 @@ class LinearCode(BinaryCode, CheckCode):
         """Which decoded words pass a check that `check_matrix` leaves out, such as a CRC; None without one."""
         return None
 
+    @property
+    def has_outer_check(self) -> bool:
+        """Whether `accepts` has one to apply."""
+        return self.accepts(np.zeros((1, self.encoder.length), np.uint8)) is not None
+
     def error_model(self, channel: Any) -> ErrorModel:
         chances = np.full(self.check_matrix.shape[1], getattr(channel, "crossover", 0.5))
         return _HardDecisions(check_matrix=self.check_matrix, blocks=self.blocks, probabilities=chances, code=self)
@@ -191,7 +196,7 @@ class _SentBits(LinearCode):
 
     def build(self) -> Encoder:
         code = self._code
-        if not code._is_reordered and code.accepts(np.zeros((1, code.encoder.length), np.uint8)) is None:
+        if not code._is_reordered and not code.has_outer_check:
             return PuncturedEncoder(code.encoder, code.punctured)
         check_dense_size(code.n, code.n)
         return GeneratorEncoder(BinaryMatrix.of(code.encode(np.eye(code.k, dtype=np.uint8))))

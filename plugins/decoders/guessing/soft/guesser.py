@@ -11,6 +11,7 @@ from framework.algebra import BinaryMatrix, Bits, LinearMap, reduced_rows
 from framework.families.checks import CERTAIN, SyndromeDecoder
 from framework.families.linear import LinearCode
 
+from ..hashing import hash_matrix, random_keys
 from .tables import Order, Rule, Work, rank_totals
 
 _ENOUGH = 1e-5
@@ -63,8 +64,7 @@ class Guesser(SyndromeDecoder):
         mixing = BinaryMatrix.identity(checks.shape[0])
         if order != Order.INFORMATION and checks.shape[0] > 64:
             # The syndrome is hashed. A false match, once in 2^64 guesses, would count as an error.
-            hashes = np.random.default_rng(0).integers(2**64, size=checks.shape[0], dtype=np.uint64)
-            mixing = BinaryMatrix.of(Bits(hashes[:, None], 64).transposed())
+            mixing = BinaryMatrix.of(hash_matrix(random_keys(checks.shape[0])))
         whole = _all_ones_from(checks) if 0 < checks.shape[0] <= _SUMS else None
         self._key_of = LinearMap(mixing)
         self._parity_of = LinearMap(BinaryMatrix.of(whole[None])) if whole is not None else None
