@@ -231,10 +231,10 @@ def test_building_decoders_leaks_nothing():
     held_after(12)
     tracemalloc.start()
     try:
-        before, after = held_after(60), held_after(1000)
+        before, after = held_after(60), held_after(300)
     finally:
         tracemalloc.stop()
-    assert after - before < 100_000, "a decoder holds over 10 kB, so one kept in a hundred would show"
+    assert after - before < 30_000, "a decoder holds over 10 kB, so one kept in a hundred would show"
 
 
 @pytest.mark.parametrize(

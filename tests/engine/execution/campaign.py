@@ -18,7 +18,8 @@ class Slow(framework.Decoder):
         return self
 
     def decode(self, seen):
-        time.sleep(float(os.environ["PAUSE"]))
+        if os.getpid() == PARENT or not Path("killed").exists():  # after the death, workers may hurry
+            time.sleep(float(os.environ["PAUSE"]))
         if os.getpid() != PARENT:
             Path(f"worker-{os.getpid()}").touch()
             if Path("kill-a-worker").exists():
@@ -32,6 +33,7 @@ class Slow(framework.Decoder):
         elif Path("kill-when-starting").exists() and (children := psutil.Process().children()):
             for child in (one for one in children if "LokyProcess" in " ".join(one.cmdline())):
                 Path("kill-when-starting").unlink(missing_ok=True)
+                Path("killed").touch()
                 child.kill()
         return self._inner.decode(seen)
 
