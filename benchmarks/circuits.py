@@ -58,7 +58,8 @@ def first_shot(detectors):
     unrolled = circuit.flattened()
     flat = timed(lambda: (1, unrolled.detector_error_model() and 0)).seconds
     case = f"[[288,12,18]], 18 rounds, `detectors={detectors}`: spec to first decoded shot"
-    note = f"{mine / flat:.2g} times stim's on the unrolled circuit"
+    default = ours(1, code=code, channel="uniform-noise:p=0.001", decoder="auto").seconds
+    note = f"{mine / flat:.2g} times stim's on the unrolled circuit; with `auto` the ratio is {default / peer:.2g}"
     return Row(case, f"{mine:.2f} s", f"stim's model alone, {peer:.2f} s", mine / peer, at_most=2, note=note)
 
 

@@ -66,9 +66,9 @@ class Mechanisms:
         """The mechanisms that have two pieces, as pairs of the rows of `bits`. Equal ones are merged."""
         real, keys = np.flatnonzero(self.pieces.row_weights > 0), fingerprints(bits)
         real = real[np.bincount(self.owners[real], minlength=len(self.chances))[self.owners[real]] == 2]
-        wanted, order = fingerprints(self.pieces)[real].reshape(-1, 2), np.argsort(keys)
-        known = among(wanted, keys).all(axis=1) & (wanted[:, 0] != wanted[:, 1])
-        pairs = np.sort(order[np.searchsorted(keys[order], wanted[known])], axis=1)
+        one, other = Places(keys).of(fingerprints(self.pieces)[real]).astype(np.int64).reshape(-1, 2).T
+        known = (one >= 0) & (other >= 0) & (one != other)
+        pairs = np.stack([np.minimum(one, other)[known], np.maximum(one, other)[known]], axis=1)
         firsts, chances = merge_equal(
             pairs[:, 0] * len(keys) + pairs[:, 1], self.chances[self.owners[real[::2]]][known]
         )
@@ -143,9 +143,30 @@ def fingerprints(rows: BinaryMatrix) -> Array:
 
 
 def among(keys: Array, known: Array) -> Array:
-    """As numpy's isin, which is many times slower on random keys."""
-    known = np.sort(np.append(known, -1))
-    return np.asarray(known[np.searchsorted(known, keys, "right") - 1] == keys)
+    """As numpy's isin, which is many times slower on fingerprints."""
+    return Places(known).of(keys) >= 0
+
+
+class Places:
+    """A hash table of fingerprints. Binary search among them is several times slower."""
+
+    def __init__(self, keys: Array) -> None:
+        self._keys, self._table = np.append(keys, -1), np.full(1 << (4 * len(keys)).bit_length(), -1, np.int32)
+        waiting, step = np.arange(len(keys)), 0
+        while len(waiting):  # a key goes to the first slot from its own on that no other key holds
+            slots = keys[waiting] + step & len(self._table) - 1
+            free = self._table[slots] < 0
+            self._table[slots[free]] = waiting[free]
+            waiting, step = waiting[self._keys[self._table[slots]] != keys[waiting]], step + 1
+
+    def of(self, wanted: Array) -> Array:
+        """For each of these, an index at which the keys have it, or -1."""
+        found: Array = self._table[wanted & len(self._table) - 1]
+        waiting, step = np.flatnonzero(found >= 0), 1
+        while len(waiting := waiting[self._keys[found[waiting]] != wanted[waiting]]):
+            found[waiting] = self._table[wanted[waiting] + step & len(self._table) - 1]
+            waiting, step = waiting[found[waiting] >= 0], step + 1
+        return found
 
 
 def merge_equal(keys: Array, chances: Array) -> tuple[Array, Array]:

@@ -12,16 +12,18 @@ import numpy as np
 from ...algebra import BinaryMatrix
 from ...protocols import Array
 from ..checks import Mechanisms
-from ..checks.mechanisms import fingerprints, first_columns, graph_of_column
+from ..checks.mechanisms import Places, fingerprints, first_columns, graph_of_column
 
-_PAIRS_PER_STEP = 2**21
+_PAIRS_PER_STEP = 2**17
 
 
 def split_by_basis(whole: Mechanisms, is_other: Array) -> Mechanisms:
     """Each mechanism in two pieces: what it flips of the columns outside a mask, and of those in it."""
     effects = whole.effects
-    used, rows = np.unique(2 * effects.entry_rows + is_other[effects.indices], return_inverse=True)
-    pieces = BinaryMatrix.from_entries(rows, effects.indices, (len(used), effects.shape[1]))
+    halves, shape = 2 * effects.entry_rows + is_other[effects.indices], (2 * effects.shape[0], effects.shape[1])
+    pieces = BinaryMatrix.from_entries(halves, effects.indices, shape)
+    used = np.flatnonzero(pieces.row_weights)
+    pieces = BinaryMatrix._sound(np.append(pieces.indptr[used], len(pieces.indices)), pieces.indices, shape[1])
     return attrs.evolve(whole, pieces=pieces, owners=used // 2)
 
 
@@ -48,28 +50,26 @@ def bases(effects: BinaryMatrix, anchors: slice) -> tuple[Array, Array]:
 
 
 def _touches(rows: BinaryMatrix, columns: Array) -> Array:
-    return np.bincount(rows.entry_rows[columns[rows.indices]], minlength=rows.shape[0]) > 0
+    return np.diff(np.append(0, columns[rows.indices].cumsum())[rows.indptr]) > 0
 
 
 def _sums(effects: BinaryMatrix) -> Array:
     """Shape (3, sums): a row of `effects`, a part that holds its first column, and the rest, both also rows."""
     keys, weights, firsts = fingerprints(effects), effects.row_weights, first_columns(effects)
     ranks = firsts * (weights.max(initial=0) + 1) + weights
-    order, by_key = np.argsort(ranks), np.argsort(keys)
-    starts = np.searchsorted(ranks[order], ranks - weights)
-    counts, sorted_keys = np.searchsorted(ranks[order], ranks) - starts, keys[by_key]
-    is_listed = np.zeros(1 << (16 * len(keys)).bit_length(), bool)  # by a key's low bits, to spare most searches
-    is_listed[keys & (len(is_listed) - 1)] = True
+    order, places = np.argsort(ranks), Places(keys)
+    keys, weights, ranks = keys[order], weights[order], ranks[order]  # so that memory is read in sequence
+    starts = np.searchsorted(ranks, ranks - weights)
+    counts = np.searchsorted(ranks, ranks) - starts
     cuts = np.searchsorted(counts.cumsum(), np.arange(_PAIRS_PER_STEP, counts.sum(), _PAIRS_PER_STEP))
     found = []
     for start, end in pairwise([0, *cuts, len(keys)]):
         some = counts[start:end]
         wholes = np.repeat(np.arange(start, end), some)
-        parts = order[np.repeat(starts[start:end] - some.cumsum() + some, some) + np.arange(len(wholes))]
-        wanted = keys[wholes] ^ keys[parts]
-        likely = is_listed[wanted & (len(is_listed) - 1)]
-        wholes, parts, wanted = wholes[likely], parts[likely], wanted[likely]
-        rests = by_key[np.searchsorted(sorted_keys, wanted).clip(max=len(keys) - 1)]
-        fits = (keys[rests] == wanted) & (weights[parts] + weights[rests] == weights[wholes])
-        found.append(np.stack([wholes, parts, rests])[:, fits])
-    return np.hstack(found)
+        parts = np.repeat(starts[start:end] - some.cumsum() + some, some) + np.arange(len(wholes))
+        rests = places.of(keys[wholes] ^ keys[parts])
+        listed = np.flatnonzero(rests >= 0)
+        found.append(np.stack([order[wholes[listed]], order[parts[listed]], rests[listed]]))
+    sums = np.hstack(found)
+    sizes = effects.row_weights[sums]
+    return sums[:, sizes[0] == sizes[1] + sizes[2]]

@@ -173,22 +173,24 @@ class _Deferred(CircuitModel):
         vars(self).update(known, _heralds=known.get("heralds"))
 
     @cached_property
-    def _arrays(self) -> tuple[BinaryMatrix, Bits, Array]:
-        (effects, chances), detectors = self._merge(), self.source.num_detectors
-        checks, flips = effects.T.take_rows(slice(detectors)), effects.T.take_rows(slice(detectors, None))
-        return checks, flips.to_bits(), chances
+    def _rows(self) -> tuple[BinaryMatrix, Array]:
+        return self._merge()
+
+    @property
+    def effects(self) -> BinaryMatrix:
+        return self._rows[0]
 
     @cached_property
     def check_matrix(self) -> BinaryMatrix:
-        return self._arrays[0]
+        return self.effects.T.take_rows(slice(self.source.num_detectors))
 
     @cached_property
     def observables(self) -> Bits:
-        return self._arrays[1]
+        return self.effects.T.take_rows(slice(self.source.num_detectors, None)).to_bits()
 
     @cached_property
     def probabilities(self) -> Array:
-        return self._arrays[2]
+        return self._rows[1]
 
     @cached_property
     def blocks(self) -> Sequence[CheckBlock]:
