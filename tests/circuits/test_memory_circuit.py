@@ -87,6 +87,19 @@ def test_a_users_schedule_is_used_or_refused_with_its_fault(cli, refused, tmp_pa
     refused("info memory-circuit:code=five-qubit", "CSS")
 
 
+@pytest.mark.parametrize("heading", ["", "0,1,2,3\n", "1,2,3,4\n", "a,b,c,d\n", ",0,1,2,3\n"])
+@pytest.mark.parametrize("index", [None, 0, 1])
+def test_a_schedule_whose_qubits_count_up_is_told_from_a_numbered_table(tmp_path, heading, index):
+    table = framework.make_code("toric:d=3").measurement_schedule()
+    assert table[:9, 0].tolist() == list(range(9))
+    rows = table if index is None else np.column_stack([index + np.arange(len(table)), table])
+    (tmp_path / "order.csv").write_text(heading + "".join(",".join(map(str, row)) + "\n" for row in rows))
+    own, read = (
+        framework.make_code("memory-circuit:code=toric:d=3", schedule=one) for one in (None, tmp_path / "order.csv")
+    )
+    assert read.circuit() == own.circuit()
+
+
 @pytest.mark.parametrize("d", [3, 5, 7])
 def test_the_colour_code(d):
     code = framework.make_code("colour", d=d)

@@ -24,9 +24,9 @@ _BIT_NAMES = ("syndromes", "syndrome", "detectors", "dets", "events", "detection
 _SOFT_NAMES = ("llrs", "llr", "samples")
 
 
-def read_vectors(path: Path) -> Array:
-    """A whole small file."""
-    batches = list(vector_batches(path, None))
+def read_vectors(path: Path, *, numbered: bool = True) -> Array:
+    """A whole small file. If it may be `numbered`, a first row or column that counts up is a heading and no data."""
+    batches = list(vector_batches(path, None, numbered=numbered))
     if not batches:
         raise InputError(f"{path} holds no numbers")
     return np.concatenate(batches)
@@ -65,13 +65,13 @@ def _is_plain(path: Path) -> bool:
     return b"\r" not in first_bytes(path, _NUMBERS_PER_BATCH).replace(b"\r\n", b"")[:-1]
 
 
-def vector_batches(path: Path, width: int | None, *, bits: bool = False) -> Iterator[Array]:
+def vector_batches(path: Path, width: int | None, *, bits: bool = False, numbered: bool = True) -> Iterator[Array]:
     """Batches of rows from an array file, text or CSV. With `bits`, entries must be 0 or 1."""
     step = max(_NUMBERS_PER_BATCH // (width or 1024), 1)
     if is_array_file(path):
         yield from _array_batches(path, width, step, bits)
     else:
-        rows = _text_rows(path, width, bits)
+        rows = _text_rows(path, width, bits, numbered)
         while batch := list(itertools.islice(rows, step)):
             width = width or len(batch[0][1])
             yield np.array([_numbers(path, line, cells, width, bits) for line, cells in batch])
@@ -94,7 +94,7 @@ def _array_batches(path: Path, width: int | None, step: int, bits: bool) -> Iter
         yield batch
 
 
-def _text_rows(path: Path, width: int | None, bits: bool) -> Iterator[Row]:
+def _text_rows(path: Path, width: int | None, bits: bool, numbered: bool) -> Iterator[Row]:
     lines = Source.content_of(text_lines(path))
     start = list(itertools.islice(lines, _PEEK))
     if any(
@@ -104,20 +104,22 @@ def _text_rows(path: Path, width: int | None, bits: bool) -> Iterator[Row]:
     else:
         rows = ((number, cells_of(line)) for number, line in itertools.chain(start, lines))
     head, header = list(itertools.islice(rows, _PEEK)), list[str]()
-    while head and _is_heading(head[0][1], bits):
+    while head and _is_heading(head[0][1], bits, numbered):
         header = head.pop(0)[1]
-    if len(head) > 1 and counts_up(head[0][1]):
+    if len(head) > 1 and counts_up(head[0][1]) and (numbered or len(head[0][1]) == len(head[1][1]) - 1):
         if header or all(re.fullmatch(r"[-+]?\d+", cell) for cell in head[1][1]):  # it could be data
             warn(f"{path}, line {head[0][0]} counts up, and is taken for a header, not a shot")
         header = head.pop(0)[1]
     size = len(head[0][1]) if head else 0
-    indexed = heads_an_index(header, size) or counts_up(cells[0] for _, cells in head if cells) if size > 1 else False
+    counts = numbered and counts_up(cells[0] for _, cells in head if cells)
+    indexed = size > 1 and (counts or heads_an_index(header, size))
     skip = int(indexed and (width in (None, size - 1) or size == 2 * width + 1 or (bits and size == 2 and width > 2)))
     return ((line, cells[skip:]) for line, cells in itertools.chain(head, rows))
 
 
-def _is_heading(cells: list[str], bits: bool) -> bool:
-    if (counts_up(cells) and (bits or cells[:3] == ["0", "1", "2"])) or (counts_up(cells[1:]) and not cells[0]):
+def _is_heading(cells: list[str], bits: bool, numbered: bool) -> bool:
+    counts = numbered and counts_up(cells) and (bits or cells[:3] == ["0", "1", "2"])
+    if counts or (counts_up(cells[1:]) and not cells[0]):
         return True
     text = "".join(cells)
     return 2 * sum(is_number(_python_form(cell)) for cell in cells) < len(cells) and 2 * len(

@@ -11,11 +11,10 @@ from framework import Check, InputError, make_channel, make_code, param, plugin
 from framework.algebra import BinaryMatrix
 from framework.families.circuits import CircuitCode, CircuitExperiment
 from framework.families.stabilizer import StabilizerCode
-from framework.formats import read_vectors
 
 from .distance import lightest_faults
 from .extraction import Extraction
-from .schedules import checked_schedule, coloured_schedule
+from .schedules import checked_schedule, coloured_schedule, read_schedule
 from .z_basis import in_z_basis
 
 _MOST_GATES = 10_000_000
@@ -71,13 +70,11 @@ class MemoryCircuit(CircuitExperiment):
         given = self.code.measurement_schedule() if self.schedule is None else self.schedule
         if given is None:
             return Extraction(supports, is_x, coloured_schedule(supports, is_x))
+        if isinstance(given, Path):
+            return Extraction(supports, is_x, read_schedule(given, supports, is_x))
         if isinstance(given, tuple) and len(set(map(len, given))) > 1:
             raise InputError("a schedule's rows must be of one length; fill them up with -1")
-        table = read_vectors(given) if isinstance(given, Path) else np.asarray(given)
-        first = supports.row(0)
-        if isinstance(given, Path) and len(table) == len(is_x) - 1 and np.array_equal(first, range(table.shape[1])):
-            table = np.vstack([first, table])  # the reader took 0, 1, 2... for a header
-        return Extraction(supports, is_x, checked_schedule(table, supports, is_x))
+        return Extraction(supports, is_x, checked_schedule(np.asarray(given), supports, is_x))
 
     def _supports(self, rows: BinaryMatrix) -> BinaryMatrix:
         return BinaryMatrix(rows.indptr, rows.indices % self.code.n, self.code.n)

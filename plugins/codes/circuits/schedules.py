@@ -1,9 +1,13 @@
 """The order in which ancillas meet their qubits: a row for each check, and a qubit or -1 for each step."""
 
+from contextlib import suppress
+from pathlib import Path
+
 import numpy as np
 
 from framework import Array, InputError
 from framework.algebra import BinaryMatrix
+from framework.formats import read_vectors
 
 
 def coloured_schedule(supports: BinaryMatrix, is_x: Array) -> Array:
@@ -28,6 +32,17 @@ def _edge_colouring(supports: BinaryMatrix) -> Array:
             row[wanted], row[spare] = row[spare], row[wanted]
         qubit_at[check][wanted], check_at[qubit][wanted] = qubit, check
     return np.array(qubit_at, np.int64).reshape(supports.shape[0], colours)
+
+
+def read_schedule(path: Path, supports: BinaryMatrix, is_x: Array) -> Array:
+    """Qubits often count up along the first row or column, as a table's own numbering does. The checks tell which."""
+    table = read_vectors(path, numbered=False)
+    first_row, first_column = int(len(table) == len(is_x) + 1), table[-len(is_x) :, 0]
+    if np.array_equal(first_column - first_column[0], range(len(is_x))):
+        with suppress(InputError):
+            return checked_schedule(table[first_row:, 1:], supports, is_x)
+    is_heading = first_row and (np.diff(table[0]) == 1).all()
+    return checked_schedule(table[1:] if is_heading else table, supports, is_x)
 
 
 def checked_schedule(table: Array, supports: BinaryMatrix, is_x: Array) -> Array:
