@@ -111,10 +111,12 @@ def test_odd_circuits_get_stims_model_either_way(middle, traced):
     assert ours(circuit) == pytest.approx(by_stim(circuit), rel=1e-11, abs=0)
 
 
-def test_faults_that_flip_too_much_are_left_to_stim():
+@pytest.mark.parametrize("most", [10**5, 10**6])
+def test_faults_that_flip_much_get_more_room_or_are_left_to_stim(monkeypatch, most):
+    monkeypatch.setattr(_tracing, "_MOST_ENTRIES", most)
     circuit = stim.Circuit("REPEAT 400 {\nX_ERROR(0.1) 0\nM 0\nDETECTOR rec[-1]\n}")
     assert _program.program_of(circuit)
-    assert not is_traced(circuit)
+    assert is_traced(circuit) == (most == 10**6)
     assert ours(circuit) == pytest.approx(by_stim(circuit))
 
 
