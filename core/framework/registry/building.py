@@ -17,7 +17,7 @@ from ..parameters import Parameter, parameters_of
 from ..protocols import PLUGIN_KINDS, Decoder, Part
 from .discovery import registry
 from .foreign import wrapper_of
-from .identity import PartInfo, describe, values_of
+from .identity import PartInfo, describe
 from .specs import parse_spec, spec_name
 
 _GIVEN = "_given_by_name"
@@ -198,7 +198,9 @@ def _namesake(part: Part, offers: frozenset[str]) -> Recipe | None:
 def resolve(decoder: Built, code: Built, channel: Built) -> Built:
     """The decoder that runs in the place of one such as `auto`."""
     offers = frozenset(code.part.offers | channel.part.offers)
-    inner = {name: _namesake(one, offers) for name, one in values_of(decoder.part).items() if isinstance(one, Decoder)}
+    cls: type = type(decoder.part)
+    values = {name: getattr(decoder.part, one.attribute) for name, one in parameters_of(cls).items()}
+    inner = {name: _namesake(value, offers) for name, value in values.items() if isinstance(value, Decoder)}
     if others := {name: other.build().part for name, other in inner.items() if other}:
         decoder = recipe("decoder", decoder.part).build(others)
     with blame(f"decoder {decoder.info.name} on code {code.info.name}"):

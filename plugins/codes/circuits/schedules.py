@@ -37,12 +37,15 @@ def _edge_colouring(supports: BinaryMatrix) -> Array:
 def read_schedule(path: Path, supports: BinaryMatrix, is_x: Array) -> Array:
     """Qubits often count up along the first row or column, as a table's own numbering does. The checks tell which."""
     table = read_vectors(path, numbered=False)
-    first_row, first_column = int(len(table) == len(is_x) + 1), table[-len(is_x) :, 0]
-    if np.array_equal(first_column - first_column[0], range(len(is_x))):
+    extra_rows = int(len(table) == len(is_x) + 1)
+    if _counts_up(table[extra_rows:, :1]):
         with suppress(InputError):
-            return checked_schedule(table[first_row:, 1:], supports, is_x)
-    is_heading = first_row and (np.diff(table[0]) == 1).all()
-    return checked_schedule(table[1:] if is_heading else table, supports, is_x)
+            return checked_schedule(table[extra_rows:, 1:], supports, is_x)
+    return checked_schedule(table[1:] if extra_rows and _counts_up(table[0]) else table, supports, is_x)
+
+
+def _counts_up(entries: Array) -> bool:
+    return bool((np.diff(entries.ravel()) == 1).all())
 
 
 def checked_schedule(table: Array, supports: BinaryMatrix, is_x: Array) -> Array:
