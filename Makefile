@@ -8,7 +8,9 @@ ARGS ?= --code steane --decoder grand
 run: $(VENV)/.run
 	$(BIN)/framework run $(ARGS)
 
+# The tests start many processes, and where Python writes no bytecode, each would compile the source anew.
 test: $(VENV)/.dev
+	$(BIN)/python -m compileall -q core plugins
 	$(BIN)/pytest -q -n 2
 
 test-lowest: $(VENV)/lowest/.dev
@@ -44,8 +46,12 @@ $(VENV)/.dev $(VENV)/.docs $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/p
 	touch $@
 
 # The oldest release of each dependency that pyproject.toml allows.
-$(VENV)/lowest/.dev: pyproject.toml scripts/lowest.py
+$(VENV)/lowest/.libraries: pyproject.toml scripts/lowest.py
 	$(PYTHON) -m venv --clear $(VENV)/lowest
 	$(PYTHON) -m scripts.lowest > $(VENV)/lowest/pins.txt
+	$(VENV)/lowest/bin/python -m pip install -q -r $(VENV)/lowest/pins.txt
+	touch $@
+
+$(VENV)/lowest/.dev: $(VENV)/lowest/.libraries
 	$(VENV)/lowest/bin/python -m pip install -q -c $(VENV)/lowest/pins.txt -e ".[dev]"
 	touch $@

@@ -1,3 +1,4 @@
+import gc
 import shlex
 import signal
 from types import SimpleNamespace
@@ -9,6 +10,12 @@ from framework.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """The collector would search the collected tests and numba's many objects again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)
