@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 ARGS ?= --code steane --decoder grand
 
-.PHONY: run test test-lowest lint docs bench catalogue figures
+.PHONY: run test test-long test-lowest lint docs bench catalogue figures
 
 run: $(VENV)/.run
 	$(BIN)/framework run $(ARGS)
@@ -11,10 +11,13 @@ run: $(VENV)/.run
 # The tests start many processes, and where Python writes no bytecode, each would compile the source anew.
 test: $(VENV)/.dev
 	$(BIN)/python -m compileall -q core plugins
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 -m "not long"
+
+test-long: $(VENV)/.dev
+	$(BIN)/pytest -q -n 2 -m long --dist worksteal
 
 test-lowest: $(VENV)/lowest/.dev
-	$(VENV)/lowest/bin/pytest -q -n 2
+	$(VENV)/lowest/bin/pytest -q -n 2 -m "not long"
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -46,12 +49,8 @@ $(VENV)/.dev $(VENV)/.docs $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/p
 	touch $@
 
 # The oldest release of each dependency that pyproject.toml allows.
-$(VENV)/lowest/.libraries: pyproject.toml scripts/lowest.py
+$(VENV)/lowest/.dev: pyproject.toml scripts/lowest.py
 	$(PYTHON) -m venv --clear $(VENV)/lowest
 	$(PYTHON) -m scripts.lowest > $(VENV)/lowest/pins.txt
-	$(VENV)/lowest/bin/python -m pip install -q -r $(VENV)/lowest/pins.txt
-	touch $@
-
-$(VENV)/lowest/.dev: $(VENV)/lowest/.libraries
-	$(VENV)/lowest/bin/python -m pip install -q -c $(VENV)/lowest/pins.txt -e ".[dev]"
+	$(VENV)/lowest/bin/python -m pip install -q -c $(VENV)/lowest/pins.txt -e ".[test]"
 	touch $@

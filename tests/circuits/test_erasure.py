@@ -27,6 +27,7 @@ def test_erasures_are_decoded_as_well_as_they_can_be(spec, decoder):
     assert_share(found.errors, found.shots, best_rate(framework.make_code(spec), 0.3))
 
 
+@pytest.mark.long
 def test_the_toric_codes_erasure_threshold_is_a_half():
     options = {"channel": "erasure", "decoder": "matching", "p": [0.46, 0.54], "shots": 1000, "seed": 1}
     small, large = (

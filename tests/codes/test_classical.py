@@ -233,6 +233,7 @@ def test_cc_urc(generators, rate):
         ("symbol-ircc-urc", "p=0.165"),
     ],
 )
+@pytest.mark.long
 def test_irregular_codes_decode_near_their_limits(code, channel):
     found = point(code=code, decoder="turbo", channel=f"superdense:{channel}", shots=16)
     assert found.metrics["bit_error"].low < 1e-4
@@ -318,6 +319,7 @@ def test_bad_input(refused, line, words):
     refused(f"run {line}", words)
 
 
+@pytest.mark.long
 def test_the_symbol_based_code_passes_the_limit_of_bits():
     assert 0.175 <= framework.exit_chart("symbol-ircc-urc").threshold < 0.18929
 

@@ -132,6 +132,7 @@ def test_one_run_gives_every_iteration_and_stopping_costs_nothing():
     ("code", "published", "limit"),
     [("quantum-turbo:inner=pto1r", 0.125, 0.16025), ("quantum-turbo", 0.31, 0.37792), (OPTIMIZED, 0.35, 0.37792)],
 )
+@pytest.mark.long
 def test_exit_thresholds(code, published, limit):
     chart = framework.exit_chart(code, symbols=9000)
     assert (chart.threshold, chart.limit) == (pytest.approx(published, abs=0.01), pytest.approx(limit, abs=1e-5))

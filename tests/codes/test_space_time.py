@@ -82,6 +82,16 @@ def test_larger_primes_keep_their_bound(family, prime):
     assert 1 / (2 * prime**0.5) - 1e-9 < framework.info(f"{family}:prime={prime}")["minimum_determinant"] < 0.2
 
 
+def test_the_best_quadratic_form_against_a_grid_of_angles():
+    squares, turns = np.array([0, 1, -1, 2j, -2j]), np.exp(1j * np.pi * np.arange(24) / 24)
+    a, b, c, d = squares[np.indices([5] * 4).reshape(4, -1)[:, 1:]]
+    v, w = turns[:, None, None], turns[:, None]
+    best = max(abs(a - u * b - v * c + w * d).min(axis=2).max() for u in turns)
+    found = best_quadratic_forms(4)
+    assert found.value - 1e-12 <= best <= found.upper_bound < found.value + 1e-5  # the grid holds an optimum
+
+
+@pytest.mark.long
 def test_theorem_2():
     found = best_quadratic_forms(16)
     assert found.value - 1e-12 <= 5**-0.5 <= found.upper_bound < found.value + 1e-4

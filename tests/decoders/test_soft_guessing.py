@@ -108,6 +108,7 @@ def test_a_product_has_its_factors_in_rows_and_columns():
     assert all(check.passed for check in code.verify())
 
 
+@pytest.mark.long
 def test_the_product_of_extended_bch_codes_matches_chase_pyndiah():
     (point,) = framework.run(code="product", ebn0=2.25, shots=2000, seed=1, workers=1)
     assert point.errors <= 36 + 3 * math.sqrt(36)

@@ -24,6 +24,7 @@ def test_methods_are_listed_and_described(cli, refused):
 
 
 @pytest.mark.parametrize(("true", "drawn"), [(1e-4, 0.25), (0.1, 0.05)])
+@pytest.mark.long
 def test_weighted_intervals_cover_the_exact_rate(true, drawn):
     exact = point(**STEANE, p=true, method="exact").metrics["block_error"].value
     found = [point(**STEANE, p=true, method=Importance(p=drawn), shots=2000, seed=seed) for seed in range(100)]

@@ -67,6 +67,7 @@ def coverage(kind, seeds):
     return [rate.low <= exact <= rate.high for rate in rates], [rate.high / rate.low for rate in rates]
 
 
+@pytest.mark.long
 def test_intervals_are_narrow_and_cover_the_exact_rate():
     covered, widths = np.hstack([coverage(kind, 3) for kind in ("quantum", "circuit", "gaussian", "bsc")])
     assert covered.sum() >= 9  # four misses in 12 have a chance of 2e-3
@@ -140,6 +141,7 @@ class Hidden(framework.Decoder):
         return Needle(12)
 
 
+@pytest.mark.long
 def test_failures_that_the_chains_seldom_find_mark_the_point():
     found = point(code="repetition:n=101", channel="bsc:p=1e-5", decoder=Hidden(), method=SMALL, **AT_ONCE)
     assert found.unsupported

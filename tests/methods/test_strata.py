@@ -78,6 +78,7 @@ def test_what_is_unsampled_is_in_the_upper_limit():
 
 
 @pytest.mark.parametrize("rule", [{"max_errors": 30}, {"method": "stratified", "precision": 0.3}])
+@pytest.mark.long
 def test_intervals_cover_the_exact_value(rule):
     code = framework.make_code("bch:m=5,t=3")
     options = {"code": code, "channel": "bsc:p=0.04", "decoder": "lookup"}

@@ -124,6 +124,7 @@ def test_an_explanation_covers_only_its_range(cli):
     assert "misprint" not in cli("reproduce claim:published=0.3,excuse=misprint,covers=[0.2,0.25]", status=1).out
 
 
+@pytest.mark.long
 def test_a_built_in_study(cli):
     found = json.loads(cli("reproduce grand --workers 1 --format json").out)
     assert [one["claim"][:2] for one in found["findings"] if one["verdict"] == "disagrees"] == ["6a", "8b"]
@@ -131,6 +132,7 @@ def test_a_built_in_study(cli):
     assert found["totals"]["own"] == {"agrees": 5, "disagrees": 0, "undecided": 0}
 
 
+@pytest.mark.long
 def test_a_decoder_that_is_three_times_worse_fails_the_study(cli, monkeypatch):
     score = Chain._score
 

@@ -19,7 +19,7 @@ RUNS = [
     {"max_errors": 300},
     {"target": 0.02, "max_errors": 200},
     {"method": "stratified", "shots": 6000},
-    {"method": "exact"},
+    pytest.param({"method": "exact"}, marks=pytest.mark.long),
 ]
 
 
