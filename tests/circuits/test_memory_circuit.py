@@ -114,3 +114,9 @@ def test_a_memory_improves_with_its_distance():
     )
     assert large.metrics["block_error"].high < small.metrics["block_error"].low
     assert (large.code.n, large.code.k, large.warnings) == (25, 1, ())
+
+
+@pytest.mark.parametrize("entry", [True, 1j, 0.5])
+def test_a_schedule_of_the_right_shape_is_refused_for_its_entries(refused, entry):
+    np.save("schedule.npy", np.full((6, 4), entry))
+    refused("info memory-circuit:code=steane,schedule=schedule.npy", "entries are qubits from 0 to 6")

@@ -51,9 +51,9 @@ def _counts_up(entries: Array) -> bool:
 def checked_schedule(table: Array, supports: BinaryMatrix, is_x: Array) -> Array:
     """Refuse one that does not measure these checks, naming the first fault."""
     checks, qubits = supports.shape
-    if table.ndim != 2 or len(table) != checks or table.dtype.kind not in "iuf":
+    if table.ndim != 2 or len(table) != checks:
         raise InputError(f"a schedule needs a row for each of the {checks} checks, not the shape {table.shape}")
-    if not np.isin(table, range(-1, qubits)).all():
+    if table.dtype.kind not in "iuf" or not np.isin(table, range(-1, qubits)).all():
         raise InputError(f"a schedule's entries are qubits from 0 to {qubits - 1}, or -1 for a pause")
     schedule = table.astype(np.int64)
     for check, row in enumerate(schedule):
