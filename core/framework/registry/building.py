@@ -17,7 +17,7 @@ from ..parameters import Parameter, parameters_of
 from ..protocols import PLUGIN_KINDS, Decoder, Part
 from .discovery import registry
 from .foreign import wrapper_of
-from .identity import PartInfo, describe
+from .identity import PartInfo, declared_values, describe
 from .specs import parse_spec, spec_name
 
 _GIVEN = "_given_by_name"
@@ -107,9 +107,7 @@ class Recipe:
                 raise InputError(f"unknown parameter {key!r}; {hint}")
         if missing := [name for name in self.missing if name not in values and name not in self.cls.alternatives]:
             raise InputError(f"{missing[0]} is required, as {self.name}:{missing[0]}=...")
-        kept = {
-            name: getattr(self.instance, one.attribute) for name, one in declared.items() if self.instance is not None
-        }
+        kept = {} if self.instance is None else declared_values(self.instance)
         converted = {key: _anchored(declared[key].convert(value), self.folder) for key, value in values.items()}
         try:
             return self.cls(**{**kept, **converted})
@@ -198,8 +196,7 @@ def _namesake(part: Part, offers: frozenset[str]) -> Recipe | None:
 def resolve(decoder: Built, code: Built, channel: Built) -> Built:
     """The decoder that runs in the place of one such as `auto`."""
     offers = frozenset(code.part.offers | channel.part.offers)
-    cls: type = type(decoder.part)
-    values = {name: getattr(decoder.part, one.attribute) for name, one in parameters_of(cls).items()}
+    values = declared_values(decoder.part)
     inner = {name: _namesake(value, offers) for name, value in values.items() if isinstance(value, Decoder)}
     if others := {name: other.build().part for name, other in inner.items() if other}:
         decoder = recipe("decoder", decoder.part).build(others)

@@ -86,10 +86,14 @@ def digest(*content: Any) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
 
 
+def declared_values(part: Any) -> dict[str, Any]:
+    cls: type = type(part)
+    return {name: getattr(part, parameter.attribute) for name, parameter in parameters_of(cls).items()}
+
+
 def values_of(part: Any) -> dict[str, Any]:
     """A part's parameters: its fields, and the attributes that a hand-written `__init__` sets."""
-    cls: type = type(part)
-    values = {name: getattr(part, parameter.attribute) for name, parameter in parameters_of(cls).items()}
+    cls, values = type(part), declared_values(part)
     for name, value in getattr(part, "__dict__", {}).items():
         if not name.startswith("_") and not isinstance(getattr(cls, name, None), cached_property):
             values[name] = value
