@@ -98,7 +98,7 @@ _DECODERS = """
 auto                   auto:Auto
 bcjr                   trellis.single:Bcjr
 block-syndrome         trellis.block_syndrome:BlockSyndrome
-bounded-distance       bounded_distance:BoundedDistance
+bounded-distance       algebraic.bounded_distance:BoundedDistance
 bp                     propagation.binary:Bp
 bp-lsd                 propagation.binary:BpLsd
 bp-osd                 propagation.binary:BpOsd
@@ -110,10 +110,10 @@ gari                   ensembles.gari:Gari
 gcd                    guessing.soft.decoders:Gcd
 genie                  space_time.coherent:Genie
 grand                  guessing.grand:Grand
-hard-decision          hard_decision:HardDecision
+hard-decision          algebraic.hard_decision:HardDecision
 howard                 chirp:Howard
 lookup                 guessing.lookup:Lookup
-matching               matching:Matching
+matching               matching.decoder:Matching
 maximum-likelihood     trellis.cosets:MaximumLikelihood trellis.syndrome:MaximumLikelihood
 mmse                   space_time.coherent:Mmse
 orbgrand               guessing.orbgrand:Orbgrand
@@ -124,7 +124,7 @@ sgrand                 guessing.soft.decoders:Sgrand
 sinter                 sinter_bridge:Sinter
 soft-sphere            space_time.coherent:SoftSphere
 sphere                 space_time.coherent:Sphere
-successive-cancellation frames.cancellation:SuccessiveCancellation
+successive-cancellation polar.cancellation:SuccessiveCancellation
 syndrome-trellis       trellis.syndrome:SyndromeTrellis
 turbo                  trellis.turbo:Turbo space_time.iterative:Turbo guessing.soft.product:Turbo
 two-pass-bp            propagation.two_pass:TwoPassBp

@@ -15,8 +15,8 @@ from framework.algebra import Bits, LinearMap
 from framework.families.checks import LogicalFlips
 from framework.families.circuits import detector_error_model
 
-from .edges import check_graph, closed_parities
-from .matching import Matching
+from .matching.decoder import Matching
+from .matching.edges import check_graph, closed_parities
 
 _QUICK_SECONDS, _QUICK_ROWS = 1e-3, 1024
 

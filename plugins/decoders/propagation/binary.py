@@ -9,10 +9,10 @@ from framework.algebra import Bits
 from framework.families.checks import CheckBlock, ErrorModel, SyndromeDecoder
 from framework.families.linear import LinearCode
 
-from ..frames.min_sum import MOST_COLUMN_WEIGHT, MinSum
 from .block import Propagation, Solver
 from .graphs import BATCH_ROWS, Answers, Legs
 from .lsd import LocalizedStatistics
+from .min_sum import MOST_COLUMN_WEIGHT, MinSum
 from .osd import OrderedStatistics, check_size
 
 _BELIEFS_PER_CALL = 2**23

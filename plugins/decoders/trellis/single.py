@@ -8,7 +8,7 @@ import numpy as np
 from framework import CompiledDecoder, Decoder, Estimate, param, plugin
 from framework.families.trellis import TrellisCode, Workspace
 
-from ..frames import max_log
+from . import max_log
 
 BATCH_ROWS = 64
 

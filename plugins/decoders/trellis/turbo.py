@@ -8,7 +8,7 @@ from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, par
 from framework.families.checks import CERTAIN
 from framework.families.trellis import TrellisCode, Workspace
 
-from ..frames import max_log
+from . import max_log
 from .single import BATCH_ROWS
 
 _LARGEST_TYPICAL_LLR, _SYMBOLS_SAMPLED = 12.0, 256

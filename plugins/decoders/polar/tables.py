@@ -7,7 +7,7 @@ import numpy as np
 
 from framework import Array
 
-from .staging import frame_vectors
+from ..short_lanes.staging import frame_vectors
 
 
 class Step(IntEnum):

@@ -6,9 +6,9 @@ from framework import Array
 from framework.jit import inline, lean_kernel
 from framework.lanes import SHORT_LANES, Lanes, as_lanes, high_product, maximum, minimum, select, short_splat
 
-from ._staging_kernel import is_worth_leaving, load, set_aside, unload
+from ..short_lanes._staging_kernel import is_worth_leaving, load, set_aside, unload
+from ..short_lanes.staging import Stage
 from .min_sum_tables import Rule, State
-from .staging import Stage
 
 
 @inline

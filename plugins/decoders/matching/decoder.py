@@ -9,8 +9,8 @@ from framework import Array, CompiledDecoder, Decoder, Estimate, param, plugin
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import CERTAIN, CheckBlock, ErrorModel, LogicalFlips, SyndromeDecoder
 
+from .correlated import CorrelatedMatcher, check_correlated
 from .edges import check_graph, closed_parities, matched, splitting_warnings
-from .ensembles.matchings import CorrelatedMatcher, check_correlated
 
 _MOST_FAST_OBSERVABLES = 64
 # Light syndromes come again and again, so their answers are kept.

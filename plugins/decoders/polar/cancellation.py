@@ -10,8 +10,8 @@ from framework.algebra import BinaryMatrix
 from framework.families.checks import CERTAIN
 from framework.families.linear import PolarCode
 
-from .cancellation_tables import Paths, Step, Tree
-from .staging import Stage, batch_rows
+from ..short_lanes.staging import Stage, batch_rows
+from .tables import Paths, Step, Tree
 
 _TYPICAL, _LARGEST_INPUT = 32, 4000
 _MOST_VECTORS = 2**22
@@ -72,7 +72,7 @@ class _Canceller(CompiledDecoder):
         self.batch_rows = batch_rows(code.n) * (_ADAPTIVE_BATCHES if len(lists) > 1 else 1)
 
     def decode(self, seen: Any) -> Estimate:
-        from ._cancellation_kernel import decode
+        from ._lanes_kernel import decode
 
         llrs = self._code.full_llrs(seen)
         if len(self._code.shortened):

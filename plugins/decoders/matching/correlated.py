@@ -13,8 +13,8 @@ from framework import Array, Estimate, InputError
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import Couplings, ErrorModel, LogicalFlips, SyndromeDecoder
 
-from ..edges import closed_parities, matched
-from .pooling import Faults, Odds, Pool, Verdicts
+from ..ensembles.pooling import Faults, Odds, Pool, Verdicts
+from .edges import closed_parities, matched
 
 _SCREENERS, _SCREEN_SPREAD, _SEARCH_SPREAD = 4, 0.7, 1.0
 _BITS_PER_CALL = 2**28
@@ -64,7 +64,7 @@ class CorrelatedMatcher(SyndromeDecoder):
         return Estimate(value=value, gave_up=gave_up, details={"work": work})
 
     def _search(self, syndromes: Bits) -> Bits:
-        from ._pool_kernel import pool_answers
+        from ..ensembles._pool_kernel import pool_answers
 
         assert self._faults
         faults, llrs = self._faults, self.model.llrs.astype(np.float32)

@@ -10,9 +10,9 @@ from framework import Array
 from framework.jit import inline, lean_kernel
 from framework.lanes import SHORT_LANES, Lanes, as_lanes, high_product, maximum, minimum, short_registers, short_splat
 
-from ._staging_kernel import is_worth_leaving, load, set_aside, unload
+from ..short_lanes._staging_kernel import is_worth_leaving, load, set_aside, unload
+from ..short_lanes.staging import Stage
 from .max_log_tables import Batch, Rule, State, Wiring
-from .staging import Stage
 
 _NEVER = -(2**15)
 _WHOLE, _REGISTERS = 2**15, 16

@@ -7,8 +7,8 @@ import numpy as np
 from framework import Array, Estimate
 from framework.families.linear import LinearCode
 
+from ..short_lanes.staging import Stage, batch_rows, frame_vectors, in_passes
 from .min_sum_tables import Rule, State
-from .staging import Stage, batch_rows, frame_vectors, in_passes
 
 _TYPICAL, _ROOM, _LARGEST_INPUT = 64, 24_000, 8000
 MOST_COLUMN_WEIGHT = 40  # beyond it, 16 bits leave a message too little room

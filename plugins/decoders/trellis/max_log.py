@@ -9,8 +9,8 @@ from framework import Array, CompiledDecoder, Estimate
 from framework.families.linear import checked_llrs
 from framework.families.trellis import Component
 
+from ..short_lanes.staging import Stage, batch_rows, frame_vectors, in_passes
 from .max_log_tables import Batch, Rule, State, Wiring
-from .staging import Stage, batch_rows, frame_vectors, in_passes
 
 _ROOM, _CEILING_PER_TYPICAL, _MOST_OUTPUTS = 30_000, 24, 6
 

@@ -8,9 +8,9 @@ from framework import Array
 from framework.jit import inline, lean_kernel, trailing_zeros
 from framework.lanes import ALL_SHORT_LANES, SHORT_LANES, Lanes, as_lanes, maximum, minimum, select, short_splat
 
-from ._staging_kernel import load, unload
-from .cancellation_tables import Paths, Step, Tree
-from .staging import Stage
+from ..short_lanes._staging_kernel import load, unload
+from ..short_lanes.staging import Stage
+from .tables import Paths, Step, Tree
 
 _UNUSED, _LARGEST = 2**14, 2**15 - 1
 

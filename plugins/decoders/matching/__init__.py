@@ -1,0 +1,1 @@
+"""Minimum-weight perfect matching: plain, correlated, and as an ensemble."""
