@@ -54,27 +54,29 @@ def lte_step(state, bit):
     return fed << 2 | state >> 1, fed ^ (state >> 2) ^ (state & 1)
 
 
-def max_log_posteriors(systematic, parities):
-    """For a terminated word."""
+def lte_posteriors(systematic, parities, combine):
+    """For a terminated word. `combine` is np.maximum for max-log, and np.logaddexp for the exact sum."""
     branches = [(state, bit, *lte_step(state, bit)) for state in range(8) for bit in (0, 1)]
     before, bits, after, sent = np.array(branches).T
     gains = -np.outer(systematic, bits) - np.outer(parities, sent)
     forward, backward = np.full((2, len(gains) + 1, 8), -np.inf)
     forward[0, 0] = backward[-1, 0] = 0
     for step in range(len(gains)):
-        np.maximum.at(forward[step + 1], after, forward[step, before] + gains[step])
-        np.maximum.at(backward[-2 - step], before, backward[-1 - step, after] + gains[-1 - step])
+        combine.at(forward[step + 1], after, forward[step, before] + gains[step])
+        combine.at(backward[-2 - step], before, backward[-1 - step, after] + gains[-1 - step])
     totals = forward[:-1, before] + gains + backward[1:, after]
-    return totals[:, bits == 0].max(axis=1) - totals[:, bits == 1].max(axis=1)
+    return combine.reduce(totals[:, bits == 0], axis=1) - combine.reduce(totals[:, bits == 1], axis=1)
 
 
-def lte_turbo(llrs, order, iterations, scale):
+def lte_turbo(llrs, order, iterations, scale, combine=np.maximum):
     k = len(order)
     (own, *parities), tails, extrinsic = llrs[: 3 * k].reshape(-1, 3).T, llrs[3 * k :].reshape(2, 3, 2), np.zeros(k)
     posteriors = np.zeros(k)
     for factor in [scale] * (iterations - 1) + [1]:
         for places, parity, tail in zip((np.arange(k), order), parities, tails, strict=True):
             inputs = (own + factor * extrinsic)[places]
-            posteriors[places] = max_log_posteriors(np.append(inputs, tail[:, 0]), np.append(parity, tail[:, 1]))[:k]
+            posteriors[places] = lte_posteriors(np.append(inputs, tail[:, 0]), np.append(parity, tail[:, 1]), combine)[
+                :k
+            ]
             extrinsic[places] = posteriors[places] - inputs
     return posteriors

@@ -27,6 +27,23 @@ def binary(matrix, syndrome, llrs, iterations, scale=None, layered=False):
     return beliefs, iterations
 
 
+def on_logarithms(matrix, llrs, iterations):
+    """The word that layered sum-product gives, for LLRs of any size."""
+    replies, beliefs = np.zeros(matrix.shape), llrs.astype(float)
+    for _ in range(iterations):
+        if not (matrix @ (beliefs < 0) % 2).any():
+            break
+        for check, row in enumerate(matrix):
+            bits = np.flatnonzero(row)
+            incoming = beliefs[bits] - replies[check, bits]
+            total = np.roll(incoming, 1)
+            for shift in range(2, len(bits)):
+                other = np.roll(incoming, shift)
+                total = np.logaddexp(0, total + other) - np.logaddexp(total, other)
+            replies[check, bits], beliefs[bits] = total, incoming + total
+    return beliefs < 0
+
+
 def phi(x):
     return np.log1p(2 / np.expm1(x))
 

@@ -39,6 +39,7 @@ __all__ = [
     "ALL_SHORT_LANES",
     "LANES",
     "SHORT_LANES",
+    "LaneView",
     "Lanes",
     "as_lanes",
     "decay",
@@ -68,6 +69,8 @@ ALL_SHORT_LANES = 2**SHORT_LANES - 1
 """The mask of all 32 short lanes."""
 Lanes: TypeAlias = Any
 """A vector, in a kernel's annotations."""
+LaneView: TypeAlias = Any
+"""What `as_lanes` returns, in a kernel's annotations."""
 
 _CACHE_LINE = 64  # bytes, which one vector fills
 _Emitters: TypeAlias = dict[Vector, Callable[..., Any]]

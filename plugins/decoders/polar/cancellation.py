@@ -8,12 +8,15 @@ import numpy as np
 from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
 from framework.algebra import BinaryMatrix
 from framework.families.checks import CERTAIN
-from framework.families.linear import PolarCode
+from framework.families.linear import PolarCode, PolarInputs
 
-from ..short_lanes.staging import Stage, batch_rows
+from ..short_lanes.staging import Frames, Stage, batch_rows
 from .tables import Paths, Step, Tree
 
-_TYPICAL, _LARGEST_INPUT = 32, 4000
+# In steps: a typical LLR at least, a frame's largest if that is finer, and the largest that is not cut.
+_TYPICAL = 32
+_PEAK = 1024
+_LARGEST_INPUT = 4000
 _MOST_VECTORS = 2**22
 _ADAPTIVE_BATCHES = 8  # larger batches leave enough failures to fill the list decoder's lanes
 
@@ -28,6 +31,7 @@ class SuccessiveCancellation(Decoder):
     title = "SC"
     needs = frozenset({"polar"})
     offers = frozenset({"work"})
+    revision = 2
     list: int = param(1, help="paths kept", low=1, high=128)
     adaptive: bool = param(True, help="on a code with a CRC, use the list only if one path fails it")
 
@@ -57,29 +61,41 @@ def _steps(is_frozen: Array, start: int, *, has_list: bool) -> Iterator[tuple[in
     yield from rest
 
 
-class _Canceller(CompiledDecoder):
+class _Canceller(CompiledDecoder[Array, Array]):
+    """Each list in turn takes the frames on which the one before it gave up."""
+
     def __init__(self, code: PolarCode, lists: list[int]) -> None:
-        self._code, inputs, self._stage = code, code.inputs, Stage.of(_TYPICAL, _LARGEST_INPUT)
-        checks = inputs.sums + BinaryMatrix.identity(inputs.length).take_rows(inputs.checks)
-        tables = [table.astype(np.uint32) for table in (inputs.message, checks.indptr, checks.indices)]
-        self._stages = [
-            (
-                Tree(np.array([*_steps(inputs.is_frozen, 0, has_list=paths > 1)], np.int64), *tables),
-                Paths.of(inputs.length, code.k, paths),
-            )
-            for paths in lists
-        ]
+        self._code = code
+        self._stage = Stage.of(_TYPICAL, _LARGEST_INPUT, _PEAK)
+        self._lists = [(_tree(code.inputs, size), Paths.of(code.inputs.length, code.k, size)) for size in lists]
         self.batch_rows = batch_rows(code.n) * (_ADAPTIVE_BATCHES if len(lists) > 1 else 1)
 
-    def decode(self, seen: Any) -> Estimate:
-        from ._lanes_kernel import decode
+    def decode(self, seen: Array) -> Estimate[Array]:
+        from . import _lanes_kernel, _wide_kernel
 
         llrs = self._code.full_llrs(seen)
         if len(self._code.shortened):
             llrs[:, self._code.shortened] = CERTAIN
-        found, work = np.empty((len(llrs), self._code.k), np.uint8), np.zeros(len(llrs), np.int64)
+        messages = np.empty((len(llrs), self._code.k), np.uint8)
+        work = np.zeros(len(llrs), np.int64)
         gave_up = np.ones(len(llrs), bool)
-        for tree, paths in self._stages:
-            work[rows := np.flatnonzero(gave_up)] += len(paths.metrics)
-            decode(self._stage, tree, paths, llrs, llrs.view(np.int32), rows, found, gave_up)
-        return Estimate(value=found, gave_up=gave_up, details={"work": work})
+        for tree, paths in self._lists:
+            frames = Frames.of(llrs)
+            rows = np.flatnonzero(gave_up)
+            work[rows] += len(paths.metrics)
+            _lanes_kernel.decode(self._stage, tree, paths, frames, rows, messages, gave_up)
+            if frames.needs_floats.any():
+                rows = np.flatnonzero(frames.needs_floats)
+                _wide_kernel.decode(tree, len(paths.metrics), llrs, rows, messages, gave_up)
+        return Estimate(value=messages, gave_up=gave_up, details={"work": work})
+
+
+def _tree(inputs: PolarInputs, paths: int) -> Tree:
+    checks = inputs.sums + BinaryMatrix.identity(inputs.length).take_rows(inputs.checks)
+    return Tree(
+        steps=np.array([*_steps(inputs.is_frozen, 0, has_list=paths > 1)], np.int64),
+        message=inputs.message.astype(np.uint32),
+        starts=checks.indptr.astype(np.uint32),
+        members=checks.indices.astype(np.uint32),
+        is_frozen=inputs.is_frozen,
+    )

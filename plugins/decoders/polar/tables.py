@@ -26,6 +26,7 @@ class Tree(NamedTuple):
     message: Array  # (k,) inputs
     starts: Array  # check c is that the inputs from starts[c] to starts[c + 1] sum to 0
     members: Array
+    is_frozen: Array  # (length,)
 
 
 class Paths(NamedTuple):

@@ -1,4 +1,4 @@
-from typing import Any
+"""Layered min-sum, a frame in each short lane."""
 
 import numpy as np
 
@@ -6,9 +6,9 @@ from framework import Array
 from framework.jit import inline, lean_kernel
 from framework.lanes import SHORT_LANES, Lanes, as_lanes, high_product, maximum, minimum, select, short_splat
 
-from ..short_lanes._staging_kernel import is_worth_leaving, load, set_aside, unload
-from ..short_lanes.staging import Stage
-from .min_sum_tables import Rule, State
+from ..short_lanes._staging_kernel import is_worth_leaving, load, noisy_lanes, review, set_aside, unload
+from ..short_lanes.staging import MARGIN, Frames, Stage
+from .min_sum_tables import MinSumAnswers, MinSumRule, MinSumState
 
 
 @inline
@@ -18,40 +18,59 @@ def _reduced(size: Lanes, scale: Lanes, offset: Lanes) -> Lanes:
 
 
 @inline
-def _sweep(rule: Rule, state: State, offset: Lanes, is_first: bool) -> None:
-    beliefs, messages, box, bits = as_lanes(state.beliefs), as_lanes(state.messages), as_lanes(state.box), state.bits
-    scale, ceiling = short_splat(rule.scale), short_splat(rule.ceiling)
-    for check in range(len(state.starts) - 1):
-        first = np.int64(state.starts[check])
-        degree: Any = state.starts[check + 1] - first
-        least, second, signs = ceiling, ceiling, short_splat(0)
-        for edge in range(degree):
-            value = beliefs[bits[np.uint64(first + edge)]]
-            box[edge] = value = value if is_first else value - messages[first + edge]
-            size = abs(value)
-            least, second, signs = minimum(least, size), minimum(second, maximum(least, size)), signs ^ value
-        # Each reply is first given the sign of all the others and its own edge, which then takes its own back.
-        flips = signs >> 15
-        usual, rare = (
-            (_reduced(least, scale, offset) ^ flips) - flips,
-            (_reduced(second, scale, offset) ^ flips) - flips,
-        )
-        for edge in range(degree):
-            value = box[edge]
-            flips = value >> 15
-            messages[first + edge] = reply = (select(((value ^ flips) - flips) > least, usual, rare) ^ flips) - flips
-            beliefs[bits[np.uint64(first + edge)]] = value + reply
+def _negated_where(flips: Lanes, value: Lanes) -> Lanes:
+    """`flips` is -1 or 0 in each lane."""
+    return (value ^ flips) - flips
 
 
 @inline
-def _solved(state: State, busy: int) -> int:
-    beliefs, decisions, edge = as_lanes(state.beliefs), state.decisions, np.uint32(0)
-    for bit in range(len(decisions)):
-        decisions[bit] = beliefs[bit] < 0
+def _sweep(rule: MinSumRule, state: MinSumState, offset: Lanes, is_first: bool) -> Lanes:
+    """Returns the largest conflict: the least input of a check that its inputs' signs fail."""
+    beliefs = as_lanes(state.beliefs)
+    messages = as_lanes(state.messages)
+    box = as_lanes(state.box)
+    scale = short_splat(rule.scale)
+    ceiling = short_splat(rule.ceiling)
+    conflict = short_splat(0)
     for check in range(len(state.starts) - 1):
-        parity, end = np.uint32(0), state.starts[check + 1]
+        first = np.int64(state.starts[check])
+        degree = int(state.starts[check + 1] - first)
+        least = second = ceiling
+        signs = short_splat(0)
+        for edge in range(degree):
+            value = beliefs[state.bits[np.uint64(first + edge)]]
+            if not is_first:
+                value -= messages[first + edge]
+            box[edge] = value
+            size = abs(value)
+            second = minimum(second, maximum(least, size))
+            least = minimum(least, size)
+            signs ^= value
+        fails = signs >> 15
+        conflict = maximum(conflict, least & fails)
+        # Each reply is first given the sign of all the edges, and its own edge then takes its own back.
+        usual = _negated_where(fails, _reduced(least, scale, offset))
+        rare = _negated_where(fails, _reduced(second, scale, offset))
+        for edge in range(degree):
+            value = box[edge]
+            flips = value >> 15
+            reply = _negated_where(flips, select(_negated_where(flips, value) > least, usual, rare))
+            messages[first + edge] = reply
+            beliefs[state.bits[np.uint64(first + edge)]] = value + reply
+    return conflict
+
+
+@inline
+def _solved(state: MinSumState, busy: int) -> int:
+    beliefs = as_lanes(state.beliefs)
+    for bit in range(len(state.decisions)):
+        state.decisions[bit] = beliefs[bit] < 0
+    edge = np.uint32(0)
+    for check in range(len(state.starts) - 1):
+        parity = np.uint32(0)
+        end = state.starts[check + 1]
         while edge < end:
-            parity ^= decisions[state.bits[edge]]
+            parity ^= state.decisions[state.bits[edge]]
             edge = np.uint32(edge + 1)
         busy &= ~int(np.int64(parity))
         if not busy:
@@ -59,43 +78,62 @@ def _solved(state: State, busy: int) -> int:
     return busy
 
 
+@inline
+def _close_lanes(state: MinSumState) -> int:
+    beliefs = as_lanes(state.beliefs)
+    least = short_splat(MARGIN + 1)
+    for bit in range(len(state.decisions)):
+        least = minimum(least, abs(beliefs[bit]))
+    return int(least <= MARGIN)
+
+
+@inline
+def _offsets(stage: Stage, rule: MinSumRule, state: MinSumState) -> Lanes:
+    for lane in range(SHORT_LANES):
+        state.box[-1, lane] = round(min(rule.offset * stage.units[lane], rule.ceiling))
+    return as_lanes(state.box)[len(state.box) - 1]
+
+
 @lean_kernel
 def decode(
     stage: Stage,
-    rule: Rule,
-    state: State,
-    llrs: Array,
-    words: Array,
+    rule: MinSumRule,
+    state: MinSumState,
+    frames: Frames,
     rows: Array,
     patience: int,
-    found: Array,
-    counts: Array,
-    gave_up: Array,
-    left: Array,
+    answers: MinSumAnswers,
 ) -> int:
-    """Returns how many rows it has put in `left`."""
+    """Returns how many rows it has put in `answers.left`."""
     waiting = 0
     for start in range(0, len(rows), SHORT_LANES):
         block = rows[start : start + SHORT_LANES]
-        load(stage, llrs, words, block, state.beliefs)
-        for lane in range(SHORT_LANES):
-            state.box[-1, lane] = round(min(rule.offset * stage.units[lane], rule.ceiling))
-        offset, busy = as_lanes(state.box)[len(state.box) - 1], (1 << len(block)) - 1
+        load(stage, frames, block, state.beliefs)
+        offset = _offsets(stage, rule, state)
+        busy = (1 << len(block)) - 1
+        conflict = short_splat(0)
+        close = noisy = 0
         for done in range(rule.iterations + 1):
-            if done == 1:
-                _sweep(rule, state, offset, True)
+            if done == 1:  # apart, so that each sweep is compiled without the test
+                conflict = _sweep(rule, state, offset, True)
             elif done:
-                _sweep(rule, state, offset, False)
+                conflict = maximum(conflict, _sweep(rule, state, offset, False))
             solved = _solved(state, busy)
             if ended := busy if done == rule.iterations else solved:
+                noisy |= ended & noisy_lanes(conflict, rule.ceiling)
+                close |= ended & ~solved
+                if solved & ~noisy:
+                    close |= solved & ~noisy & _close_lanes(state)
                 for place in range(len(state.wanted)):
                     state.final[place] ^= (state.final[place] ^ state.decisions[state.wanted[place]]) & ended
                 for lane in range(len(block)):
                     if ended >> lane & 1:
-                        counts[block[lane]], gave_up[block[lane]] = done, not solved >> lane & 1
+                        answers.iterations[block[lane]] = done
+                        answers.gave_up[block[lane]] = not solved >> lane & 1
                 busy ^= ended
             if not busy or (len(block) == SHORT_LANES and is_worth_leaving(busy, done, rule.iterations, patience)):
                 break
-        unload(state.final, block, ~busy, state.plane, found)
-        waiting = set_aside(block, busy, left, waiting)
+        unload(state.final, block, ~busy, state.plane, answers.bits)
+        review(stage, frames, block, close, noisy)
+        waiting = set_aside(block, busy, answers.left, waiting)
     return waiting

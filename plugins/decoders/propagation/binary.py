@@ -26,7 +26,7 @@ class Bp(Decoder):
     title = "BP"
     needs = frozenset({"error-model"})
     offers = frozenset({"corrections", "heralds", "iterations", "work"})
-    revision = 3
+    revision = 4
     method: Literal["sum-product", "min-sum", "offset-min-sum"] = param("sum-product", help="the rule at a check")
     scale: float = param(0.8, help="the factor on min-sum's messages", low=0.01, high=1)
     schedule: Literal["flooding", "layered"] = param("layered", help="all checks at once, or one after another")
@@ -47,7 +47,7 @@ class Bp(Decoder):
         )
 
     def unaffected_revisions(self, code: Any) -> set[int]:
-        return set() if self._fits_short_lanes(code) else {3}
+        return set() if self._fits_short_lanes(code) else {3, 4}
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
         model = code.error_model(channel).conditioned()
@@ -186,4 +186,4 @@ class _OnFrames(_Propagator):
         self._frames, self.batch_rows = frames, frames.batch_rows
 
     def decode(self, seen: Any) -> Estimate:
-        return self._frames.decode(seen)
+        return self._frames.decode(seen, super().decode)

@@ -1,16 +1,19 @@
 """Layered min-sum on a classical code's own LLRs."""
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
 from framework import Array, Estimate
 from framework.families.linear import LinearCode
 
-from ..short_lanes.staging import Stage, batch_rows, frame_vectors, in_passes
-from .min_sum_tables import Rule, State
+from ..short_lanes.staging import Frames, Stage, batch_rows, frame_vectors, in_passes
+from .min_sum_tables import MinSumAnswers, MinSumRule, MinSumState
 
-_TYPICAL, _ROOM, _LARGEST_INPUT = 64, 24_000, 8000
+# In steps: a typical LLR, the largest one, and all the messages to one bit.
+_TYPICAL = 64
+_LARGEST_INPUT = 8000
+_ROOM = 24_000
 MOST_COLUMN_WEIGHT = 40  # beyond it, 16 bits leave a message too little room
 
 
@@ -18,13 +21,15 @@ class MinSum:
     def __init__(self, code: LinearCode, iterations: int, scale: float, offset: float) -> None:
         from framework.lanes import short_zeros
 
-        self._code, checks = code, code.check_matrix
+        checks = code.check_matrix
+        self._code = code
         self._reads_words = code.has_outer_check or not code.encoder.is_systematic
         wanted = np.arange(checks.shape[1]) if self._reads_words else code.encoder.information
         ceiling = min(_ROOM // int(checks.column_weights.max(initial=1) or 1), _LARGEST_INPUT)
-        self._rule = Rule(iterations, round(scale * 2**15), float(offset), ceiling)
-        self._stage, self.batch_rows = Stage.of(_TYPICAL, _LARGEST_INPUT), batch_rows(code.n)
-        self._state = State(
+        self._rule = MinSumRule(iterations, round(scale * 2**15), float(offset), ceiling)
+        self._stage = Stage.of(_TYPICAL, _LARGEST_INPUT)
+        self.batch_rows = batch_rows(code.n)
+        self._state = MinSumState(
             starts=checks.indptr.astype(np.uint32),
             bits=checks.indices.astype(np.uint32),
             wanted=wanted.astype(np.uint32),
@@ -36,21 +41,36 @@ class MinSum:
             plane=np.zeros(len(wanted), np.uint8),
         )
 
-    def decode(self, seen: Any) -> Estimate:
+    def decode(self, seen: Array, in_floats: Callable[[Array], Estimate[Array]]) -> Estimate[Array]:
+        """`in_floats` gets the frames that the lanes cannot hold."""
+        frames = Frames.of(self._code.full_llrs(seen))
+        answers = self._in_lanes(frames)
+        messages = answers.bits
+        if self._reads_words:
+            messages = self._code.encoder.messages_of(answers.bits)
+            if (accepted := self._code.accepts(answers.bits)) is not None:
+                answers.gave_up[~accepted] = True
+        if frames.needs_floats.any():
+            again = in_floats(np.atleast_2d(seen)[frames.needs_floats])
+            messages[frames.needs_floats] = again.value
+            answers.gave_up[frames.needs_floats] = again.gave_up
+            answers.iterations[frames.needs_floats] = again.details["iterations"]
+        return Estimate(value=messages, gave_up=answers.gave_up, details={"iterations": answers.iterations})
+
+    def _in_lanes(self, frames: Frames) -> MinSumAnswers:
         from ._min_sum_kernel import decode
 
-        llrs = self._code.full_llrs(seen)
-        found, counts = np.empty((len(llrs), len(self._state.wanted)), np.uint8), np.zeros(len(llrs), np.int64)
-        gave_up, left = np.zeros(len(llrs), bool), np.empty(len(llrs), np.int64)
+        count = len(frames.llrs)
+        answers = MinSumAnswers(
+            bits=np.empty((count, len(self._state.wanted)), np.uint8),
+            iterations=np.zeros(count, np.int64),
+            gave_up=np.zeros(count, bool),
+            left=np.empty(count, np.int64),
+        )
 
         def run(rows: Array, patience: int) -> Array:
-            shown = llrs, llrs.view(np.int32), rows
-            return left[
-                : decode(self._stage, self._rule, self._state, *shown, patience, found, counts, gave_up, left)
-            ].copy()
+            waiting = decode(self._stage, self._rule, self._state, frames, rows, patience, answers)
+            return answers.left[:waiting].copy()
 
-        in_passes(len(llrs), run)
-        if (accepted := self._code.accepts(found) if self._reads_words else None) is not None:
-            gave_up |= ~accepted
-        value = self._code.encoder.messages_of(found) if self._reads_words else found
-        return Estimate(value=value, gave_up=gave_up, details={"iterations": counts})
+        in_passes(count, run)
+        return answers

@@ -1,18 +1,18 @@
-"""What the kernel of min-sum takes."""
+"""What the kernel of min-sum in short lanes takes."""
 
 from typing import NamedTuple
 
 from framework import Array
 
 
-class Rule(NamedTuple):
+class MinSumRule(NamedTuple):
     iterations: int
     scale: int  # in 32,768ths
     offset: float  # as an LLR
     ceiling: int  # of a message, so that no belief saturates
 
 
-class State(NamedTuple):
+class MinSumState(NamedTuple):
     starts: Array  # check c has the edges from starts[c] to starts[c + 1]
     bits: Array  # (edges,)
     wanted: Array  # the bits that are reported
@@ -22,3 +22,12 @@ class State(NamedTuple):
     decisions: Array  # (bits,) masks
     final: Array  # (wanted,) masks, of each frame when it ended
     plane: Array  # (wanted,) bytes
+
+
+class MinSumAnswers(NamedTuple):
+    """A row for each frame."""
+
+    bits: Array  # (rows, wanted)
+    iterations: Array
+    gave_up: Array
+    left: Array  # gets the rows that must start again

@@ -1,35 +1,38 @@
 """Max-log BCJR on one shift-register encoder, or on two in parallel."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from framework import Array, CompiledDecoder, Estimate
 from framework.families.linear import checked_llrs
-from framework.families.trellis import Component
+from framework.families.trellis import Component, TrellisCode
 
-from ..short_lanes.staging import Stage, batch_rows, frame_vectors, in_passes
-from .max_log_tables import Batch, Rule, State, Wiring
+from ..short_lanes.staging import Frames, Stage, batch_rows, frame_vectors, in_passes
+from .max_log_tables import MaxLogAnswers, MaxLogRule, MaxLogState, Wiring
 
-_ROOM, _CEILING_PER_TYPICAL, _MOST_OUTPUTS = 30_000, 24, 6
-
-
-def fits(components: Any) -> bool:
-    machines = [component.machine for component in components]
-    return bool(machines) and machines[0].tail > 0 and machines[0].width <= _MOST_OUTPUTS
+_ROOM = 30_000  # steps, between any two metrics
+_CEILING_PER_TYPICAL = 24
+_CEILING_PER_PEAK = 1.3
+_MOST_OUTPUTS = 6
 
 
-def _wiring(components: list[Component], zeros: int) -> Wiring:
-    machine, k = components[0].machine, len(components[0].order)
+def fits(components: Sequence[Component]) -> bool:
+    return bool(components) and components[0].machine.tail > 0 and components[0].machine.width <= _MOST_OUTPUTS
+
+
+def _wiring(components: Sequence[Component], zeros: int) -> Wiring:
+    machine = components[0].machine
+    k = len(components[0].order)
     states, inputs = np.indices(machine.next_states.shape)
-    is_copy: Any = machine.outputs == np.arange(2)[:, None]
-    copies: Any = np.flatnonzero(is_copy.all(axis=(0, 1)))[:1]
+    is_copy = np.equal(machine.outputs, np.arange(2)[:, None]).all(axis=(0, 1))
+    copies = np.flatnonzero(is_copy)[:1]
     others = np.delete(np.arange(machine.width), copies)
     labels = inputs + 2 * (machine.outputs[..., others] @ 2 ** np.arange(len(others)))
     order = np.argsort(machine.next_states, axis=None, kind="stable")
     places = np.array([np.where(component.places < 0, zeros, component.places) for component in components])
-    systematic: Any = places[..., copies[0]] if len(copies) else np.full(places.shape[:2], zeros)
+    systematic: Array = places[..., copies[0]] if len(copies) else np.full(places.shape[:2], zeros)
     for own, component in zip(systematic[1:], components[1:], strict=True):
         own[:k] = systematic[0, np.argsort(components[0].order)[component.order]]
     tables = (
@@ -42,10 +45,10 @@ def _wiring(components: list[Component], zeros: int) -> Wiring:
     return Wiring._make(np.ascontiguousarray(table, np.uint32) for table in tables)
 
 
-class MaxLog(CompiledDecoder):
+class MaxLog(CompiledDecoder[Array, Array]):
     def __init__(
         self,
-        code: Any,
+        code: TrellisCode,
         *,
         iterations: int = 1,
         scale: float = 1,
@@ -55,16 +58,23 @@ class MaxLog(CompiledDecoder):
     ) -> None:
         from framework.lanes import short_zeros
 
-        components, frame = list(code.components()), frame_vectors(code.n)
-        self._code, self._wiring, self._posteriors = code, _wiring(components, len(frame) - 1), posteriors
-        machine, (_, steps, outputs) = components[0].machine, self._wiring.others.shape
+        components = code.components()
+        machine = components[0].machine
+        frame = frame_vectors(code.n)
+        self._code = code
+        self._gives_posteriors = posteriors
+        self._wiring = _wiring(components, len(frame) - 1)
+        _, steps, outputs = self._wiring.others.shape
         # Any two states are joined within the memory, so metrics differ by that many branches at most, each way.
         ceiling = _ROOM // ((2 * machine.tail + 1) * (outputs + 3))
         sure = -math.log(doubt) if stop == "confidence" and doubt else math.inf
-        self._rule = Rule(iterations, round(scale * 2**15), 2 * ceiling, sure, stop == "decisions")
-        self._stage, self.batch_rows = Stage.of(ceiling / _CEILING_PER_TYPICAL, ceiling), batch_rows(code.n)
+        self._rule = MaxLogRule(iterations, round(scale * 2**15), 2 * ceiling, sure, stop == "decisions")
+        # Extrinsic LLRs need room to grow. A single trellis has none, and can use the whole range.
+        peak = ceiling / _CEILING_PER_PEAK if len(components) == 1 else 0
+        self._stage = Stage.of(ceiling / _CEILING_PER_TYPICAL, ceiling, peak)
+        self.batch_rows = batch_rows(code.n)
         states = len(machine.next_states)
-        self._state = State(
+        self._state = MaxLogState(
             frame=frame,
             extrinsics=short_zeros(code.k),
             posteriors=short_zeros(code.k),
@@ -76,22 +86,36 @@ class MaxLog(CompiledDecoder):
             plane=np.zeros(code.k, np.uint8),
         )
 
-    def decode(self, seen: Any) -> Estimate:
-        from ._max_log_kernel import kernel_for
-
-        llrs, k = checked_llrs(seen, self._code.n), self._code.k
-        history, counts = np.empty((self._rule.iterations, len(llrs), k), np.uint8), np.zeros(len(llrs), np.int64)
-        soft, left = np.empty((len(llrs) * self._posteriors, k), np.float32), np.empty(len(llrs), np.int64)
-
-        def run(rows: Array, patience: int) -> Array:
-            batch = Batch(llrs, llrs.view(np.int32), rows, patience, history, soft, counts, left)
-            return left[: kernel_for(self._wiring)(self._stage, self._wiring, self._rule, self._state, batch)].copy()
-
-        in_passes(len(llrs), run)
+    def decode(self, seen: Array) -> Estimate[Array]:
+        answers = self._answers(checked_llrs(seen, self._code.n))
+        messages = answers.history[-1]
         if len(self._wiring.orders) > 1:
-            return Estimate(value=history[-1], details={"iterations": counts, "by_iteration": tuple(history)})
-        if not self._posteriors:
-            return Estimate(value=history[-1])
+            details = {"iterations": answers.iterations, "by_iteration": tuple(answers.history)}
+            return Estimate(value=messages, details=details)
+        if not self._gives_posteriors:
+            return Estimate(value=messages)
         from scipy.special import expit
 
-        return Estimate(value=history[-1], details={"posteriors": expit(np.stack([soft, -soft], axis=-1))})
+        chances = expit(np.stack([answers.posteriors, -answers.posteriors], axis=-1))
+        return Estimate(value=messages, details={"posteriors": chances})
+
+    def _answers(self, llrs: Array) -> MaxLogAnswers:
+        from . import _max_log_kernel, _wide_max_log_kernel
+
+        frames = Frames.of(llrs)
+        in_lanes = _max_log_kernel.kernel_for(self._wiring)
+        answers = MaxLogAnswers(
+            history=np.empty((self._rule.iterations, len(llrs), self._code.k), np.uint8),
+            posteriors=np.empty((len(llrs), self._code.k if self._gives_posteriors else 0), np.float32),
+            iterations=np.zeros(len(llrs), np.int64),
+            left=np.empty(len(llrs), np.int64),
+        )
+
+        def run(rows: Array, patience: int) -> Array:
+            waiting = in_lanes(self._stage, self._wiring, self._rule, self._state, frames, rows, patience, answers)
+            return answers.left[:waiting].copy()
+
+        in_passes(len(llrs), run)
+        if frames.needs_floats.any():
+            _wide_max_log_kernel.decode(self._wiring, self._rule, llrs, np.flatnonzero(frames.needs_floats), answers)
+        return answers

@@ -1,4 +1,4 @@
-"""What the kernel of max-log decoding takes."""
+"""What the kernels of max-log decoding take."""
 
 from typing import NamedTuple
 
@@ -15,15 +15,15 @@ class Wiring(NamedTuple):
     orders: Array  # (components, k)
 
 
-class Rule(NamedTuple):
+class MaxLogRule(NamedTuple):
     iterations: int
     scale: int  # of extrinsic LLRs, in 32,768ths
-    ceiling: int
+    ceiling: int  # of extrinsic LLRs, in steps
     sure: float  # a frame stops once every bit's LLR is this large
     stops_if_unchanged: bool
 
 
-class State(NamedTuple):
+class MaxLogState(NamedTuple):
     frame: Array  # (n + 1, lanes)
     extrinsics: Array  # (k, lanes), from whichever component spoke last
     posteriors: Array  # (k, lanes)
@@ -35,12 +35,8 @@ class State(NamedTuple):
     plane: Array  # (k,) bytes
 
 
-class Batch(NamedTuple):
-    llrs: Array  # (all rows, n)
-    words: Array  # the same, viewed as int32
-    rows: Array  # those to decode now
-    patience: int
-    history: Array  # (iterations, all rows, k)
-    soft: Array  # (all rows, k), or no rows
-    counts: Array  # (all rows,), of iterations
+class MaxLogAnswers(NamedTuple):
+    history: Array  # (iterations, rows, k), of decisions
+    posteriors: Array  # (rows, k) LLRs, or no columns
+    iterations: Array  # (rows,)
     left: Array  # gets the rows that must start again

@@ -38,6 +38,7 @@ class Bcjr(_OnATrellis):
     """The likeliest value of each message bit or logical qubit. For a quantum code it sums over degenerate errors."""
 
     title = "BCJR"
+    revision = 2
 
     posteriors: bool | None = param(None, help="also return each symbol's chances; by default only outside a run")
     method: Literal["exact", "max-log"] = param(

@@ -4,14 +4,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
-from framework.families.checks import CERTAIN
+from framework import Array, Channel, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
 from framework.families.trellis import TrellisCode, Workspace
 
 from . import max_log
 from .single import BATCH_ROWS
-
-_LARGEST_TYPICAL_LLR, _SYMBOLS_SAMPLED = 12.0, 256
 
 
 @plugin
@@ -20,7 +17,7 @@ class Turbo(Decoder):
 
     needs = frozenset({"concatenation"})
     offers = frozenset({"iterations", "by-iteration", "work"})
-    revision = 2
+    revision = 3
     iterations: int | None = param(None, help="the most; by default the code's own number, mostly 8", low=1, high=1000)
     stop: Literal["confidence", "decisions", "never"] = param(
         "confidence", help="when few wrong symbols are expected, or when an iteration changes no decision"
@@ -44,48 +41,68 @@ class Turbo(Decoder):
         return _Iterator(self, code, channel)
 
 
-def _tempered(costs: Array) -> Array:
-    """Scale down the frames whose odds would leave the range of float32. So far out, their scale hardly matters."""
-    sample = costs[:, :: max(costs.shape[1] // _SYMBOLS_SAMPLED, 1)]
-    sizes = np.abs(sample) if costs.ndim == 2 else np.diff(np.sort(sample, axis=2)[..., :2])[..., 0]
-    soft = sizes < CERTAIN / 2
-    typical = (sizes * soft).sum(axis=1, dtype=float) / np.maximum(soft.sum(axis=1), 1)
-    factors = (_LARGEST_TYPICAL_LLR / np.maximum(typical, _LARGEST_TYPICAL_LLR)).astype(np.float32)
-    return costs if (factors == 1).all() else np.ascontiguousarray((costs.T * factors).T)
-
-
 class _Iterator(CompiledDecoder):
     """A lane takes the next frame as soon as its own has stopped."""
 
     batch_rows = BATCH_ROWS
 
-    def __init__(self, settings: Turbo, code: TrellisCode, channel: Any) -> None:
-        self._settings, self._code, self._channel, self._space = settings, code, channel, Workspace(code.network)
+    def __init__(self, settings: Turbo, code: TrellisCode, channel: Channel) -> None:
+        self._settings = settings
+        self._code = code
+        self._channel = channel
+        self._space = Workspace(code.network)
+        self._most = settings.iterations or code.default_iterations
 
-    def decode(self, seen: Any) -> Estimate:
-        settings, space, network = self._settings, self._space, self._code.network
-        assert network.exchanged, "a concatenation has two trellises"
-        most = settings.iterations or self._code.default_iterations
-        costs = _tempered(np.ascontiguousarray(self._code.costs_of(seen, self._channel), np.float32))
-        history = np.empty((most, len(costs), network.message.count), np.uint8)
-        counts, rows, waiting = np.zeros(len(costs), np.int64), np.full(space.lanes, -1), 0
-        while waiting < len(costs) or rows.max() >= 0:
-            if (idle := np.flatnonzero(rows < 0)[: len(costs) - waiting]).size:
-                rows[idle], waiting = waiting + np.arange(len(idle)), waiting + len(idle)
-                space.chances(network.exchanged, 0)[..., idle] = 1
-                for side in range(1 + (network.exchanged == network.message)):  # in parallel, both see the channel
-                    space.load(network.channel, side, costs, rows[idle], idle)
-            space.run(0)
-            space.run(1)
-            symbols, doubts = space.decide()
-            for lane in np.flatnonzero(rows >= 0):
-                row, done = rows[lane], counts[rows[lane]]
-                history[done, row], counts[row] = symbols[lane], done + 1
-                if (
-                    done + 1 == most
-                    or (settings.stop == "confidence" and doubts[lane] < settings.doubt)
-                    or (settings.stop == "decisions" and done and np.array_equal(*history[done - 1 : done + 1, row]))
-                ):
-                    history[done + 1 :, row], rows[lane] = history[done, row], -1
+    def decode(self, seen: Array) -> Estimate:
+        costs = np.ascontiguousarray(self._code.costs_of(seen, self._channel), np.float32)
+        history = np.empty((self._most, len(costs), self._code.network.message.count), np.uint8)
+        counts = np.zeros(len(costs), np.int64)
+        for row in self._in_lanes(costs, history, counts):
+            for chances in self._space.wide_iterations(costs[row]):
+                doubt = np.sort(chances, axis=1)[:, :-1].sum()
+                if self._record(row, chances.argmax(axis=1), doubt, history, counts):
+                    break
         answers = tuple(map(self._code.answer_of, history))
         return Estimate(value=answers[-1], details={"iterations": counts, "by_iteration": answers})
+
+    def _in_lanes(self, costs: Array, history: Array, counts: Array) -> list[int]:
+        """Returns the rows that it has left, since their own costs contradict each other beyond float32's range."""
+        space = self._space
+        network = self._code.network
+        assert network.exchanged, "a concatenation has two trellises"
+        rows = np.full(space.lanes, -1)
+        waiting = 0
+        left = []
+        while waiting < len(costs) or rows.max() >= 0:
+            if (idle := np.flatnonzero(rows < 0)[: len(costs) - waiting]).size:
+                rows[idle] = waiting + np.arange(len(idle))
+                waiting += len(idle)
+                space.chances(network.exchanged, 0)[..., idle] = 1
+                for side in range(network.sides_with_channel):
+                    space.load(network.channel, side, costs, rows[idle], idle)
+            space.run(0)
+            overflowed = space.overflowed
+            space.run(1)
+            overflowed |= space.overflowed
+            symbols, doubts = space.decide()
+            for lane in np.flatnonzero(rows >= 0):
+                row = rows[lane]
+                if overflowed[lane] and not counts[row]:
+                    left.append(row)
+                    rows[lane] = -1
+                elif self._record(row, symbols[lane], doubts[lane], history, counts):
+                    rows[lane] = -1
+        return left
+
+    def _record(self, row: int, symbols: Array, doubt: float, history: Array, counts: Array) -> bool:
+        """Note an iteration's decisions. Returns whether the frame stops."""
+        settings = self._settings
+        done = counts[row]
+        counts[row] += 1
+        history[done, row] = symbols
+        is_sure = settings.stop == "confidence" and doubt < settings.doubt
+        is_settled = settings.stop == "decisions" and done and np.array_equal(history[done - 1, row], symbols)
+        if is_sure or is_settled or counts[row] == self._most:
+            history[done + 1 :, row] = symbols
+            return True
+        return False

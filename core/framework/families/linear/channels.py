@@ -12,6 +12,8 @@ from ..signals import Transmission, bits_of, random_bits
 
 _CAPACITY_BITS, _WORTH_A_KERNEL = 240_000, 2**15
 _TYPICAL_AFTER_SCALING = 2.0**15
+_LOW_SHARE = 32
+_SPREAD_OF_NOISE = 2.0**13  # of LLRs in one unit, above the lowest one in `_LOW_SHARE`
 
 
 def checked_llrs(seen: Any, width: int) -> Array:
@@ -35,14 +37,18 @@ def _is_in_range(llrs: Array) -> bool:
 
 
 def _within_range(llrs: Array) -> Array:
-    """A few huge LLRs mean certainty, and are cut. A row that is huge throughout, as in fixed point, is scaled."""
+    """Huge LLRs among ordinary ones mean certainty, and are cut. A row that is huge throughout is scaled."""
     rows = llrs.astype(float)
-    sizes = np.sort(np.abs(rows), axis=1)
-    zeros, below_largest = (sizes == 0).sum(axis=1), (sizes < sizes[:, -1:]).sum(axis=1)
-    typical = sizes[np.arange(len(rows)), np.maximum(zeros + below_largest - 1, 0) // 2]
-    scaled = (sizes[:, -1] > CERTAIN) & (below_largest > zeros) & (typical > _TYPICAL_AFTER_SCALING)
-    halvings = np.where(scaled, np.frexp(typical / _TYPICAL_AFTER_SCALING)[1], 0)
-    return np.asarray(np.ldexp(rows, -halvings[:, None]).clip(-CERTAIN, CERTAIN))
+    for row in rows:
+        sizes = np.abs(row)
+        largest = sizes.max()
+        soft = np.sort(sizes[(sizes > 0) & (sizes < largest)])
+        if largest > CERTAIN and len(soft):
+            # What is typical is judged near the low end, since known bits may be most of the row.
+            typical = np.median(soft[soft <= _SPREAD_OF_NOISE * soft[len(soft) // _LOW_SHARE]])
+            if typical > _TYPICAL_AFTER_SCALING:
+                np.ldexp(row, -np.frexp(typical / _TYPICAL_AFTER_SCALING)[1], out=row)
+    return rows.clip(-CERTAIN, CERTAIN)
 
 
 @attrs.frozen(eq=False)

@@ -14,6 +14,8 @@ from .sections import Trellis
 _SPARE_SLOTS = 256
 # Below this weight of a step, the floor under the chances could show in the result.
 _LEAST_SAFE_WEIGHT = 1e-12
+# If a frame's costs differ by less, all its chances are so near to even that rounding would decide.
+_LEAST_SAFE_SPREAD = 0.1
 
 
 @attrs.frozen
@@ -49,6 +51,11 @@ class Network:
     channel: Region
     message: Region
     exchanged: Region | None = None
+
+    @property
+    def sides_with_channel(self) -> int:
+        """How many of the trellises see the channel: both if they are in parallel, and otherwise the inner one."""
+        return 2 if self.exchanged == self.message else 1
 
 
 class Workspace:
@@ -102,6 +109,34 @@ class Workspace:
         inbox, outbox = self._sides[trellis], self._sides[1 - trellis]
         forward_backward(self._programs[trellis], inbox, outbox, self._history, self._scratch, self._least)
 
+    @property
+    def overflowed(self) -> Array:
+        """For each lane, whether its last pass met odds beyond the range of float32."""
+        return self._least[0] < _LEAST_SAFE_WEIGHT
+
+    def wide_iterations(self, costs: Array) -> Iterator[Array]:
+        """One frame's message chances, (count, size), after each pass through all trellises, on float64 logarithms."""
+        from ._log_kernel import forward_backward
+
+        network = self.network
+        sides = np.zeros(self._sides.shape[:2])
+        history = np.empty(len(self._history))
+        scratch = np.empty(len(self._scratch))
+
+        def logs(region: Region) -> Array:
+            return sides[:, region.start : region.end].reshape(2, region.count, region.size)
+
+        table = np.stack([np.zeros_like(costs), costs], axis=1) if costs.ndim == 1 else costs
+        logs(network.channel)[: network.sides_with_channel] = table.min(axis=1, keepdims=True) - table
+        while True:
+            for side, program in enumerate(self._programs):
+                forward_backward(program, sides[side], sides[1 - side], history, scratch)
+                written = logs(network.exchanged or network.message)[1 - side]
+                written -= written.max(axis=1, keepdims=True)
+            totals = logs(network.message).sum(axis=0) if network.exchanged else logs(network.message)[1]
+            chances = np.exp(totals - totals.max(axis=1, keepdims=True))
+            yield chances / chances.sum(axis=1, keepdims=True)
+
     def decide(self) -> tuple[Array, Array]:
         """The likeliest message symbols, (lanes, count), and how many of them each lane expects to be wrong."""
         from ._kernels import decide
@@ -117,7 +152,9 @@ class Workspace:
         for rows, unsafe in self._passes(costs):
             found[rows] = self.chances(message, 1)[..., : len(rows)].transpose(2, 0, 1)
             for row in unsafe:
-                found[row] = self._by_logarithms(costs[row])
+                found[row] = chances = self._by_logarithms(costs[row])
+                best = np.arange(message.count), chances.argmax(axis=1)
+                found[row][best] = np.nextafter(found[row][best], 1)  # so that a lead too small for float32 stays one
         return found
 
     def likeliest_symbols(self, costs: Array) -> Array:
@@ -148,22 +185,15 @@ class Workspace:
         return (np.arange(start, min(start + self.lanes, len(costs))) for start in range(0, len(costs), self.lanes))
 
     def _passes(self, costs: Array) -> Iterator[tuple[Array, Array]]:
+        """After each pass, its rows, and those of them that float32 cannot hold."""
+        are_faint = np.ptp(costs, axis=tuple(range(1, costs.ndim))) < _LEAST_SAFE_SPREAD
         for rows in self._groups(costs):
             self.load(self.network.channel, 0, costs, rows, np.arange(len(rows)))
             self.run(0)
-            yield rows, rows[self._least[0, : len(rows)] < _LEAST_SAFE_WEIGHT]
+            yield rows, rows[self.overflowed[: len(rows)] | are_faint[rows]]
 
     def _by_logarithms(self, costs: Array) -> Array:
-        from ._log_kernel import forward_backward
-
-        channel, message = self.network.channel, self.network.message
-        logs, found = np.zeros((2, self._sides.shape[1]))
-        table = np.stack([np.zeros_like(costs), costs], axis=1) if costs.ndim == 1 else costs
-        logs[channel.start : channel.end] = (table.min(axis=1, keepdims=True) - table).ravel()
-        forward_backward(self._programs[0], logs, found, np.empty(len(self._history)), np.empty(len(self._scratch)))
-        found = found[message.start : message.end].reshape(message.count, -1)
-        chances = np.exp(found - found.max(axis=1, keepdims=True))
-        return np.asarray(chances / chances.sum(axis=1, keepdims=True))
+        return next(self.wide_iterations(costs))
 
 
 def _are_below(indices: Array, end: int) -> bool:

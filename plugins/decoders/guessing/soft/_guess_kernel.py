@@ -46,21 +46,22 @@ def _offset(rule: Rule, llrs: Array, order: Array) -> int:
 
 
 @inline
-def _set_costs(rule: Rule, shot: Shot, llrs: Array, order: Array, offset: int) -> None:
-    """Among equally likely patterns, a trace of their ranks decides."""
+def _set_costs(rule: Rule, shot: Shot, llrs: Array, order: Array, offset: int) -> float:
+    """Among equally likely patterns, a trace of their ranks decides. Returns by how much their costs can differ."""
     n = len(order)
     for rank in range(n):
         shot.odds[rank] = shot.chances[order[rank]]
     if rule.order <= Order.LINE:
         for rank in range(n):
             shot.costs[rank] = FLIP_UNIT * (rank + 1 + offset) + 1
-        return
+        return 0.5
     first = 0
     while first < n and not llrs[order[first]]:
         first += 1
     trace = _TIE_BREAK * (llrs[order[first]] if first < n else 1.0)
     for rank in range(n):
         shot.costs[rank] = llrs[order[rank]] + trace * (rank + 1)
+    return float(trace * n * (n + 1) / 2)
 
 
 @inline
@@ -98,6 +99,14 @@ def _is_enough(rule: Rule, found: Found, size: int, rest: float) -> bool:
     return size == len(found.costs) - 1 or rest < rule.enough * (listed + rest)
 
 
+@inline
+def _unlisted_ties(rule: Rule, found: Found, size: int) -> float:
+    """The odds of the words that the search met, that are as likely as the best, and that the list has no room for."""
+    if rule.order <= Order.LINE or not size:
+        return 0.0
+    return float((found.ties[1] - size) * found.odds[0])
+
+
 @lean_kernel
 def _fill_list(
     rule: Rule, work: Work, llrs: Array, order: Array, syndrome: Array, parity: int, every: tuple[float, float]
@@ -105,11 +114,13 @@ def _fill_list(
     """Returns the size of the list, the guesses, and the odds of all other codewords."""
     shot, stack, found, census = work
     offset, counted = _offset(rule, llrs, order), parity if rule.is_even and rule.order == Order.LINE else -1
-    reach, ceiling, slack = len(order), math.inf, 0.0
+    reach = len(order)
+    ceiling = found.costs[0] = math.inf
     if rule.order <= Order.LINE:
         last = last_shell(rule, offset, counted)
-        reach, ceiling, slack = max(min(reach, last - offset), 0), FLIP_UNIT * (last + 1.0), 0.5
-    _set_costs(rule, shot, llrs, order, offset)
+        reach = max(min(reach, last - offset), 0)
+        ceiling = FLIP_UNIT * (last + 1.0)
+    slack = _set_costs(rule, shot, llrs, order, offset)
     free, size, guesses, rest = eliminate(rule, shot, order, syndrome, reach), 0, rule.limit, 0.0
     while free >= 0:
         if size < 2:  # most lists end at one word
@@ -134,7 +145,7 @@ def _fill_list(
         size, guesses, rest = size + 1, int(count), seen + unseen
         if _is_enough(rule, found, size, rest):
             break
-    return size, guesses, rest
+    return size, guesses, max(rest, _unlisted_ties(rule, found, size))
 
 
 @inline
@@ -174,6 +185,7 @@ def guess(
     llrs: Array,
     syndromes: Array,
     parities: Array,
+    are_clean: Array,
     orders: Array,
     slots: Array,
     errors: Array,
@@ -183,13 +195,14 @@ def guess(
 ) -> None:
     """llrs, errors: (rows, n), and soft too unless it has no rows. A row that gives up gets the doubt NaN.
 
-    `orders[slots[row]]` has the row's positions by rank. A row without a syndrome needs one only for a list.
+    `orders[slots[row]]` has the row's positions by rank. A *clean* row, which has no syndrome and no erasure that
+    could tie, needs them only for a list.
     """
     found = work.found
     for row in range(len(llrs)):
-        every, order, is_clean = _all_odds(work.shot, llrs[row]), orders[slots[row]], True
-        for word in range(syndromes.shape[1]):
-            is_clean &= not syndromes[row, word]
+        every = _all_odds(work.shot, llrs[row])
+        order = orders[slots[row]]
+        is_clean = are_clean[row]
         rest = _rivals_of_no_error(rule, work.shot.chances, llrs.shape[1], every) if is_clean else 0.0
         size, guesses[row], found.odds[0] = 1, 1, 1.0
         found.patterns[0, :] = 0
@@ -202,7 +215,7 @@ def guess(
         total = others + found.odds[best]
         is_weighed = size > 0 and 0 < total < math.inf
         doubts[row] = others / total if is_weighed else 1.0 if size else math.nan
-        if size:
+        if size or (rule.order == Order.INFORMATION and found.costs[0] < math.inf):  # GCD always holds some word
             _mark(found.patterns[best], order, errors[row], 1)
         if len(soft) and is_weighed:
             _bit_llrs(work, order, size, rest, total, soft[row])

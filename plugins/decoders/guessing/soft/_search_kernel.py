@@ -10,6 +10,7 @@ from framework.jit import inline, lean_kernel, trailing_zeros
 from .tables import Found, Rule, Shot, Stack
 
 _ONE, _BYTE = np.uint64(1), np.uint64(255)
+_MOST_TIES = 64
 
 
 @inline
@@ -81,7 +82,9 @@ def _comes_before(found: Found, one: int, other: int) -> bool:
 
 
 @lean_kernel
-def _offer(shot: Shot, stack: Stack, found: Found, depth: int, reach: int, cost: float, bound: float) -> None:
+def _offer(
+    shot: Shot, stack: Stack, found: Found, depth: int, reach: int, cost: float, bound: float, slack: float
+) -> None:
     """Put the error that `path[:depth]` implies in its place, if it is cheap enough and new."""
     last, guess_cost, odds = len(found.costs) - 1, cost, 1.0
     pattern = found.patterns[last]
@@ -105,6 +108,11 @@ def _offer(shot: Shot, stack: Stack, found: Found, depth: int, reach: int, cost:
         place -= 1
     if place and not _comes_before(found, place - 1, last):
         return
+    if cost < found.ties[0] - slack:
+        found.ties[0] = cost
+        found.ties[1] = 1
+    elif cost <= found.ties[0] + slack:
+        found.ties[1] += 1
     for row in range(place, last):  # each swap with the spare row moves one entry down
         for values in (found.costs, found.guess_costs, found.odds):
             values[row], values[last] = values[last], values[row]
@@ -114,6 +122,8 @@ def _offer(shot: Shot, stack: Stack, found: Found, depth: int, reach: int, cost:
 
 @inline
 def _bound(found: Found, wanted: int, ceiling: float, slack: float) -> float:
+    if ceiling == math.inf and found.ties[1] >= _MOST_TIES:  # without a ceiling, erasures can leave any number of them
+        return float(found.costs[wanted - 1])
     return float(min(found.costs[wanted - 1] + slack, ceiling))
 
 
@@ -141,7 +151,7 @@ def _round(
         for byte in range(key_bytes if cost > low else 0):
             total += shot.byte_costs[byte, left >> np.uint64(8 * byte) & _BYTE]
         if cost > low and total < bound:
-            _offer(shot, stack, found, depth + 1, reach, cost, bound)
+            _offer(shot, stack, found, depth + 1, reach, cost, bound, slack)
             bound = _bound(found, wanted, ceiling, slack)
         index += _ONE
         if cost + costs[index] <= high:
@@ -161,7 +171,8 @@ def search(
     Rounds go deeper by steps, so that a good bound comes early. They end once `limit` guesses are surely passed.
     """
     found.costs[:] = math.inf
-    _offer(shot, stack, found, 0, reach, 0.0, ceiling)
+    found.ties[0] = math.inf
+    _offer(shot, stack, found, 0, reach, 0.0, ceiling, slack)
     low, beyond, earlier = 0.0, shot.free_costs[0], 0
     step = max(beyond, min(_bound(found, wanted, ceiling, slack) / 4, 8 * beyond))
     if beyond < _bound(found, wanted, ceiling, slack):

@@ -58,6 +58,7 @@ class Sgrand(SoftGuessing):
     """
 
     title = "SGRAND"
+    revision = 2
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
         return self._guesser(code, channel, Order.LIKELIHOOD)
@@ -67,10 +68,13 @@ class Sgrand(SoftGuessing):
 class Gcd(SoftGuessing):
     """Guess errors in the information bits and re-encode, until no guess can beat the best word: the most likely one.
 
+    If it gives up, its answer is still the best word that it has met.
+
     After Ma, Guessing What, Noise or Codeword?, and Duffy et al., Soft-Output Guessing Codeword Decoding.
     """
 
     title = "GCD"
+    revision = 2
     reorder: bool = param(
         False, help="guess on each shot's most reliable information set, which takes far fewer guesses"
     )

@@ -111,14 +111,18 @@ class Guesser(SyndromeDecoder):
 
         (rows, n), keys = sizes.shape, self._key_of(syndromes)
         parities = self._parity_of(syndromes).words[:, 0].astype(np.int64) if self._parity_of else np.zeros(rows, int)
-        is_sorted = keys.any() | self._has_list
+        are_clean = ~keys.any()
+        if self._rule.order > Order.LINE and not sizes.all():
+            are_clean &= sizes.all(axis=1)
+        is_sorted = ~are_clean | self._has_list
         is_sorted[:1] = True  # so that every slot is a row
         ranked = (sizes[is_sorted].view(np.int32) & 0x7FFFFFFF).astype(np.int64) << 32 | np.arange(n)
         ranked.sort(axis=1)
         errors, guesses, doubts = np.zeros((rows, n), np.uint8), np.empty(rows, np.int64), np.empty(rows)
         soft = np.empty((rows * self._gives_llrs, n), np.float32)
-        shown = sizes, np.ascontiguousarray(keys.words), parities, ranked.astype(np.uint32), is_sorted.cumsum() - 1
-        guess(self._rule, self._work, *shown, errors, guesses, doubts, soft)
+        shots = sizes, np.ascontiguousarray(keys.words), parities, are_clean
+        orders = ranked.astype(np.uint32), is_sorted.cumsum() - 1
+        guess(self._rule, self._work, *shots, *orders, errors, guesses, doubts, soft)
         gave_up, doubts = ~(doubts <= self._most_doubt), np.nan_to_num(doubts, nan=1.0)
         details = {"guesses": guesses, "confidence": 1 - doubts, "doubt": doubts}
         return Estimate(

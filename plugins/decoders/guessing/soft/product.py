@@ -7,6 +7,7 @@ import numpy as np
 
 from framework import Array, CompiledDecoder, Estimate, InputError, make_decoder, param, plugin
 from framework.algebra import Bits
+from framework.families.checks import CERTAIN
 from framework.families.linear import checked_llrs
 
 from ...wrapping import Wrapper
@@ -20,6 +21,7 @@ class Turbo(Wrapper):
     """Soft-output guessing on the rows and the columns in turn, until all of them are codewords."""
 
     title = "turbo SOGRAND"
+    revision = 2
     needs = frozenset({"product"})
     offers = frozenset({"iterations", "guesses", "work"})
     decoder: Any = param("orbgrand:line=true", help="of a row or column: orbgrand, sgrand or gcd")
@@ -43,6 +45,16 @@ class Turbo(Wrapper):
         return _Alternator(code, [inner.compile(one, channel) for one in code.factors], self.iterations, self.scale)
 
 
+def _within_reach(llrs: Array) -> Array:
+    """Scale down the frames in which nearly every LLR would be cut, since their order would be lost."""
+    if llrs.max(initial=0) <= _SUREST:
+        return llrs
+    sizes = np.abs(llrs)
+    low = np.quantile(np.where(sizes > 0, sizes, CERTAIN), 0.1, axis=1, keepdims=True)
+    is_scaled = (low > _SUREST / 8) & (low < CERTAIN)
+    return np.asarray(llrs * np.where(is_scaled, _SUREST / 8 / low, 1), np.float32)
+
+
 @attrs.frozen
 class _Alternator(CompiledDecoder):
     _code: Any
@@ -52,7 +64,7 @@ class _Alternator(CompiledDecoder):
 
     def decode(self, seen: Any) -> Estimate:
         rows, columns = self._code.factors
-        channel = checked_llrs(seen, self._code.n).reshape(-1, columns.n, rows.n)
+        channel = _within_reach(checked_llrs(seen, self._code.n)).reshape(-1, columns.n, rows.n)
         words, busy = channel < 0, np.arange(len(channel))
         halves, guesses = np.zeros(len(busy), np.int64), np.zeros(len(busy), np.int64)
         inputs, hard = channel, words

@@ -64,6 +64,7 @@ class Found(NamedTuple):
     guess_costs: Array  # of their part in the information set
     odds: Array
     patterns: Array  # (list + 1, n / 64): masks of ranks
+    ties: Array  # (2,): the least cost, and how many errors have been met at it, listed or not
 
 
 class Census(NamedTuple):
@@ -98,7 +99,13 @@ class Work(NamedTuple):
             **{name: np.zeros((8 * (words - 1) + key_bytes, 256)) for name in ("byte_costs", "byte_odds")},
         )
         stack = Stack(np.zeros(n + 2, np.int64), np.zeros(n + 2), np.zeros(n + 2), np.zeros((n + 2, words), np.uint64))
-        found = Found._make([*np.zeros((3, size + 1)), np.zeros((size + 1, -(-n // 64)), np.uint64)])
+        found = Found(
+            costs=np.zeros(size + 1),
+            guess_costs=np.zeros(size + 1),
+            odds=np.zeros(size + 1),
+            patterns=np.zeros((size + 1, -(-n // 64)), np.uint64),
+            ties=np.zeros(2),
+        )
         census = Census(
             shells=np.zeros((flips, 2, sums)),
             sums=lane_zeros(2, vectors).reshape(2, -1),
