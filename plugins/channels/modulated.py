@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
+import attrs
 import numpy as np
 
-from framework import Array, Bound, Code, InputError, param, plugin
+from framework import Array, Bound, Channel, Code, InputError, param, plugin
 from framework.families.linear import BinaryChannel
 from framework.families.modulation import Modulation, ModulationName
 from framework.families.signals import GaussianChannel, Transmission, checked_symbols, random_bits, real_normal
@@ -17,6 +18,10 @@ from .limits import normal_approximation
 _information = lru_cache(maxsize=1024)(Modulation.information)
 
 
+def _interleaved_bits(code: Code) -> int | None:
+    return code.symbol_bits if "5g-interleaver" in code.offers else None  # type: ignore[attr-defined]
+
+
 @plugin
 class _Modulated(BinaryChannel, GaussianChannel):
     revision = 2
@@ -25,13 +30,30 @@ class _Modulated(BinaryChannel, GaussianChannel):
         None, help="your own in its place; they are scaled to mean energy 1", added=True
     )
     labels: tuple[str, ...] | None = param(
-        None, help="of your points, as numbers or bits; by default their order", added=True
+        None,
+        help="of your points, as numbers or bits; for a named QAM, `5g` or `halves`, by default as the code expects",
+        added=True,
     )
 
     def validate(self) -> None:
         if self.points is not None and self.modulation != "bpsk":
             raise InputError("give either modulation or points")
         self._modulation  # noqa: B018
+
+    def resolved(self, code: Code) -> Channel:
+        is_named_qam = self.points is None and self.modulation.endswith("qam")
+        if is_named_qam and self.labels is None and _interleaved_bits(code) not in (None, 1):
+            return attrs.evolve(self, labels=("5g",))
+        return self
+
+    def warnings(self, code: Code) -> Sequence[str]:
+        bits = self._modulation.bits
+        if (expected := _interleaved_bits(code)) in (None, bits):
+            return ()
+        return [
+            f"the code interleaves for symbol_bits={expected}, but the modulation has {bits}, "
+            "so this is not the standard's link"
+        ]
 
     @cached_property
     def _modulation(self) -> Modulation:

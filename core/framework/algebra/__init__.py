@@ -1,7 +1,7 @@
 """Linear algebra over GF(2), finite fields, and Pauli operators."""
 
 from .bits import Bits
-from .crc import crc_matrix, parse_crc
+from .crc import CrcAlgorithm, crc_matrix, parse_crc
 from .fields import GaloisField
 from .gf2 import independent_rows, null_space, rank, reduced_rows, solve
 from .graphs import regular_matrix, tanner_facts
@@ -13,6 +13,7 @@ from .polynomials import format_polynomial, parse_polynomial
 __all__ = [
     "BinaryMatrix",
     "Bits",
+    "CrcAlgorithm",
     "GaloisField",
     "LinearMap",
     "crc_matrix",

@@ -2,7 +2,11 @@
 
 import re
 
-from ..errors import InputError
+import attrs
+import numpy as np
+
+from ..errors import InputError, suggestion
+from ..protocols import Array
 from .bits import Bits
 from .matrix import BinaryMatrix
 from .polynomials import format_polynomial, parse_polynomial
@@ -16,6 +20,37 @@ _NAMED = {
     "24c": (24, 23, 21, 20, 17, 15, 13, 12, 8, 4, 2, 1, 0),
     "32": (32, 26, 23, 22, 16, 12, 11, 10, 8, 7, 5, 4, 2, 1, 0),
 }
+# From Greg Cook's Catalogue of Parametrised CRC Algorithms: names, polynomial, init, reflect and xorout.
+_CATALOGUE = """
+5/usb                                 05               1f               true  1f
+7/mmc                                 09               00               false 00
+8/smbus                               07               00               false 00
+8/autosar                             2f               ff               false ff
+8/bluetooth                           a7               00               true  00
+8/dvb-s2                              d5               00               false 00
+8/maxim-dow,maxim                     31               00               true  00
+8/sae-j1850                           1d               ff               false ff
+15/can                                4599             0000             false 0000
+16/arc                                8005             0000             true  0000
+16/dnp                                3d65             0000             true  ffff
+16/ibm-3740,ccitt-false               1021             ffff             false 0000
+16/ibm-sdlc,x-25                      1021             ffff             true  ffff
+16/kermit                             1021             0000             true  0000
+16/modbus                             8005             ffff             true  0000
+16/usb                                8005             ffff             true  ffff
+16/xmodem                             1021             0000             false 0000
+24/ble                                00065b           555555           true  000000
+24/lte-a                              864cfb           000000           false 000000
+24/lte-b                              800063           000000           false 000000
+24/openpgp                            864cfb           b704ce           false 000000
+32/bzip2                              04c11db7         ffffffff         false ffffffff
+32/cksum,posix                        04c11db7         00000000         false ffffffff
+32/iscsi,castagnoli                   1edc6f41         ffffffff         true  ffffffff
+32/iso-hdlc,ethernet                  04c11db7         ffffffff         true  ffffffff
+32/mpeg-2                             04c11db7         ffffffff         false 00000000
+64/ecma-182                           42f0e1eba9ea3693 0000000000000000 false 0000000000000000
+64/xz                                 42f0e1eba9ea3693 ffffffffffffffff true  ffffffffffffffff
+"""
 _NUMBER = re.compile(r"(?:(full|normal|koopman|reversed)-)?(0x[0-9a-f]+|0o[0-7]+|0b[01]+|[1-9]\d*)(?:/([1-9]\d{0,2}))?")
 _HIGHEST_DEGREE = 256
 
@@ -23,8 +58,8 @@ _HIGHEST_DEGREE = 256
 def parse_crc(text: str, degree: int | None = None) -> int:
     """A CRC's whole polynomial. Where `degree` is known, it must have that one.
 
-    It takes terms, a name (`crc6`, `crc11`, `crc16`, `crc24a`, `crc24b` and `crc24c` of 3GPP TS 38.212, or Ethernet's
-    `crc32`), or a number after its notation: `full-0x11021`, `normal-0x1021`, `koopman-0x8810`, `reversed-0x8408`.
+    It takes terms, a name (`crc6`, `crc11`, `crc16`, `crc24a`, `crc24b` and `crc24c` of 3GPP TS 38.212, or `crc32`,
+    which is Ethernet's polynomial), or a number after its notation: `full-0x11021`, `normal-0x1021`, `koopman-0x8810`, `reversed-0x8408`.
     The degree of `normal` is the width of its digits, or follows a slash. A bare number must have only one reading.
 
     Examples:
@@ -38,7 +73,9 @@ def parse_crc(text: str, degree: int | None = None) -> int:
         readings = _readings(number[2], int(number[3]) if number[3] else degree, is_bare=not number[1])
         readings = {notation: one for notation, one in readings.items() if number[1] in (None, notation)}
     elif plain.startswith("crc"):
-        raise InputError(f"unknown CRC {text[:60]!r}; the names are crc{', crc'.join(_NAMED)}")
+        raise InputError(
+            f"unknown CRC {text[:60]!r}; the names are crc{', crc'.join(_NAMED)}, and such as crc-32/ethernet"
+        )
     else:
         readings = {"": parse_polynomial(text)}
     valid = {
@@ -69,7 +106,7 @@ def _readings(digits: str, degree: int | None, *, is_bare: bool) -> dict[str, in
 def crc_matrix(polynomial: int, length: int) -> BinaryMatrix:
     """Shape (degree, length): the check bits that follow a message, whose first bit is the highest power.
 
-    The register starts at zero, and nothing is reflected or inverted. Those choices change no error rate.
+    The register starts at zero, and nothing is inverted. `CrcAlgorithm` has those choices, which change no error rate.
     """
     degree, remainders = polynomial.bit_length() - 1, []
     if not degree:
@@ -79,3 +116,80 @@ def crc_matrix(polynomial: int, length: int) -> BinaryMatrix:
         remainders.append(power ^ polynomial if power >> degree else power)
         power = remainders[-1] << 1
     return BinaryMatrix.of(Bits.from_ints(remainders[::-1], degree).transposed()).take_rows(slice(None, None, -1))
+
+
+@attrs.frozen
+class CrcAlgorithm:
+    """A CRC as catalogues give it. Bits are taken in the order in which they are sent.
+
+    Attributes:
+        polynomial: The whole one, as `parse_crc` returns it.
+        init: The register's value at the start.
+        reflect: Bytes are sent lowest bit first, and so is the CRC's value.
+        xorout: What is added to that value.
+
+    Examples:
+        >>> hex(CrcAlgorithm.of("crc-32/ethernet").value_of(b"123456789"))
+        '0xcbf43926'
+    """
+
+    polynomial: int
+    init: int = 0
+    reflect: bool = False
+    xorout: int = 0
+
+    def __attrs_post_init__(self) -> None:
+        for name, value in (("init", self.init), ("xorout", self.xorout)):
+            if not 0 <= value < 2**self.degree:
+                raise InputError(f"{name}={value:#x} does not fit in the CRC's {self.degree} bits")
+
+    @classmethod
+    def of(cls, text: str, degree: int | None = None) -> "CrcAlgorithm":
+        """From a catalogue's name such as `crc-16/modbus`, or from a bare polynomial as `parse_crc` takes it."""
+        if not (found := re.fullmatch(r"crc[-_]?(\d+/.+)", "".join(text.split()).lower())):
+            return cls(parse_crc(text, degree))
+        known = _catalogue()
+        if (name := f"crc-{found[1]}") not in known:
+            raise InputError(f"unknown CRC {text[:60]!r}; {suggestion(name, known)}")
+        if degree not in (None, known[name].degree):
+            raise InputError(f"{name} has {known[name].degree} check bits, not {degree}")
+        return known[name]
+
+    @property
+    def degree(self) -> int:
+        """The number of check bits."""
+        return self.polynomial.bit_length() - 1
+
+    @property
+    def spelling(self) -> str:
+        """The polynomial's terms, or the catalogue's name if those leave something out."""
+        if not self.init and not self.xorout:
+            return format_polynomial(self.polynomial)
+        return next((name for name, known in _catalogue().items() if known == self), repr(self))
+
+    def constant(self, length: int) -> Array:
+        """The check bits of so many zeros. Those of any message are these plus what `crc_matrix` gives."""
+        register = self.init
+        for _ in range(length if register else 0):
+            register <<= 1
+            if register >> self.degree:
+                register ^= self.polynomial
+        places = range(self.degree)
+        remainder = [register >> place & 1 for place in reversed(places)]
+        mask = [self.xorout >> place & 1 for place in (places if self.reflect else reversed(places))]
+        return np.array(remainder, np.uint8) ^ np.array(mask, np.uint8)
+
+    def value_of(self, data: bytes) -> int:
+        """The CRC of some bytes, as a number."""
+        bits = np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little" if self.reflect else "big")
+        checks = (crc_matrix(self.polynomial, len(bits)).to_scipy() @ bits + self.constant(len(bits))) % 2
+        return sum(int(bit) << place for place, bit in enumerate(checks if self.reflect else checks[::-1]))
+
+
+def _catalogue() -> dict[str, CrcAlgorithm]:
+    known = {}
+    for title, normal, init, reflect, xorout in map(str.split, _CATALOGUE.strip().splitlines()):
+        degree, names = title.split("/")
+        algorithm = CrcAlgorithm(1 << int(degree) | int(normal, 16), int(init, 16), reflect == "true", int(xorout, 16))
+        known |= {f"crc-{degree}/{name}": algorithm for name in names.split(",")}
+    return known

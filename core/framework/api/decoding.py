@@ -132,13 +132,15 @@ class _Reader:
         self._logical = logical
         with blame(f"code {self._code.info.name}"):
             self.layout: Layout = self._code.part.data_layout(built_channel.part)
+            for warning in self._code.part.data_warnings():
+                warn(warning)
 
     def answers(self, data: Any, format: str | None, appended: bool | None) -> Iterator[Decoded]:
         layout, count = self.layout, 0
         source = f"{data}" if isinstance(data, str | PathLike) else "the data"
         if appended and not layout.observables:
             raise InputError("only a circuit's shots can have observables appended")
-        for batch in self._rows(data, format, appended):
+        for batch in self._named_rows(data, format, appended, source):
             rows, truth = np.split(batch.reshape(len(batch), -1), [layout.width], axis=1)
             if layout.kind == "llrs" and not count:
                 _check_soft(rows, source)
@@ -153,6 +155,46 @@ class _Reader:
             yield Decoded(values, failed, (values != truth).any(axis=1) if truth.size else None, *soft)
         if not count:
             raise InputError(f"{source} holds no shots")
+
+    def _named_rows(self, data: Any, format: str | None, appended: bool | None, source: str) -> Iterator[Array]:
+        """The rows, with a word on any that are as long as a circuit's raw measurements."""
+        layout = self.layout
+        convert = "convert them to detection events with `stim m2d`"
+        is_told = appended is not None
+        try:
+            for batch in self._rows(data, format, appended):
+                if not is_told and batch[0].size == layout.measurements:
+                    is_told = True
+                    self._doubt(source, batch[0].size, convert)
+                yield batch
+        except InputError:
+            if layout.measurements and self._holds_measurements(data, format):
+                raise InputError(
+                    f"{source} has rows of {layout.measurements} bits, as many as the circuit's raw measurements, "
+                    f"and not its {layout.width} detectors; {convert}"
+                ) from None
+            raise
+
+    def _doubt(self, source: str, length: int, remedy: str) -> None:
+        has_observables = length > self.layout.width
+        reading = "detection events" + (" followed by observables" if has_observables else "")
+        flag = "--observables" if has_observables else "--no-observables"
+        warn(
+            f"{source} is read as {reading}, but its rows of {length} bits also fit the circuit's raw measurements; "
+            f"if they are those, {remedy}, and if not, say so with {flag}"
+        )
+
+    def _holds_measurements(self, data: Any, format: str | None) -> bool:
+        count = self.layout.measurements
+        if count in (self.layout.width, self.layout.width + self.layout.observables):
+            return False
+        try:
+            if not isinstance(data, str | PathLike):
+                return next(_batches(data, [count]), None) is not None
+            states_its_length = (format or stim_format_of(Path(data))) in (None, "01")
+            return states_its_length and next(shot_batches(Path(data), count, 0, format, False), None) is not None
+        except InputError:
+            return False
 
     def _rows(self, data: Any, format: str | None, appended: bool | None) -> Iterator[Array]:
         layout = self.layout

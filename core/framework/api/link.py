@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..families.modulation import Modulation
 from ..families.signals import MessageCode, checked_symbols
 from ..formats.answers import answers_format, replay_format, write_answers, write_replay
@@ -43,6 +43,8 @@ def encode(
         format = answers_format(Path(output), None)
         if is_file:
             check_not_input(Path(output), Path(messages))
+    for warning in built.part.data_warnings():
+        warn(warning)
     k = built.part.k
     rows: Iterator[Any] = shot_batches(Path(messages), k, 0, input_format, None) if is_file else iter([messages])
     found = []
@@ -63,6 +65,7 @@ def modulate(bits: Any, modulation: Any = "bpsk", *, labels: Any = None) -> Arra
     """Complex samples of mean energy 1 for rows of bits. Zeros fill the last symbol.
 
     `modulation` is a name that the channel `awgn` knows, or a list of points, with their `labels` if not in order.
+    A named QAM has the labels of 3GPP TS 38.211 with `labels="5g"`, as `nr-ldpc` with `symbol_bits` expects.
 
     Examples:
         >>> import framework

@@ -7,7 +7,7 @@ from typing import Any
 from ..errors import InputError, suggestion, warn
 from ..parameters import parameters_of
 from ..protocols import LISTED_KINDS, Channel, Check, Code, CompiledDecoder, Decoder, Part
-from ..registry.building import Built, Recipe, blame, recipe, resolve
+from ..registry.building import Built, Recipe, blame, fit_channel, recipe, resolve
 from ..registry.discovery import registry
 from ..registry.identity import describe, plain_value
 from ..registry.specs import spec_name
@@ -96,8 +96,11 @@ def prepared(decoder: Any, code: Any, channel: Any) -> tuple[Built, Built, Built
     middle = {name: values[len(values) // 2] for name, values in channel_recipe.defaults_from(sweep).items()}
     built_channel = channel_recipe.build(middle)
     built = recipe("decoder", decoder, [built_code, built_channel]).build()
-    with blame(f"channel {built_channel.info.name}"):
-        built_channel.part.check(built_code.part)
+    built_channel = fit_channel(built_channel, built_code)
+    if channel is not None:
+        with blame(f"channel {built_channel.info.name}"):
+            for warning in built_channel.part.warnings(built_code.part):
+                warn(warning)
     asked, built = built, resolve(built, built_code, built_channel)
     if built is not asked:
         _log.info("%s chose %s", asked.info.spec, built.info.spec)

@@ -11,11 +11,13 @@ from ..errors import InputError, suggestion
 from ..protocols import Array
 from .checks import CERTAIN
 from .constellations import gray, psk_points, qam
-from .signals import checked_symbols, numbers_of, real_normal
+from .signals import bits_of, checked_symbols, numbers_of, real_normal
 
 __all__ = ["Modulation", "ModulationName"]
 
-ModulationName = Literal["bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam", "16psk", "4pam", "8pam", "16pam"]
+ModulationName = Literal[
+    "bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam", "16psk", "4pam", "8pam", "16pam", "1024qam"
+]
 """The built-in constellations. All have Gray labels."""
 _MOST_POINTS = 4096
 _NODES, _MOST_TERMS = 48, 2**23
@@ -32,14 +34,20 @@ class Modulation:
 
     points: Array
     _axis: Array | None = None  # the real levels, if each axis carries half of the bits, or the real one all
+    _alternates: bool = False  # the axes take turns within a label, and do not have a half each
 
     @classmethod
     def of(cls, given: Any, labels: Any = None) -> "Modulation":
-        """From a name, or from points, which are scaled. `labels` has each one's number, by default its place."""
+        """From a name, or from points, which are scaled. `labels` has each one's number, by default its place.
+
+        A named QAM gives the first half of a label to the real axis, which is `labels="halves"`. With `labels="5g"`,
+        it has those of 3GPP TS 38.211: the bits alternate between the axes, and the first two are the signs.
+        """
         if isinstance(given, str):
-            if labels is not None:
-                raise InputError("labels go with points of your own, not with a named modulation")
-            return _named(given.lower())
+            scheme = "halves" if labels is None else ",".join(map(str, np.ravel(labels))).lower()
+            if scheme not in ("halves", "5g"):
+                raise InputError("a named modulation takes labels=5g or halves; others go with points of your own")
+            return _with_5g_labels(given.lower()) if scheme == "5g" else _named(given.lower())
         points = np.asarray(given)
         if points.ndim != 1 or points.dtype.kind not in "iufc" or not np.isfinite(points).all():
             raise InputError("the points must be a list of finite real or complex numbers")
@@ -94,6 +102,8 @@ class Modulation:
         else:
             llrs = np.empty((len(flat), len(points).bit_length() - 1), np.float32)
             demap(points.astype(complex), flat.astype(complex), sizes.astype(float), llrs)
+        if self._alternates:
+            llrs = llrs.reshape(-1, 2, self.bits // 2).swapaxes(1, 2)
         return np.reshape(llrs, (len(samples), samples.shape[1] * self.bits))
 
     def noisy_llrs(self, bits: Array, variance: float, normals: Array, gains: Any = 1.0) -> Array:
@@ -162,3 +172,19 @@ def _named(name: str) -> Modulation:
         return Modulation(qam(size).points, qam(size).points[: math.isqrt(size)].imag)
     levels = (size - 1 - 2.0 * np.argsort(gray(size))) / math.sqrt((size**2 - 1) / 3)
     return Modulation(levels.astype(complex), levels)
+
+
+@cache
+def _with_5g_labels(name: str) -> Modulation:
+    bits = _named(name).bits
+    if name != "qpsk" and not name.endswith("qam"):
+        raise InputError(f"labels=5g is for qpsk and the QAMs, not for {name}")
+    half = bits // 2
+    signs = 1 - 2.0 * bits_of(np.arange(2**half)[:, None], half)
+    levels = signs[:, -1]
+    for place in reversed(range(half - 1)):
+        levels = signs[:, place] * (2 ** (half - 1 - place) - levels)
+    levels = levels / math.sqrt(2 * np.mean(levels**2))
+    labels = bits_of(np.arange(2**bits)[:, None], bits)
+    real, imaginary = (levels[numbers_of(labels[:, axis::2], half)[:, 0]] for axis in (0, 1))
+    return Modulation(real + 1j * imaginary, levels, alternates=True)

@@ -1,5 +1,6 @@
 """Readers and writers of users' files."""
 
+from .css import read_css
 from .indices import read_indices
 from .matrices import MatrixSource, load_matrix, plain_matrix, read_matrix, write_matrix
 from .paulis import read_generators
@@ -12,6 +13,7 @@ __all__ = [
     "MatrixSource",
     "load_matrix",
     "plain_matrix",
+    "read_css",
     "read_generators",
     "read_indices",
     "read_matrix",

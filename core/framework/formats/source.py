@@ -58,6 +58,8 @@ class Source:
         """Lines of whole numbers, without any title above them or words below."""
         lines = list(self.lines())
         while lines and re.search(r"[^\W\deE]{2}|^\W*[^\W\d]", lines[0][1]):
+            if _is_damaged_row(lines[0][1]):
+                break
             del lines[0]
         while lines and not re.search(r"\d", lines[-1][1]):
             del lines[-1]
@@ -80,6 +82,13 @@ class Source:
     def check_size(self, line: int, rows: int, columns: int, ones: int = 0) -> None:
         if cause := size_problem(rows, columns, ones):
             raise self.error(line, cause)
+
+
+def _is_damaged_row(line: str) -> bool:
+    """Whether a line with words in it is still a row of cells, of which most are numbers."""
+    cells = re.split(r"[,;\t]", line) if re.search(r"[,;\t]", line) else line.split()
+    numbers = sum(bool(re.fullmatch(r"\s*[-+]?\d+\s*", cell)) for cell in cells)
+    return numbers >= 3 * (len(cells) - numbers)
 
 
 def size_problem(rows: int, columns: int, ones: int = 0) -> str | None:

@@ -121,10 +121,19 @@ def _is_heading(cells: list[str], bits: bool, numbered: bool) -> bool:
     counts = numbered and counts_up(cells) and (bits or cells[:3] == ["0", "1", "2"])
     if counts or (counts_up(cells[1:]) and not cells[0]):
         return True
+    if bits and re.fullmatch(r"[^\W\d]{2,}\W*", cells[0]) and not is_number(cells[0]) and _is_title(cells):
+        return True
     text = "".join(cells)
     return 2 * sum(is_number(_python_form(cell)) for cell in cells) < len(cells) and 2 * len(
         re.findall(r"\d", text)
     ) <= len(text)
+
+
+def _is_title(cells: list[str]) -> bool:
+    """Such as `Batch 7`. A row of bits with one damaged cell is longer, or holds a truth value."""
+    is_short = len(cells) == 2 and not re.fullmatch(r"[01]{2,}", cells[1])
+    has_others = sum(not re.fullmatch(r"[01]+|true|false", cell.lower()) for cell in cells) >= len(cells) / 2 + 0.5
+    return cells[0].lower() not in ("true", "false") and (is_short or has_others)
 
 
 def _python_form(cell: str) -> str:

@@ -42,6 +42,14 @@ class Channel(Part, Generic[Sent, Received, ItsCode]):
     def apply(self, sent: Sent, rng: np.random.Generator) -> Received:
         """Add noise to a batch, drawing from `rng` alone."""
 
+    def resolved(self, code: ItsCode) -> "Channel[Sent, Received, ItsCode]":
+        """The channel that runs in this one's place, and that results name, where the code settles a parameter."""
+        return self
+
+    def warnings(self, code: ItsCode) -> Sequence[str]:
+        """What makes this pair's numbers easy to misread. Each line is shown with the results, and stored."""
+        return ()
+
     def check(self, code: ItsCode) -> None:
         """Raise `InputError` if these parameters do not suit the code."""
 

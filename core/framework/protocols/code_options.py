@@ -33,6 +33,7 @@ class Layout:
         read: Turns an array of shape (shots, width) into what the decoder sees.
         observables: A row may be followed by its true answer, of this many bits.
         write: The inverse of `read`.
+        measurements: How many results a circuit's raw shot has, so that one is not taken for a row.
     """
 
     kind: Literal["bits", "llrs", "samples"]
@@ -40,6 +41,7 @@ class Layout:
     read: Callable[[Array], Any] = attrs.field(factory=lambda: np.asarray)
     observables: int = 0
     write: Callable[[Any], Array] = attrs.field(factory=lambda: np.asarray)
+    measurements: int = 0
 
 
 class ForRun(Part):
@@ -98,6 +100,10 @@ class ForDecode(Generic[Seen, Answer]):
     def data_layout(self, channel: Channel) -> Layout:
         """How a shot lies in a user's file."""
         raise InputError("this code does not say how its data lies in a file; use compile_decoder")
+
+    def data_warnings(self) -> Sequence[str]:
+        """What could make `encode` and `decode` disagree with another tool."""
+        return ()
 
     def report(self, seen: Seen, estimate: Estimate[Answer], logical: bool) -> tuple[Array, Array]:
         """An answer as bits of shape (shots, width), and booleans for the shots that are known to have failed."""

@@ -205,6 +205,14 @@ def resolve(decoder: Built, code: Built, channel: Built) -> Built:
     return decoder if chosen is decoder.part else recipe("decoder", chosen, [code, channel]).build()
 
 
+def fit_channel(channel: Built, code: Built) -> Built:
+    """The channel that runs on this code, once it has been checked."""
+    with blame(f"channel {channel.info.name}"):
+        chosen = channel.part.resolved(code.part)
+        chosen.check(code.part)
+    return channel if chosen is channel.part else Built(chosen, describe(chosen, given=channel.info.params))
+
+
 def _check_demands(decoder: Recipe, channel: Built, offers: frozenset[str]) -> None:
     demands: frozenset[str] = getattr(channel.part, "demands", frozenset())
     if lacking := demands - decoder.cls.offers:

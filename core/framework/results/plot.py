@@ -1,5 +1,6 @@
 """Curves of points, drawn for a paper."""
 
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from os import PathLike
@@ -50,11 +51,25 @@ def plot(
     bound_names = _bound_names(measured, metric, bounds)
     axes = ax or new_figure(5.6, 4.0 + legend_height([curve.label for curve in curves])).add_subplot()
     draw_curves(axes, curves, metric, axis, bound_names)
-    axes.set_title(textwrap.fill(", ".join(map(literal, shared)), 70) if title is None else title, fontsize=10)
+    axes.set_title(
+        textwrap.fill(", ".join(map(literal, shared)), 70) if title is None else _as_typed(title), fontsize=10
+    )
     figure: Any = axes.figure
     if output is not None:
         save_figure(figure, output)
     return figure  # type: ignore[no-any-return]
+
+
+def _as_typed(title: str) -> str:
+    """Mathematics between dollar signs is set as such. Any other dollar sign stands for itself."""
+    from matplotlib.mathtext import MathTextParser
+
+    try:
+        for line in title.splitlines():
+            MathTextParser("path").parse(line)
+    except ValueError:
+        return title.replace("$", r"\$")
+    return title
 
 
 def draw_curves(axes: "Axes", curves: Sequence[Curve], metric: str, axis: str, bounds: Sequence[str] = ()) -> None:
@@ -107,7 +122,8 @@ def _set_scales(axes: "Axes", curves: Sequence[Curve], metric: str, axis: str, n
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     figures = [point.metrics[metric] for curve in curves for point in curve.points]
     heights = [figure.value or figure.high for figure in figures]
-    if min(heights) > 0 and (metric.endswith("_error") or max(heights) >= 10 * min(heights)):
+    is_rate = bool(re.search(r"_error(_per_|_by_|$)", metric))
+    if min(heights) > 0 and (is_rate or max(heights) >= 10 * min(heights)):
         axes.set_yscale("log")
 
 

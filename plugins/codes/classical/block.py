@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from framework import InputError, param, plugin
+import numpy as np
+
+from framework import Array, InputError, param, plugin
 from framework.algebra import BinaryMatrix, regular_matrix
 from framework.families.linear import MAX_LENGTH, Encoder, GeneratorEncoder, LinearCode, SystematicEncoder
 from framework.formats import MatrixFile, MatrixSource, load_matrix, plain_matrix, read_matrix
@@ -59,6 +61,16 @@ class Linear(LinearCode):
     alternatives = ("h", "g")
     h: MatrixSource | None = param(None, help="the checks: a file, or rows such as [1101100,1011010,0111001]")
     g: MatrixSource | None = param(None, help="the generators; the codeword of m is mG")
+    message: Literal["first", "last"] | tuple[int, ...] | None = param(
+        None,
+        help="with h, the columns of the message bits; by default wherever encoding is cheapest",
+        low=0,
+        added=True,
+    )
+
+    def validate(self) -> None:
+        if self.message is not None and self.h is None:
+            raise InputError("message goes with h; with g, the rows say where each message bit goes")
 
     @cached_property
     def _content(self) -> MatrixFile:
@@ -77,4 +89,25 @@ class Linear(LinearCode):
         matrix = self._content.matrix
         if not 1 <= matrix.shape[1] <= MAX_LENGTH:
             raise InputError(f"the length must be from 1 to the limit of {MAX_LENGTH:,}, not {matrix.shape[1]:,}")
-        return GeneratorEncoder(matrix) if self.h is None else SystematicEncoder(matrix)
+        if self.h is None:
+            return GeneratorEncoder(matrix)
+        cheapest = SystematicEncoder(matrix)
+        if self.message is None:
+            return cheapest
+        return SystematicEncoder(matrix, message=self._message_columns(cheapest.k, cheapest.length))
+
+    def _message_columns(self, k: int, length: int) -> Array:
+        if self.message in ("first", "last"):
+            return np.arange(k) if self.message == "first" else np.arange(length - k, length)
+        columns = np.array(self.message, np.int64)
+        if len(columns) != k or len(np.unique(columns[columns < length])) != k:
+            raise InputError(f"message must list {k} different columns from 0 to {length - 1}")
+        return columns
+
+    def data_warnings(self) -> Sequence[str]:
+        if self.h is None or self.message is not None or np.array_equal(self.encoder.information, np.arange(self.k)):
+            return ()
+        return [
+            f"the message bits are not the first {self.k} columns, but those that `framework info` shows; "
+            "for words from another tool, give message=first, last or a list"
+        ]

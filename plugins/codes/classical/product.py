@@ -26,6 +26,8 @@ class Product(LinearCode):
         for name, code in (("rows", self.rows), ("columns", self.columns or self.rows)):
             if not isinstance(code, LinearCode) or not code.k:
                 raise InputError(f"{name} must be a binary linear block code with a message bit")
+            if code.mask is not None:
+                raise InputError(f"{name} must be linear, so its CRC can have no init or xorout")
         if (length := self.rows.n * (self.columns or self.rows).n) > MAX_LENGTH:
             raise InputError(f"{length:,} bits are more than the limit of {MAX_LENGTH:,}")
 

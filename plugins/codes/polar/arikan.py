@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from framework import Array, InputError, param, plugin
-from framework.algebra import BinaryMatrix, crc_matrix, format_polynomial, parse_crc
+from framework.algebra import BinaryMatrix, CrcAlgorithm, crc_matrix
 from framework.families.linear import PolarCode, PolarInputs
 from framework.formats import read_indices
 
@@ -27,7 +27,8 @@ class Polar(PolarCode):
         None, help="the Eb/N0 in dB that it is built for; by default where it fails once in 100", low=-10, high=30
     )
     frozen: tuple[int, ...] | Path | None = param(
-        None, help="your own: the frozen inputs from 0, or 1 for each that is frozen and 0 for the rest; or a file"
+        None,
+        help="your own, as a list or a file: the frozen inputs, a 1 for each of them, or all in order of reliability",
     )
 
     def validate(self) -> None:
@@ -35,7 +36,7 @@ class Polar(PolarCode):
             lower = 1 << self.n.bit_length() - 1
             raise InputError(f"n must be a power of two, such as {lower} or {2 * lower}; nr-polar has other lengths")
         if self.crc:
-            object.__setattr__(self, "crc", format_polynomial(parse_crc(self.crc)))
+            object.__setattr__(self, "crc", CrcAlgorithm.of(self.crc).spelling)
         if self._used > self.n:
             raise InputError(f"k and the CRC take {self._used} inputs, but n is {self.n}")
         if (self.frozen is not None) + (self.design is not None) + (self.construction == "5g") > 1:
@@ -44,12 +45,12 @@ class Polar(PolarCode):
             raise InputError("5G's sequence ends at n=1024")
 
     @property
-    def _polynomial(self) -> int:
-        return parse_crc(self.crc) if self.crc else 1
+    def _crc(self) -> CrcAlgorithm:
+        return CrcAlgorithm.of(self.crc) if self.crc else CrcAlgorithm(1)
 
     @property
     def _used(self) -> int:
-        return self.k + self._polynomial.bit_length() - 1
+        return self.k + self._crc.degree
 
     @cached_property
     def _design(self) -> float:
@@ -68,6 +69,8 @@ class Polar(PolarCode):
         given = read_indices(self.frozen) if isinstance(self.frozen, Path) else np.array(self.frozen, np.int64)
         if len(given) == self.n and np.isin(given, (0, 1)).all():
             given = np.flatnonzero(given)
+        elif len(given) >= self.n and np.array_equal(np.sort(given), np.arange(len(given))):
+            given = self._worst_of(given[given < self.n])
         if len(np.unique(given)) < len(given) or not np.isin(given, np.arange(self.n)).all():
             raise InputError(f"the frozen inputs must be different numbers from 0 to {self.n - 1}")
         if len(given) != self.n - self._used:
@@ -78,10 +81,18 @@ class Polar(PolarCode):
             )
         return np.setdiff1d(np.arange(self.n), given)
 
+    def _worst_of(self, order: Array) -> Array:
+        """The inputs to freeze, from an order of them all. Input 0 is the worst, which shows the direction."""
+        if order[0] and order[-1]:
+            raise InputError("an order of all inputs must begin or end with input 0, which is the least reliable")
+        return (order[::-1] if order[-1] else order)[self._used :]
+
     def choose_inputs(self) -> PolarInputs:
         message, checks = np.split(self._unfrozen(), [self.k])
-        sums = crc_matrix(self._polynomial, self.k) @ BinaryMatrix.identity(self.n).take_rows(message)
-        return PolarInputs(length=self.n, message=message, checks=checks, sums=sums)
+        sums = crc_matrix(self._crc.polynomial, self.k) @ BinaryMatrix.identity(self.n).take_rows(message)
+        return PolarInputs(
+            length=self.n, message=message, checks=checks, sums=sums, constants=self._crc.constant(self.k)
+        )
 
     def check(self) -> None:
         _ = self.inputs

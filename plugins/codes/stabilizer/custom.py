@@ -6,7 +6,7 @@ from typing import Literal
 from framework import InputError, param, plugin
 from framework.algebra import BinaryMatrix
 from framework.families.stabilizer import StabilizerCode, Stabilizers
-from framework.formats import MatrixSource, load_matrix, read_generators
+from framework.formats import MatrixSource, load_matrix, read_css, read_generators
 
 _ASSISTED = "allow generators that do not commute, with the fewest ebits"
 
@@ -42,17 +42,30 @@ class Css(StabilizerCode):
 
     title = "CSS"
 
-    hx: MatrixSource = param(help="the X checks: a file, or rows such as [1101100,1011010,0111001]")
-    hz: MatrixSource = param(help="the Z checks")
+    alternatives = ("hx", "file")
+    hx: MatrixSource | None = param(None, help="the X checks: a file, or rows such as [1101100,1011010,0111001]")
+    hz: MatrixSource | None = param(None, help="the Z checks")
     assisted: bool = param(False, help=_ASSISTED)
+    file: Path | None = param(
+        None, help="both in one: JSON with n and each check's qubits, or arrays hx and hz", added=True
+    )
+
+    def validate(self) -> None:
+        if (self.hx is None) != (self.hz is None):
+            raise InputError("hz is required, as css:hx=...,hz=..." if self.hz is None else "give file, or hx and hz")
+
+    def _matrices(self) -> tuple[BinaryMatrix, BinaryMatrix]:
+        if self.hx is None or self.hz is None:
+            return read_css(Path(str(self.file)))
+        return load_matrix(self.hx, name="hx"), load_matrix(self.hz, name="hz")
 
     def build(self) -> Stabilizers:
-        hx, hz = load_matrix(self.hx, name="hx"), load_matrix(self.hz, name="hz")
+        hx, hz = self._matrices()
         labels = [f"{name} row {row}" for name, half in (("hx", hx), ("hz", hz)) for row in range(half.shape[0])]
         try:
             return Stabilizers(Stabilizers.css_rows(hx, hz), assisted=self.assisted, labels=labels)
         except InputError as error:
-            files = " and ".join(str(source) for source in (self.hx, self.hz) if isinstance(source, Path))
+            files = " and ".join(str(source) for source in (self.hx, self.hz, self.file) if isinstance(source, Path))
             raise InputError(f"{files}: {error}" if files else str(error)) from None
 
 

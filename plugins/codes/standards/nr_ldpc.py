@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from framework import Array, InputError, param, plugin
-from framework.algebra import BinaryMatrix, crc_matrix, format_polynomial, parse_crc
+from framework.algebra import BinaryMatrix, CrcAlgorithm, crc_matrix, format_polynomial
 from framework.families.linear import MAX_LENGTH, Encoder, LinearCode, SystematicEncoder, XorProgram
 
 from .tabulated import lifted, table
@@ -21,6 +21,7 @@ class NrLdpc(LinearCode):
     """One code block of 5G's LDPC code, with rate matching."""
 
     title = "5G LDPC"
+    offers = LinearCode.offers | {"5g-interleaver"}
     k: int = param(512, help="payload bits", low=1)
     n: int = param(1024, help="bits sent", low=2, high=MAX_LENGTH)
     crc: str | None = param(
@@ -32,7 +33,7 @@ class NrLdpc(LinearCode):
 
     def validate(self) -> None:
         if self.crc not in (None, "standard"):
-            object.__setattr__(self, "crc", format_polynomial(self._polynomial))
+            object.__setattr__(self, "crc", self._crc.spelling)
         most = _MESSAGE_BLOCKS[self._graph] * _LARGEST_LIFT
         if self._coded > most:
             largest = min(
@@ -48,13 +49,13 @@ class NrLdpc(LinearCode):
             raise InputError(f"n must be a multiple of symbol_bits above {self._coded}; the nearest is {nearest}")
 
     @property
-    def _polynomial(self) -> int:
+    def _crc(self) -> CrcAlgorithm:
         standard = "crc16" if self.k <= _LONGEST_WITH_CRC16 else "crc24a"
-        return parse_crc(standard if self.crc == "standard" else self.crc) if self.crc else 1
+        return CrcAlgorithm.of(standard if self.crc == "standard" else self.crc) if self.crc else CrcAlgorithm(1)
 
     @property
     def _coded(self) -> int:
-        return self.k + self._polynomial.bit_length() - 1
+        return self.k + self._crc.degree
 
     @property
     def _graph(self) -> int:
@@ -92,8 +93,17 @@ class NrLdpc(LinearCode):
         return tuple(np.setdiff1d(np.arange(self._layout[0].shape[1]), self.sent_columns).tolist())
 
     def build(self) -> Encoder:
-        inner = SystematicEncoder(self._layout[0], message_first=True)
-        return _WithCrc(inner, crc_matrix(self._polynomial, self.k)) if self.crc else inner
+        return _WithCrc(self._inner, crc_matrix(self._crc.polynomial, self.k)) if self.crc else self._inner
+
+    @cached_property
+    def _inner(self) -> Encoder:
+        return SystematicEncoder(self._layout[0], message_first=True)
+
+    @cached_property
+    def mask(self) -> Array | None:
+        if not (constant := self._crc.constant(self.k)).any():
+            return None
+        return np.asarray(self._inner.encode(np.pad(constant, (self.k, 0)))[0, self.sent_columns])
 
     @property
     def check_matrix(self) -> BinaryMatrix:
@@ -104,7 +114,7 @@ class NrLdpc(LinearCode):
         return self.encoder.has_its_crc(words) if isinstance(self.encoder, _WithCrc) else None
 
     def facts(self) -> dict[str, Any]:
-        crc = format_polynomial(self._polynomial) if self.crc else None
+        crc = format_polynomial(self._crc.polynomial) if self.crc else None
         return super().facts() | {"base_graph": self._graph, "lifting_size": self._lift[0], "crc_polynomial": crc}
 
     def default_sweep(self) -> dict[str, Any]:

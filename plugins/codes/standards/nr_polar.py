@@ -10,10 +10,12 @@ import numpy as np
 from framework import Array, InputError, param, plugin
 from framework.algebra import BinaryMatrix, crc_matrix, format_polynomial, parse_crc
 from framework.families.linear import PolarCode, PolarInputs
+from framework.families.signals import bits_of
 
 from .tabulated import table
 
 _PARITY_CYCLE = 5
+_RNTI_BITS = 16
 
 
 @plugin
@@ -24,8 +26,17 @@ class NrPolar(PolarCode):
     k: int = param(64, help="payload bits")
     n: int = param(128, help="bits sent")
     link: Literal["uplink", "downlink"] = param("uplink", help="which sets the CRC and the interleavers")
+    rnti: int | None = param(
+        None,
+        help="for downlink control: the CRC starts from 24 ones and is masked by this; without it, as in the broadcast",
+        low=0,
+        high=2**_RNTI_BITS - 1,
+        added=True,
+    )
 
     def validate(self) -> None:
+        if self.rnti is not None and self._is_uplink:
+            raise InputError("rnti is for link=downlink")
         most = 1012 if self._is_uplink else 140
         if not 12 <= self.k <= most:
             raise InputError(
@@ -106,8 +117,20 @@ class NrPolar(PolarCode):
             BinaryMatrix.from_supports([cycle.tolist() for cycle in cycles], length),
         ]
         return PolarInputs(
-            length=length, message=message, checks=np.append(crc, parities), sums=BinaryMatrix.vstack(sums)
+            length=length,
+            message=message,
+            checks=np.append(crc, parities),
+            sums=BinaryMatrix.vstack(sums),
+            constants=self._constants(),
         )
+
+    def _constants(self) -> Array | None:
+        """Section 7.3.2: 24 ones go before the payload, and the RNTI is added to the CRC's last bits."""
+        if self.rnti is None:
+            return None
+        degree = self._coded - self.k
+        of_ones = crc_matrix(self._polynomial, degree + self.k).take_columns(slice(degree)).row_weights % 2
+        return np.asarray(of_ones ^ bits_of(np.array([self.rnti]), degree), np.uint8)
 
     def facts(self) -> dict[str, Any]:
         return super().facts() | {"crc_polynomial": format_polynomial(self._polynomial)}

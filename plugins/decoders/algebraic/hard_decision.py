@@ -35,7 +35,8 @@ class _Slicer(CompiledDecoder):
 
     def _bits(self, seen: Any) -> Array:
         """A run's LLRs need one pass, where checking them first would take two."""
-        if isinstance(seen, np.ndarray) and seen.dtype == np.float32 and seen.shape[1:] == (self.code.n,):
+        is_ready = isinstance(seen, np.ndarray) and seen.dtype == np.float32 and seen.shape[1:] == (self.code.n,)
+        if is_ready and self.code.mask is None:
             from ._signs_kernel import signs
 
             if signs(seen.ravel(), (bits := np.empty(seen.shape, np.uint8)).ravel()):

@@ -16,7 +16,7 @@ from .tables import Paths, Step, Tree
 # In steps: a typical LLR at least, a frame's largest if that is finer, and the largest that is not cut.
 _TYPICAL = 32
 _PEAK = 1024
-_LARGEST_INPUT = 4000
+_LARGEST_INPUT = 12_000
 _MOST_VECTORS = 2**22
 _ADAPTIVE_BATCHES = 8  # larger batches leave enough failures to fill the list decoder's lanes
 
@@ -84,6 +84,8 @@ class _Canceller(CompiledDecoder[Array, Array]):
             rows = np.flatnonzero(gave_up)
             work[rows] += len(paths.metrics)
             _lanes_kernel.decode(self._stage, tree, paths, frames, rows, messages, gave_up)
+            if paths is not self._lists[-1][1]:
+                frames.needs_floats[gave_up] = False  # the next list takes those anyway
             if frames.needs_floats.any():
                 rows = np.flatnonzero(frames.needs_floats)
                 _wide_kernel.decode(tree, len(paths.metrics), llrs, rows, messages, gave_up)

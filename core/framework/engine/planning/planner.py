@@ -11,7 +11,7 @@ import attrs
 
 from ...errors import InputError, suggestion
 from ...protocols import KINDS, Bound
-from ...registry.building import Built, Recipe, blame, recipe, resolve
+from ...registry.building import Built, Recipe, blame, fit_channel, recipe, resolve
 from ...registry.identity import describe_on, digest, files_of
 from ...registry.specs import MAX_POINTS
 from ...results.totals import Setting
@@ -57,10 +57,7 @@ class Planner:
             raise InputError(f"code {code.info.name} has no default channel; give one with --channel")
         # Decoders vary more slowly than noise, so that each curve's points stand together.
         for spec in specs:
-            channels = self._variants("channel", [spec], [code])
-            for channel in channels:
-                with blame(f"channel {channel.info.name}"):
-                    channel.part.check(code.part)
+            channels = [fit_channel(channel, code) for channel in self._variants("channel", [spec], [code])]
             for asked in self._variants("decoder", self.parts["decoder"], [code, channels[0]]):
                 for curve in _curves(channels):
                     yield from self._curve(code, curve, asked)
@@ -123,6 +120,7 @@ def _job(code: Built, channel: Built, decoder: Built, metrics: Sequence[Built], 
         chunks = Chunks.plan(
             code.part, channel.part.activity(code.part), int(digest(code.info.digest, channel.info.digest), 16)
         )
+        warnings += tuple(channel.part.warnings(code.part))
         statistics = [metric.part.statistic(code.part) for metric in metrics]
     along = channel.part.noise_parameter
     fixed = _fixed(channel)

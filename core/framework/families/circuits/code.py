@@ -139,7 +139,8 @@ class CircuitCode(Code[_Shots, _Events, Bits, Bits, Bits]):
         return True
 
     def data_layout(self, channel: Channel) -> Layout:
-        return Layout(kind="bits", width=self._plain.num_detectors, observables=self.k)
+        measurements = getattr(self._plain, "num_measurements", 0)
+        return Layout(kind="bits", width=self._plain.num_detectors, observables=self.k, measurements=measurements)
 
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
         return {"p": (0.001, 0.002, 0.005, 0.01)}

@@ -94,8 +94,17 @@ class LinearCode(BinaryCode, CheckCode):
         return self.encoder.k
 
     def encode(self, messages: Array) -> Array:
+        words = self._linear_words(messages)
+        return words if self.mask is None else words ^ self.mask
+
+    def _linear_words(self, messages: Array) -> Array:
         words = self.encoder.encode(messages)
         return words if self._is_sent_whole else words.take(self.sent_columns, axis=1)
+
+    @property
+    def mask(self) -> Array | None:
+        """Fixed bits that are added to every word that is sent, as by a CRC's initial value; None if there are none."""
+        return None
 
     @cached_property
     def _is_sent_whole(self) -> bool:
@@ -114,8 +123,10 @@ class LinearCode(BinaryCode, CheckCode):
         return table
 
     def full_llrs(self, seen: Any) -> Array:
-        """For each column: 0 if it is punctured, and the sum if it is repeated."""
+        """For each column: 0 if it is punctured, and the sum if it is repeated. The `mask` is taken off."""
         llrs = checked_llrs(seen, self.n)
+        if self.mask is not None:
+            llrs = np.where(self.mask, -llrs, llrs)
         if self._is_sent_whole:
             return llrs
         padded = np.pad(llrs, ((0, 0), (0, 1)))
@@ -155,7 +166,7 @@ class LinearCode(BinaryCode, CheckCode):
         """The distance, if it is known or the codewords are few."""
         if self.known_distance() or not 0 < self.k <= _MOST_ENUMERATED_BITS or self.n << self.k > 2**30:
             return self.known_distance()
-        generators = Bits.of(self.encode(np.eye(self.k, dtype=np.uint8)))
+        generators = Bits.of(self._linear_words(np.eye(self.k, dtype=np.uint8)))
         words = np.zeros_like(generators.words[:1])
         for row in generators.words:
             words = np.concatenate([words, words ^ row])
@@ -167,8 +178,10 @@ class LinearCode(BinaryCode, CheckCode):
             "punctured": len(self.punctured),
             "graph": tanner_facts(self.check_matrix),
         }
-        if self.k <= _MOST_POSITIONS_LISTED and self.encoder.is_systematic:
-            facts["message_positions"] = self.encoder.information.tolist()
+        if self.encoder.is_systematic:
+            facts["message_columns"] = _in_runs(self.encoder.information)
+            if self.k <= _MOST_POSITIONS_LISTED or not np.array_equal(self.encoder.information, np.arange(self.k)):
+                facts["message_positions"] = self.encoder.information.tolist()
         return facts
 
     def write(self, path: Path, matrix: str | None = None) -> None:
@@ -190,16 +203,26 @@ class LinearCode(BinaryCode, CheckCode):
         ]
 
 
+def _in_runs(numbers: Array) -> str:
+    """Such as `0-3, 7, 9-10`."""
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs if len(run))
+
+
 class _SentBits(LinearCode):
     def __init__(self, code: LinearCode) -> None:
         self._code = code
+
+    @property
+    def mask(self) -> Array | None:
+        return self._code.mask
 
     def build(self) -> Encoder:
         code = self._code
         if not code._is_reordered and not code.has_outer_check:
             return PuncturedEncoder(code.encoder, code.punctured)
         check_dense_size(code.n, code.n)
-        return GeneratorEncoder(BinaryMatrix.of(code.encode(np.eye(code.k, dtype=np.uint8))))
+        return GeneratorEncoder(BinaryMatrix.of(code._linear_words(np.eye(code.k, dtype=np.uint8))))
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)

@@ -97,28 +97,48 @@ class SystematicEncoder(Encoder):
     """Parity bits go as far to the right as is cheap. A long sparse code is encoded in about linear time.
 
     With `message_first`, the checks are independent, and the parity bits are the last ones, whatever that costs.
+    With `message`, the message bits lie in these k columns, and the checks may be dependent.
     """
 
-    def __init__(self, check_matrix: BinaryMatrix, *, message_first: bool = False) -> None:
+    def __init__(
+        self, check_matrix: BinaryMatrix, *, message_first: bool = False, message: Array | None = None
+    ) -> None:
         self.check_matrix = check_matrix
         rows, n = check_matrix.shape
-        if message_first and _is_staircase(check_matrix):
-            parities = np.arange(n - rows, n)
-            self._steps = parities, check_matrix + BinaryMatrix.from_entries(np.arange(rows), parities, (rows, n))
+        if message is None:
+            order = np.arange(n)
+            self._steps = _encoding_steps(check_matrix, n - rows if message_first else None)
         else:
-            if (rows <= _MOST_DENSE_ROWS and not message_first) or len(check_matrix.indices) > _HEAVY_COLUMN * n:
-                check_dense_size(rows, n)
-                steps = [(pivot, list(set_bits(row))[1:]) for pivot, row in reduced_rows(check_matrix)[0].items()]
-            else:
-                steps = _sparse_steps(check_matrix, (n - rows) * message_first)
-            targets = np.array([target for target, _ in steps], np.int64)
-            self._steps = targets, BinaryMatrix.from_supports([one for _, one in steps], targets.max(initial=n) + 1)
-        self.information = np.flatnonzero(np.bincount(self._steps[0], minlength=n)[:n] == 0)
-        self._program = XorProgram(self.information, [self._steps], np.arange(n))
+            order = np.append(message, np.delete(np.arange(n), message))
+            self._steps = _encoding_steps(check_matrix.take_columns(order), len(message))
+        free = np.flatnonzero(np.bincount(self._steps[0], minlength=n)[:n] == 0)
+        if message is not None and not np.array_equal(free, np.arange(len(message))):
+            raise InputError("these columns cannot hold the message, since the checks tie some of them together")
+        self.information = order[free]
+        self._program = XorProgram(free, [self._steps], np.argsort(order))
 
     def encode(self, messages: Array) -> Array:
         # Not `copy`: between blocks that lie alike within their pages, glibc's is ten times slower on some processors.
-        return self._program(messages) if self.k < self.length else checked_symbols(messages, self.k) | 0
+        return (
+            self._program(messages)
+            if self.k < self.length or not self._leads
+            else checked_symbols(messages, self.k) | 0
+        )
+
+
+def _encoding_steps(checks: BinaryMatrix, first_parity: int | None) -> tuple[Array, BinaryMatrix]:
+    """The places that are set in turn, and for each a row of those whose sum it gets."""
+    rows, n = checks.shape
+    if first_parity == n - rows and _is_staircase(checks):
+        parities = np.arange(n - rows, n)
+        return parities, checks + BinaryMatrix.from_entries(np.arange(rows), parities, (rows, n))
+    if (rows <= _MOST_DENSE_ROWS and first_parity is None) or len(checks.indices) > _HEAVY_COLUMN * n:
+        check_dense_size(rows, n)
+        steps = [(pivot, list(set_bits(row))[1:]) for pivot, row in reduced_rows(checks)[0].items()]
+    else:
+        steps = _sparse_steps(checks, first_parity or 0)
+    targets = np.array([target for target, _ in steps], np.int64)
+    return targets, BinaryMatrix.from_supports([sources for _, sources in steps], targets.max(initial=n) + 1)
 
 
 def _is_staircase(matrix: BinaryMatrix) -> bool:

@@ -22,12 +22,14 @@ class PolarInputs:
         message: The input for each message bit.
         checks: The input for each check bit, such as a CRC's.
         sums: (checks, length): the inputs whose sum each check bit is. They are message bits or earlier check bits.
+        constants: A bit that is added to each check bit, if any is not 0.
     """
 
     length: int
     message: Array
     checks: Array
     sums: BinaryMatrix
+    constants: Array | None = None
 
     @property
     def is_frozen(self) -> Array:
@@ -88,6 +90,14 @@ class PolarCode(LinearCode):
     def shortened(self) -> Array:
         """The punctured columns that are always 0."""
         return np.zeros(0, np.int64)
+
+    @cached_property
+    def mask(self) -> Array | None:
+        inputs = self.inputs
+        if inputs.constants is None or not inputs.constants.any():
+            return None
+        transform = XorProgram(inputs.checks, _butterflies(inputs.length), self.sent_columns)
+        return np.asarray(transform(inputs.constants)[0])
 
     def build(self) -> Encoder:
         return _PolarEncoder(self.inputs)

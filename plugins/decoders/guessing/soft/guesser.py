@@ -91,6 +91,8 @@ class Guesser(SyndromeDecoder):
             return found
         of_errors = found.details["llrs"]
         of_bits = np.where(self._code.full_llrs(seen) < 0, -of_errors, of_errors)
+        if self._code.mask is not None:
+            of_bits = np.where(self._code.mask, -of_bits, of_bits)
         return attrs.evolve(found, details={**found.details, "llrs": of_bits})
 
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
