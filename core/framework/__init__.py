@@ -38,6 +38,7 @@ from .protocols import (
     Statistic,
     Study,
 )
+from .protocols.part import varying_offers
 from .registry.hooks import hookimpl
 from .results.point import Point
 from .results.points import Interrupted, Results, RunError
@@ -97,5 +98,6 @@ __all__ = [
     "run",
     "sinter_decoders",
     "threshold",
+    "varying_offers",
     "verify",
 ]

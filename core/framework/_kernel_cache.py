@@ -9,13 +9,15 @@ import hashlib
 import pickle
 import sys
 import zlib
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core import caching, serialize
 
 
@@ -29,7 +31,7 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Any) -> None:
         super().__init__(function)
         sources = self._impl.locator.get_source_stamp(), _helpers_stamp(function.__module__)
-        self._cache_file = _Files(Path(self.cache_path), self._impl.filename_base, _digest(sources))
+        self._cache_file = _Files(Path(self.cache_path), self._impl.filename_base, _digest(sources), function)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):
@@ -43,8 +45,11 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 class _Files:
     """A key names a signature and a processor."""
 
-    def __init__(self, folder: Path, function: str, sources: str) -> None:
-        self._folder, self._function, self._sources = folder, function, sources
+    def __init__(self, folder: Path, function: str, sources: str, compiled_from: FunctionType) -> None:
+        self._folder = folder
+        self._function = function
+        self._sources = sources
+        self._compiled_from = compiled_from
 
     def load(self, key: Any) -> Any:
         checksum, content = self._entry(key).load(key)
@@ -64,7 +69,8 @@ class _Files:
 
     def _name(self, key: Any) -> str:
         signature, *rest = key
-        return f"{self._function}.{self._sources}.{_digest(str(signature), rest, numba.__version__)}"
+        constants = sorted(_constants(self._compiled_from, set()))
+        return f"{self._function}.{self._sources}.{_digest(str(signature), rest, numba.__version__, constants)}"
 
     def _entry(self, key: Any) -> Any:
         return caching.IndexDataCacheFile(str(self._folder), self._name(key), self._sources)
@@ -72,6 +78,37 @@ class _Files:
 
 def _digest(*content: Any) -> str:
     return hashlib.sha256(repr(content).encode()).hexdigest()[:12]
+
+
+def _constants(function: FunctionType, seen: set[FunctionType]) -> Iterator[tuple[str, str]]:
+    """The global values that numba freezes into a kernel and its helpers, whichever module they came from."""
+    seen.add(function)
+    names = _names_in(function.__code__)
+    spaces = [function.__globals__]
+    for space in spaces:
+        for name in names & space.keys():
+            value = getattr(space[name], "py_func", space[name])
+            if isinstance(value, ModuleType):
+                if not any(vars(value) is known for known in spaces):
+                    spaces.append(vars(value))
+            elif isinstance(value, FunctionType):
+                if value is not space[name] and value not in seen:
+                    yield from _constants(value, seen)
+            elif (frozen := _frozen(value)) is not None:
+                yield name, frozen
+
+
+def _names_in(code: CodeType) -> set[str]:
+    inner = (_names_in(constant) for constant in code.co_consts if isinstance(constant, CodeType))
+    return set(code.co_names).union(*inner)
+
+
+def _frozen(value: object) -> str | None:
+    if isinstance(value, np.ndarray):
+        return f"{value.dtype}{value.shape}{zlib.crc32(value.tobytes())}"
+    if isinstance(value, tuple):
+        return repr([_frozen(entry) for entry in value])
+    return repr(value) if isinstance(value, int | float | complex | str | bytes | np.generic) else None
 
 
 def _helpers_stamp(module: str) -> list[tuple[str, int]]:

@@ -5,14 +5,28 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils
+from numba.core import cgutils, event
 from numba.extending import intrinsic
 
+from . import _clock
 from ._kernel_cache import attach_cache
 
 __all__ = ["inline", "kernel", "lean_kernel", "population", "prefetch", "trailing_zeros"]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+class _Compilations(event.Listener):  # type: ignore[misc]
+    """A kernel that only a rare shot needs is compiled in the middle of a run. That is no working time."""
+
+    def on_start(self, _: event.Event) -> None:
+        _clock.pause()
+
+    def on_end(self, _: event.Event) -> None:
+        _clock.resume()
+
+
+event.register("numba:compiler_lock", _Compilations())
 
 
 def kernel(function: _Function) -> _Function:

@@ -1,5 +1,6 @@
 """What the author of a `framework.Method` works with."""
 
+from .engine.batches import arrays_of, with_arrays
 from .protocols.method import Campaign, Failing, Mixture
 from .protocols.noise import FaultSites, NormalSamples
 from .protocols.work import Bench, Case, Draw, Figure, Limits, Notes, Procedure, Sample, Sampler, Verdicts, Work
@@ -21,4 +22,6 @@ __all__ = [
     "Sampler",
     "Verdicts",
     "Work",
+    "arrays_of",
+    "with_arrays",
 ]

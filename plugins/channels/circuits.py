@@ -1,5 +1,6 @@
 """Noise in circuits."""
 
+from collections.abc import Sequence, Set
 from typing import Any
 
 from framework import param, plugin
@@ -13,6 +14,10 @@ class AsWritten(CircuitChannel):
     """The noise that a circuit file already holds."""
 
     needs = frozenset({"own-noise"})
+    revision = 2
+
+    def unaffected_revisions(self, code: CircuitCode) -> Set[int]:
+        return set() if _uses(code, {"HERALDED_PAULI_CHANNEL_1"}) else {2}
 
 
 @plugin
@@ -44,13 +49,42 @@ class Phenomenological(CircuitChannel):
         return {_DATA: self.p, _MEASUREMENT: self.p if self.q is None else self.q}
 
 
+class _GateNoise(CircuitChannel):
+    """A model that adds noise to each layer of a noiseless circuit."""
+
+    needs = frozenset({"layers"})
+    noise_parameter = "p"
+    revision = 2
+    model_revision = 2
+
+    def unaffected_revisions(self, code: CircuitCode) -> Set[int]:
+        return set() if _uses(code, {"I", "II"}) else {2}
+
+    def warnings(self, code: CircuitCode) -> Sequence[str]:
+        from ._gate_noise import has_layer_across_a_loop
+
+        if "own-noise" in code.offers and has_layer_across_a_loop(code.noiseless_circuit(z_basis_only=False)):
+            return [
+                "the circuit has no TICK at an edge of a REPEAT block, so a layer runs across it; tools that end a "
+                "layer there add more idle noise, and find more errors"
+            ]
+        return ()
+
+
+def _uses(code: CircuitCode, gates: Set[str]) -> bool:
+    import stim
+
+    from ._gate_noise import instructions
+
+    circuit = code.noiseless_circuit(z_basis_only=False)
+    return isinstance(circuit, stim.Circuit) and any(step.name in gates for step in instructions(circuit))
+
+
 @plugin
-class UniformNoise(CircuitChannel):
+class UniformNoise(_GateNoise):
     """Noise p on every gate, reset, measurement and idle qubit of a noiseless circuit."""
 
     title = "uniform noise"
-    needs = frozenset({"layers"})
-    noise_parameter = "p"
     p: float = param(help="each rate", low=0, high=0.5)
 
     def circuit_for(self, code: CircuitCode) -> Any:
@@ -64,12 +98,10 @@ class UniformNoise(CircuitChannel):
 
 
 @plugin
-class Si1000(CircuitChannel):
+class Si1000(_GateNoise):
     """Gidney's model of superconducting qubits, on a noiseless circuit. Measuring is noisy and slow."""
 
     title = "SI1000"
-    needs = frozenset({"layers"})
-    noise_parameter = "p"
     p: float = param(help="the rate of a two-qubit gate; a measurement lies with 5p", low=0, high=0.1)
 
     def circuit_for(self, code: CircuitCode) -> Any:

@@ -26,6 +26,7 @@ class Sinter(Decoder):
     """A sinter decoder: one of sinter's own by name, "module:attribute", or in Python the object itself."""
 
     needs = frozenset({"error-model", "observables"})
+    offers = frozenset({"logical-flips"})
     revision = 2
     decoder: Any = param("pymatching", help="a name, or module:attribute of a decoder or of its class")
 

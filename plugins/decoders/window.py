@@ -1,12 +1,12 @@
 """Sliding windows over the rounds of a circuit."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from framework import CompiledDecoder, Decoder, Estimate, InputError, make_channel, param, plugin
+from framework import CompiledDecoder, Decoder, Estimate, InputError, make_channel, param, plugin, varying_offers
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import LogicalFlips, Mechanisms, SyndromeDecoder
 from framework.families.circuits import DetectorModel, Rounds
@@ -31,9 +31,13 @@ class Window(Wrapper):
 
     title = "windowed"
     needs = frozenset({"circuit", "error-model"})
-    offers = frozenset({"work"})
+    revision = 2
     rounds: int = param(10, help="of detectors in a window; about twice the distance loses nothing", low=2)
     commit: int | None = param(None, help="rounds by which it moves; by default half of it", low=1)
+
+    @varying_offers({"work"})
+    def offers(self) -> Set[str]:
+        return {"work", *self.decoder.offers & {"discards"}}
 
     def validate(self) -> None:
         super().validate()
@@ -113,6 +117,7 @@ class _Slider(CompiledDecoder):
         events = Bits.of(seen, self._detectors)
         flips, carried = Bits.zeros(len(events), self._observables), Bits.zeros(len(events), 1)
         gave_up, work = np.zeros(len(events), bool), np.zeros(len(events), np.int64)
+        discarded = None
         for (start, committed, stop), step in self._steps:
             near = Bits(events.words[:, start // 64 : stop // 64 + 1], stop - start // 64 * 64)
             changes = carried.shifted(0, stop - start)
@@ -120,5 +125,7 @@ class _Slider(CompiledDecoder):
             flips ^= step.flips_of(found.value)
             carried = changes.shifted(start - committed, stop - committed) ^ step.carry_of(found.value)
             gave_up |= False if found.gave_up is None else found.gave_up
+            if found.discarded is not None:
+                discarded = found.discarded.copy() if discarded is None else discarded | found.discarded
             work += found.details.get("work", found.details.get("iterations", 1))
-        return Estimate(value=LogicalFlips.of(flips), gave_up=gave_up, details={"work": work})
+        return Estimate(value=LogicalFlips.of(flips), gave_up=gave_up, details={"work": work}, discarded=discarded)

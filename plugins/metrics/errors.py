@@ -4,11 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from framework import Array, Code, InputError, Metric, Outcome, PluginError, Statistic, plugin
+from framework import Array, Code, Decoder, InputError, Metric, Outcome, PluginError, Statistic, plugin
 from framework.algebra import Bits
 from framework.families.checks import LogicalFlips
 from framework.families.signals import BitOutcome
 from framework.families.stabilizer import PauliOutcome
+
+_NO_PATTERN = "it needs an error pattern, but the decoder gives logical flips only; for matching, set corrections=true"
+_MOST_QUBITS_BY_FLIPS = 32  # with more, matching finds corrections whatever its settings
 
 
 @plugin
@@ -48,12 +51,14 @@ class PatternError(Metric):
 
     needs = frozenset({"stabilizers"})
 
+    def check(self, code: Code, decoder: Decoder) -> None:
+        if "logical-flips" in decoder.offers and code.k <= _MOST_QUBITS_BY_FLIPS:
+            raise InputError(_NO_PATTERN)
+
     def score(self, outcome: Outcome) -> Array:
         guess = outcome.estimate.details.get("guess", outcome.estimate.value)
         if isinstance(guess, LogicalFlips):
-            raise PluginError(
-                "the decoder gives logical flips only, and no error pattern; for matching, set corrections=true"
-            )
+            raise PluginError(_NO_PATTERN)
         differs: Array = (outcome.truth ^ Bits.of(guess)).any() | outcome.failed
         return differs
 

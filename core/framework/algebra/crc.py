@@ -59,8 +59,9 @@ def parse_crc(text: str, degree: int | None = None) -> int:
     """A CRC's whole polynomial. Where `degree` is known, it must have that one.
 
     It takes terms, a name (`crc6`, `crc11`, `crc16`, `crc24a`, `crc24b` and `crc24c` of 3GPP TS 38.212, or `crc32`,
-    which is Ethernet's polynomial), or a number after its notation: `full-0x11021`, `normal-0x1021`, `koopman-0x8810`, `reversed-0x8408`.
-    The degree of `normal` is the width of its digits, or follows a slash. A bare number must have only one reading.
+    which is Ethernet's polynomial), or a number after its notation: `full-0x11021`, `normal-0x1021`,
+    `koopman-0x8810`, `reversed-0x8408`. The degree of `normal` is the width of its digits, or follows a slash. A bare
+    number must have only one reading.
 
     Examples:
         >>> format_polynomial(parse_crc("koopman-0x8f3"))
@@ -73,9 +74,8 @@ def parse_crc(text: str, degree: int | None = None) -> int:
         readings = _readings(number[2], int(number[3]) if number[3] else degree, is_bare=not number[1])
         readings = {notation: one for notation, one in readings.items() if number[1] in (None, notation)}
     elif plain.startswith("crc"):
-        raise InputError(
-            f"unknown CRC {text[:60]!r}; the names are crc{', crc'.join(_NAMED)}, and such as crc-32/ethernet"
-        )
+        names = ", ".join(f"crc{name}" for name in _NAMED)
+        raise InputError(f"unknown CRC {text[:60]!r}; the names are {names}, and such as crc-32/ethernet")
     else:
         readings = {"": parse_polynomial(text)}
     valid = {

@@ -1,5 +1,6 @@
 """Imported on first use, since it needs sinter."""
 
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -26,6 +27,18 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
         for warning in decoder.warnings(code.part, channel.part):
             warn(warning)
         return _Compiled(decoder.compile(code.part, channel.part), dem.num_detectors, self.discard)
+
+    def decode_via_files(
+        self, *, num_shots: int, dem_path: Path, dets_b8_in_path: Path, obs_predictions_b8_out_path: Path, **_: object
+    ) -> None:
+        """`sinter.predict_observables` comes this way, and has no room for a mark on a discarded shot."""
+        import stim
+
+        model = stim.DetectorErrorModel.from_file(dem_path)
+        size = -(-model.num_detectors // 8)
+        events = np.fromfile(dets_b8_in_path, np.uint8, num_shots * size).reshape(num_shots, size)
+        found = self.compile_decoder_for_dem(dem=model).decode_shots_bit_packed(bit_packed_detection_event_data=events)
+        found[:, : -(-model.num_observables // 8)].tofile(obs_predictions_b8_out_path)
 
 
 @attrs.frozen

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..engine import batches
 from ..engine.bench import DecoderBench, OutOfTime
+from ..errors import InputError
 from ..formats.answers import replay_format, write_replay
 from ..parameters import Parameter
 from ..protocols import Array, Channel, Code, Decoder, Layout, Method
@@ -78,6 +79,8 @@ def failures(
     if channel is None and "binary" in (code := recipe("code", code).build().part).offers:
         channel = "bsc:p=0.01"
     built_code, built_channel, built, compiled = prepared(decoder, code, channel)
+    if built_code.part.discards or "discards" in built.part.offers:
+        raise InputError("failures cannot be searched for under post-selection")
     with blame(f"code {built_code.info.name}"):
         layout: Layout = built_code.part.data_layout(built_channel.part)
     with blame(f"channel {built_channel.info.name}"):

@@ -1,6 +1,7 @@
 """`framework info`."""
 
 import json
+import textwrap
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -63,5 +64,7 @@ def _lines(value: Any) -> list[str]:
         return [f"{key}: {' '.join(_lines(entry)) or 'none'}" for key, entry in value.items()]
     if isinstance(value, list):
         entries = [format_value(entry) for entry in value]
+        if entries and all(isinstance(entry, int) for entry in value):
+            return textwrap.wrap(" ".join(entries), 100)
         return entries if sum(map(len, entries)) > 80 or not entries else [" ".join(entries)]
     return ["unknown" if value is None else value if isinstance(value, str) else format_value(value)]

@@ -1,10 +1,14 @@
 """Join and cut batches along their rows, whatever a family keeps in them."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar, cast
 
 import attrs
 import numpy as np
+
+from ..protocols import Array
+
+Batch = TypeVar("Batch")
 
 
 def join(batches: Sequence[Any]) -> Any:
@@ -31,10 +35,17 @@ def is_divisible(batch: Any, rows: int) -> bool:
     return batch is None or isinstance(batch, int | float | str)
 
 
-def arrays_of(batch: Any) -> list[Any]:
+def with_arrays(batch: Batch, arrays: Iterable[Array]) -> Batch:
+    """A batch like this one, with other arrays in the places of those that `arrays_of` lists."""
+    remaining = iter(arrays)
+    return cast(Batch, _map_arrays(lambda _: next(remaining), [batch]))
+
+
+def arrays_of(batch: object) -> list[Array]:
+    """The arrays in a batch, each with a row for each shot."""
     return (
         [batch]
-        if isinstance(batch, np.ndarray)
+        if isinstance(batch, np.ndarray) and batch.ndim
         else [array for member in _members(batch).values() for array in arrays_of(member)]
     )
 

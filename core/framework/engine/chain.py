@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from .._clock import paused_seconds
 from ..errors import InputError, PluginError, one_line
 from ..protocols import Array, Estimate, Observation
 from ..protocols.work import DECODED
@@ -24,6 +25,10 @@ log = logging.getLogger("framework")
 _GRACE_SECONDS = 0.1
 _LARGE_BLOCK = 30 * 2**20
 _warmed_up: set[tuple[type, type, str]] = set()
+
+
+def _working_seconds() -> float:
+    return perf_counter() - paused_seconds()
 
 
 @attrs.frozen(eq=False)
@@ -103,11 +108,11 @@ class Chain:
 
     def _fill(self, table: list[list[float]], task: Task) -> None:
         chunk, errors, seconds = task.first, 0.0, 0.0
-        deadline, join = perf_counter() + task.cut_after + _GRACE_SECONDS, True
+        deadline, join = _working_seconds() + task.cut_after + _GRACE_SECONDS, True
         while (
             chunk < task.end and errors < task.errors and seconds < task.seconds and not (self._cut or self.abandoned)
         ):
-            began = perf_counter()
+            began = _working_seconds()
             most = self._pace.most_rows(deadline - began)
             drawn: list[_Drawn] = []
             sizes: list[int] = []
@@ -117,13 +122,13 @@ class Chain:
                     done = self._tally_in_slices(drawn[0], deadline, [task.seed, chunk])
                 else:
                     done = self._tally(drawn)
-                    self._pace.record(rows, perf_counter() - began)
+                    self._pace.record(rows, _working_seconds() - began)
             except Exception:
                 if len(sizes) == 1:
                     raise
                 join = False  # go over these chunks singly, to keep the good ones and name the bad one
                 continue
-            elapsed = perf_counter() - began
+            elapsed = _working_seconds() - began
             for row in done:
                 row[SECONDS] = elapsed / len(done)
                 errors += row[ERRORS]
@@ -133,17 +138,18 @@ class Chain:
             self._shots_per_call = max(sum(sizes) * self._pace.joined_rows // rows, 1)
 
     def _repeat(self, table: list[list[float]], task: Task) -> None:
-        """A repeat that runs out of time is dropped, unless it is the point's first."""
-        job, deadline, seconds = self._job, perf_counter() + task.cut_after, 0.0
+        """A repeat that runs out of time is dropped, unless it is the point's first and the method needs one."""
+        job, deadline, seconds = self._job, _working_seconds() + task.cut_after, 0.0
         assert job.procedure
+        can_do_without = job.procedure.can_do_without
         while (chunk := task.first + len(table)) < task.end and seconds < task.seconds:
-            began = perf_counter()
+            began = _working_seconds()
             bench = DecoderBench(
                 code=job.code.part,
                 decoder=self._decoder,
                 sees_truth=job.decoder.part.sees_truth,
                 metrics=job.metrics,
-                must_stop=lambda: self.abandoned or (chunk > 0 and perf_counter() > deadline),
+                must_stop=lambda: self.abandoned or ((chunk > 0 or can_do_without) and _working_seconds() > deadline),
             )
             try:
                 figures = {**job.procedure.run(bench, job.chunks.rng(task.seed, chunk)), DECODED: bench.decoded}
@@ -151,7 +157,7 @@ class Chain:
                 self._cut = True
                 return
             self._figures = [(bench.owners.get(name, 0), name) for name in figures]
-            row = [1, bench.failures, 0, perf_counter() - began, 0]
+            row = [1, bench.failures, 0, _working_seconds() - began, 0]
             table.append([*row, *(float(value) ** power for value in figures.values() for power in (1, 2))])
             seconds += row[SECONDS]
 
@@ -206,7 +212,7 @@ class Chain:
         shots, done, weights, sampler = whole.shots, 0, whole.observation.weights, self._job.sampler
         slices: list[Scores] = []
         while done < whole.rows:
-            began = perf_counter()
+            began = _working_seconds()
             if self.abandoned or (done and began > deadline and sampler and sampler.is_listing):
                 self._cut = True
                 return []
@@ -217,7 +223,7 @@ class Chain:
             count = int(min(self._pace.most_rows(deadline - began), whole.rows - done))
             part = batches.cut(whole.observation, slice(done, done + count))
             slices.append(self._score(part, self._decode([part], count), count).copy())
-            self._pace.record(count, perf_counter() - began)
+            self._pace.record(count, _working_seconds() - began)
             done += count
         return [Scores.joined(slices).sums(shots, weights, None if whole.ratios is None else whole.ratios[:done])]
 
@@ -247,6 +253,6 @@ class Chain:
         self._figures = figures
         rejections = [flags for flags in (observation.discarded, outcome.estimate.discarded) if flags is not None]
         if rejections and job.sampler:
-            self._culprit = job.decoder
+            self._culprit = job.decoder if observation.discarded is None else job.code
             raise InputError("a rate after post-selection is no mixture of strata, so use the direct method")
         return Scores(failed, estimate.gave_up, arrays, np.logical_or.reduce(rejections) if rejections else None)

@@ -1,6 +1,8 @@
 """The one way by which a user's text reaches stim."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,7 @@ from .text import format_suffix, read_text
 _DEEPEST_LOOPS = 64
 # A # starts a comment, except inside the tag that may follow an instruction's name.
 _COMMENT = re.compile(r"^((?:[^#\[\n]*\[[^\]\n]*\])*[^#\[\n]*)#.*", re.MULTILINE)
+_ARGUMENTS = re.compile(r"^(\w+(?:\[[^\]]*\])?)\([^)]*\)")
 _STIM_ERRORS = (ValueError, IndexError, RuntimeError)
 
 
@@ -41,6 +44,24 @@ def parse_stim(text: str, kinds: list[Any], name: str) -> Any:
     if re.match(r"\s*\w+\[[^\]]*$", lines[line - 1]):
         cause = "a tag is never closed with ]; the file may be cut off"
     raise InputError(f"{name}, line {line}: {cause}")
+
+
+def exact_text(source: Any) -> str:
+    """A stim circuit or model as text. stim's own has six digits of a circuit's numbers, and is kept if they do."""
+    text = str(source)
+    with suppress(ValueError):  # rounded chances may sum to more than 1
+        if not hasattr(source, "detector_error_model") or type(source)(text) == source:
+            return text
+    return "\n".join(_exact_lines(source))
+
+
+def _exact_lines(circuit: Any) -> Iterator[str]:
+    for step in circuit:
+        if hasattr(step, "body_copy"):
+            yield from (f"REPEAT {step.repeat_count} {{", *_exact_lines(step.body_copy()), "}")
+        else:
+            numbers = ", ".join(map(repr, step.gate_args_copy()))
+            yield _ARGUMENTS.sub(rf"\1({numbers})", str(step), count=1)
 
 
 def stim_cause(error: Exception) -> str:

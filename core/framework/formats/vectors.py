@@ -20,6 +20,7 @@ from .text import first_bytes, format_suffix, opened, read_text, text_lines
 
 _NUMBERS_PER_BATCH = 2**20
 _PEEK = 8
+_LONGEST_TITLE = 8  # in words
 _BIT_NAMES = ("syndromes", "syndrome", "detectors", "dets", "events", "detectionevents", "bits")
 _SOFT_NAMES = ("llrs", "llr", "samples")
 
@@ -104,7 +105,7 @@ def _text_rows(path: Path, width: int | None, bits: bool, numbered: bool) -> Ite
     else:
         rows = ((number, cells_of(line)) for number, line in itertools.chain(start, lines))
     head, header = list(itertools.islice(rows, _PEEK)), list[str]()
-    while head and _is_heading(head[0][1], bits, numbered):
+    while head and (_is_heading(head[0][1], bits, numbered) or _is_title(head[0][1], width)):
         header = head.pop(0)[1]
     if len(head) > 1 and counts_up(head[0][1]) and (numbered or len(head[0][1]) == len(head[1][1]) - 1):
         if header or all(re.fullmatch(r"[-+]?\d+", cell) for cell in head[1][1]):  # it could be data
@@ -121,19 +122,18 @@ def _is_heading(cells: list[str], bits: bool, numbered: bool) -> bool:
     counts = numbered and counts_up(cells) and (bits or cells[:3] == ["0", "1", "2"])
     if counts or (counts_up(cells[1:]) and not cells[0]):
         return True
-    if bits and re.fullmatch(r"[^\W\d]{2,}\W*", cells[0]) and not is_number(cells[0]) and _is_title(cells):
-        return True
     text = "".join(cells)
     return 2 * sum(is_number(_python_form(cell)) for cell in cells) < len(cells) and 2 * len(
         re.findall(r"\d", text)
     ) <= len(text)
 
 
-def _is_title(cells: list[str]) -> bool:
-    """Such as `Batch 7`. A row of bits with one damaged cell is longer, or holds a truth value."""
-    is_short = len(cells) == 2 and not re.fullmatch(r"[01]{2,}", cells[1])
-    has_others = sum(not re.fullmatch(r"[01]+|true|false", cell.lower()) for cell in cells) >= len(cells) / 2 + 0.5
-    return cells[0].lower() not in ("true", "false") and (is_short or has_others)
+def _is_title(cells: list[str], width: int | None) -> bool:
+    """Such as `Batch 7`: it starts with a word, and is no row with a damaged cell, since it holds too few numbers."""
+    starts_with_word = re.fullmatch(r"[^\W\d]{2,}\W*", cells[0]) and not is_number(cells[0])
+    if not starts_with_word or cells[0].lower() in ("true", "false") or width is None:
+        return False
+    return len(cells) < min(width, _LONGEST_TITLE) and all(len(cell) != width or cell.strip("01") for cell in cells)
 
 
 def _python_form(cell: str) -> str:

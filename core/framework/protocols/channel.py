@@ -19,6 +19,7 @@ class Channel(Part, Generic[Sent, Received, ItsCode]):
         noise_parameter: The parameter that a curve runs along.
         larger_is_noisier: True for a probability, and False for a signal-to-noise ratio.
         demands: Traits that the decoder must offer, such as `heralds`.
+        model_revision: Raise it in place of `revision` if the noise stays, but what decoders are told of it changes.
 
     Examples:
         >>> import numpy as np, framework
@@ -37,6 +38,7 @@ class Channel(Part, Generic[Sent, Received, ItsCode]):
     noise_parameter: ClassVar[str | None] = None
     larger_is_noisier: ClassVar[bool] = True
     demands: ClassVar[Set[str]] = frozenset()
+    model_revision: ClassVar[int] = 1
 
     @abstractmethod
     def apply(self, sent: Sent, rng: np.random.Generator) -> Received:
@@ -49,6 +51,10 @@ class Channel(Part, Generic[Sent, Received, ItsCode]):
     def warnings(self, code: ItsCode) -> Sequence[str]:
         """What makes this pair's numbers easy to misread. Each line is shown with the results, and stored."""
         return ()
+
+    def unaffected_revisions(self, code: ItsCode) -> Set[int]:
+        """The revisions that changed no result on this code. Its noise and its stored counts carry over them."""
+        return frozenset()
 
     def check(self, code: ItsCode) -> None:
         """Raise `InputError` if these parameters do not suit the code."""

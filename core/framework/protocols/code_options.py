@@ -89,6 +89,11 @@ class ForRun(Part):
         """Values from theory, for `--bounds`."""
         return ()
 
+    @property
+    def discards(self) -> bool:
+        """Whether post-selection may reject shots. Only the direct method then serves the code."""
+        return False
+
     def treats_messages_alike(self, decoder: Decoder) -> bool:
         """Whether a verdict depends on the error alone, so that errors can be enumerated."""
         return False

@@ -8,6 +8,7 @@ from typing_extensions import TypeVar
 
 from .batches import Array
 from .code import Code
+from .decoder import Decoder
 from .part import Part
 from .statistics import Statistic
 
@@ -33,6 +34,9 @@ class Metric(Part, Generic[ItsOutcome]):
     @abstractmethod
     def score(self, outcome: ItsOutcome) -> Array | Mapping[str, Array]:
         """Scores of shape (rows,), or several such arrays by name."""
+
+    def check(self, code: Code, decoder: Decoder) -> None:
+        """Raise `InputError` if this decoder's answers, with its settings, cannot be scored."""
 
     def statistic(self, code: Code) -> Statistic:
         """How the scores become a figure. By default they are a rate."""

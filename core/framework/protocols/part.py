@@ -1,7 +1,7 @@
 """What every kind of plugin shares."""
 
 from abc import ABC
-from collections.abc import Sequence, Set
+from collections.abc import Callable, Sequence, Set
 from typing import Any, ClassVar
 
 import attrs
@@ -17,6 +17,28 @@ class Bound:
     name: str
     metric: str
     value: float
+
+
+def varying_offers(usual: Set[str]) -> Callable[[Callable[..., Set[str]]], Any]:
+    """Declare `offers` as a method, where it depends on a part's settings. The class itself offers the `usual` traits.
+
+    Examples:
+        >>> import framework
+        >>> "confidence" in framework.make_decoder("grand:degenerate=true").offers
+        True
+        >>> "confidence" in type(framework.make_decoder("grand")).offers
+        False
+    """
+    return lambda of_part: _Offers(frozenset(usual), of_part)
+
+
+@attrs.frozen
+class _Offers:
+    usual: frozenset[str]
+    of_part: Callable[..., Set[str]]
+
+    def __get__(self, part: "Part | None", _: type) -> frozenset[str]:
+        return self.usual if part is None else frozenset(self.of_part(part))
 
 
 class Part(ABC):

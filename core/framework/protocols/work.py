@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Any, Generic, TypeAlias
+from typing import Any, ClassVar, Generic, TypeAlias
 
 import attrs
 import numpy as np
@@ -104,7 +104,12 @@ class Procedure(ABC):
     """An estimate that needs the decoder's verdicts as it goes. It is pickled, and runs on the workers.
 
     Each shot of its work is one whole repeat, and a sample's figures are means over the repeats.
+
+    Attributes:
+        can_do_without: Whether a time limit may end even the first repeat. `Method.estimate` then gets no sample.
     """
+
+    can_do_without: ClassVar[bool] = False
 
     @property
     @abstractmethod

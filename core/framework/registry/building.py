@@ -17,7 +17,7 @@ from ..parameters import Parameter, parameters_of
 from ..protocols import PLUGIN_KINDS, Decoder, Part
 from .discovery import registry
 from .foreign import wrapper_of
-from .identity import PartInfo, declared_values, describe
+from .identity import PartInfo, declared_values, describe, describe_on
 from .specs import parse_spec, spec_name
 
 _GIVEN = "_given_by_name"
@@ -210,7 +210,8 @@ def fit_channel(channel: Built, code: Built) -> Built:
     with blame(f"channel {channel.info.name}"):
         chosen = channel.part.resolved(code.part)
         chosen.check(code.part)
-    return channel if chosen is channel.part else Built(chosen, describe(chosen, given=channel.info.params))
+        info = channel.info if chosen is channel.part else describe(chosen, given=channel.info.params)
+        return Built(chosen, describe_on(chosen, info, code.part))
 
 
 def _check_demands(decoder: Recipe, channel: Built, offers: frozenset[str]) -> None:

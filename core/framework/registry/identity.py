@@ -13,7 +13,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..parameters import parameters_of
-from ..protocols import Code, Decoder, Part
+from ..protocols import Channel, Code, Decoder, Part
 from .discovery import registry
 from .specs import format_spec
 
@@ -108,12 +108,14 @@ def files_of(value: Any) -> dict[Path, str]:
     return {path: content for entry in inner for path, content in files_of(entry).items()}
 
 
-def describe_on(decoder: Decoder, info: PartInfo, code: Code) -> PartInfo:
-    """A decoder's record, with the digest of the earliest revision that gives the same results on this code."""
-    revision, unaffected = info.revision, decoder.unaffected_revisions(code)
+def describe_on(part: Decoder | Channel, info: PartInfo, code: Code, model_revision: int = 1) -> PartInfo:
+    """A record with the digest of the earliest revision that gives the same results on this code."""
+    unaffected = part.unaffected_revisions(code)
+    revision = info.revision
     while revision in unaffected:
         revision -= 1
-    return info if revision == info.revision else attrs.evolve(info, digest=_digest_of(decoder, revision))
+    own = info.digest if revision == info.revision else _digest_of(part, revision)
+    return attrs.evolve(info, digest=own if model_revision == 1 else digest(own, model_revision))
 
 
 def _digest_of(part: Part, revision: int | None = None) -> str:

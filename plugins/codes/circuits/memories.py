@@ -73,12 +73,15 @@ class Memory(CircuitExperiment):
             for row, text in enumerate(_products(BinaryMatrix.of(self.code.stabilizers.logicals)))
         ]
         count, checks = len(generators), " ".join(generators)
-        detectors = "\n".join(f"DETECTOR rec[{-back}] rec[{-back - count}]" for back in range(count, 0, -1))
+        detectors = "\n".join(
+            f"DETECTOR({check}, 0, 0) rec[{check - count}] rec[{check - 2 * count}]" for check in range(count)
+        )
         observe = "\n".join(
             [f"MPP {' '.join(logicals)}", *(f"OBSERVABLE_INCLUDE({row}) rec[{row - 2 * k}]" for row in range(2 * k))]
         )
         noise = f"DEPOLARIZE1({rates.get('before_round_data_depolarization', 0)}) {' '.join(map(str, range(n)))}"
         noisy = f"{noise}\nMPP({rates.get('before_measure_flip_probability', 0)}) {checks}\n{detectors}"
+        noisy += "\nSHIFT_COORDS(0, 0, 1)\nTICK"
         return stim.Circuit(
             f"{observe}\nMPP {checks}\nREPEAT {self.rounds} {{\n{noisy}\n}}\nMPP {checks}\n{detectors}\n{observe}"
         )

@@ -14,7 +14,7 @@ import numpy as np
 
 from framework import Estimate, Outcome, param, plugin
 from framework.algebra import Bits
-from framework.families.circuits import CircuitCode, CircuitExperiment, read_stim_file
+from framework.families.circuits import CircuitCode, CircuitExperiment, exact_text, read_stim_file
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -35,13 +35,13 @@ class _Given:
         if isinstance(value, _Given):
             return value
         if hasattr(value, "num_detectors"):
-            return cls(text=str(value), is_circuit=hasattr(value, "detector_error_model"))
+            return cls(text=exact_text(value), is_circuit=hasattr(value, "detector_error_model"))
         if not hasattr(value, "json_metadata"):
             raise TypeError
         circuit = read_stim_file(Path(value.circuit_path)) if value.circuit is None else value.circuit
         metadata = value.json_metadata if isinstance(value.json_metadata, Mapping) else {"name": value.json_metadata}
         return cls(
-            text=str(circuit),
+            text=exact_text(circuit),
             is_circuit=True,
             assumed=None if value.detector_error_model is None else str(value.detector_error_model),
             metadata={str(key): entry for key, entry in metadata.items() if entry is not None},
@@ -83,6 +83,10 @@ class Circuit(CircuitExperiment):
 
     def postselected(self) -> list[int]:
         return [*super().postselected(), *(self.source.postselected if self.source else ())]
+
+    @property
+    def discards(self) -> bool:
+        return super().discards or bool(self.source and self.source.checked_observables)
 
     def judge(self, truth: Bits, estimate: Estimate) -> Outcome:
         outcome = super().judge(truth, estimate)

@@ -1,12 +1,12 @@
 """Guessing random additive noise decoding (Chandra et al., section IV)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from typing import Any, Literal
 
 import numpy as np
 
-from framework import Array, Bound, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
+from framework import Array, Bound, CompiledDecoder, Decoder, Estimate, InputError, param, plugin, varying_offers
 from framework.algebra import Bits
 from framework.families.checks import CheckCode, ErrorModel, LogicalFlips, SyndromeDecoder
 from framework.families.stabilizer import StabilizerCode
@@ -16,20 +16,13 @@ from .problems import as_sent, is_joint, model_of, problems_of
 from .search import Search
 
 _MOST_REMEMBERED_CHECKS = 16
+_ALWAYS_OFFERED = frozenset({"corrections", "guesses", "work"})
 
 
 def guesswork(n: int, k: int, p: float) -> float:
     """GRAND's complexity for a random (n, k) code on a binary symmetric channel: Chandra et al., eq. 4."""
     renyi_entropy = 2 * math.log2(math.sqrt(p) + math.sqrt(1 - p))
     return float(2 ** min(n - k, n * renyi_entropy, 1000))
-
-
-class _Offers:
-    """Only the settings that sum classes have a confidence."""
-
-    def __get__(self, decoder: Any, _: type) -> frozenset[str]:
-        soft = ("confidence", "doubt") if decoder and decoder.degenerate else ()
-        return frozenset({"corrections", "guesses", "work", *soft})
 
 
 @plugin
@@ -43,7 +36,6 @@ class Grand(Decoder):
 
     title = "GRAND"
     needs = frozenset({"error-model"})
-    offers = _Offers()
     revision = 2
     readout: Literal["syndrome", "inverse-encoder"] = param(
         "syndrome", help="recover on the physical qubits, or on the logical ones after undoing the encoder"
@@ -59,6 +51,10 @@ class Grand(Decoder):
     min_confidence: float = param(
         0.0, help="give up on a class whose chance of being right is lower", low=0, high=1, added=True
     )
+
+    @varying_offers(_ALWAYS_OFFERED)
+    def offers(self) -> Set[str]:
+        return _ALWAYS_OFFERED | {"confidence", "doubt"} if self.degenerate else _ALWAYS_OFFERED
 
     def validate(self) -> None:
         if not self.degenerate and (self.min_confidence or self.ratio != 100):

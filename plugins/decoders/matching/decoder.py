@@ -1,17 +1,19 @@
 """Minimum-weight perfect matching, by Higgott and Gidney's PyMatching."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from framework import Array, CompiledDecoder, Decoder, Estimate, param, plugin
+from framework import Array, CompiledDecoder, Decoder, Estimate, param, plugin, varying_offers
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import CERTAIN, CheckBlock, ErrorModel, LogicalFlips, SyndromeDecoder
 
 from .correlated import CorrelatedMatcher, check_correlated
 from .edges import check_graph, closed_parities, matched, splitting_warnings
 
+_OFFERED = frozenset({"corrections", "heralds", "work"})
 _MOST_FAST_OBSERVABLES = 64
 # Light syndromes come again and again, so their answers are kept.
 _MEMO_SLOTS, _HEAVIEST_REMEMBERED, _MOST_REMEMBERED_WORDS = 2**19, 6, 6
@@ -23,7 +25,6 @@ class Matching(Decoder):
 
     title = "MWPM"
     needs = frozenset({"error-model", "observables"})
-    offers = frozenset({"corrections", "heralds", "work"})
     revision = 2
     corrections: bool | None = param(
         None, help="return corrections rather than logical flips, which is slower; by default only outside a run"
@@ -33,6 +34,10 @@ class Matching(Decoder):
     ensemble: int = param(
         default=1, help="so many correlated matchings, on doubtful shots", low=1, high=1000, added=True
     )
+
+    @varying_offers(_OFFERED)
+    def offers(self) -> Set[str]:
+        return _OFFERED if self.corrections else _OFFERED | {"logical-flips"}
 
     @property
     def _is_correlated(self) -> bool:
@@ -70,18 +75,22 @@ class _Matcher(SyndromeDecoder):
         bits = model.check_matrix.shape[1]
         self._outputs = BinaryMatrix.of(observables) if self._logical else BinaryMatrix.identity(bits)
         # A bit that is likelier set than not is flipped in advance, so that no weight is negative.
-        likely = Bits.of(model.probabilities > 0.5)
-        self._bias = (
-            (LinearMap(model.check_matrix)(likely), LinearMap(self._outputs)(likely)) if likely.any()[0] else None
-        )
+        self._likely = Bits.of(model.probabilities > 0.5)
         self._graphs = [_Graph(model, block, self._outputs) for block in model.blocks if len(block.matrix.indices)]
         self._parities = closed_parities(model.check_matrix)
+
+    @cached_property
+    def _effects(self) -> tuple[LinearMap, LinearMap]:
+        return LinearMap(self.model.check_matrix), LinearMap(self._outputs)
 
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
         syndromes, llrs = self.model.checked(syndromes, llrs)
         answer = Bits.zeros(len(syndromes), self._outputs.shape[0])
-        if self._bias:
-            syndromes, answer = syndromes ^ self._bias[0], answer ^ self._bias[1]
+        likely = self._likely if llrs is None else Bits.of(llrs < 0)
+        if likely.words.any():
+            syndrome_of, output_of = self._effects
+            syndromes ^= syndrome_of(likely)
+            answer ^= output_of(likely)
         gave_up = self._parities(syndromes).any() if self._parities else np.zeros(len(syndromes), bool)
         if gave_up.any():
             syndromes = Bits(syndromes.words * ~gave_up[:, None], syndromes.width)

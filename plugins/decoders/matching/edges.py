@@ -19,16 +19,16 @@ def check_graph(model: ErrorModel) -> None:
         if not hasattr(model, "source"):
             raise InputError(
                 f"the code is not a graph: error bit {bit} flips {weights[bit]} checks, and matching allows two; "
-                "use bp-osd"
+                "use gari or bp-osd"
             )
         error = " ".join(f"D{detector}" for detector in graph.check_matrix.T.row(int(bit))[:8])
         if hasattr(model.source, "detector_error_model"):
             raise InputError(
-                f"the model is not a graph: stim cannot decompose the error {error} into edges; use bp-osd"
+                f"the model is not a graph: stim cannot decompose the error {error} into edges; use gari or bp-osd"
             )
         raise InputError(
             f"the model is not a graph as written: the error {error} is not decomposed into edges with ^; give the "
-            "circuit, write the model with decompose_errors=True, or use bp-osd"
+            "circuit, write the model with decompose_errors=True, or use gari or bp-osd"
         )
 
 
@@ -40,7 +40,7 @@ def splitting_warnings(suspects: BinaryMatrix, model: ErrorModel, matcher: Syndr
     loss = f"loses distance: it miscorrects {wrong:,} single faults" if wrong else "can lose distance"
     return [
         f"matching has to split {suspects.shape[0]:,} of this model's {len(model.mechanisms.chances):,} faults into "
-        f"edges, which {loss}; the rate may be far above the code's own, so use bp-osd or relay-bp"
+        f"edges, which {loss}; the rate may be far above the code's own, so use gari, bp-osd or relay-bp"
     ]
 
 

@@ -23,6 +23,7 @@ _MOST_NUMBERS = 2**26
 class Splitting(Method):
     """Start where direct sampling works, and follow the failures down in noise with Markov chains."""
 
+    revision = 2
     chains: int = param(1024, help="in each repeat", low=16, high=2**16)
     moves: int = param(24, help="of each chain at each level", low=1, high=10**6)
     start: float = param(0.005, help="the error rate at which direct sampling hands over", low=1e-7, high=0.5)
@@ -34,15 +35,17 @@ class Splitting(Method):
 
     @classmethod
     def estimate(cls, notes: Notes, samples: Sequence[Sample]) -> Mapping[str, Interval]:
-        return figures_of(samples[0])
+        return figures_of(samples[0]) if samples else {"block_error": Interval(0.0, 0.0, 1.0)}
 
     @classmethod
     def doubts(cls, notes: Notes, samples: Sequence[Sample]) -> Sequence[str]:
+        if not samples:
+            return ["the time ran out in the first repeat of splitting; allow more, or ask for fewer chains"]
         return [*notes["warnings"], *doubts_of(samples[0])]
 
     def light_failures(self, bench: Bench, channel: Channel, rng: np.random.Generator) -> Failing | None:
         chains = Population(bench, Space.of(bench.code, channel, rng), rng)
-        return search(bench, chains, self.moves) if chains.start(self.chains, self.start) else None
+        return search(bench, chains, self.moves, rng) if chains.start(self.chains, self.start) else None
 
 
 class _Repeats(Campaign):
@@ -69,6 +72,9 @@ class _Repeats(Campaign):
 
     def _wanted(self, sample: Sample) -> int:
         """The repeats to go on to, or 0."""
+        if not sample.shots:
+            self.stopped_by = "max_seconds"
+            return 0
         rate, precision = rate_of(sample), self._limits.precision
         by_shots = (self._limits.shots or math.inf) / (sample.decoded or 1)
         by_precision = math.inf

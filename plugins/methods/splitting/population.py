@@ -44,11 +44,15 @@ class Population:
         self.scored_successes = self.scored_successes | scores[~verdicts.failed].any(axis=0)
         return np.flatnonzero(verdicts.failed), scores[verdicts.failed]
 
+    @property
+    def most_rows(self) -> int:
+        return max(min(_MOST_ROWS, _NUMBERS_PER_BATCH // self.space.width), _FIRST_ROWS)
+
     def _batches(self, level: float, shots: float) -> Iterator[State]:
-        rows, most = _FIRST_ROWS, max(min(_MOST_ROWS, _NUMBERS_PER_BATCH // self.space.width), _FIRST_ROWS)
+        rows = _FIRST_ROWS
         while shots >= 1:
             yield self.space.draw(level, count := int(min(rows, shots)))
-            rows, shots = min(rows + rows // 2, most), shots - count
+            rows, shots = min(rows + rows // 2, self.most_rows), shots - count
 
     def failures_in(self, level: float, shots: int) -> int:
         return sum(len(self.test(state)[0]) for state in self._batches(level, shots))

@@ -6,15 +6,20 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
-from framework import Channel, Interval
+from framework import Array, Channel, Interval
 from framework.methods import Bench, Notes, Procedure, Sample
 
 from .population import Population
-from .spaces import Space
+from .spaces import FaultSpace, Space, taken
+from .survey import Survey
 
 FEWEST_REPEATS = 12
 _RATE, _LOG_RATE, _STUCK, _LOST, _EXPECTED, _SURPLUS = "#rate", "#log", "#stuck", "#lost", "#expected", "#surplus"
 _IS_NO_SHARE = "#also scores successes: "
+_SURVEYED = "#by the survey alone: "
+_SURVEYED_PER_CHAIN = 16
+_FEWEST_HITS = 200  # that the survey would need to make up the rate, among the sets that it answers for
+_BEYOND_LUCK = 300  # an unbiased value is at most once in so many times that much too high
 _CHECKED_DROP, _CHECKED_FAILURES = 30, 10  # direct sampling checks each repeat this far down, for so many failures
 _FEWEST_CHANGES = 0.1  # of a chain at a level
 _WIDEST_LOG_SPREAD, _MOST_STUCK = 1.0, 0.25
@@ -28,6 +33,7 @@ class Descent(Procedure):
     chains: int
     moves: int
     start: float
+    can_do_without = True
 
     @property
     def notes(self) -> Notes:
@@ -43,18 +49,43 @@ class Descent(Procedure):
             if not expected and (chains.log_rate < checked_at or not chains.level):
                 shots = int(_CHECKED_FAILURES * math.exp(-max(chains.log_rate, checked_at)))
                 expected, observed = shots * math.exp(chains.log_rate), chains.failures_in(chains.level, shots)
-        rate = math.exp(chains.log_rate)
-        shares = chains.scores.mean(axis=0) if started else np.zeros(len(chains.names))
+        figures, surveyed = self._with_survey(chains, rng)
+        rate = figures[-1]
         return {
-            **dict(zip(chains.names, rate * shares, strict=True)),
+            **dict(zip(chains.names, figures, strict=False)),
+            **{_SURVEYED + name: value for name, value in zip([*chains.names, _RATE], surveyed, strict=True)},
             **{_IS_NO_SHARE + name: flag for name, flag in zip(chains.names, chains.scored_successes, strict=True)},
             _RATE: rate,
-            _LOG_RATE: chains.log_rate if started else 0,
-            _LOST: not started,
+            _LOG_RATE: math.log(rate) if rate else 0,
+            _LOST: not started and not rate,
             _STUCK: float(np.mean(np.less(changes, _FEWEST_CHANGES))) if changes else 0,
             _EXPECTED: expected,
             _SURPLUS: observed - expected,
         }
+
+    def _with_survey(self, chains: Population, rng: np.random.Generator) -> tuple[Array, Array]:
+        """Each score's mean and then the error rate: at best, and by the survey alone.
+
+        The survey answers for the sets that it draws so often that none can weigh much, and the chains for the others.
+        """
+        scores = np.column_stack([chains.scores, np.ones(len(chains.scores))])
+        by_chains = math.exp(chains.log_rate) * scores / max(len(scores), 1)
+        nothing = np.zeros(len(chains.names) + 1)
+        if not isinstance(chains.space, FaultSpace) or not chains.space.chances.any():
+            return nothing + by_chains.sum(axis=0), nothing
+        survey = Survey(chains.space, rng)
+        shots = _SURVEYED_PER_CHAIN * self.chains
+        found = [nothing[None]]
+        for state in survey.batches(shots, chains.most_rows):
+            failed, own = chains.test(state)
+            weights = 1 / (shots * survey.oversampling(taken(state, failed)))
+            found.append(weights[:, None] * np.column_stack([own, np.ones(len(own))]))
+        by_survey = np.vstack(found)
+        heaviest = max(math.exp(chains.log_rate), by_survey[:, -1].sum()) / _FEWEST_HITS
+        best = by_survey[by_survey[:, -1] <= heaviest].sum(axis=0)
+        if chains.state:
+            best += by_chains[shots * survey.oversampling(chains.state) * heaviest < 1].sum(axis=0)
+        return best, by_survey.sum(axis=0)
 
 
 def _half_width(found: Interval) -> float:
@@ -70,10 +101,18 @@ def rate_of(sample: Sample, name: str = _RATE) -> Interval:
     return Interval(min(found.value, 1.0), min(found.value / factor, 1.0), min(found.value * factor, 1.0))
 
 
+def _is_contradicted(sample: Sample) -> bool:
+    surveyed = sample.figures[_SURVEYED + _RATE].interval
+    rate = sample.figures[_RATE].interval
+    return max(surveyed.low, surveyed.value / _BEYOND_LUCK) > rate.high * (1 + _TOLERATED_SURPLUS)
+
+
 def doubts_of(sample: Sample) -> list[str]:
     from scipy.special import stdtrit
 
     means = {name: figure.interval for name, figure in sample.figures.items()}
+    if _is_contradicted(sample):
+        return ["light sets of faults fail more often than the chains of splitting show; the value is theirs alone"]
     if means[_LOST].value:
         return ["splitting found no failure to start from, however loud it made the noise"]
     if sample.shots < FEWEST_REPEATS // 2:
@@ -97,7 +136,8 @@ def doubts_of(sample: Sample) -> list[str]:
 def figures_of(sample: Sample) -> dict[str, Interval]:
     """In doubt, only Markov's inequality is left: an unbiased value is seldom 40 times too high."""
     names = [name for name in sample.figures if not name.startswith("#")]
-    found = {name: rate_of(sample, name) for name in names if not sample.figures[_IS_NO_SHARE + name].total}
+    source = _SURVEYED if _is_contradicted(sample) else ""
+    found = {name: rate_of(sample, source + name) for name in names if not sample.figures[_IS_NO_SHARE + name].total}
     if doubts_of(sample):
         return {name: Interval(one.value, one.value / 40, 1.0) for name, one in found.items()}
     return found

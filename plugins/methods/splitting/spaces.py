@@ -11,14 +11,15 @@ from typing import Any
 import numpy as np
 
 from framework import Array, Channel, Code
-from framework.families.signals import Transmission, real_normal
-from framework.methods import FaultSites, NormalSamples
+from framework.families.signals import real_normal
+from framework.methods import FaultSites, NormalSamples, arrays_of, with_arrays
 
 from .neighbours import Neighbours
 
 State = tuple[Array, ...]
 _SHARE_REDRAWN = 0.5  # of the chains in a move; the others shift their faults
 _SUREST = 1e-12
+_LOUDEST = 300.0
 
 
 def taken(state: State, rows: Any) -> State:
@@ -63,7 +64,8 @@ class FaultSpace(Space):
         self._odds = sites.chances / np.maximum(1 - sites.chances.sum(axis=1, keepdims=True), _SUREST)
         self._site_odds, self._near = self._odds.sum(axis=1), Neighbours.of(sites, self._odds.ravel())
         possible = self._site_odds[self._site_odds > 0]
-        self.loudest = max(-math.log(np.median(possible)), 0.0) if len(possible) else 0.0
+        self.chances = sites.chances
+        self.loudest = min(max(-math.log(possible.min(initial=1)), 0.0), _LOUDEST)
         self.width = max(code.shot_size, len(self._odds) // 32)
         self._level, self._edges, self._normaliser = math.nan, self._odds, 0.0
 
@@ -78,7 +80,7 @@ class FaultSpace(Space):
 
         self._go_to(level)
         if len(self._edges):
-            hazards = np.cumsum(-np.log1p(-share * self._edges[:, -1]))
+            hazards = np.cumsum(-np.log1p(-share * np.minimum(self._edges[:, -1], 1 - _SUREST)))
             redraw(state[0], state[1], rows, share, self._edges, hazards, self._rng)
 
     def draw(self, level: float, rows: int) -> State:
@@ -108,7 +110,7 @@ class FaultSpace(Space):
 
 
 class NormalSpace(Space):
-    """A state is (noise, messages, signals). The noise is in units of the channel's own."""
+    """A state is the noise, and then the arrays of what is sent. The noise is in units of the channel's own."""
 
     loudest = math.log(1e6)
 
@@ -119,8 +121,8 @@ class NormalSpace(Space):
         return real_normal(self._rng, rows * self.width, math.exp(level)).reshape(rows, self.width)
 
     def draw(self, level: float, rows: int) -> State:
-        sent = self._code.emit(rows, self._rng)
-        return self._normals(level, rows), sent.message, sent.signal
+        self._example = self._code.emit(rows, self._rng)
+        return self._normals(level, rows), *arrays_of(self._example)
 
     def log_density(self, state: State, level: float) -> Array:
         return np.asarray(-(np.square(state[0]).sum(axis=1, dtype=float) * math.exp(-level) + level * self.width) / 2)
@@ -139,5 +141,5 @@ class NormalSpace(Space):
         return (old * noise + new * self._normals(level, len(noise)), *state[1:]), every & mixing.any(), every
 
     def transmit(self, state: State) -> tuple[Any, Any]:
-        sent = Transmission(*state[1:])
+        sent = with_arrays(self._example, state[1:])
         return sent, self._samples.received(sent, state[0])

@@ -9,7 +9,7 @@ from ...errors import InputError, PluginError
 from ...protocols import Method
 from ...protocols.method import Campaign, Mixture
 from ...protocols.work import Case, Limits, Notes, Procedure, Sample, Sampler, Work
-from ...registry.building import Built, blame, recipe
+from ...registry.building import Built, blame, fit_channel, recipe
 from ...registry.identity import digest
 from ...results.mixtures import as_sample, mixed_points
 from ...results.point import Point
@@ -56,10 +56,19 @@ class Account:
 
     def _mix(self, mixture: Mixture) -> None:
         base, method = self.jobs[mixture.base], self._method.info
+        for built, discards in (
+            (base.code, base.code.part.discards),
+            (base.decoder, "discards" in base.decoder.part.offers),
+        ):
+            if discards:
+                raise InputError(
+                    f"{built.part.kind} {built.info.name} post-selects; only the direct method serves post-selection"
+                )
         if mixture.prior is not None:
             if (along := base.setting.noise_parameter) is None:
                 raise InputError(f"channel {base.channel.info.name} has no single noise parameter for a prior")
-            base = attrs.evolve(base, channel=recipe("channel", base.channel.part).build({along: mixture.prior}))
+            prior = recipe("channel", base.channel.part).build({along: mixture.prior})
+            base = attrs.evolve(base, channel=fit_channel(prior, base.code))
         self.jobs = {mixture.base: base}
         shared_as = [method.digest] if mixture.shared_as is None else mixture.shared_as
         self._family = digest(base.code.info.digest, base.channel.info.digest, base.decoder.info.digest, *shared_as)
@@ -139,12 +148,19 @@ class Account:
             self._redone_seconds[key] = self._redone_seconds.get(key, 0) + redone
         return ledger
 
+    @property
+    def _ran_out_of_time(self) -> bool:
+        """Before a procedure's first repeat has ended. Its points are then estimated from no sample."""
+        return self.ended and any(
+            one.job.procedure and one.stopped_by == "max_seconds" for one in self._ledgers.values()
+        )
+
     def points(self) -> dict[Job, Point]:
         """What is known now."""
         ledgers = {key: ledger for key, ledger in self._ledgers.items() if ledger.totals.shots}
         if not self._family:
             return {job: ledgers[one.key].point() for job, one in self.settings.items() if one.key in ledgers}
-        if not ledgers:
+        if not ledgers and not self._ran_out_of_time:
             return {}
         failure = next((ledger.failure for ledger in self._ledgers.values() if ledger.failure), None)
         stopped_by = "failed" if failure else self._campaign.stopped_by if self.ended else "interrupted"

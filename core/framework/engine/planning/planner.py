@@ -67,10 +67,15 @@ class Planner:
         if decoder is not asked and (choice := (asked.info.spec, decoder.info.spec, code.info.spec)) not in self._told:
             self._told.add(choice)
             log.info("%s chose %s for %s", *choice)
-        decoder = Built(decoder.part, describe_on(decoder.part, decoder.info, code.part))
+        decoder = Built(
+            decoder.part, describe_on(decoder.part, decoder.info, code.part, channels[0].part.model_revision)
+        )
         wanted = [*code.part.default_metrics, *self.parts["metric"]]
         found = self._variants("metric", wanted, [code, channels[0], decoder])
         metrics = list({metric.info.digest: metric for metric in found}.values())
+        for metric in metrics:
+            with blame(f"metric {metric.info.name} with decoder {decoder.info.name}"):
+                metric.part.check(code.part, decoder.part)
         files = files_of(tuple(built.part for built in (code, decoder, *metrics)))
         return (_job(code, channel, decoder, metrics, files) for channel in channels)
 

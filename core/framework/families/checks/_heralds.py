@@ -8,35 +8,46 @@ import numpy as np
 from ...algebra import BinaryMatrix, Bits
 from ...protocols import Array, Estimate
 
-_SUREST = 0.5 - 1e-12
+_MOST_EVEN = 0.5 - 1e-12
 
 
 @attrs.frozen(eq=False)
 class Heralds:
-    """Each is one bit of what a decoder is shown. `shrinks` holds log(1 - 2q), for the chance q that it gives a bit."""
+    """Each is one bit of what a decoder is shown, and sets some bits of the error, each with a chance q.
+
+    `shrinks` holds log|1 - 2q|, and `reverses` has a row for each herald with the bits whose q is above 1/2.
+    """
 
     is_herald: Array
     shrinks: Any
+    reverses: BinaryMatrix
 
     @classmethod
     def of(cls, is_herald: Array, places: Array, bits: Array, chances: Array, width: int) -> "Heralds":
         """Chances of one herald and one bit add, as those of outcomes that exclude each other."""
         from scipy.sparse import coo_matrix
 
-        table = coo_matrix((chances, (places, bits)), (len(is_herald), width)).tocsr()
-        table.data = np.log1p(-2 * np.minimum(table.data, _SUREST))
-        return cls(is_herald, table)
+        table = coo_matrix((chances, (places, bits)), (len(is_herald), width)).tocsr().tocoo()
+        is_likely = table.data > 1 - _MOST_EVEN
+        reverses = BinaryMatrix.from_entries(table.row[is_likely], table.col[is_likely], table.shape)
+        table.data = np.log1p(-2 * np.minimum(table.data, 1 - table.data).clip(0, _MOST_EVEN))
+        return cls(is_herald, table.tocsr(), reverses)
 
     def reordered(self, bits: Array) -> "Heralds":
-        return Heralds(self.is_herald, self.shrinks[:, bits])
+        return Heralds(self.is_herald, self.shrinks[:, bits], self.reverses.take_columns(bits))
 
     def syndromes(self, seen: Bits, checks: int) -> Bits:
         return Bits(seen.words & Bits.of(~self.is_herald).words, seen.width).shifted(0, checks)
 
+    def likely_errors(self, seen: Bits) -> Bits | None:
+        """The bits that the heralds have more likely set than not, if any herald can."""
+        return (BinaryMatrix.of(seen) @ self.reverses).to_bits() if len(self.reverses.indices) else None
+
     def llrs(self, seen: Bits, plain: Array) -> Array:
-        """Shape (rows, bits): the `plain` LLRs, less certain wherever a herald has fired."""
+        """Shape (rows, bits): those of the error less the `likely_errors`. A herald makes `plain` ones less certain."""
         changed = (BinaryMatrix.of(seen).to_scipy() @ self.shrinks).tocoo()
-        before, llrs = plain[changed.col], np.tile(plain.astype(np.float32), (len(seen), 1))
+        before = plain[changed.col]
+        llrs = np.tile(plain.astype(np.float32), (len(seen), 1))
         # tanh(LLR / 2) is 1 - 2p, which multiplies.
         with np.errstate(divide="ignore"):
             logs = changed.data + np.log1p(-2 * np.exp(-np.logaddexp(0, np.abs(before))))
@@ -51,4 +62,6 @@ def joined(estimates: list[Estimate[Bits]]) -> Estimate[Bits]:
     value = type(first.value)(np.concatenate([one.value.words for one in estimates]), first.value.width)
     flags = [np.zeros(len(one.value), bool) if one.gave_up is None else one.gave_up for one in estimates]
     details = {name: np.concatenate([one.details[name] for one in estimates]) for name in first.details}
-    return Estimate(value=value, gave_up=np.concatenate(flags), details=details)
+    marks = [one.discarded for one in estimates if one.discarded is not None]
+    discarded = np.concatenate(marks) if marks else None
+    return Estimate(value=value, gave_up=np.concatenate(flags), details=details, discarded=discarded)

@@ -125,7 +125,21 @@ class ErrorModel:
             return decoder.correct(Bits.of(seen, checks), None)
         seen, step, plain = Bits.of(seen, len(heralds.is_herald)), max(_LLRS_PER_CALL // max(bits, 1), 1), self.llrs
         parts = (seen.take(slice(start, start + step)) for start in range(0, max(len(seen), 1), step))
-        return joined([decoder.correct(heralds.syndromes(part, checks), heralds.llrs(part, plain)) for part in parts])
+        return joined([self._decode_heralded(heralds, part, plain, decoder) for part in parts])
+
+    def _decode_heralded(self, heralds: Heralds, seen: Bits, plain: Array, decoder: "SyndromeDecoder") -> Estimate:
+        """Errors that a herald makes likely are undone in advance, so that the decoder meets no reversed prior."""
+        syndromes = heralds.syndromes(seen, self.check_matrix.shape[0])
+        llrs = heralds.llrs(seen, plain)
+        likely = heralds.likely_errors(seen)
+        if likely is None:
+            return decoder.correct(syndromes, llrs)
+        effects = (BinaryMatrix.of(likely) @ self.effects).to_bits()
+        found = decoder.correct(syndromes ^ effects.shifted(0, syndromes.width), llrs)
+        if isinstance(found.value, LogicalFlips):
+            flips = effects.shifted(-syndromes.width, found.value.width)
+            return attrs.evolve(found, value=LogicalFlips.of(found.value ^ flips))
+        return attrs.evolve(found, value=found.value ^ likely)
 
     def conditioned(self) -> "ErrorModel":
         """The model for a decoder that takes each shot's own LLRs. In it, heralds change those and are no checks."""

@@ -1,6 +1,6 @@
 """Noisy circuits, sampled by stim and decoded from their detector error model."""
 
-from ...formats.stim_text import read_stim_file
+from ...formats.stim_text import exact_text, read_stim_file
 from .code import CircuitChannel, CircuitCode
 from .experiment import CircuitExperiment, DetectorModel
 from .faults import fault_locations
@@ -14,6 +14,7 @@ __all__ = [
     "DetectorModel",
     "Rounds",
     "detector_error_model",
+    "exact_text",
     "fault_locations",
     "read_stim_file",
 ]

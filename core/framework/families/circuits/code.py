@@ -10,7 +10,7 @@ import numpy as np
 
 from ...algebra import Bits
 from ...errors import InputError, PluginError
-from ...formats.stim_text import stim_cause
+from ...formats.stim_text import exact_text, stim_cause
 from ...protocols import Array, Channel, Code, Estimate, Layout, Observation, Outcome
 from ...protocols.noise import FaultSites
 from .faults import CircuitFaults
@@ -149,4 +149,4 @@ class CircuitCode(Code[_Shots, _Events, Bits, Bits, Bits]):
         return super().facts() | {"detectors": self._plain.num_detectors, "observables": self.k}
 
     def circuit(self) -> str:
-        return str(self._plain)
+        return exact_text(self._plain)

@@ -54,8 +54,12 @@ def with_detectors(source: Any, kept: Array) -> Any:
     import stim
 
     if hasattr(source, "detector_error_model"):
-        lines, wanted = str(source.flattened()).splitlines(), iter(kept.tolist())
-        return stim.Circuit("\n".join(line for line in lines if not line.startswith("DETECTOR") or next(wanted)))
+        is_wanted = iter(kept.tolist())
+        circuit = stim.Circuit()
+        for step in source.flattened():
+            if step.name != "DETECTOR" or next(is_wanted):
+                circuit.append(step)
+        return circuit
     whole, places = looped_of(source).unrolled(), source.get_detector_coordinates()
     pieces = whole.pieces.take_columns(np.pad(kept, (0, source.num_observables), constant_values=True))
     narrow = attrs.evolve(whole, pieces=pieces, detectors=int(kept.sum()))

@@ -36,7 +36,7 @@ class CircuitExperiment(CircuitCode):
     detectors: Literal["all", "basis"] = param(default="all", help="or the observables' basis alone", added=True)
     postselect: tuple[str, ...] | None = param(
         default=None,
-        help="discard a shot if one of these detectors fires; `marked` is all whose fourth coordinate is not 0",
+        help="discard a shot if one of these detectors fires: a list, `all`, or `marked` by a fourth coordinate",
         added=True,
     )
 
@@ -48,7 +48,9 @@ class CircuitExperiment(CircuitCode):
         """The detectors that reject a shot."""
         found, count = [], self._plain.num_detectors
         for word in self.postselect or ():
-            if word == "marked":
+            if word == "all":
+                found += range(count)
+            elif word == "marked":
                 places = self._plain.get_detector_coordinates().items()
                 if not (marked := [index for index, place in places if any(place[3:4])]):
                     raise InputError("postselect=marked, but no detector has a fourth coordinate other than 0")
@@ -56,8 +58,12 @@ class CircuitExperiment(CircuitCode):
             elif re.fullmatch(r"D?\d+", word) and int(word.lstrip("D")) < count:
                 found.append(int(word.lstrip("D")))
             else:
-                raise InputError(f"postselect takes `marked` or detectors from D0 to D{count - 1}, not {word}")
+                raise InputError(f"postselect takes `all`, `marked` or detectors from D0 to D{count - 1}, not {word}")
         return found
+
+    @property
+    def discards(self) -> bool:
+        return bool(self.postselected())
 
     def check(self) -> None:
         super().check()
@@ -68,19 +74,18 @@ class CircuitExperiment(CircuitCode):
         return {}
 
     def _model_under(self, channel: Any) -> CircuitModel:
-        source, kept = self._source_under(channel), np.ones(self._plain.num_detectors, bool)
+        source = self._source_under(channel)
         assumed = self.assumed_model() if source is self._plain else None
-        # A circuit that brings its own noise keeps stim's order of errors, which its user may count on.
-        adds_noise = "layers" in getattr(channel, "needs", ()) and hasattr(source, "detector_error_model")
-        model = CircuitModel._traced(source) if adds_noise and assumed is None else CircuitModel.of(source, assumed)
-        rejecting = np.zeros_like(kept)
+        rejecting = np.zeros(self._plain.num_detectors, bool)
         rejecting[self.postselected()] = True
+        kept = np.ones_like(rejecting)
         if self.detectors == "basis" and not self.omits_other_basis:
-            kept = ~model._other_basis(slice(len(kept), None))[: len(kept)] | rejecting
+            kept = ~CircuitModel.of(source, assumed)._other_basis(slice(len(kept), None))[: len(kept)] | rejecting
         if not kept.all():
-            model = CircuitModel.of(*(with_detectors(one, kept) for one in (source, assumed) if one is not None))
+            source = with_detectors(source, kept)
+            assumed = None if assumed is None else with_detectors(assumed, kept)
         self._selections[channel] = _Selection(np.flatnonzero(kept), Bits.of(rejecting[kept][None]))
-        return model
+        return CircuitModel.of(source, assumed, np.flatnonzero(rejecting[kept]) if rejecting.any() else None)
 
     def _screened(self, channel: Any, events: Bits, flips: Bits) -> tuple[Any, ...]:
         rejecting = self._selections[channel].rejecting

@@ -1,5 +1,6 @@
 """A circuit's noise as independent faults, and where in the circuit each can happen."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -33,9 +34,18 @@ def fault_locations(model: Any, effects: BinaryMatrix) -> list[str]:
 
 
 def _in_words(place: Any) -> str:
-    paulis = "*".join(f"{one.gate_target.pauli_type}{one.gate_target.value}" for one in place.flipped_pauli_product)
-    qubits = " ".join(str(one.gate_target.value) for one in place.instruction_targets.targets_in_range)
-    return f"{paulis or f'a wrong result on qubit {qubits}'} in layer {place.tick_offset}"
+    what = _product(place.flipped_pauli_product)
+    if not what:
+        measured = place.flipped_measurement.observable
+        is_single = len(measured) == 1
+        what = "a wrong result " + (
+            f"on qubit {measured[0].gate_target.value}" if is_single else f"of {_product(measured)}"
+        )
+    return f"{what} in layer {place.tick_offset}"
+
+
+def _product(targets: Sequence[Any]) -> str:
+    return "*".join(f"{one.gate_target.pauli_type}{one.gate_target.value}" for one in targets)
 
 
 def _has_disjoint_errors(source: Any) -> bool:

@@ -15,8 +15,6 @@ from ..checks._loops import Looped
 from ..checks.mechanisms import first_columns
 from ._basis import bases, sides, split_by_basis
 from ._heralded import conditioned, find_heralds, without
-from ._program import Program, program_of
-from ._tracing import traced
 from .dem import looped_of, model_text
 from .rounds import Rounds
 
@@ -34,17 +32,14 @@ def check_size(source: Any) -> None:
         )
 
 
-def _operations(source: Any) -> int:
-    """Targets and instructions, with loops unrolled. It goes by the text, since stim's objects are slow to walk."""
-    total, times = 0, [1]
-    for line in str(source).split("\n"):
-        if line.endswith("{"):
-            times.append(times[-1] * int(line.split()[-2]))
-            total += times[-1]
-        elif line.strip() == "}":
-            times.pop()
-        else:
-            total += times[-1] * (line.rpartition(")")[2].strip().count(" ") + 1)
+def _operations(source: Any, times: int = 1) -> int:
+    """The targets and instructions that loops unroll to. Any others are in memory already."""
+    total = 0
+    for step in source:
+        if hasattr(step, "body_copy"):
+            total += times * step.repeat_count + _operations(step.body_copy(), times * step.repeat_count)
+        elif times > 1:
+            total += times * (len(step.targets_copy()) + 1)
     return total
 
 
@@ -54,19 +49,13 @@ class CircuitModel(ErrorModel):
 
     source: Any
     assumed: Any = None  # the `stim.DetectorErrorModel` that decoders get, if it is not the source's own
+    postselected: Array | None = None  # the detectors that are never seen to fire
 
     @classmethod
-    def of(cls, source: Any, assumed: Any = None) -> "CircuitModel":
+    def of(cls, source: Any, assumed: Any = None, postselected: Array | None = None) -> "CircuitModel":
         """The model of a `stim.Circuit` or a `stim.DetectorErrorModel`."""
         errors = _model_of(source, split=False) if assumed is None else assumed
-        return _Deferred(source=source, assumed=assumed, _merge=partial(_merged, errors))
-
-    @classmethod
-    def _traced(cls, circuit: Any) -> "CircuitModel":
-        """As `of`, but sooner, and with the bits in another order than stim's."""
-        if (program := program_of(circuit)) is None:
-            return cls.of(circuit)
-        return _Deferred(source=circuit, assumed=None, _merge=partial(_traced_or_derived, program, circuit))
+        return _Deferred(source=source, assumed=assumed, postselected=postselected, _merge=partial(_merged, errors))
 
     def _looped(self, *, split: bool) -> Looped:
         return looped_of(_model_of(self.source, split=split) if self.assumed is None else self.assumed)
@@ -93,18 +82,35 @@ class CircuitModel(ErrorModel):
         return bool(self._is_herald.any())
 
     def _view(self, merge: Callable[[], tuple[BinaryMatrix, Array]], **known: Any) -> "CircuitModel":
-        return _Deferred(source=self.source, assumed=self.assumed, _merge=merge, **known)
+        return _Deferred(
+            source=self.source, assumed=self.assumed, postselected=self.postselected, _merge=merge, **known
+        )
 
     def _with_heralds(self, *, split: bool) -> "CircuitModel":
         whole, into_edges = self._looped(split=split).unrolled(), Mechanisms.with_whole_edges if split else None
         effects, chances, heralds, _ = conditioned(whole, self._is_herald, into_edges)
+        if split:
+            kept = np.flatnonzero(~self._are_screened_out(effects))
+            effects, chances, heralds = effects.take_rows(kept), chances[kept], heralds.reordered(kept)
         return self._view(lambda: (effects, chances), heralds=heralds)
+
+    def _are_screened_out(self, effects: BinaryMatrix) -> Array:
+        """The rows that are no edges, and that post-selection rejects. Matching need not know of them."""
+        if self.postselected is None:
+            return np.zeros(effects.shape[0], bool)
+        is_wide = effects.take_columns(slice(self.source.num_detectors)).row_weights > 2
+        return is_wide & (effects.take_columns(self.postselected).row_weights > 0)
+
+    def _edges(self) -> tuple[BinaryMatrix, Array]:
+        effects, chances = self._split.merged(split=True)
+        is_kept = ~self._are_screened_out(effects)
+        return (effects, chances) if is_kept.all() else (effects.take_rows(is_kept), chances[is_kept])
 
     @cached_property
     def _graph(self) -> "CircuitModel":
         if self.has_heralds:
             return self._with_heralds(split=True)
-        return self._view(partial(self._split.merged, split=True), _causes=self._split.unrolled)
+        return self._view(self._edges, _causes=self._split.unrolled)
 
     def conditioned(self) -> ErrorModel:
         return self._with_heralds(split=False) if self._heralds is None and self.has_heralds else self
@@ -143,6 +149,12 @@ class CircuitModel(ErrorModel):
         return view
 
     def suspect_faults(self) -> BinaryMatrix:
+        suspects = self._badly_split()
+        if self.postselected is None or not suspects.shape[0]:
+            return suspects
+        return suspects.take_rows(suspects.take_columns(self.postselected).row_weights == 0)
+
+    def _badly_split(self) -> BinaryMatrix:
         if self.has_heralds:
             bare = without(self._looped(split=True).unrolled(), self._is_herald).with_whole_edges()
             return bare.effects.take_rows(bare.badly_split())
@@ -199,10 +211,6 @@ class _Deferred(CircuitModel):
     @cached_property
     def couplings(self) -> Couplings:
         return self._causes().couplings(self.effects) if self._causes else super().couplings
-
-
-def _traced_or_derived(program: Program, circuit: Any) -> tuple[BinaryMatrix, Array]:
-    return traced(program) or _merged(_model_of(circuit, split=False))
 
 
 def _merged(errors: Any) -> tuple[BinaryMatrix, Array]:
