@@ -100,9 +100,10 @@ bcjr                   trellis.single:Bcjr
 block-syndrome         trellis.block_syndrome:BlockSyndrome
 bounded-distance       algebraic.bounded_distance:BoundedDistance
 bp                     propagation.binary:Bp
-bp-lsd                 propagation.binary:BpLsd
-bp-osd                 propagation.binary:BpOsd
+bp-lsd                 presets:BpLsd
+bp-osd                 presets:BpOsd
 bp4                    propagation.quaternary:Bp4
+cascade                cascade:Cascade
 chirp-list             chirp:ChirpList
 estimated-channel      space_time.noncoherent:EstimatedChannel
 exhaustive             space_time.coherent:Exhaustive space_time.noncoherent:Exhaustive chirp:Exhaustive
@@ -113,10 +114,12 @@ grand                  guessing.grand:Grand
 hard-decision          algebraic.hard_decision:HardDecision
 howard                 chirp:Howard
 lookup                 guessing.lookup:Lookup
+lsd                    statistics.stages:Lsd
 matching               matching.decoder:Matching
 maximum-likelihood     trellis.cosets:MaximumLikelihood trellis.syndrome:MaximumLikelihood
 mmse                   space_time.coherent:Mmse
 orbgrand               guessing.orbgrand:Orbgrand
+osd                    statistics.stages:Osd
 postselect             postselect:Postselect
 recovery               space_time.noncoherent:Recovery
 relay-bp               propagation.binary:RelayBp
@@ -126,7 +129,7 @@ soft-sphere            space_time.coherent:SoftSphere
 sphere                 space_time.coherent:Sphere
 successive-cancellation polar.cancellation:SuccessiveCancellation
 syndrome-trellis       trellis.syndrome:SyndromeTrellis
-turbo                  trellis.turbo:Turbo space_time.iterative:Turbo guessing.soft.product:Turbo
+turbo                  trellis.turbo:Turbo exchange.space_time:Turbo exchange.product:Turbo
 two-pass-bp            propagation.two_pass:TwoPassBp
 viterbi                trellis.single:Viterbi
 window                 window:Window

@@ -20,7 +20,7 @@ PINNED = Path(__file__).with_name("surface.txt")
 FAMILIES = [module.name for module in pkgutil.iter_modules(framework.families.__path__) if module.name[0] != "_"]
 MODULES = [
     "framework",
-    *(f"framework.{name}" for name in ("algebra", "formats", "jit", "lanes", "methods", "testing")),
+    *(f"framework.{name}" for name in ("algebra", "formats", "jit", "lanes", "methods", "testing", "traits")),
     *(f"framework.families.{name}" for name in FAMILIES),
 ]
 

@@ -13,8 +13,9 @@ from tests import surface
 
 ROOT = Path(__file__).parents[1]
 WITH_EXAMPLES = sorted(
-    ".".join(path.relative_to(ROOT / "core").with_suffix("").parts).removesuffix(".__init__")
-    for path in (ROOT / "core").rglob("*.py")
+    ".".join([package, *path.relative_to(ROOT / folder).with_suffix("").parts]).removesuffix(".__init__")
+    for package, folder in (("framework", "core/framework"), ("framework_plugins", "plugins"))
+    for path in (ROOT / folder).rglob("*.py")
     if ">>> " in path.read_text("utf-8")
 )
 

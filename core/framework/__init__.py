@@ -18,10 +18,12 @@ from .api.running import run
 from .api.sinter import sinter_decoders
 from .api.stores import load, merge, threshold
 from .api.studies import Lab, reproduce
+from .api.wrapping import Wrapper
 from .errors import FrameworkError, InputError, PluginError, StoreError
 from .parameters import param, plugin
 from .protocols import (
     Array,
+    Bid,
     Bound,
     Channel,
     Check,
@@ -38,13 +40,14 @@ from .protocols import (
     Statistic,
     Study,
 )
-from .protocols.part import varying_offers
+from .protocols.part import varying
 from .registry.hooks import hookimpl
 from .results.point import Point
 from .results.points import Interrupted, Results, RunError
 
 __all__ = [
     "Array",
+    "Bid",
     "Bound",
     "Channel",
     "Check",
@@ -76,6 +79,7 @@ __all__ = [
     "StoreError",
     "Study",
     "Threshold",
+    "Wrapper",
     "compile_decoder",
     "decode",
     "decode_file",
@@ -98,6 +102,6 @@ __all__ = [
     "run",
     "sinter_decoders",
     "threshold",
-    "varying_offers",
+    "varying",
     "verify",
 ]

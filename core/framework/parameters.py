@@ -7,6 +7,7 @@ import os
 import sys
 import types
 import typing
+from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from functools import cache
 from pathlib import Path
@@ -20,6 +21,8 @@ from .errors import InputError
 REQUIRED: Any = attrs.NOTHING
 _METADATA_KEY = "framework"
 _LARGEST_EXPONENT = 400
+part_readers: list[Callable[[str, object], object]] = []
+"""The registry, which lies above this module, puts here what makes a part of some kind from a spec or an instance."""
 
 
 def param(
@@ -27,6 +30,7 @@ def param(
 ) -> Any:
     """Declare a parameter. `low` and `high` are inclusive, and apply to each entry of a list.
 
+    A field whose type is a code, channel or decoder takes a spec or an instance, and its parameters can be swept.
     Mark one that a released part gains as `added`. At its default, the part keeps its stored results and noise.
     A field with a leading underscore is the parameter without it, for a code whose `n` is not its own length.
 
@@ -46,7 +50,7 @@ def param(
     )
 
 
-@typing.dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(param,))
+@typing.dataclass_transform(kw_only_default=True, frozen_default=True)
 def plugin(cls: type[Any]) -> Any:
     """Make a part's class frozen and keyword-only, with its annotated fields as parameters."""
     return attrs.frozen(kw_only=True)(cls)
@@ -82,6 +86,17 @@ class Parameter:
         if self.low is not None:
             return f"{words}, at least {self.low:g}"
         return words if self.high is None else f"{words}, at most {self.high:g}"
+
+    @property
+    def part_class(self) -> Any:
+        """The class of part that it takes, or None if it takes no part."""
+        options = typing.get_args(self.type) if isinstance(self.type, types.UnionType) else [self.type]
+        return next((option for option in options if _is_part(option)), None)
+
+    def check_class(self, value: object) -> None:
+        """A part of the right kind may still be of another family."""
+        if getattr(value, "_is_a_part", False) and self.part_class and not isinstance(value, self.part_class):
+            raise InputError(f"{self.name} must be a {self.part_class.__name__}, and {type(value).__name__} is none")
 
     def convert(self, value: Any) -> Any:
         """The value in the declared type, checked against the declared range."""
@@ -154,9 +169,15 @@ def _convert(kind: Any, value: Any) -> Any:
         return tuple(_convert(arguments[0] if arguments else Any, entry) for entry in entries)
     if kind in _SCALARS:
         return _SCALARS[kind](value)
+    if _is_part(kind):
+        return part_readers[0](kind.kind, value)
     if hasattr(kind, "from_parameter"):
         return kind.from_parameter(value)
     return value
+
+
+def _is_part(kind: object) -> bool:
+    return isinstance(kind, type) and getattr(kind, "_is_a_part", False)
 
 
 def _convert_union(options: tuple[Any, ...], value: Any) -> Any:
@@ -238,4 +259,6 @@ def _type_in_words(kind: Any) -> str:
         return "one of " + ", ".join(map(str, arguments))
     if origin in (tuple, list):
         return f"a list, each {_type_in_words(arguments[0])}"
+    if _is_part(kind):
+        return f"a {kind.kind}'s spec, in quotes if it has commas"
     return _WORDS.get(kind) or getattr(kind, "parameter_words", "a value")

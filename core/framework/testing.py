@@ -15,11 +15,12 @@ from .engine.chain import Chain
 from .engine.planning.jobs import ERRORS, SECONDS, SHOTS, Job, Task
 from .engine.planning.planner import Planner
 from .engine.scoring import as_estimate
-from .errors import InputError, one_line
+from .errors import InputError, PluginError, one_line
 from .protocols import Check, Part
 from .registry.building import Built, recipe
 from .registry.discovery import registry
 from .registry.identity import describe
+from .traits import declared_traits
 
 __all__ = ["assert_conforms", "conformance"]
 
@@ -44,6 +45,7 @@ def conformance(
     job = _job_for({"code": code, "channel": channel, "decoder": decoder, "metric": None} | {own: part})
     checks: dict[str, Callable[[Job], bool]] = {
         "shapes": _runs,
+        "traits": _has_what_it_offers,
         "determinism": lambda job: np.array_equal(_table(job), _table(job)),
         "batch-size independence": _rows_are_independent,
         "picklability": _survives_pickling,
@@ -98,6 +100,24 @@ def _table(job: Job) -> Any:
 
 def _runs(job: Job) -> bool:
     return bool(_table(job)[:, SHOTS].sum() == _SHOTS)
+
+
+def _has_what_it_offers(job: Job) -> bool:
+    code, channel, decoder = job.code.part, job.channel.part, job.decoder.part
+    rng = np.random.default_rng(1)
+    sent = code.emit(_SHOTS, rng)
+    observed = code.observe(sent, channel.apply(sent, rng))
+    compiled = decoder.standalone().compile(code, channel)
+    shown = (observed.seen, observed.truth) if decoder.sees_truth else observed.seen
+    details = as_estimate(compiled.decode(shown), batches.row_count(shown)).details
+    declared = declared_traits()
+    for built in (job.code, job.channel, job.decoder):
+        for trait in (declared[name] for name in sorted(built.part.offers) if name in declared):
+            holder = compiled if trait.of == "decoder" else built.part
+            present = details if trait.of == "estimate" else dir(holder)
+            if lacking := [member for member in trait.members if member not in present]:
+                raise PluginError(f"{built.part.kind} {built.info.name} offers {trait.name}, but lacks {lacking[0]}")
+    return True
 
 
 def _rows_are_independent(job: Job) -> bool:

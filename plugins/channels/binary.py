@@ -33,6 +33,7 @@ class Bsc(BinaryChannel):
     """The binary symmetric channel."""
 
     title = "BSC"
+    offers = frozenset({"crossover", "hard-bits"})
     noise_parameter = "p"
     p: float = param(help="probability of a flip", low=0, high=1)
 
@@ -88,6 +89,7 @@ class _Flips(FaultSites[Transmission, Array]):
 class Erasure(BinaryChannel):
     """The binary erasure channel. An erased bit has LLR 0."""
 
+    offers = frozenset({"bit-erasures"})
     noise_parameter = "p"
     p: float = param(help="probability of an erasure", low=0, high=1)
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
-import attrs
 import numpy as np
 
 from framework import Array, Bound, Channel, Code, InputError, param, plugin
@@ -12,6 +11,7 @@ from framework.families.linear import BinaryChannel
 from framework.families.modulation import Modulation, ModulationName
 from framework.families.signals import GaussianChannel, Transmission, checked_symbols, random_bits, real_normal
 from framework.methods import NormalSamples
+from framework.traits import FiveGInterleaver, has_trait
 
 from .limits import normal_approximation
 
@@ -19,7 +19,7 @@ _information = lru_cache(maxsize=1024)(Modulation.information)
 
 
 def _interleaved_bits(code: Code) -> int | None:
-    return code.symbol_bits if "5g-interleaver" in code.offers else None  # type: ignore[attr-defined]
+    return code.symbol_bits if has_trait(code, FiveGInterleaver) else None
 
 
 @plugin
@@ -43,7 +43,7 @@ class _Modulated(BinaryChannel, GaussianChannel):
     def resolved(self, code: Code) -> Channel:
         is_named_qam = self.points is None and self.modulation.endswith("qam")
         if is_named_qam and self.labels is None and _interleaved_bits(code) not in (None, 1):
-            return attrs.evolve(self, labels=("5g",))
+            return self.with_values(labels=("5g",))
         return self
 
     def warnings(self, code: Code) -> Sequence[str]:

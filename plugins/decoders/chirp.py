@@ -1,11 +1,11 @@
 """Decoders of binary chirps. All are blind to scale and global phase."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import attrs
 
-from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
+from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
 from framework.families.chirps import MAX_WIDTH, ChirpCode, dechirped, exhaustive_search, list_search
 from framework.families.signals import Reception
 
@@ -45,6 +45,10 @@ class ChirpList(_ChirpDecoder):
     project: bool = param(True, help="project onto each row's half-space before the next row")
     order: bool = param(True, help="take the rows by their strongest autocorrelation")
 
+    @classmethod
+    def bids(cls, code: ChirpCode, channel: Channel) -> Iterator[Bid]:
+        yield Bid(decoder=cls(width=15), merit=Bid.NEAR_OPTIMAL)
+
     def compile(self, code: ChirpCode, channel: Any) -> CompiledDecoder:
         return _Searcher(
             code.n, lambda samples: list_search(samples, width=self.width, project=self.project, order=self.order)
@@ -54,6 +58,8 @@ class ChirpList(_ChirpDecoder):
 @plugin
 class Exhaustive(_ChirpDecoder):
     """The closest chirp, by one Walsh-Hadamard transform for each mask."""
+
+    auto_merit = Bid.OPTIMAL
 
     def check(self, code: ChirpCode, channel: Any) -> None:
         if code.m > MAX_EXHAUSTIVE_M:

@@ -1,44 +1,47 @@
 """Post-selection on a decoder's own doubt."""
 
-from collections.abc import Sequence, Set
-from typing import Any
+from collections.abc import Set
 
 import attrs
-import numpy as np
 
-from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin, varying_offers
+from framework import Array, Channel, Code, CompiledDecoder, Decoder, Estimate, Wrapper, param, plugin, varying
 from framework.algebra import Bits
 from framework.families.checks import SyndromeDecoder
+from framework.families.soft import SoftDecoder, SoftEstimate
 
-from .wrapping import Wrapper
+from .doubts import as_estimate, check_detail, doubted
 
 
 @plugin
 class Postselect(Wrapper):
-    """Another decoder, but the shots that it gives up on or doubts are discarded, and not counted as errors."""
+    """Another decoder, but the shots that it gives up on or doubts are discarded, and not counted as errors.
+
+    Examples:
+        >>> import framework
+        >>> decoder = "postselect:decoder=grand,detail=guesses,above=2"
+        >>> (point,) = framework.run(code="steane", decoder=decoder, p=0.05, shots=1000, seed=1)
+        >>> point.discards > 100 > point.errors
+        True
+    """
 
     title = "post-selected"
-    needs = frozenset({"error-model"})
-    decoder: Any = param("bp", help="a decoder's spec, in quotes if it has commas")
+    decoder: Decoder = param("bp", help="the one whose doubts count")
     detail: str = param("iterations", help="the decoder's measure of doubt, such as iterations or guesses")
     above: float | None = param(None, help="also discard a shot whose measure is above this")
 
-    @varying_offers({"discards", "heralds"})
+    @varying({"error-model"})
+    def needs(self) -> Set[str]:
+        return self.decoder.needs
+
+    @varying({"discards", "heralds"})
     def offers(self) -> Set[str]:
         return {*self.decoder.offers, "discards"}
 
-    def resolved(self, code: Any, channel: Any) -> Decoder:
-        return self._around(self.decoder.resolved(code, channel))
+    def check(self, code: Code, channel: Channel) -> None:
+        super().check(code, channel)
+        check_detail(self.decoder, self.detail, self.above)
 
-    def check(self, code: Any, channel: Any) -> None:
-        self._check_inner(code, channel)
-        if self.above is not None and self.detail not in self.decoder.offers:
-            raise InputError(f"its decoder does not offer the detail {self.detail!r}")
-
-    def warnings(self, code: Any, channel: Any) -> Sequence[str]:
-        return list(self.decoder.warnings(code, channel))
-
-    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+    def compile(self, code: Code, channel: Channel) -> CompiledDecoder:
         inner = self.decoder.compile(code, channel)
         return _SyndromeDoubter(inner, self) if isinstance(inner, SyndromeDecoder) else _Doubter(inner, self)
 
@@ -49,16 +52,18 @@ class _Doubter(CompiledDecoder):
         self._settings = settings
         self.batch_rows = getattr(inner, "batch_rows", 1)
 
-    def decode(self, seen: Any) -> Estimate:
-        return self._doubted(self._inner.decode(seen))
+    def decode(self, seen: object) -> Estimate:
+        return self._marked(self._inner.decode(seen))
 
-    def _doubted(self, answer: Estimate | Array) -> Estimate:
-        found = answer if isinstance(answer, Estimate) else Estimate(value=answer)
-        self.batch_rows = getattr(self._inner, "batch_rows", 1)
-        doubts = [np.zeros(len(found.value), bool), found.gave_up, found.discarded]
-        if self._settings.above is not None:
-            doubts.append(np.asarray(found.details[self._settings.detail]) > self._settings.above)
-        return attrs.evolve(found, discarded=np.logical_or.reduce([one for one in doubts if one is not None]))
+    def soft(self, seen: object, priors: Array | None = None) -> SoftEstimate:
+        found = SoftDecoder.of(self._inner).soft(seen, priors)
+        return attrs.evolve(found, estimate=self._marked(found.estimate))
+
+    def _marked(self, answer: Estimate | Array) -> Estimate:
+        found = as_estimate(answer)
+        self.batch_rows = getattr(self._inner, "batch_rows", 1)  # some decoders learn it as they run
+        rows = doubted(found, self._settings.detail, self._settings.above)
+        return attrs.evolve(found, discarded=rows if found.discarded is None else rows | found.discarded)
 
 
 class _SyndromeDoubter(_Doubter, SyndromeDecoder):
@@ -71,5 +76,11 @@ class _SyndromeDoubter(_Doubter, SyndromeDecoder):
         self.model = inner.model
         self.uses_llrs = inner.uses_llrs
 
-    def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
-        return self._doubted(self._inner.correct(syndromes, llrs))
+    def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate[Bits]:
+        return self._marked(self._inner.correct(syndromes, llrs))
+
+    def believe(self, syndromes: Bits, llrs: Array | None, *, on_all: bool) -> Estimate[Bits]:
+        return self._marked(self._inner.believe(syndromes, llrs, on_all=on_all))
+
+    def resume(self, syndromes: Bits, llrs: Array | None, earlier: Estimate[Bits]) -> Estimate[Bits]:
+        return self._marked(self._inner.resume(syndromes, llrs, earlier))

@@ -1,17 +1,33 @@
 """Sliding windows over the rounds of a circuit."""
 
 import hashlib
-from collections.abc import Sequence, Set
+from collections.abc import Iterator, Sequence, Set
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from framework import CompiledDecoder, Decoder, Estimate, InputError, make_channel, param, plugin, varying_offers
+from framework import (
+    Bid,
+    Channel,
+    Code,
+    CompiledDecoder,
+    Decoder,
+    Estimate,
+    InputError,
+    Wrapper,
+    make_channel,
+    make_decoder,
+    param,
+    plugin,
+    varying,
+)
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import LogicalFlips, Mechanisms, SyndromeDecoder
-from framework.families.circuits import DetectorModel, Rounds
+from framework.families.circuits import CircuitCode, DetectorModel, Rounds
 
-from .wrapping import Wrapper
+from .bidding import MOST_ENSEMBLE_BITS
+
+_USUAL_ROUNDS = 12  # of a window that `auto` chooses
 
 
 class _Span(NamedTuple):
@@ -27,20 +43,36 @@ class Window(Wrapper):
     """Decode a few rounds, commit the oldest, and move on. Windows that are alike share one decoder.
 
     After Gong, Cammerer and Renes, Toward Low-Latency Iterative Decoding of QLDPC Codes Under Circuit-Level Noise.
+
+    Examples:
+        >>> import framework
+        >>> decoder = "window:decoder=matching,rounds=6"
+        >>> framework.run(code="surface-memory:d=3,rounds=30", decoder=decoder, p=1e-5, shots=100, seed=1)[0].errors
+        0
     """
 
     title = "windowed"
     needs = frozenset({"circuit", "error-model"})
     revision = 2
+    decoder: Decoder = param("auto", help="of one window")
     rounds: int = param(10, help="of detectors in a window; about twice the distance loses nothing", low=2)
     commit: int | None = param(None, help="rounds by which it moves; by default half of it", low=1)
 
-    @varying_offers({"work"})
+    @varying({"work"})
     def offers(self) -> Set[str]:
         return {"work", *self.decoder.offers & {"discards"}}
 
+    @classmethod
+    def bids(cls, code: CircuitCode, channel: Channel) -> Iterator[Bid]:
+        def is_long() -> bool:
+            model = code.error_model(channel)
+            return model.check_matrix.shape[1] > MOST_ENSEMBLE_BITS and len(model.rounds.starts) > 2 * _USUAL_ROUNDS
+
+        yield Bid(
+            decoder=cls(decoder=make_decoder("gari"), rounds=_USUAL_ROUNDS), merit=Bid.GOOD + 1, is_suited=is_long
+        )
+
     def validate(self) -> None:
-        super().validate()
         if self._step >= self.rounds:
             raise InputError("commit must be below rounds, so that a committed fault is seen whole")
 
@@ -56,27 +88,28 @@ class Window(Wrapper):
         spans = [_Span(ends[first], ends[first + self._step], ends[first + self.rounds]) for first in firsts]
         return [*spans, _Span(spans[-1].committed if spans else 0, ends[-1], ends[-1])]
 
-    def _typical(self, code: Any, channel: Any) -> tuple[DetectorModel, Any]:
-        """The middle window, as a code and a channel."""
+    def served(self, name: str, code: CircuitCode, channel: Channel) -> Sequence[tuple[Code, Channel]]:
+        """The middle window stands for them all."""
         model = code.error_model(channel)
         if model.has_heralds:
             raise InputError("windows cannot use heralds; decode the circuit whole")
         spans = self._spans(model.rounds)
         middle = spans[len(spans) // 2]
-        return DetectorModel.of(model.rounds.window(middle.start, middle.stop)), make_channel("as-written")
+        return [(DetectorModel.of(model.rounds.window(middle.start, middle.stop)), make_channel("as-written"))]
 
-    def resolved(self, code: Any, channel: Any) -> Decoder:
-        return self._around(self.decoder.resolved(*self._typical(code, channel)))
-
-    def check(self, code: Any, channel: Any) -> None:
-        self._check_inner(*self._typical(code, channel))
+    def check(self, code: CircuitCode, channel: Channel) -> None:
+        super().check(code, channel)
         if "corrections" not in self.decoder.offers:
             raise InputError("its decoder must say which faults it finds, as gari, matching and the bp decoders do")
 
-    def warnings(self, code: Any, channel: Any) -> Sequence[str]:
+    def warnings(self, code: CircuitCode, channel: Channel) -> Sequence[str]:
         rounds = code.error_model(channel).rounds
-        guessed = f"no detector coordinate counts rounds, so windows count {len(rounds.starts) - 1} slices instead"
-        return [*self.decoder.warnings(*self._typical(code, channel)), *[guessed] * (not rounds.is_stated)]
+        lines = list(super().warnings(code, channel))
+        if not rounds.is_stated:
+            lines.append(
+                f"no detector coordinate counts rounds, so windows count {len(rounds.starts) - 1} slices instead"
+            )
+        return lines
 
     def standalone(self) -> Decoder:
         return self
@@ -87,7 +120,12 @@ class Window(Wrapper):
         for span in self._spans(rounds):
             window = rounds.window(span.start, span.stop)
             if (key := (_key_of(window), span.committed - span.start)) not in known:
-                known[key] = _Step(inner.compile(DetectorModel.of(window), make_channel("as-written")), span)
+                compiled = inner.compile(DetectorModel.of(window), make_channel("as-written"))
+                if not isinstance(compiled, SyndromeDecoder):
+                    raise InputError(
+                        "its decoder must say which faults it finds; in a cascade, both stages need one model"
+                    )
+                known[key] = _Step(compiled, span)
             steps.append((span, known[key]))
         return _Slider(steps, int(rounds.starts[-1]), code.k)
 

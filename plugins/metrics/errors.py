@@ -52,7 +52,8 @@ class PatternError(Metric):
     needs = frozenset({"stabilizers"})
 
     def check(self, code: Code, decoder: Decoder) -> None:
-        if "logical-flips" in decoder.offers and code.k <= _MOST_QUBITS_BY_FLIPS:
+        # GRAND also gives its guess when it reads out logical flips.
+        if "logical-flips" in decoder.offers and "guesses" not in decoder.offers and code.k <= _MOST_QUBITS_BY_FLIPS:
             raise InputError(_NO_PATTERN)
 
     def score(self, outcome: Outcome) -> Array:

@@ -187,7 +187,7 @@ class CrcAlgorithm:
 
 
 def _catalogue() -> dict[str, CrcAlgorithm]:
-    known = {}
+    known: dict[str, CrcAlgorithm] = {}
     for title, normal, init, reflect, xorout in map(str.split, _CATALOGUE.strip().splitlines()):
         degree, names = title.split("/")
         algorithm = CrcAlgorithm(1 << int(degree) | int(normal, 16), int(init, 16), reflect == "true", int(xorout, 16))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..errors import FrameworkError, InputError
 from ..protocols import Array
+from ..traits import ComponentSearch, Subcodes, has_trait
 from .scheme import Scheme
 from .transfer import GRID, opening
 
@@ -22,10 +23,12 @@ def fit_weights(scheme: Scheme, noise: float | None) -> dict[str, Any]:
     """
     from scipy.optimize import linprog
 
-    rates = np.array(getattr(scheme.code, "subcode_rates", ()))
-    if len(rates) < 2:
+    code = scheme.code
+    if not has_trait(code, Subcodes) or len(code.subcode_rates) < 2:
         raise InputError("only an irregular code has weights to fit; for quantum-turbo, add outer=qircc")
-    rate, anywhere = rates @ scheme.code.shares / sum(scheme.code.shares), scheme.limit() or 0.1
+    rates = np.array(code.subcode_rates)
+    rate = rates @ code.shares / sum(code.shares)
+    anywhere = scheme.limit() or 0.1
     alone = ({"weights": tuple(unit), "length": _SUBCODE_LENGTH} for unit in np.eye(len(rates)))
     subcodes = [scheme.varied(changes).curves(anywhere, (1,))[0] for changes in alone]
 
@@ -52,12 +55,11 @@ def fit_weights(scheme: Scheme, noise: float | None) -> dict[str, Any]:
 def search_components(scheme: Scheme, count: int) -> dict[str, Any]:
     """The best pair among `count` candidates for each component and the present ones."""
     limit = scheme.limit()
-    if not hasattr(scheme.code, "candidates") or limit is None:
+    code = scheme.code
+    if not has_trait(code, ComponentSearch) or limit is None:
         raise InputError("this code has no components to search")
     rng = np.random.default_rng(scheme.seed)
-    inners, outers = (
-        [dict[str, Any](), *itertools.islice(scheme.code.candidates(index, rng), count)] for index in (0, 1)
-    )
+    inners, outers = ([dict[str, Any](), *itertools.islice(code.candidates(index, rng), count)] for index in (0, 1))
     levels = [scheme.backed_off(limit, decibels) for decibels in _BACK_OFFS]
     given = np.array([[scheme.varied(changes).curves(level, (0,))[0](GRID) for level in levels] for changes in inners])
     gaps = np.empty((len(inners), len(outers)))

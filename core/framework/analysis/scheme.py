@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from ..traits import CapacityMargin, has_trait
 from .transfer import GRID, Curve, opening, transfer_curves
 
 _DECIBEL_RANGE = (-15.0, 35.0)
@@ -31,9 +32,10 @@ class Scheme:
 
     def limit(self) -> float | None:
         """The noise at which the code's rate is the capacity, or the hashing bound."""
-        if not hasattr(self.code, "capacity_margin"):
+        code = self.code
+        if not has_trait(code, CapacityMargin):
             return None
-        return self.last_good(lambda noise: self.code.capacity_margin(self.channel_at(noise)) > 0, 24, None)
+        return self.last_good(lambda noise: code.capacity_margin(self.channel_at(noise)) > 0, 24, None)
 
     def threshold(self) -> float | None:
         """The most noise at which the tunnel is open."""

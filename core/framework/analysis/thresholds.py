@@ -77,13 +77,17 @@ def find_thresholds(points: Sequence[Point], metric: str) -> list[Threshold]:
     for point in along_noise:
         fixed = {key: value for key, value in point.channel.params.items() if key != point.noise_parameter}
         family = {key: point.code.params[key] for key in point.code.described if key in splitting}
+        inner = {key.partition(".")[0] for key in point.code.params if "." in key}
+        family |= {key: point.code.params[key] for key in sorted(inner) if key in point.code.params}
         specs = format_spec(point.code.name, family), format_spec(point.channel.name, fixed), point.decoder.spec
         groups.setdefault((*specs, point.method), []).append(point)
     return [_analyse(", ".join(key[:3]), group, metric) for key, group in groups.items()]
 
 
 def _distance(point: Point) -> Any:
-    return point.code.settings.get("d", point.code.settings.get("distance"))
+    settings = point.code.settings
+    names = ["d", "distance", *(key for key in settings if key.endswith((".d", ".distance")))]
+    return next((settings[name] for name in names if name in settings), None)
 
 
 def _splitting_descriptions(points: Sequence[Point]) -> set[str]:

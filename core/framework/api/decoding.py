@@ -15,6 +15,7 @@ import numpy as np
 from ..algebra import Bits
 from ..engine.scoring import as_estimate
 from ..errors import InputError, suggestion, warn
+from ..families.soft import SoftDecoder
 from ..formats.answers import answers_format, write_answers
 from ..formats.output import check_not_input, whole_file
 from ..formats.shots import SHOT_FORMATS
@@ -38,6 +39,7 @@ class Decoded:
 
     If the data had the true observables appended, `mistaken` marks the shots whose answer differs from them. A decoder
     with soft output fills in `confidence`, the chance that each answer is right, and on request the bits' `llrs`.
+    With `soft` or `priors`, `llrs` are the a posteriori ones, and `extrinsic` the same less the priors.
     """
 
     values: Array
@@ -45,6 +47,7 @@ class Decoded:
     mistaken: Array | None = None
     confidence: Array | None = None
     llrs: Array | None = None
+    extrinsic: Array | None = None
 
 
 def decode(
@@ -56,12 +59,17 @@ def decode(
     logical: bool = False,
     input_format: str | None = None,
     observables: bool | None = None,
+    soft: bool = False,
+    priors: Array | None = None,
 ) -> Decoded:
     """Decode the rows of an array or a file. With `logical`, a correction becomes its logical flips.
 
     The channel gives the priors. Without one, the middle of the code's default sweep is assumed. `input_format` is
     one of stim's, for a file whose name does not say. `observables` tells whether a circuit's are appended to each
     row; by default the data shows it.
+
+    With `soft`, a decoder that offers `soft-output` also returns an LLR for each bit: for those that a binary code
+    sends, or for a space-time code's message. `priors` are a priori LLRs of the same bits, and imply `soft`.
 
     Examples:
         A row holds a syndrome for a quantum code, and LLRs for a classical one.
@@ -71,7 +79,8 @@ def decode(
         >>> framework.decode(llrs, code="hamming", decoder="bp", channel="awgn:snr=3").values.tolist()
         [[0, 0, 0, 0]]
     """
-    found = list(_Reader(code, decoder, channel, logical).answers(data, input_format, observables))
+    reader = _Reader(code, decoder, channel, logical, soft=soft or priors is not None)
+    found = list(reader.answers(data, input_format, observables, priors))
     fields = zip(*(attrs.astuple(one, recurse=False) for one in found), strict=True)
     joined: list[Any] = [None if parts[0] is None else np.concatenate(parts) for parts in fields]
     return Decoded(*joined)
@@ -94,14 +103,17 @@ def decode_file(
     """The same from file to file, a batch at a time. Returns the numbers of shots and of failures.
 
     With `failure_bit`, each row that is written ends with 1 if the decoder failed. `soft_output` is a CSV file for
-    each shot's confidence, followed by its bit LLRs if the decoder gives those.
+    each shot's confidence, or NaN if it has none, followed by its bit LLRs if the decoder gives those.
     """
     format = answers_format(Path(output), output_format)
     for path in filter(None, (output, soft_output)):
         check_not_input(Path(path), Path(input))
     if soft_output and Path(soft_output).resolve() == Path(output).resolve():
         raise InputError("the answers and the soft output need a file each")
-    reader, counts = _Reader(code, decoder, channel, logical), Counter[str]()
+    reader = _Reader(code, decoder, channel, logical)
+    if soft_output:
+        reader.prefer_soft()
+    counts = Counter[str]()
 
     def rows(soft: BinaryIO | None) -> Iterator[Array]:
         for found in reader.answers(Path(input), input_format, observables):
@@ -120,22 +132,35 @@ def decode_file(
 
 
 def _write_soft(file: BinaryIO, found: Decoded) -> None:
-    if found.confidence is None:
-        raise InputError("the decoder has no soft output; orbgrand, sgrand, gcd and grand:degenerate=true have")
-    llrs = np.zeros((len(found.confidence), 0)) if found.llrs is None else found.llrs
-    np.savetxt(file, np.column_stack([found.confidence, llrs]), ["%.15g"] + ["%.6g"] * llrs.shape[1], ",")
+    if found.confidence is None and found.llrs is None:
+        raise InputError("the decoder has no soft output; bp, bcjr, turbo, the guessers and soft-sphere have")
+    confidence = np.full(len(found.failed), np.nan) if found.confidence is None else found.confidence
+    llrs = np.zeros((len(confidence), 0)) if found.llrs is None else found.llrs
+    np.savetxt(file, np.column_stack([confidence, llrs]), ["%.15g"] + ["%.6g"] * llrs.shape[1], ",")
 
 
 class _Reader:
-    def __init__(self, code: Any, decoder: Any, channel: Any, logical: bool) -> None:
+    def __init__(self, code: Any, decoder: Any, channel: Any, logical: bool, *, soft: bool = False) -> None:
+        if soft and decoder == "auto":
+            decoder = "auto:offering=soft-output"
         self._code, built_channel, self._decoder, self._compiled = prepared(decoder, code, channel)
         self._logical = logical
+        self._is_soft = soft
+        if soft and "soft-output" not in self._decoder.part.offers:
+            raise InputError(f"decoder {self._decoder.info.spec} gives no LLRs; `framework list traits` says which do")
         with blame(f"code {self._code.info.name}"):
             self.layout: Layout = self._code.part.data_layout(built_channel.part)
             for warning in self._code.part.data_warnings():
                 warn(warning)
 
-    def answers(self, data: Any, format: str | None, appended: bool | None) -> Iterator[Decoded]:
+    def prefer_soft(self) -> None:
+        """A decoder that has no confidence may still have LLRs."""
+        offers = self._decoder.part.offers
+        self._is_soft = "soft-output" in offers and "confidence" not in offers and "bits" in self._code.part.offers
+
+    def answers(
+        self, data: Any, format: str | None, appended: bool | None, priors: Array | None = None
+    ) -> Iterator[Decoded]:
         layout, count = self.layout, 0
         source = f"{data}" if isinstance(data, str | PathLike) else "the data"
         if appended and not layout.observables:
@@ -146,13 +171,23 @@ class _Reader:
                 _check_soft(rows, source)
             with blame(f"decoder {self._decoder.info.name} on {source}"):
                 seen = layout.read(np.asarray(Bits.of(rows)) if layout.kind == "bits" else rows)
-                estimate = as_estimate(self._compiled.decode(seen), len(rows))
+                told = None if priors is None else np.atleast_2d(priors)[count : count + len(rows)]
+                soft = SoftDecoder.of(self._compiled).soft(seen, told) if self._is_soft else None
+                estimate = as_estimate(soft.estimate if soft else self._compiled.decode(seen), len(rows))
                 values, failed = self._code.part.report(seen, estimate, self._logical)
             failed = failed if estimate.discarded is None else failed | estimate.discarded
             count += len(rows)
             values = np.reshape(values, (len(rows), -1)).astype(np.uint8)
-            soft = (estimate.details.get(name) for name in ("confidence", "llrs"))
-            yield Decoded(values, failed, (values != truth).any(axis=1) if truth.size else None, *soft)
+            yield Decoded(
+                values=values,
+                failed=failed,
+                mistaken=(values != truth).any(axis=1) if truth.size else None,
+                confidence=estimate.details.get("confidence"),
+                llrs=soft.llrs if soft else estimate.details.get("llrs"),
+                extrinsic=soft.extrinsic if soft else None,
+            )
+        if priors is not None and len(np.atleast_2d(priors)) != count:
+            raise InputError(f"{source} has {count} shots, but the priors have {len(np.atleast_2d(priors))} rows")
         if not count:
             raise InputError(f"{source} holds no shots")
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import InputError, warn
 from ..families.modulation import Modulation
 from ..families.signals import MessageCode, checked_symbols
+from ..families.soft import checked_priors
 from ..formats.answers import answers_format, replay_format, write_answers, write_replay
 from ..formats.output import check_not_input
 from ..formats.vectors import shot_batches
@@ -83,18 +84,23 @@ def demodulate(
     gains: Any = 1.0,
     labels: Any = None,
     n: int | None = None,
+    priors: Array | None = None,
 ) -> Array:
     """The exact LLR of each bit, for samples = gains * points + noise.
 
     `noise_variance` is that of a complex sample, 1 / SNR: each real part has half of it, with real samples too.
-    It and `gains` may be arrays. `n` drops the bits that only filled the last symbol.
+    It and `gains` may be arrays. `n` drops the bits that only filled the last symbol. With a decoder's LLRs as
+    `priors`, the result is extrinsic, for iterative demapping.
 
     Examples:
         >>> import framework
         >>> framework.demodulate([[0.5, -1.0]], noise_variance=2).tolist()
         [[1.0, -2.0]]
     """
-    llrs = Modulation.of(modulation, labels).demodulate(samples, noise_variance, gains)
+    known = Modulation.of(modulation, labels)
+    if priors is not None and n is not None:
+        priors = np.pad(checked_priors(priors, None, n), ((0, 0), (0, -n % known.bits)))
+    llrs = known.demodulate(samples, noise_variance, gains, priors)
     if n is not None and not 0 < n <= llrs.shape[1]:
         raise InputError(f"n is {n}, but a row of these samples holds {llrs.shape[1]} bits")
     return llrs[:, :n]

@@ -1,7 +1,7 @@
 """The options of a run, from keywords, flags or a study file, in one checked form."""
 
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -103,10 +103,7 @@ def sweeps_of(options: Mapping[str, Any]) -> dict[tuple[str, str], list[Any]]:
     pairs = [(f"channel.{name}", options[name]) for name in _NOISE_OPTIONS if name in options]
     sweep = options.get("sweep", [])
     if isinstance(sweep, Mapping):
-        for key, values in sweep.items():
-            # TOML reads the dotted key code.m as a table within a table.
-            nested = isinstance(values, Mapping)
-            pairs += [(f"{key}.{name}", inner) for name, inner in values.items()] if nested else [(key, values)]
+        pairs += _flattened(sweep)
     else:
         pairs += [str(text).partition("=")[::2] for text in _as_list(sweep)]
     sweeps: dict[tuple[str, str], list[Any]] = {}
@@ -120,6 +117,15 @@ def sweeps_of(options: Mapping[str, Any]) -> dict[tuple[str, str], list[Any]]:
         if not sweeps[kind, name]:
             raise InputError(f"the sweep of {kind}.{name} has no values")
     return sweeps
+
+
+def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML reads a dotted key such as code.m as a table within a table."""
+    for key, values in table.items():
+        if isinstance(values, Mapping):
+            yield from _flattened(values, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", values
 
 
 def _as_list(value: Any) -> list[Any]:

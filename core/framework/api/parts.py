@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypedDict
 
 from ..errors import InputError, suggestion, warn
 from ..parameters import parameters_of
@@ -11,6 +11,7 @@ from ..registry.building import Built, Recipe, blame, fit_channel, recipe, resol
 from ..registry.discovery import registry
 from ..registry.identity import describe, plain_value
 from ..registry.specs import spec_name
+from ..traits import declared_traits, has_trait
 
 _log = logging.getLogger("framework")
 
@@ -163,6 +164,36 @@ def parameter_table(cls: type) -> list[dict[str, Any]]:
         }
         for item in parameters_of(cls).values()
     ]
+
+
+class TraitRow(TypedDict):
+    name: str
+    of: str
+    summary: str
+    members: list[str]
+    offered_by: list[str]
+    needed_by: list[str]
+
+
+def trait_table() -> list[TraitRow]:
+    """Every trait that is declared, or that an installed part uses."""
+    parts = [(entry.name, cls) for kind in LISTED_KINDS for entry, cls in registry().usable(kind)]
+    declared = declared_traits()
+    rows = []
+    for name in sorted({*declared, *(name for _, cls in parts for name in cls.offers | cls.needs)}):
+        trait = declared.get(name)
+        offering = (part for part, cls in parts if name in cls.offers or (trait and has_trait(cls, trait.protocol)))
+        rows.append(
+            TraitRow(
+                name=name,
+                of=trait.of if trait else "part",
+                summary=trait.summary if trait else "Its package does not define it.",
+                members=trait.members if trait else [],
+                offered_by=sorted(set(offering)),
+                needed_by=sorted({part for part, cls in parts if name in cls.needs}),
+            )
+        )
+    return rows
 
 
 def recipe_of_any_kind(spec: str | Part, kind: str | None) -> Recipe:

@@ -20,5 +20,7 @@ def sinter_decoders(*decoders: str | Decoder, discard: bool = False) -> dict[str
     except ImportError:
         raise InputError("sinter is not installed; install this package with its [sinter] extra") from None
     fitting = registry().fitting("decoder", DetectorModel.offers)
-    wanted = decoders or [name for name in fitting if name not in ("postselect", "sinter", "window")]
+    wanted = decoders or [
+        name for name in fitting if name not in ("cascade", "lsd", "osd", "postselect", "sinter", "window")
+    ]
     return {one if isinstance(one, str) else describe(one).spec: SinterDecoder(one, discard) for one in wanted}

@@ -2,11 +2,12 @@
 
 import json
 import logging
+import textwrap
 from typing import Annotated
 
 import typer
 
-from ..api.parts import parameter_table, summary_of
+from ..api.parts import parameter_table, summary_of, trait_table
 from ..errors import InputError, suggestion
 from ..protocols import LISTED_KINDS
 from ..registry.discovery import registry
@@ -17,13 +18,16 @@ log = logging.getLogger("framework")
 
 
 def command(
-    kind: Annotated[str | None, typer.Argument(help="codes, channels, decoders, metrics or methods.")] = None,
+    kind: Annotated[str | None, typer.Argument(help="codes, channels, decoders, metrics, methods or traits.")] = None,
     format: FactsFormatOption = FactsFormat.table,
 ) -> None:
-    """List the installed codes, channels, decoders, metrics and methods."""
+    """List the installed codes, channels, decoders, metrics and methods, or the traits by which they fit."""
+    if kind in ("trait", "traits"):
+        _list_traits(format)
+        return
     kinds = [kind.removesuffix("s")] if kind else list(LISTED_KINDS)
     if kinds[0] not in LISTED_KINDS:
-        raise InputError(f"unknown kind {kind!r}; {suggestion(kinds[0], LISTED_KINDS)}")
+        raise InputError(f"unknown kind {kind!r}; {suggestion(kinds[0], [*LISTED_KINDS, 'trait'])}")
     for problem in registry().problems():
         log.warning("warning: %s", problem)
     parts = [
@@ -48,3 +52,20 @@ def command(
         for each in kinds
     ]
     print("\n".join(sections), end="")
+
+
+def _list_traits(format: FactsFormat) -> None:
+    traits = trait_table()
+    if format == FactsFormat.json:
+        print(json.dumps(traits, indent=2))
+        return
+    for trait in traits:
+        lines = [trait["summary"]]
+        for key in ("members", "offered_by", "needed_by"):
+            if trait[key]:
+                lines.append(f"{key.replace('_', ' ')}: {', '.join(trait[key])}")
+        wrapped = (
+            textwrap.fill(line, 110, initial_indent="    ", subsequent_indent="      ", break_on_hyphens=False)
+            for line in lines
+        )
+        print(f"{trait['name']} ({trait['of']})", *wrapped, sep="\n")

@@ -8,12 +8,13 @@ import attrs
 import numpy as np
 
 from ..errors import InputError, suggestion
-from ..protocols import Array
+from ..protocols import Array, Estimate
 from .checks import CERTAIN
 from .constellations import gray, psk_points, qam
-from .signals import bits_of, checked_symbols, numbers_of, real_normal
+from .signals import Reception, bits_of, checked_symbols, numbers_of, real_normal
+from .soft import SoftDecoder, SoftEstimate, checked_priors
 
-__all__ = ["Modulation", "ModulationName"]
+__all__ = ["Demapper", "Modulation", "ModulationName"]
 
 ModulationName = Literal[
     "bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam", "16psk", "4pam", "8pam", "16pam", "1024qam"
@@ -79,9 +80,12 @@ class Modulation:
         rows = checked_symbols(bits, None, name="bits")
         return np.asarray(self.points[numbers_of(np.pad(rows, ((0, 0), (0, -rows.shape[1] % self.bits))), self.bits)])
 
-    def demodulate(self, samples: Any, variance: Any, gains: Any = 1.0) -> Array:
-        """Exact LLRs of shape (rows, symbols * bits), for samples = gains * points + complex noise of this variance."""
-        from ._demapping_kernel import demap
+    def demodulate(self, samples: Any, variance: Any, gains: Any = 1.0, priors: Array | None = None) -> Array:
+        """Exact LLRs of shape (rows, symbols * bits), for samples = gains * points + complex noise of this variance.
+
+        With a priori LLRs of that shape, the result is extrinsic: each bit gains from the `priors` of the others.
+        """
+        from ._demapping_kernel import demap, demap_with_priors
 
         samples, variance, gains = np.atleast_2d(samples), np.asarray(variance), np.asarray(gains)
         if any(one.dtype.kind not in "iufc" or not np.isfinite(one).all() for one in (samples, variance, gains)):
@@ -94,6 +98,12 @@ class Modulation:
         sizes, turned = np.abs(gains) / np.sqrt(variance), samples * (np.exp(-1j * np.angle(gains)) / np.sqrt(variance))
         sizes = sizes.ravel() if sizes.size == 1 else np.broadcast_to(sizes, samples.shape).ravel()
         points, flat = self.points, np.ascontiguousarray(turned, complex).ravel()
+        if priors is not None:
+            told = checked_priors(priors, len(samples), samples.shape[1] * self.bits)
+            extrinsic = np.empty(told.shape, np.float32)
+            by_symbol = (array.reshape(-1, self.bits) for array in (told, extrinsic))
+            demap_with_priors(points.astype(complex), flat, sizes.astype(float), *by_symbol)
+            return extrinsic.clip(-CERTAIN, CERTAIN)
         if self._axis is not None:
             points, flat = self._axis, flat.view(float) if self.dimensions == 2 else flat.real
             sizes = sizes.repeat(self.dimensions if len(sizes) > 1 else 1)
@@ -143,6 +153,30 @@ class Modulation:
         mean = np.average(densities.mean(axis=0), weights=weights)
         spread = np.average(((densities - mean) ** 2).mean(axis=0), weights=weights)
         return float(mean / math.log2(len(points))), float(spread / math.log2(len(points)))
+
+
+@attrs.frozen(eq=False)
+class Demapper(SoftDecoder[Reception, Array]):
+    """A modulation as a soft component. It sees samples of shape (rows, symbols), with their gains if they fade.
+
+    Examples:
+        >>> demapper = Demapper(Modulation.of("bpsk"), variance=2)
+        >>> demapper.soft(Reception(np.array([[0.5]])), [[3.0]]).llrs.tolist()
+        [[4.0]]
+    """
+
+    modulation: Modulation
+    variance: float
+
+    def decode(self, seen: Reception) -> Estimate[Array]:
+        return self.soft(seen).estimate
+
+    def soft(self, seen: Reception | None, priors: Array | None = None) -> SoftEstimate:
+        found = Reception.of(seen, (None,))
+        gains = 1.0 if found.gains is None else found.gains
+        extrinsic = self.modulation.demodulate(found.samples, self.variance, gains, priors)
+        llrs = extrinsic if priors is None else extrinsic + checked_priors(priors, *extrinsic.shape)
+        return SoftEstimate(estimate=Estimate(value=(llrs < 0).view(np.uint8)), llrs=llrs, extrinsic=extrinsic)
 
 
 def _fits(values: Array, samples: Array) -> bool:

@@ -14,7 +14,7 @@ from .batches import Array, Estimate, Observation
 from .channel import Channel
 from .code import Code, Outcome
 from .code_options import Check, Layout
-from .decoder import CompiledDecoder, Decoder
+from .decoder import Bid, CompiledDecoder, Decoder
 from .method import Method
 from .metric import Metric
 from .part import Bound, Part
@@ -26,6 +26,7 @@ __all__ = [
     "LISTED_KINDS",
     "PLUGIN_KINDS",
     "Array",
+    "Bid",
     "Bound",
     "Channel",
     "Check",

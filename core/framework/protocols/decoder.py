@@ -1,8 +1,10 @@
 """Decoders: their settings, and the object that does the work."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence, Set
+from collections.abc import Callable, Iterable, Sequence, Set
 from typing import ClassVar, Generic
+
+import attrs
 
 from .batches import Answer, Estimate, ItsChannel, ItsCode, Seen
 from .part import Bound, Part
@@ -22,11 +24,32 @@ class CompiledDecoder(ABC, Generic[Seen, Answer]):
         """Answer each row of a batch."""
 
 
+@attrs.frozen(kw_only=True)
+class Bid:
+    """A decoder's offer to serve as `auto`, which takes the highest that is suited.
+
+    Attributes:
+        decoder: The settings.
+        merit: How accurate it is on this code, at a practical speed. Use the four levels here, or a number near one.
+        is_suited: A further condition that may take time. It is asked only if no higher bid has been taken.
+    """
+
+    OPTIMAL: ClassVar[float] = 90  # maximum likelihood
+    NEAR_OPTIMAL: ClassVar[float] = 70  # the best known for its family
+    GOOD: ClassVar[float] = 50
+    LAST_RESORT: ClassVar[float] = 30
+
+    decoder: "Decoder"
+    merit: float
+    is_suited: Callable[[], bool] = attrs.field(factory=lambda: lambda: True)
+
+
 class Decoder(Part, Generic[Seen, Answer, ItsCode, ItsChannel]):
     """A decoder's settings. Only `compile` is required.
 
     Attributes:
         sees_truth: A genie declares it, and is then shown the pair (seen, truth).
+        auto_merit: Set it to offer the default settings to `auto`, on every code that they fit. See `Bid`.
 
     Examples:
         >>> import numpy as np, framework
@@ -43,10 +66,16 @@ class Decoder(Part, Generic[Seen, Answer, ItsCode, ItsChannel]):
 
     kind = "decoder"
     sees_truth: ClassVar[bool] = False
+    auto_merit: ClassVar[float | None] = None
 
     @abstractmethod
     def compile(self, code: ItsCode, channel: ItsChannel) -> CompiledDecoder[Seen, Answer]:
         """Build tables and graphs, once for each point."""
+
+    @classmethod
+    def bids(cls, code: ItsCode, channel: ItsChannel) -> Iterable[Bid]:
+        """The hook through which `auto` asks each decoder that fits whether it should be chosen. Be quick."""
+        return () if cls.auto_merit is None else [Bid(decoder=cls(), merit=cls.auto_merit)]
 
     def resolved(self, code: ItsCode, channel: ItsChannel) -> "Decoder[Seen, Answer, ItsCode, ItsChannel]":
         """The decoder that runs in this one's place, and that results name. A curve asks once, at its highest noise."""

@@ -1,8 +1,9 @@
 """What every kind of plugin shares."""
 
+import inspect
 from abc import ABC
 from collections.abc import Callable, Sequence, Set
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import attrs
 
@@ -19,8 +20,8 @@ class Bound:
     value: float
 
 
-def varying_offers(usual: Set[str]) -> Callable[[Callable[..., Set[str]]], Any]:
-    """Declare `offers` as a method, where it depends on a part's settings. The class itself offers the `usual` traits.
+def varying(usual: Set[str]) -> Callable[[Callable[..., Set[str]]], Any]:
+    """Declare `offers` or `needs` as a method of a part's settings. The class itself has the `usual` traits.
 
     Examples:
         >>> import framework
@@ -53,6 +54,7 @@ class Part(ABC):
         alternatives: Parameters of which exactly one must be given.
     """
 
+    _is_a_part: ClassVar[bool] = True
     kind: ClassVar[str]
     needs: ClassVar[Set[str]] = frozenset()
     offers: ClassVar[Set[str]] = frozenset()
@@ -66,6 +68,17 @@ class Part(ABC):
         if self.alternatives and sum(getattr(self, name) is not None for name in self.alternatives) != 1:
             raise InputError(f"exactly one of {', '.join(self.alternatives)} is required")
         self.validate()
+        for parameter in parameters_of(type(self)).values():
+            parameter.check_class(getattr(self, parameter.attribute))
+
+    @classmethod
+    def _needs_vary(cls) -> bool:
+        return isinstance(inspect.getattr_static(cls, "needs"), _Offers)
+
+    def with_values(self, **changes: object) -> Self:
+        """A part like this one, with other values for some parameters."""
+        kept = {name: getattr(self, parameter.attribute) for name, parameter in parameters_of(type(self)).items()}
+        return type(self)(**kept | changes)
 
     def validate(self) -> None:  # noqa: B027
         """Raise `InputError` if the parameters, each valid alone, do not go together."""

@@ -13,8 +13,8 @@ from typing import Any
 import attrs
 
 from ..errors import FrameworkError, InputError, PluginError, one_line, suggestion
-from ..parameters import Parameter, parameters_of
-from ..protocols import PLUGIN_KINDS, Decoder, Part
+from ..parameters import REQUIRED, Parameter, parameters_of, part_readers
+from ..protocols import PLUGIN_KINDS, Channel, Code, Decoder, Part
 from .discovery import registry
 from .foreign import wrapper_of
 from .identity import PartInfo, declared_values, describe, describe_on
@@ -44,6 +44,34 @@ class Recipe:
     @property
     def parameters(self) -> dict[str, Parameter]:
         return parameters_of(self.cls)
+
+    @property
+    def sweepable(self) -> set[str]:
+        """Its parameters, and by names such as `code.d` those of the parts among them."""
+        inner = {name: self._inner(name, self.values) for name in self.parameters}
+        return {*self.parameters, *(f"{name}.{key}" for name, own in inner.items() if own for key in own.sweepable)}
+
+    def _inner(self, name: str, values: Mapping[str, Any]) -> "Recipe | None":
+        parameter = self.parameters[name]
+        kept = parameter.default if self.instance is None else getattr(self.instance, parameter.attribute)
+        given = values.get(name, kept)
+        if not parameter.part_class or given in (None, "none", REQUIRED):
+            return None
+        return recipe(parameter.part_class.kind, given, folder=self.folder)
+
+    def _with_inner_parts(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """The values, with those such as `code.d` taken into the part that they are for."""
+        own = {key: value for key, value in values.items() if "." not in key}
+        nested: dict[str, dict[str, Any]] = {name: {} for name in own if name in self.parameters}
+        for key in values.keys() - own.keys():
+            name, _, rest = key.partition(".")
+            if name not in self.parameters or not self._inner(name, values):
+                raise InputError(f"unknown parameter {key!r}; {suggestion(key, self.sweepable)}")
+            nested.setdefault(name, {})[rest] = values[key]
+        for name, changes in nested.items():
+            if (changes or isinstance(own[name], str)) and (inner := self._inner(name, values)):
+                own[name] = inner.build_alone(changes)
+        return own
 
     @property
     def missing(self) -> list[str]:
@@ -82,7 +110,7 @@ class Recipe:
 
     def taking(self, keys: Collection[str]) -> "Recipe":
         """Where families share the name, one whose class has the parameters given so far and these."""
-        wanted = {*self.values, *keys}
+        wanted = {key.partition(".")[0] for key in (*self.values, *keys)}
         if self.instance is not None or wanted <= self.parameters.keys():
             return self
         able = (cls for _, cls in registry().named(self.cls.kind, self.name) if wanted <= parameters_of(cls).keys())
@@ -101,6 +129,7 @@ class Recipe:
 
     def _construct(self, values: Mapping[str, Any]) -> Part:
         declared = self.parameters
+        values = self._with_inner_parts(values)
         for key in values:
             if key not in declared:
                 hint = suggestion(key, declared) if declared else "it takes none"
@@ -123,7 +152,7 @@ def _matches(pattern: Path, folder: Path) -> list[str]:
 
 def _names_a_file(parameters: Mapping[str, Parameter], folder: Path, key: str, text: str) -> bool:
     try:
-        path = parameters[key].convert(text)
+        path = None if parameters[key].part_class else parameters[key].convert(text)
     except (KeyError, InputError, RuntimeError):
         return False
     if not isinstance(path, Path):
@@ -172,7 +201,7 @@ def recipe(kind: str, given: Any, beside: Sequence[Built] | None = None, folder:
         what = f"the class {given.__name__}" if inspect.isclass(given) else type(given).__name__
         base = PLUGIN_KINDS[kind].__name__
         raise InputError(f"a {kind} must be a spec or an instance of a framework.{base} subclass, not {what}")
-    if beside and (lacking := found.cls.needs - offers):
+    if beside and not found.cls._needs_vary() and (lacking := found.cls.needs - offers):
         others = " with ".join(f"{built.part.kind} {built.info.name}" for built in beside)
         fitting = ", ".join(registry().fitting(kind, offers)) or "none"
         raise InputError(
@@ -193,16 +222,32 @@ def _namesake(part: Part, offers: frozenset[str]) -> Recipe | None:
     return Recipe(name=entry.name, cls=cls, values=given) if cls.needs <= offers else None
 
 
+def fitted(decoder: Decoder, code: Code, channel: Channel) -> Decoder:
+    """The decoder that runs for one inside another: that of the code's family, or the one that `auto` chooses."""
+    namesake = _namesake(decoder, frozenset(code.offers | channel.offers))
+    own: Decoder = namesake.build().part if namesake else decoder
+    return own.resolved(code, channel) if own.needs <= code.offers | channel.offers else own
+
+
 def resolve(decoder: Built, code: Built, channel: Built) -> Built:
     """The decoder that runs in the place of one such as `auto`."""
-    offers = frozenset(code.part.offers | channel.part.offers)
-    values = declared_values(decoder.part)
-    inner = {name: _namesake(value, offers) for name, value in values.items() if isinstance(value, Decoder)}
-    if others := {name: other.build().part for name, other in inner.items() if other}:
-        decoder = recipe("decoder", decoder.part).build(others)
     with blame(f"decoder {decoder.info.name} on code {code.info.name}"):
-        chosen = decoder.part.resolved(code.part, channel.part)
-    return decoder if chosen is decoder.part else recipe("decoder", chosen, [code, channel]).build()
+        asked = decoder.part
+        if not hasattr(asked, "served"):  # a `Wrapper` knows better which code each inner decoder meets
+            asked = _with_namesakes(asked, frozenset(code.part.offers | channel.part.offers))
+        chosen = asked.resolved(code.part, channel.part)
+    if chosen is decoder.part:
+        return decoder
+    given = [key for key in decoder.info.params if "." in key and type(chosen) is type(decoder.part)]
+    built = recipe("decoder", chosen, [code, channel]).build()
+    return Built(built.part, describe(built.part, given)) if given else built
+
+
+def _with_namesakes(decoder: Decoder, offers: frozenset[str]) -> Decoder:
+    """For one that holds other decoders, and does not resolve them itself."""
+    inner = {name: value for name, value in declared_values(decoder).items() if isinstance(value, Decoder)}
+    others = {name: other.build().part for name, value in inner.items() if (other := _namesake(value, offers))}
+    return recipe("decoder", decoder).build(others).part if others else decoder
 
 
 def fit_channel(channel: Built, code: Built) -> Built:
@@ -222,3 +267,8 @@ def _check_demands(decoder: Recipe, channel: Built, offers: frozenset[str]) -> N
             f"decoder {decoder.name} does not fit channel {channel.info.name}: it cannot use "
             f"{', '.join(sorted(lacking))}; decoders that fit: {', '.join(able) or 'none'}"
         )
+
+
+part_readers.append(
+    lambda kind, given: given if isinstance(given, PLUGIN_KINDS[kind]) else recipe(kind, given).build_alone({})
+)

@@ -61,6 +61,9 @@ def describe(part: Part, given: Collection[str] = ()) -> PartInfo:
         plain = plain_value(value)
         unchanged = name in declared and not declared[name].required and plain == plain_value(declared[name].default)
         (defaults if unchanged and name not in given else params)[name] = plain
+    for name in dict.fromkeys(key.partition(".")[0] for key in given if "." in key):
+        defaults.pop(name, None)
+        params |= _spread(name, values[name], given)
     described = part.described_by() if isinstance(part, Code) else {}
     described = {name: plain_value(value) for name, value in described.items() if values.get(name) is None}
     params, defaults = params | described, {name: value for name, value in defaults.items() if name not in described}
@@ -80,6 +83,16 @@ def describe(part: Part, given: Collection[str] = ()) -> PartInfo:
         size=part.size_in_words if isinstance(part, Code) else "",
         **size,
     )
+
+
+def _spread(name: str, inner: Part, given: Collection[str]) -> dict[str, Any]:
+    """An inner part's spec, less the parameters that were given by names such as `code.d`; and then those."""
+    keys = [key.removeprefix(f"{name}.") for key in given if key.startswith(f"{name}.")]
+    info = describe(inner, [key for key in keys if key.partition(".")[0] in parameters_of(type(inner))])
+    rest = {key: value for key, value in info.params.items() if key not in keys and key not in info.described}
+    return {name: format_spec(info.name, rest)} | {
+        f"{name}.{key}": info.params[key] for key in keys if key in info.params
+    }
 
 
 def digest(*content: Any) -> str:

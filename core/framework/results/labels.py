@@ -19,6 +19,10 @@ def part_labels(infos: Sequence[PartInfo], along: str | None, *, is_code: bool) 
     by_size = is_code and along is not None  # the size then changes along a curve
     names = [" ".join(filter(None, [one.size * (not by_size), one.title or one.name])) for one in infos]
     settings = [{key: value for key, value in one.settings.items() if key != along} for one in infos]
+    if along and "." in along:  # what a code says of itself, such as its distance, follows its inner part
+        settings = [
+            {key: own[key] for key in own if key not in one.described} for one, own in zip(infos, settings, strict=True)
+        ]
     if is_code and along in ("n", "k") and not any(along in one.settings for one in infos):
         settings = [{} for _ in infos]  # the parameters that set the size are the axis
     values: dict[tuple[str, str], set[str]] = {}
@@ -56,6 +60,7 @@ def _by_description(info: PartInfo) -> PartInfo:
 
 
 def _in_words(key: str, value: Any) -> str:
+    key = key.rpartition(".")[2]
     name = _SYMBOLS.get(key, key.replace("_", " "))
     if value is None or value == "none":
         return ""

@@ -105,7 +105,7 @@ def _set_scales(axes: "Axes", curves: Sequence[Curve], metric: str, axis: str, n
 
     is_noise = axis == curves[0].points[0].noise_axis
     name = axis.partition(".")[2] if is_noise else axis.removeprefix("channel.")
-    axes.set_xlabel(_DECIBELS.get(name, literal(name.replace(".", " "))))
+    axes.set_xlabel(_DECIBELS.get(name, literal(" ".join(dict.fromkeys(name.split("."))))))
     words = metric.replace("_", " ") + (" rate" if metric.endswith("_error") else "")
     axes.set_ylabel(literal(_METRIC_WORDS.get(metric, words)))
     positions = [position for curve in curves for position in curve.positions]

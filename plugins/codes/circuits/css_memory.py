@@ -28,7 +28,7 @@ class MemoryCircuit(CircuitExperiment):
     offers = CircuitCode.offers | {"layers", "rounds"}
     default_channel = "uniform-noise"
     omits_other_basis = True
-    code: Any = param("surface:d=3", help="a CSS code's spec, in quotes if it has commas")
+    code: StabilizerCode = param("surface:d=3", help="a CSS code")
     rounds: int | None = param(None, help="of measurement; by default the code's distance", low=1, high=10**6)
     basis: Literal["z", "x"] = param("z", help="of the state that is kept")
     schedule: Path | tuple[tuple[int, ...], ...] | None = param(
@@ -36,8 +36,6 @@ class MemoryCircuit(CircuitExperiment):
     )
 
     def validate(self) -> None:
-        # As a part, so that the files it reads count towards this code's identity.
-        object.__setattr__(self, "code", make_code(self.code))
         if not isinstance(self.code, StabilizerCode) or self.code.ebits or not self.code.stabilizers.is_css:
             raise InputError("code must be a CSS code without ebits; for another stabilizer code, use memory")
         if not self.code.k:

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from framework import InputError, make_code, param, plugin
+from framework import InputError, param, plugin
 from framework.algebra import BinaryMatrix
 from framework.families.circuits import CircuitCode, CircuitExperiment
 from framework.families.stabilizer import StabilizerCode
@@ -48,12 +48,10 @@ class Memory(CircuitExperiment):
 
     offers = CircuitCode.offers | {"measurements", "rounds"}
     default_channel = "phenomenological"
-    code: Any = param("surface:d=3", help="a stabilizer code's spec, in quotes if it has commas")
+    code: StabilizerCode = param("surface:d=3", help="a stabilizer code")
     rounds: int = param(3, help="noisy ones", low=1, high=10**6)
 
     def validate(self) -> None:
-        # As a part, so that the files it reads count towards this code's identity.
-        object.__setattr__(self, "code", make_code(self.code))
         if not isinstance(self.code, StabilizerCode) or self.code.ebits:
             raise InputError("code must be a stabilizer code without ebits")
 

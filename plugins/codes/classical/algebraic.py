@@ -114,6 +114,10 @@ class ReedSolomon(LinearCode):
         return GaloisField(self.m or (given.bit_length() - 1 if given else self._n.bit_length()), given)
 
     @property
+    def t(self) -> int:
+        return (self._n - self._k) // 2
+
+    @property
     def symbol_bits(self) -> int:
         return self.field.m
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from framework import Array, InputError, make_code, param, plugin
+from framework import Array, InputError, param, plugin
 from framework.algebra import BinaryMatrix
 from framework.families.linear import MAX_LENGTH, Encoder, LinearCode
 from framework.families.signals import checked_symbols
@@ -16,13 +16,10 @@ class Product(LinearCode):
     """An array whose rows are words of one linear code, and whose columns of another. It is sent row by row."""
 
     offers = LinearCode.offers | {"product"}
-    rows: Any = param("hamming:m=5,extended=true", help="a linear block code's spec, in quotes if it has commas")
-    columns: Any = param(None, help="another; by default the same")
+    rows: LinearCode = param("hamming:m=5,extended=true", help="a linear block code")
+    columns: LinearCode | None = param(None, help="another; by default the same")
 
     def validate(self) -> None:
-        # As parts, so that the files they read count towards this code's identity.
-        object.__setattr__(self, "rows", make_code(self.rows))
-        object.__setattr__(self, "columns", None if self.columns is None else make_code(self.columns))
         for name, code in (("rows", self.rows), ("columns", self.columns or self.rows)):
             if not isinstance(code, LinearCode) or not code.k:
                 raise InputError(f"{name} must be a binary linear block code with a message bit")

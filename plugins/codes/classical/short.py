@@ -20,7 +20,7 @@ def _number(name: str, text: str | None, default: int) -> int:
     try:
         return default if text is None else int(text, 0)
     except ValueError:
-        raise InputError(f"{name} must be a whole number such as 0xffff, not {text[:60]}") from None
+        raise InputError(f"{name} must be a whole number such as 0xffff, not {text!s:.60}") from None
 
 
 @plugin

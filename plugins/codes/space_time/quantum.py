@@ -9,6 +9,7 @@ import numpy as np
 
 from framework import Array, Bound, Channel, Check, make_code, param, plugin
 from framework.families.space_time import CodebookCode, line_packing
+from framework.traits import IidRayleigh, has_trait
 
 _TOLERANCE = 1e-5  # stim's state vectors are single precision
 
@@ -55,10 +56,11 @@ class QuantumStbc(CodebookCode):
         return float(np.abs(np.triu(self.lines @ self.lines.conj().T, 1)).max() ** 2)
 
     def bounds(self, channel: Channel) -> Sequence[Bound]:
-        if not getattr(channel, "is_iid_rayleigh", False):
+        branches = self.antennas * self.receivers(channel)
+        if not (has_trait(channel, IidRayleigh) and channel.is_iid_rayleigh):
             return ()
-        noise = channel.noise_variance(self.k / self.n)  # type: ignore[attr-defined]
-        spread, branches = noise * (noise + 2), self.antennas * (getattr(channel, "receive", None) or self.antennas)
+        noise = channel.noise_variance(self.k / self.n)
+        spread = noise * (noise + 2)
         pairwise = (spread / (spread + 1 - self.largest_overlap)) ** branches
         return [
             Bound(name="pairwise", metric="block_error", value=pairwise),

@@ -1,14 +1,17 @@
 """Algebraic decoding of BCH and Reed-Solomon codes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from framework import Array, Bound, CompiledDecoder, Decoder, Estimate, plugin
+from framework import Array, Bid, Bound, Channel, CompiledDecoder, Decoder, Estimate, plugin
 from framework.algebra import Bits, GaloisField
 from framework.families.checks import ErrorModel, SyndromeDecoder
-from framework.families.linear import checked_llrs
+from framework.families.linear import LinearCode, checked_llrs
+from framework.traits import Bch, Crossover, ReedSolomon, has_trait
+
+_LONGEST_FOR_OSD = 255  # on a longer code, algebra corrects more than a search of low order does
 
 
 @plugin
@@ -16,28 +19,40 @@ class BoundedDistance(Decoder):
     """Berlekamp and Massey's algorithm with Chien's search: it corrects up to t errors, and gives up on a miss.
 
     On a Reed-Solomon code, a symbol with an LLR of 0 is an erasure, which counts as half an error.
+
+    Examples:
+        >>> import framework
+        >>> framework.decode([[4, 4, -9, 4, 4, 4, 4]], code="hamming", decoder="bounded-distance").values.tolist()
+        [[0, 0, 0, 0]]
     """
 
     title = "bounded-distance"
     needs = frozenset({"bch"})
 
-    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+    @classmethod
+    def bids(cls, code: LinearCode, channel: Channel) -> Iterator[Bid]:
+        if has_trait(channel, Crossover) or code.n > _LONGEST_FOR_OSD:
+            yield Bid(decoder=cls(), merit=Bid.GOOD + 5)
+
+    def compile(self, code: LinearCode, channel: Channel) -> CompiledDecoder:
         if "reed-solomon" in code.offers:
             return _SymbolLocator(code)
+        model = code.error_model(channel)
+        assert has_trait(code, Bch)
+        # Only the built-in codes have another field than the usual one, or an added parity bit.
         field = getattr(code, "field", None) or GaloisField(code.m)
-        return _Locator(code.error_model(channel), field, code.t, is_extended=getattr(code, "extended", False))
+        return _Locator(model, field, code.t, is_extended=getattr(code, "extended", False))
 
-    def bounds(self, code: Any, channel: Any) -> Sequence[Bound]:
+    def bounds(self, code: LinearCode, channel: Channel) -> Sequence[Bound]:
         from scipy.special import bdtrc
 
-        if not hasattr(channel, "crossover"):
+        if not has_trait(channel, Crossover):
             return ()
-        if "reed-solomon" in code.offers:
-            (n, k), chance = code.reported_size, 1 - (1 - channel.crossover) ** code.symbol_bits
-            beyond = bdtrc((n - k) // 2, n, chance)
-        else:
-            beyond = bdtrc(code.t, code.n, channel.crossover)
-        return [Bound(name="bounded-distance", metric="block_error", value=float(beyond))]
+        n, _ = code.reported_size
+        bits = code.n // n
+        assert has_trait(code, Bch)
+        chance = channel.crossover if bits == 1 else 1 - (1 - channel.crossover) ** bits
+        return [Bound(name="bounded-distance", metric="block_error", value=float(bdtrc(code.t, n, chance)))]
 
 
 def _tables(field: GaloisField) -> tuple[Array, Array]:
@@ -47,8 +62,12 @@ def _tables(field: GaloisField) -> tuple[Array, Array]:
 
 
 class _SymbolLocator(CompiledDecoder):
-    def __init__(self, code: Any) -> None:
-        self._code, (n, k), field = code, code.reported_size, code.field
+    def __init__(self, code: LinearCode) -> None:
+        self._code = code
+        n, k = code.reported_size
+        assert has_trait(code, ReedSolomon)
+        field = code.field
+        self._first_root = code.first_root
         self._logs, self._powers = (table.astype(np.uint32) for table in _tables(field))
         # The logarithm of each root of the generator, to the power that each symbol stands for.
         self._exponents = (np.outer(code.first_root + np.arange(n - k), np.arange(n)[::-1]) % field.order).astype(
@@ -61,7 +80,7 @@ class _SymbolLocator(CompiledDecoder):
         llrs, code = checked_llrs(seen, self._code.n), self._code
         bits, gave_up = (llrs < 0).view(np.uint8), np.zeros(len(llrs), bool)
         erased = (llrs == 0).view(np.uint8)
-        correct(self._logs, self._powers, self._exponents, code.first_root, bits, erased, erased.any(axis=1), gave_up)
+        correct(self._logs, self._powers, self._exponents, self._first_root, bits, erased, erased.any(axis=1), gave_up)
         return Estimate(value=bits[:, : code.k], gave_up=gave_up)
 
 

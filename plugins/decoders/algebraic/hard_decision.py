@@ -1,26 +1,38 @@
 """No decoding at all."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import attrs
 import numpy as np
 
-from framework import Array, CompiledDecoder, Decoder, Estimate, plugin
+from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, plugin
 from framework.families.linear import LinearCode
 
 
 @plugin
 class HardDecision(Decoder):
-    """The signs of the LLRs, with no correction: the receiver of `uncoded`."""
+    """The signs of the LLRs, with no correction: the receiver of `uncoded`.
+
+    Examples:
+        >>> import framework
+        >>> framework.decode([[0.5, -2.0]], code="uncoded:n=2", decoder="hard-decision").values.tolist()
+        [[0, 1]]
+    """
 
     needs = frozenset({"syndromes", "binary"})
     revision = 2
 
+    @classmethod
+    def bids(cls, code: LinearCode, channel: Channel) -> Iterator[Bid]:
+        if code.n == code.k:
+            yield Bid(decoder=cls(), merit=Bid.OPTIMAL + 5)
+
     def check(self, code: LinearCode, channel: Any) -> None:
         _ = code.encoder  # refuses one above the limit
 
-    def unaffected_revisions(self, code: Any) -> set[int]:
-        return set() if getattr(code, "punctured", ()) else {2}
+    def unaffected_revisions(self, code: LinearCode) -> set[int]:
+        return set() if code.punctured else {2}
 
     def compile(self, code: LinearCode, channel: Any) -> CompiledDecoder:
         return _Slicer(code.without_punctured)

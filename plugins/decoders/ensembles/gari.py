@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from framework import Array, CompiledDecoder, Decoder, Estimate, param, plugin
+from framework import Array, Bid, CompiledDecoder, Decoder, Estimate, param, plugin
 from framework.algebra import Bits
 from framework.families.checks import ErrorModel, SyndromeDecoder
 
@@ -18,7 +18,13 @@ _SCREEN_SPREAD, _SEARCH_SPREADS = 1.0, (0.6, 1.3)
 class Gari(Decoder):
     """Tilted min-sum decoders on both bases. If a few disagree on a shot, many search for its likeliest class.
 
-    The graph is that of Maan et al., Decoding Correlated Errors in Quantum LDPC Codes.
+    The graph is that of Maan et al., Decoding Correlated Errors in Quantum LDPC Codes. It takes detection events of
+    shape (shots, detectors).
+
+    Examples:
+        >>> import framework
+        >>> framework.run(code="surface-memory:d=3", decoder="gari", p=1e-4, shots=100, seed=1)[0].errors
+        0
     """
 
     title = "GARI ensemble"
@@ -28,6 +34,8 @@ class Gari(Decoder):
     solutions: int = param(96, help="end a search between close classes after this many", low=1, high=10**9)
     iterations: int = param(600, help="of a search, which then gives up if it has no answer", low=1, high=10**6)
     seed: int = param(0, help="of the members' tilts and orders", low=0)
+
+    auto_merit = Bid.GOOD
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
         return _Ensemble(code.error_model(channel).by_basis(), self)

@@ -13,6 +13,7 @@ from framework import Array, Estimate, InputError
 from framework.algebra import BinaryMatrix, Bits, LinearMap, rank
 from framework.families.checks import ErrorModel, LogicalFlips, SyndromeDecoder
 from framework.families.stabilizer import StabilizerCode
+from framework.traits import Crossover, QubitPriors, has_trait
 
 from .hashing import hash_matrix, random_keys
 from .search import tail_weight, tails_of
@@ -25,9 +26,9 @@ _SLOTS = 2**15
 
 
 def check_size(code: Any, channel: Any) -> None:
-    if isinstance(code, StabilizerCode) and not hasattr(channel, "priors"):
+    if isinstance(code, StabilizerCode) and not has_trait(channel, QubitPriors):
         raise InputError("ordering errors by likelihood needs a Pauli channel")
-    if "binary" in code.offers and not hasattr(channel, "crossover"):
+    if "binary" in code.offers and not has_trait(channel, Crossover):
         raise InputError("this channel's reliabilities differ from shot to shot, so use sgrand")
     count = 3 * code.n if isinstance(code, StabilizerCode) else len(code.error_model(channel).probabilities)
     if count > _MOST_FAULTS:

@@ -1,18 +1,33 @@
 """Guessing random additive noise decoding (Chandra et al., section IV)."""
 
 import math
-from collections.abc import Sequence, Set
+from collections.abc import Iterator, Sequence, Set
 from typing import Any, Literal
 
 import numpy as np
 
-from framework import Array, Bound, CompiledDecoder, Decoder, Estimate, InputError, param, plugin, varying_offers
+from framework import (
+    Array,
+    Bid,
+    Bound,
+    Channel,
+    Code,
+    CompiledDecoder,
+    Decoder,
+    Estimate,
+    InputError,
+    param,
+    plugin,
+    varying,
+)
 from framework.algebra import Bits
 from framework.families.checks import CheckCode, ErrorModel, LogicalFlips, SyndromeDecoder
 from framework.families.stabilizer import StabilizerCode
+from framework.traits import Crossover, QubitPriors, has_trait
 
+from ..bidding import MOST_GUESSED_CHECKS
 from .classes import ClassSummer, check_size
-from .problems import as_sent, is_joint, model_of, problems_of
+from .problems import as_sent, is_joint, is_punctured, model_of, problems_of
 from .search import Search
 
 _MOST_REMEMBERED_CHECKS = 16
@@ -31,7 +46,12 @@ class Grand(Decoder):
 
     X and Z errors are guessed apart, by weight and then by support in lexicographic order. Jointly, errors
     go by likelihood, and then in lexicographic order of their (qubit, letter) pairs. A circuit's faults go by
-    likelihood too.
+    likelihood too. It takes syndromes of shape (shots, checks), and answers with errors of shape (shots, bits).
+
+    Examples:
+        >>> import framework
+        >>> framework.decode([[1, 0]], code="quantum-repetition", decoder="grand").values.tolist()
+        [[1, 0, 0, 0, 0, 0]]
     """
 
     title = "GRAND"
@@ -52,9 +72,18 @@ class Grand(Decoder):
         0.0, help="give up on a class whose chance of being right is lower", low=0, high=1, added=True
     )
 
-    @varying_offers(_ALWAYS_OFFERED)
+    @varying(_ALWAYS_OFFERED)
     def offers(self) -> Set[str]:
-        return _ALWAYS_OFFERED | {"confidence", "doubt"} if self.degenerate else _ALWAYS_OFFERED
+        soft = {"confidence", "doubt"} if self.degenerate else set()
+        flips = {"logical-flips"} if self.readout == "inverse-encoder" else set()
+        return _ALWAYS_OFFERED | soft | flips
+
+    @classmethod
+    def bids(cls, code: Code, channel: Channel) -> Iterator[Bid]:
+        if isinstance(code, StabilizerCode) and code.check_matrix.shape[0] <= MOST_GUESSED_CHECKS:
+            yield Bid(decoder=cls(joint=True), merit=Bid.NEAR_OPTIMAL - 5)
+        if "binary" in code.offers and has_trait(channel, Crossover) and code.n - code.k <= MOST_GUESSED_CHECKS:
+            yield Bid(decoder=cls(), merit=Bid.OPTIMAL - 2)
 
     def validate(self) -> None:
         if not self.degenerate and (self.min_confidence or self.ratio != 100):
@@ -76,7 +105,7 @@ class Grand(Decoder):
                 raise InputError("joint guessing needs the same noise on every qubit; use degenerate=true, or lookup")
 
     def unaffected_revisions(self, code: Any) -> set[int]:
-        return set() if getattr(code, "punctured", ()) else {2}
+        return set() if is_punctured(code) else {2}
 
     def compile(self, code: CheckCode, channel: Any) -> CompiledDecoder:
         self.check(code, channel)
@@ -91,7 +120,7 @@ class Grand(Decoder):
     def bounds(self, code: CheckCode, channel: Any) -> Sequence[Bound]:
         if self._follows_priors(code) or is_joint(code, self.joint):
             return ()
-        if isinstance(code, StabilizerCode) and not hasattr(channel, "priors"):
+        if isinstance(code, StabilizerCode) and not has_trait(channel, QubitPriors):
             return ()
         code = as_sent(code)
         flips = code.error_model(channel).probabilities

@@ -9,7 +9,7 @@ from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, par
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import CheckCode, ErrorModel, SyndromeDecoder
 
-from .problems import Problem, as_sent, model_of, problems_of
+from .problems import Problem, as_sent, is_punctured, model_of, problems_of
 
 
 @plugin
@@ -33,7 +33,7 @@ class Lookup(Decoder):
             )
 
     def unaffected_revisions(self, code: Any) -> set[int]:
-        return set() if getattr(code, "punctured", ()) else {2}
+        return set() if is_punctured(code) else {2}
 
     def compile(self, code: CheckCode, channel: Any) -> CompiledDecoder:
         self.check(code, channel)

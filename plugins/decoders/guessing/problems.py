@@ -5,11 +5,12 @@ from typing import Any
 import attrs
 import numpy as np
 
-from framework import Array, InputError
+from framework import Array, Code, InputError
 from framework.algebra import BinaryMatrix
 from framework.families.checks import CheckBlock, CheckCode, ErrorModel
 from framework.families.linear import LinearCode
 from framework.families.stabilizer import StabilizerCode
+from framework.traits import QubitPriors, has_trait
 
 # Costs are whole numbers, so that equally likely errors tie exactly.
 _COST_UNIT = 2**24
@@ -45,6 +46,10 @@ def as_sent(code: CheckCode) -> CheckCode:
     return code.without_punctured if isinstance(code, LinearCode) else code
 
 
+def is_punctured(code: Code) -> bool:
+    return isinstance(code, LinearCode) and bool(code.punctured)
+
+
 def is_joint(code: CheckCode, joint: bool | None) -> bool:
     """Whether whole Pauli errors are searched for. Codes that are not CSS have no other way."""
     if not isinstance(code, StabilizerCode):
@@ -58,7 +63,7 @@ def is_joint(code: CheckCode, joint: bool | None) -> bool:
 
 def model_of(code: CheckCode, channel: Any) -> ErrorModel:
     """Guessing by weight needs no priors, so it also serves a quantum channel that gives none."""
-    if isinstance(code, StabilizerCode) and not hasattr(channel, "priors"):
+    if isinstance(code, StabilizerCode) and not has_trait(channel, QubitPriors):
         return ErrorModel(check_matrix=code.check_matrix, blocks=code.blocks, probabilities=np.full(2 * code.n, 0.5))
     return code.error_model(channel)
 
@@ -70,7 +75,7 @@ def problems_of(code: CheckCode, channel: Any, joint: bool | None) -> list[Probl
             Problem(block=block, costs=np.tile([0, 1], (block.matrix.shape[1], 1)), order=(1, 0))
             for block in code.blocks
         ]
-    if not hasattr(channel, "priors"):
+    if not has_trait(channel, QubitPriors):
         raise InputError("ordering errors by likelihood needs a Pauli channel")
     priors = channel.priors(code.n)[:, [0, 1, 3, 2]]
     with np.errstate(divide="ignore"):

@@ -1,27 +1,39 @@
 """Minimum-weight perfect matching, by Higgott and Gidney's PyMatching."""
 
-from collections.abc import Sequence, Set
-from functools import cached_property
+from collections.abc import Iterator, Sequence, Set
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
-from framework import Array, CompiledDecoder, Decoder, Estimate, param, plugin, varying_offers
+from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, param, plugin, varying
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import CERTAIN, CheckBlock, ErrorModel, LogicalFlips, SyndromeDecoder
+from framework.traits import Erasures, ErrorModelled, has_trait
 
+from ..bidding import MOST_ENSEMBLE_BITS, is_graph
 from .correlated import CorrelatedMatcher, check_correlated
 from .edges import check_graph, closed_parities, matched, splitting_warnings
 
 _OFFERED = frozenset({"corrections", "heralds", "work"})
 _MOST_FAST_OBSERVABLES = 64
+_MOST_EDGES_IN_A_PLANE = 6  # at one check
 # Light syndromes come again and again, so their answers are kept.
 _MEMO_SLOTS, _HEAVIEST_REMEMBERED, _MOST_REMEMBERED_WORDS = 2**19, 6, 6
 
 
 @plugin
 class Matching(Decoder):
-    """Minimum-weight perfect matching, for codes in which an error bit flips at most two checks."""
+    """Minimum-weight perfect matching, for codes in which an error bit flips at most two checks.
+
+    Each bit is an edge of weight log((1 - p) / p). The answer is the lightest set of edges whose ends are the fired
+    checks. It takes syndromes of shape (shots, checks). After Higgott and Gidney, Sparse Blossom.
+
+    Examples:
+        >>> import framework
+        >>> framework.decode([[1, 1]], code="quantum-repetition", decoder="matching").values.tolist()
+        [[0, 1, 0, 0, 0, 0]]
+    """
 
     title = "MWPM"
     needs = frozenset({"error-model", "observables"})
@@ -35,9 +47,30 @@ class Matching(Decoder):
         default=1, help="so many correlated matchings, on doubtful shots", low=1, high=1000, added=True
     )
 
-    @varying_offers(_OFFERED)
+    @varying(_OFFERED)
     def offers(self) -> Set[str]:
         return _OFFERED if self.corrections else _OFFERED | {"logical-flips"}
+
+    @classmethod
+    def bids(cls, code: ErrorModelled, channel: Channel) -> Iterator[Bid]:
+        model = cache(lambda: code.error_model(channel))
+        is_suited = cache(lambda: not has_trait(channel, Erasures) and is_graph(model()))
+
+        def gains_from_an_ensemble() -> bool:
+            graph = model().as_graph()
+            return graph.check_matrix.shape[1] <= MOST_ENSEMBLE_BITS and not _is_of_a_repetition_code(graph)
+
+        yield Bid(
+            decoder=cls(ensemble=16),
+            merit=Bid.NEAR_OPTIMAL + 2,
+            is_suited=lambda: is_suited() and gains_from_an_ensemble(),
+        )
+        yield Bid(
+            decoder=cls(correlated=True),
+            merit=Bid.NEAR_OPTIMAL + 1,
+            is_suited=lambda: is_suited() and not _is_of_a_repetition_code(model().as_graph()),
+        )
+        yield Bid(decoder=cls(), merit=Bid.NEAR_OPTIMAL, is_suited=lambda: is_suited() and not model().has_heralds)
 
     @property
     def _is_correlated(self) -> bool:
@@ -65,6 +98,16 @@ class Matching(Decoder):
         if self._is_correlated and len(graph.check_matrix.indices):
             return CorrelatedMatcher(graph, self.ensemble, corrections)
         return _Matcher(graph, corrections)
+
+
+def _is_of_a_repetition_code(graph: ErrorModel) -> bool:
+    """Whether no fault sets two edges that a check sees, and the graph is no denser than a lattice in a plane.
+
+    Nothing then correlates, and too few matchings are alike for an ensemble to gain.
+    """
+    checks = graph.check_matrix
+    are_coupled = (checks.column_weights[graph.couplings.pairs] > 0).all(axis=1).any()
+    return not are_coupled and checks.row_weights.max(initial=0) <= _MOST_EDGES_IN_A_PLANE
 
 
 class _Matcher(SyndromeDecoder):

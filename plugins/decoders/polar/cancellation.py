@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
+from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
 from framework.algebra import BinaryMatrix
 from framework.families.checks import CERTAIN
 from framework.families.linear import PolarCode, PolarInputs
@@ -25,7 +25,14 @@ _ADAPTIVE_BATCHES = 8  # larger batches leave enough failures to fill the list d
 class SuccessiveCancellation(Decoder):
     """Min-sum successive cancellation. With a list, the likeliest path that passes the CRC wins.
 
-    After Arikan, Channel Polarization, and Tal and Vardy, List Decoding of Polar Codes.
+    A node with the LLRs (a, b) gives its left child sign(a b) min(|a|, |b|), and then its right child b + (-1)^u a,
+    where u is the left child's bits. A path costs the sizes of the LLRs that it overrules. It takes LLRs of shape
+    (frames, n). After Arikan, Channel Polarization, and Tal and Vardy, List Decoding of Polar Codes.
+
+    Examples:
+        >>> import framework
+        >>> framework.decode([[-2, -2, 1, -2]], code="polar:n=4,k=1", decoder="successive-cancellation").values.tolist()
+        [[1]]
     """
 
     title = "SC"
@@ -34,6 +41,10 @@ class SuccessiveCancellation(Decoder):
     revision = 2
     list: int = param(1, help="paths kept", low=1, high=128)
     adaptive: bool = param(True, help="on a code with a CRC, use the list only if one path fails it")
+
+    @classmethod
+    def bids(cls, code: PolarCode, channel: Channel) -> Iterator[Bid]:
+        yield Bid(decoder=cls(list=32 if len(code.inputs.checks) else 8), merit=Bid.NEAR_OPTIMAL)
 
     def check(self, code: PolarCode, channel: Any) -> None:
         if code.inputs.length * self.list > _MOST_VECTORS:

@@ -62,6 +62,7 @@ def settle(graph: Tanner, slots: Slots, legs: Legs, state: BinaryState, answers:
         if not state.solutions[lane]:
             answers.unsolved[shot] = True
             keep |= flag
+        if legs.keeps_beliefs or not state.solutions[lane]:
             for bit in range(answers.beliefs.shape[1]):
                 answers.beliefs[shot, bit] = state.beliefs[bit, column]
     write_decisions(graph, slots, keep, answers.corrections)

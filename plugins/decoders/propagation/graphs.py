@@ -59,7 +59,7 @@ class Answers(NamedTuple):
 
     @classmethod
     def blank(cls, rows: int, bits: int, beliefs: int) -> "Answers":
-        kept = np.empty((rows if beliefs else 0, beliefs), np.float32)
+        kept = np.zeros((rows if beliefs else 0, beliefs), np.float32)
         return cls(Bits.zeros(rows, bits).words, np.zeros(rows, np.int64), np.zeros(rows, bool), kept)
 
 
@@ -74,6 +74,7 @@ class Legs(NamedTuple):
     offset: float = 0.0  # what min-sum takes off them
     solutions: int = 1
     soft_decisions: bool = False  # whether the priors alone may flip a bit
+    keeps_beliefs: bool = False  # of solved shots too
 
 
 class Boxes(NamedTuple):

@@ -1,29 +1,42 @@
 """Belief propagation over GF(4) (Babar, sections 7.3, 7.6 and 7.7)."""
 
-from typing import Any, Literal
+from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 
-from framework import Array, CompiledDecoder, Decoder, Estimate, param, plugin
+from framework import Array, Bid, CompiledDecoder, Decoder, Estimate, param, plugin
 from framework.algebra import BinaryMatrix, Bits
-from framework.families.checks import CERTAIN
+from framework.families.checks import CERTAIN, SyndromeDecoder
 from framework.families.stabilizer import PauliChannel, StabilizerCode
 
+from ..bidding import is_sparse
 from .graphs import BATCH_ROWS, Answers, Boxes, Pairs, QuaternaryState, Retries, Slots, Tanner
 
 # Letters are x + 2z here: 1 is X, 2 is Z and 3 is Y. This order turns I, X, Y, Z into theirs, and back.
 _LETTER_ORDER = [0, 1, 3, 2]
 # Larger costs are pressed together, in order, so that a message of the largest size can still outweigh them.
 _LARGEST_PLAIN_COST = 25.0
+_MOST_SHARED_CHECKS = 2.0  # the mean number of 4-cycles through an edge, beyond which binary min-sum fails
 
 
 @plugin
 class Bp4(Decoder):
-    """Sum-product over whole Pauli errors, for any stabilizer code. It uses the correlation of X and Z."""
+    """Sum-product over whole Pauli errors, for any stabilizer code. It uses the correlation of X and Z.
+
+    A belief is log P(I) / P(letter), for each of a qubit's three letters. A check asks only whether the error commutes
+    with it, so its messages are binary. After Babar's thesis, sections 7.3 to 7.7. It takes syndromes of shape (shots,
+    checks), and answers with corrections (x|z) of shape (shots, 2n).
+
+    Examples:
+        >>> import framework
+        >>> framework.run(code="bivariate-bicycle:n=72", decoder="bp4", p=0.005, shots=100, seed=1)[0].errors
+        0
+    """
 
     title = "BP over GF(4)"
     needs = frozenset({"stabilizers", "pauli-priors"})
-    offers = frozenset({"iterations", "work"})
+    offers = frozenset({"beliefs", "iterations", "work"})
     revision = 2
     iterations: int = param(100, help="of the first attempt", low=1, high=10**6)
     schedule: Literal["flooding", "layered"] = param("layered", help="all checks at once, or one after another")
@@ -35,8 +48,24 @@ class Bp4(Decoder):
     strength: float = param(0.1, help="of a perturbation", low=0, high=1e6)
     marginals: bool = param(False, help="also return each qubit's chances of I, X, Y and Z")
 
+    @classmethod
+    def bids(cls, code: StabilizerCode, channel: PauliChannel) -> Iterator[Bid]:
+        checks = code.check_matrix
+        yield Bid(
+            decoder=cls(supernode=True, retry="feedback"),
+            merit=Bid.GOOD + 5,
+            is_suited=lambda: is_sparse(checks) and _cycles_on_an_edge(checks) > _MOST_SHARED_CHECKS,
+        )
+
     def compile(self, code: StabilizerCode, channel: PauliChannel) -> CompiledDecoder:
         return _Propagator(self, code, channel)
+
+
+def _cycles_on_an_edge(checks: BinaryMatrix) -> float:
+    table = checks.to_scipy()
+    overlaps = (table @ table.T).tocoo()
+    shared = overlaps.data[overlaps.row != overlaps.col]
+    return float((shared * (shared - 1)).sum() / max(len(checks.indices), 1))
 
 
 def _nodes(generators: BinaryMatrix, merge: bool) -> tuple[Pairs, Pairs]:
@@ -69,10 +98,12 @@ def _nodes(generators: BinaryMatrix, merge: bool) -> tuple[Pairs, Pairs]:
     return packed(singles), packed(pairs)
 
 
-class _Propagator(CompiledDecoder):
+class _Propagator(SyndromeDecoder):
+    uses_llrs = False
     batch_rows = BATCH_ROWS
 
     def __init__(self, settings: Bp4, code: StabilizerCode, channel: PauliChannel) -> None:
+        super().__init__(code.error_model(channel))
         self._marginals = settings.marginals
         if settings.retry != "none":  # a shot that fails every retry keeps the other lanes idle for long
             self.batch_rows = 4 * BATCH_ROWS
@@ -101,27 +132,35 @@ class _Propagator(CompiledDecoder):
         self._state.priors[:] = self._priors[:, None]
         self._boxes = Boxes.of(4 * code.check_matrix.row_weights.max(initial=1))
 
-    def decode(self, seen: Any) -> Estimate:
+    def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate[Bits]:
+        answers = self._run(syndromes, self._plan, keeps_beliefs=self._marginals)
+        details = {"marginals": _chances(answers.beliefs.reshape(len(syndromes), -1, 3))} if self._marginals else {}
+        return self._estimate(answers, details)
+
+    def believe(self, syndromes: Bits, llrs: Array | None, *, on_all: bool) -> Estimate[Bits]:
+        answers = self._run(
+            syndromes, self._plan._replace(soft_decisions=True) if on_all else self._plan, keeps_beliefs=True
+        )
+        rows = np.flatnonzero(answers.unsolved | on_all)
+        x, z, y = np.moveaxis(-answers.beliefs[rows].reshape(len(rows), self._bits // 2, 3), 2, 0)  # logs against I
+        beliefs = np.zeros((len(syndromes), self._bits), np.float32)
+        beliefs[rows] = np.hstack([np.logaddexp(0, z) - np.logaddexp(x, y), np.logaddexp(0, x) - np.logaddexp(z, y)])
+        return self._estimate(answers, {"beliefs": beliefs})
+
+    def _run(self, syndromes: Bits, plan: Retries, *, keeps_beliefs: bool) -> Answers:
         from ._quaternary_kernel import propagate
 
-        syndromes = np.ascontiguousarray(Bits.of(seen, self._checks).words)
-        answers = Answers.blank(len(syndromes), self._bits, len(self._priors) * self._marginals)
-        propagate(
-            self._graph,
-            self._singles,
-            self._pairs,
-            self._slots,
-            self._plan,
-            self._priors,
-            self._state,
-            self._boxes,
-            syndromes,
-            answers,
+        words = np.ascontiguousarray(Bits.of(syndromes, self._checks).words)
+        answers = Answers.blank(len(words), self._bits, len(self._priors) if keeps_beliefs else 0)
+        graphs = self._graph, self._singles, self._pairs
+        propagate(*graphs, self._slots, plan, self._priors, self._state, self._boxes, words, answers)
+        return answers
+
+    def _estimate(self, answers: Answers, details: dict[str, Array]) -> Estimate[Bits]:
+        corrections = Bits(answers.corrections, self._bits)
+        return Estimate(
+            value=corrections, gave_up=answers.unsolved, details={"iterations": answers.iterations, **details}
         )
-        details = {"iterations": answers.iterations}
-        if self._marginals:
-            details["marginals"] = _chances(answers.beliefs.reshape(len(syndromes), -1, 3))
-        return Estimate(value=Bits(answers.corrections, self._bits), gave_up=answers.unsolved, details=details)
 
 
 def _chances(beliefs: Array) -> Array:

@@ -8,12 +8,12 @@ from framework import Array, CompiledDecoder, Estimate, plugin
 from framework.algebra import Bits
 from framework.families.checks import CheckBlock, ErrorModel, SyndromeDecoder
 
-from .binary import Bp
+from .binary import Propagating
 from .graphs import BATCH_ROWS
 
 
 @plugin
-class TwoPassBp(Bp):
+class TwoPassBp(Propagating):
     """Belief propagation twice, with the bit of the column of ones taken as 0 and as 1. The likelier answer wins.
 
     That column makes all of a unicycle code's 4-cycles, so neither pass meets one.
@@ -21,7 +21,6 @@ class TwoPassBp(Bp):
 
     title = "two-pass BP"
     needs = frozenset({"error-model", "column-of-ones"})
-    revision = 1
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
         model, passes = code.error_model(channel), []

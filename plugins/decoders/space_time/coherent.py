@@ -5,8 +5,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
-from framework.families.signals import GaussianChannel, bits_of, numbers_of
+from framework import Array, Bid, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
+from framework.families.signals import GaussianChannel, Reception, bits_of, numbers_of
+from framework.families.soft import SoftDecoder, SoftEstimate
 from framework.families.space_time import Detector, LinearSpaceTimeCode
 
 from .scoring import Labeller, features_of, least_scores
@@ -23,49 +24,88 @@ class _Coherent(Decoder):
 
 @plugin
 class Sphere(_Coherent):
-    """Exact maximum likelihood by a tree search. A search that meets `max_nodes` gives up."""
+    """Exact maximum likelihood by a tree search. A search that meets `max_nodes` gives up.
+
+    It finds the codeword X of least |Y - H X|^2, from samples of shape (rows, receivers, uses) and their gains.
+
+    Examples:
+        >>> import framework
+        >>> framework.run(code="golden", decoder="sphere", snr=40, shots=20, seed=1)[0].errors
+        0
+    """
 
     offers = frozenset({"nodes", "work"})
     max_nodes: int = param(10**6, help="the most nodes visited for one codeword", low=1, high=10**12)
 
+    auto_merit = Bid.OPTIMAL
+
     def compile(self, code: LinearSpaceTimeCode, channel: GaussianChannel) -> CompiledDecoder:
-        return _Searcher(self._detector(code, channel), code.symbol_bits, self.max_nodes, 0.0)
+        return _Searcher(self._detector(code, channel), code.symbol_bits, self.max_nodes)
 
 
 @plugin
 class SoftSphere(Sphere):
-    """A soft-output detector. Alone, `decode(seen, priors)` takes LLRs and returns extrinsic ones as `llrs`."""
+    """A soft-output detector: each bit's LLR, summed over the codewords near the likeliest.
 
+    A codeword X with the bits b weighs exp(-|Y - H X|^2 / N0 - b . priors). Alone, `decode(seen, priors)` also returns
+    the extrinsic LLRs, as the detail `llrs`.
+
+    Examples:
+        >>> import framework
+        >>> framework.run(code="golden", decoder="soft-sphere", snr=40, shots=20, seed=1)[0].errors
+        0
+    """
+
+    offers = Sphere.offers | {"soft-output"}
     margin: float = param(
         24.0, help="sum over codewords within this log-likelihood of the best; it caps LLRs", low=1, high=600
     )
 
+    auto_merit = Bid.GOOD
+
     def compile(self, code: LinearSpaceTimeCode, channel: GaussianChannel) -> CompiledDecoder:
-        return _Searcher(self._detector(code, channel), code.symbol_bits, self.max_nodes, self.margin)
+        return _SoftSearcher(self._detector(code, channel), self.max_nodes, self.margin)
 
 
 @attrs.frozen
-class _Searcher(CompiledDecoder):
+class _Searcher(CompiledDecoder[Reception, Array]):
     detector: Detector
     bits: int
     max_nodes: int
+
+    def decode(self, seen: Reception, priors: None = None) -> Estimate[Array]:
+        if priors is not None:
+            raise InputError("only soft-sphere takes priors")
+        found = self.detector.search(seen, max_nodes=self.max_nodes)
+        return Estimate(value=bits_of(found.labels, self.bits), gave_up=found.cut_short, details={"nodes": found.nodes})
+
+
+@attrs.frozen
+class _SoftSearcher(SoftDecoder[Reception, Array]):
+    detector: Detector
+    max_nodes: int
     margin: float
 
-    def decode(self, seen: Any, priors: Array | None = None) -> Estimate:
-        if priors is not None and not self.margin:
-            raise InputError("only soft-sphere takes priors")
+    def decode(self, seen: Reception, priors: Array | None = None) -> Estimate[Array]:
+        found = self.soft(seen, priors)
+        return attrs.evolve(found.estimate, details={**found.estimate.details, "llrs": found.extrinsic})
+
+    def soft(self, seen: Reception | None, priors: Array | None = None) -> SoftEstimate:
         found = self.detector.search(seen, max_nodes=self.max_nodes, margin=self.margin, priors=priors)
-        if not self.margin:
-            return Estimate(
-                value=bits_of(found.labels, self.bits), gave_up=found.cut_short, details={"nodes": found.nodes}
-            )
-        decided = (found.llrs + (0 if priors is None else priors) < 0).astype(np.uint8)
-        return Estimate(value=decided, gave_up=found.cut_short, details={"nodes": found.nodes, "llrs": found.llrs})
+        llrs = found.llrs if priors is None else found.llrs + priors
+        estimate = Estimate(value=(llrs < 0).astype(np.uint8), gave_up=found.cut_short, details={"nodes": found.nodes})
+        return SoftEstimate(estimate=estimate, llrs=llrs, extrinsic=found.llrs)
 
 
 @plugin
 class Mmse(_Coherent):
-    """Unbiased linear minimum mean-square error, then the nearest point for each symbol."""
+    """Unbiased linear minimum mean-square error, then the nearest point for each symbol.
+
+    Examples:
+        >>> import framework
+        >>> framework.run(code="alamouti", decoder="mmse", snr=40, shots=20, seed=1)[0].errors
+        0
+    """
 
     title = "MMSE"
 

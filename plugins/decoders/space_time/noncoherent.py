@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from framework import Array, CompiledDecoder, Decoder, plugin
+from framework import Array, Bid, CompiledDecoder, Decoder, plugin
 from framework.families.signals import GaussianChannel, Reception
 from framework.families.space_time import CodebookCode
 
@@ -19,6 +19,7 @@ class Recovery(Decoder):
     """
 
     needs = frozenset({"encoded-qubit"})
+    auto_merit = Bid.OPTIMAL + 1
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
         from ._recovery_kernel import recover
@@ -44,6 +45,7 @@ class Exhaustive(Decoder):
     """Noncoherent maximum likelihood for independent Rayleigh gains, by trying every codeword."""
 
     needs = frozenset({"noncoherent-codebook"})
+    auto_merit = Bid.OPTIMAL
 
     def compile(self, code: CodebookCode, channel: GaussianChannel) -> CompiledDecoder:
         words, noise = code.codebook, channel.noise_variance(code.k / code.n)

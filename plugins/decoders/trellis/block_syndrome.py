@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from framework import CompiledDecoder, Decoder, Estimate, param, plugin
+from framework import Channel, CompiledDecoder, Decoder, Estimate, param, plugin
+from framework.traits import Fading, has_trait
 
 # Tables 5.2 to 5.4: each L_min with the highest Eb/N0 that it is for.
 _AWGN = ((3.5, 51), (3.6, 111), (3.7, 401), (3.8, 3001), (math.inf, 5001))
@@ -16,7 +17,15 @@ _LONGEST_SHORT_FRAME = 2500
 
 @plugin
 class BlockSyndrome(Decoder):
-    """Turbo decoding on the error trellis that skips the long runs of zero syndrome."""
+    """Turbo decoding on the error trellis that skips the long runs of zero syndrome.
+
+    After Babar's thesis, section 5.4.2. It takes samples of shape (frames, n), and answers with the message bits.
+
+    Examples:
+        >>> import framework
+        >>> framework.run(code="ttcm:length=24", decoder="block-syndrome", ebn0=15, shots=4, seed=1)[0].errors
+        0
+    """
 
     needs = frozenset({"ttcm", "channel-knowledge"})
     offers = frozenset({"iterations", "by-iteration", "skipping", "work"})
@@ -28,10 +37,14 @@ class BlockSyndrome(Decoder):
     )
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
-        table = _AWGN if not channel.fades else _RAYLEIGH if code.n > _LONGEST_SHORT_FRAME else _RAYLEIGH_SHORT
+        table = _AWGN if not _fades(channel) else _RAYLEIGH if code.n > _LONGEST_SHORT_FRAME else _RAYLEIGH_SHORT
         ebn0 = -10 * math.log10(2 * channel.noise_variance(2))
         tabulated = next(length for highest, length in table if ebn0 <= highest + 1e-9)
         return _Skipper(code, channel, self.iterations, self.l_min or tabulated, self.doubt)
+
+
+def _fades(channel: Channel) -> bool:
+    return has_trait(channel, Fading) and channel.fades
 
 
 class _Skipper(CompiledDecoder):

@@ -1,28 +1,53 @@
 """The most likely coset of a stabilizer code."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, plugin
+from framework import Array, Bid, CompiledDecoder, Decoder, Estimate, InputError, plugin
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.stabilizer import PauliChannel, StabilizerCode
-from framework.families.trellis import CosetLeaders, minimal_span
+from framework.families.trellis import CosetLeaders, minimal_span, trellis_width
+
+from ..bidding import MOST_TRELLIS_STEPS
 
 MAX_STATE_BITS = 22
 MAX_QUBITS = 5000
 _MOST_REMEMBERED_CHECKS = 24
+# `auto` affords a larger trellis where the syndromes are so short that they soon come again.
+_MOST_TABULATED_CHECKS = 16
+_MOST_TABULATED_STEPS = 2**24
+_MOST_LOGICAL_QUBITS = 10
 
 
 @plugin
 class MaximumLikelihood(Decoder):
     """The most likely coset, degeneracy included: the yardstick for every other decoder.
 
-    A sum over a trellis gives each coset's probability. Short syndromes keep their answer in a table.
+    A sum over a trellis gives each coset's probability. Short syndromes keep their answer in a table. It takes
+    syndromes of shape (shots, checks), and answers with corrections (x|z) of shape (shots, 2n).
+
+    Examples:
+        >>> import framework
+        >>> found = framework.decode([[0, 0]], code="quantum-repetition", decoder="maximum-likelihood", logical=True)
+        >>> found.values.tolist()
+        [[0, 0]]
     """
 
     title = "ML"
     needs = frozenset({"stabilizers", "pauli-priors"})
+
+    @classmethod
+    def bids(cls, code: StabilizerCode, channel: PauliChannel) -> Iterator[Bid]:
+        def is_suited() -> bool:
+            checks = code.check_matrix
+            bits = 2 * code.k + trellis_width(checks.take_columns(_by_qubit(code.n)), 2)
+            is_tabulated = checks.shape[0] <= _MOST_TABULATED_CHECKS
+            return bool(code.n << bits <= (_MOST_TABULATED_STEPS if is_tabulated else MOST_TRELLIS_STEPS))
+
+        if code.n <= MAX_QUBITS and code.k <= _MOST_LOGICAL_QUBITS:
+            yield Bid(decoder=cls(), merit=Bid.OPTIMAL, is_suited=is_suited)
 
     def check(self, code: StabilizerCode, channel: PauliChannel) -> None:
         if code.n > MAX_QUBITS:
@@ -33,11 +58,16 @@ class MaximumLikelihood(Decoder):
         return _CosetSummer(code, channel)
 
 
+def _by_qubit(qubits: int) -> Array:
+    """The columns (x|z) in the order x0 z0 x1 z1."""
+    return np.arange(2 * qubits).reshape(2, -1).T.ravel()
+
+
 class _Plan:
     """A state has a bit for each logical flip, and above those a bit for each check that is open."""
 
     def __init__(self, code: StabilizerCode) -> None:
-        self.order = np.arange(2 * code.n).reshape(2, -1).T.ravel()  # x0 z0 x1 z1
+        self.order = _by_qubit(code.n)
         self.rows, self.origins = minimal_span(code.check_matrix.take_columns(self.order))
         starts, ends = (self.rows.indices[places] // 2 for places in (self.rows.indptr[:-1], self.rows.indptr[1:] - 1))
         self.places, free_from = np.zeros(len(starts), np.int64), list[int]()

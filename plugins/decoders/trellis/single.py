@@ -1,11 +1,14 @@
 """Decoders of one trellis, classical or quantum."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence, Set
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
-from framework import CompiledDecoder, Decoder, Estimate, param, plugin
+from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, InputError, param, plugin, varying
+from framework.families.linear import llrs_with_priors
+from framework.families.soft import SoftDecoder, SoftEstimate
 from framework.families.trellis import TrellisCode, Workspace
 
 from . import max_log
@@ -25,9 +28,25 @@ class _OnATrellis(Decoder):
 
 @plugin
 class Viterbi(_OnATrellis):
-    """The likeliest codeword, or for a quantum code the likeliest single error."""
+    """The likeliest codeword, or for a quantum code the likeliest single error.
+
+    Each state keeps the cheapest path into it, where a path costs minus the log-likelihood of its labels. It takes LLRs
+    of shape (frames, n), and answers with the (frames, k) message bits. After Viterbi, Error Bounds for Convolutional
+    Codes and an Asymptotically Optimum Decoding Algorithm.
+
+    Examples:
+        >>> import framework
+        >>> llrs = [[-3, -3, -3, -1, -3, -3]]
+        >>> framework.decode(llrs, code="convolutional:length=1", decoder="viterbi").values.tolist()
+        [[1]]
+    """
 
     title = "Viterbi"
+
+    @classmethod
+    def bids(cls, code: TrellisCode, channel: Channel) -> Iterator[Bid]:
+        if "binary" in code.offers:
+            yield Bid(decoder=cls(), merit=Bid.OPTIMAL + 4)
 
     def compile(self, code: TrellisCode, channel: Any) -> CompiledDecoder:
         return _Walker(code, channel, "paths")
@@ -35,7 +54,20 @@ class Viterbi(_OnATrellis):
 
 @plugin
 class Bcjr(_OnATrellis):
-    """The likeliest value of each message bit or logical qubit. For a quantum code it sums over degenerate errors."""
+    """The likeliest value of each message bit or logical qubit. For a quantum code it sums over degenerate errors.
+
+    A symbol's chance is the sum of alpha(s) gamma(s, s') beta(s') over the branches from s to s' that carry it. Here
+    alpha and beta sum the paths before and after, and gamma is the branch's own likelihood. Max-log takes the largest
+    term of each sum. After Bahl, Cocke, Jelinek and Raviv, Optimal Decoding of Linear Codes for Minimizing Symbol Error
+    Rate.
+
+    Examples:
+        >>> import framework
+        >>> code = "convolutional:generators=[1,1,1],length=1"
+        >>> found = framework.decode([[1, 2, -0.5]], code=code, soft=True, decoder="bcjr")
+        >>> found.llrs.round(2).tolist()
+        [[2.5, 2.5, 2.5]]
+    """
 
     title = "BCJR"
     revision = 2
@@ -44,6 +76,14 @@ class Bcjr(_OnATrellis):
     method: Literal["exact", "max-log"] = param(
         "exact", help="max-log is faster, and its decisions are those of the likeliest path", added=True
     )
+
+    @varying({"soft-output"})
+    def offers(self) -> Set[str]:
+        return {"soft-output"} if self.method == "exact" else set()
+
+    @classmethod
+    def bids(cls, code: TrellisCode, channel: Channel) -> Iterator[Bid]:
+        yield Bid(decoder=cls(), merit=Bid.OPTIMAL + 3 if "binary" in code.offers else Bid.LAST_RESORT)
 
     def standalone(self) -> Decoder:
         return Bcjr(posteriors=self.posteriors is not False, method=self.method)
@@ -57,11 +97,37 @@ class Bcjr(_OnATrellis):
         return _Walker(code, channel, "posteriors" if self.posteriors else "symbols")
 
 
-class _Walker(CompiledDecoder):
+class OnNetwork(SoftDecoder):
+    """A decoder of a code's trellises, whose soft output takes so many `passes` through them."""
+
     batch_rows = BATCH_ROWS
 
-    def __init__(self, code: TrellisCode, channel: Any, wanted: Literal["paths", "symbols", "posteriors"]) -> None:
-        self._code, self._channel, self._wanted, self._space = code, channel, wanted, Workspace(code.network)
+    def __init__(self, code: TrellisCode, channel: Channel, passes: int) -> None:
+        self._code = code
+        self._channel = channel
+        self._passes = passes
+        self._space = Workspace(code.network)
+
+    def soft(self, seen: Array | None, priors: Array | None = None) -> SoftEstimate:
+        code = self._code
+        if "binary" not in code.offers or (code.network.channel.count, code.network.channel.size) != (code.n, 2):
+            raise InputError("soft output needs a code whose trellis is labelled by single bits")
+        llrs, priors = llrs_with_priors(seen, priors, code.n)
+        added, symbols = self._open_space.channel_extrinsics(llrs, self._passes)
+        estimate = Estimate(value=code.answer_of(symbols), details={"iterations": np.full(len(llrs), self._passes)})
+        return SoftEstimate(
+            estimate=estimate, llrs=llrs + added, extrinsic=added + (llrs if priors is None else llrs - priors)
+        )
+
+    @cached_property
+    def _open_space(self) -> Workspace:
+        return Workspace(self._code.network.with_open_channel())
+
+
+class _Walker(OnNetwork):
+    def __init__(self, code: TrellisCode, channel: Channel, wanted: Literal["paths", "symbols", "posteriors"]) -> None:
+        super().__init__(code, channel, 1)
+        self._wanted = wanted
 
     def decode(self, seen: Any) -> Estimate:
         costs = np.ascontiguousarray(self._code.costs_of(seen, self._channel), np.float32)

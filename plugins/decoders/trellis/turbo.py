@@ -1,22 +1,34 @@
 """Iterative decoding of two components."""
 
+from collections.abc import Set
 from typing import Any, Literal
 
 import numpy as np
 
-from framework import Array, Channel, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
-from framework.families.trellis import TrellisCode, Workspace
+from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, InputError, param, plugin, varying
+from framework.families.trellis import TrellisCode
 
 from . import max_log
-from .single import BATCH_ROWS
+from .single import OnNetwork
+
+_OFFERED = frozenset({"by-iteration", "iterations", "work"})
 
 
 @plugin
 class Turbo(Decoder):
-    """Two trellises exchange extrinsic chances. A frame stops early on the decoder's own evidence."""
+    """Two trellises exchange extrinsic chances. A frame stops early on the decoder's own evidence.
+
+    Each runs BCJR with the other's last extrinsic chances as its priors. The exchange is fused with the trellises, so
+    that their chances never leave the lanes. After Berrou, Glavieux and Thitimajshima, Near Shannon Limit
+    Error-Correcting Coding and Decoding: Turbo-Codes.
+
+    Examples:
+        >>> import framework
+        >>> framework.run(code="lte-turbo:k=40", decoder="turbo", ebn0=6, shots=20, seed=1)[0].errors
+        0
+    """
 
     needs = frozenset({"concatenation"})
-    offers = frozenset({"iterations", "by-iteration", "work"})
     revision = 3
     iterations: int | None = param(None, help="the most; by default the code's own number, mostly 8", low=1, high=1000)
     stop: Literal["confidence", "decisions", "never"] = param(
@@ -27,6 +39,12 @@ class Turbo(Decoder):
     scale: float = param(
         0.75, help="on max-log's extrinsic LLRs, but not in its last iteration", low=0.01, high=1, added=True
     )
+
+    auto_merit = Bid.NEAR_OPTIMAL
+
+    @varying(_OFFERED | {"soft-output"})
+    def offers(self) -> Set[str]:
+        return _OFFERED | {"soft-output"} if self.method == "exact" else _OFFERED
 
     def check(self, code: TrellisCode, channel: Any) -> None:
         if self.method == "max-log" and not max_log.fits(code.components()):
@@ -41,17 +59,13 @@ class Turbo(Decoder):
         return _Iterator(self, code, channel)
 
 
-class _Iterator(CompiledDecoder):
+class _Iterator(OnNetwork):
     """A lane takes the next frame as soon as its own has stopped."""
-
-    batch_rows = BATCH_ROWS
 
     def __init__(self, settings: Turbo, code: TrellisCode, channel: Channel) -> None:
         self._settings = settings
-        self._code = code
-        self._channel = channel
-        self._space = Workspace(code.network)
         self._most = settings.iterations or code.default_iterations
+        super().__init__(code, channel, self._most)
 
     def decode(self, seen: Array) -> Estimate:
         costs = np.ascontiguousarray(self._code.costs_of(seen, self._channel), np.float32)

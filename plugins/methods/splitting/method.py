@@ -40,7 +40,7 @@ class Splitting(Method):
     @classmethod
     def doubts(cls, notes: Notes, samples: Sequence[Sample]) -> Sequence[str]:
         if not samples:
-            return ["the time ran out in the first repeat of splitting; allow more, or ask for fewer chains"]
+            return ["splitting had too few repeats, since the time ran out in the first; allow more, or fewer chains"]
         return [*notes["warnings"], *doubts_of(samples[0])]
 
     def light_failures(self, bench: Bench, channel: Channel, rng: np.random.Generator) -> Failing | None:

@@ -83,7 +83,6 @@ class Planner:
         variants: list[Built] = []
         for spec in specs:
             found = recipe(kind, spec, beside, self.folders.get(kind, Path()))
-            self._offered[kind].update(found.parameters)
             axes = self._axes(kind, found, beside)
             key = (found.cls, spec if isinstance(spec, str) else id(spec), *map(id, axes.values()))
             if key not in self._built or found.missing:
@@ -93,7 +92,12 @@ class Planner:
         return variants
 
     def _axes(self, kind: str, found: Recipe, beside: Sequence[Built]) -> dict[str, Sequence[Any]]:
-        axes = {name: values for (of, name), values in self.sweeps.items() if of == kind and name in found.parameters}
+        swept = {name: values for (of, name), values in self.sweeps.items() if of == kind}
+        names = set(found.parameters)
+        if any("." in name for name in swept):
+            names |= found.sweepable | {name for name in swept if name.partition(".")[0] in names & swept.keys()}
+        self._offered[kind].update(names)
+        axes = {name: values for name, values in swept.items() if name in names}
         axes = {**found.patterns(), **axes}
         if kind == "channel":
             axes |= found.defaults_from(beside[0].part.default_sweep(), axes)

@@ -1,5 +1,6 @@
 """Decoding from a syndrome: the view that table, guessing, matching and message-passing decoders share."""
 
+from ._heralds import joined
 from .mechanisms import Couplings, Mechanisms
 from .model import CERTAIN, CheckBlock, CheckCode, ErrorModel, LogicalFlips, SyndromeDecoder
 
@@ -12,4 +13,5 @@ __all__ = [
     "LogicalFlips",
     "Mechanisms",
     "SyndromeDecoder",
+    "joined",
 ]

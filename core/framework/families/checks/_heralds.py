@@ -56,12 +56,19 @@ class Heralds:
 
 
 def joined(estimates: list[Estimate[Bits]]) -> Estimate[Bits]:
-    first = estimates[0]
+    """The estimates of several batches, as that of one."""
     if len(estimates) == 1:
-        return first
-    value = type(first.value)(np.concatenate([one.value.words for one in estimates]), first.value.width)
-    flags = [np.zeros(len(one.value), bool) if one.gave_up is None else one.gave_up for one in estimates]
-    details = {name: np.concatenate([one.details[name] for one in estimates]) for name in first.details}
-    marks = [one.discarded for one in estimates if one.discarded is not None]
-    discarded = np.concatenate(marks) if marks else None
-    return Estimate(value=value, gave_up=np.concatenate(flags), details=details, discarded=discarded)
+        return estimates[0]
+    first = estimates[0]
+
+    def flags(marks: list[Array | None]) -> Array | None:
+        blanks = (np.zeros(len(one.value), bool) for one in estimates)
+        filled = [blank if mark is None else mark for mark, blank in zip(marks, blanks, strict=True)]
+        return None if all(mark is None for mark in marks) else np.concatenate(filled)
+
+    return Estimate(
+        value=type(first.value)(np.concatenate([one.value.words for one in estimates]), first.value.width),
+        gave_up=flags([one.gave_up for one in estimates]),
+        details={name: np.concatenate([one.details[name] for one in estimates]) for name in first.details},
+        discarded=flags([one.discarded for one in estimates]),
+    )

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -14,6 +14,9 @@ from ...protocols import Array, Code, CompiledDecoder, Estimate
 from ...protocols.batches import Answer, Received, Seen, Sent, Truth
 from ._heralds import Heralds, joined
 from .mechanisms import Couplings, Mechanisms
+
+if TYPE_CHECKING:
+    from ..soft import SoftEstimate
 
 CERTAIN = 1e6  # the LLR of what cannot be otherwise
 _LLRS_PER_CALL = 2**23
@@ -141,6 +144,10 @@ class ErrorModel:
             return attrs.evolve(found, value=LogicalFlips.of(found.value ^ flips))
         return attrs.evolve(found, value=found.value ^ likely)
 
+    def soft(self, seen: Array | None, priors: Array | None, decoder: "SyndromeDecoder") -> "SoftEstimate":
+        """As `decode`, from a priori LLRs of the bits that were sent to extrinsic ones."""
+        raise InputError("only a classical code has bits to give LLRs for")
+
     def conditioned(self) -> "ErrorModel":
         """The model for a decoder that takes each shot's own LLRs. In it, heralds change those and are no checks."""
         return self
@@ -172,8 +179,23 @@ class SyndromeDecoder(CompiledDecoder):
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
         """A guess at the error for each syndrome, as `Bits`. `llrs` are those of e, if they differ between shots."""
 
+    def believe(self, syndromes: Bits, llrs: Array | None, *, on_all: bool) -> Estimate[Bits]:
+        """As `correct`. A decoder that offers `beliefs` adds that detail: its last LLRs of e, of shape (rows, bits).
+
+        Unless they are wanted `on_all` rows, only those on which it gives up need have them.
+        """
+        return self.correct(syndromes, llrs)
+
+    def resume(self, syndromes: Bits, llrs: Array | None, earlier: Estimate[Bits]) -> Estimate[Bits]:
+        """As `correct`, as the second stage of a cascade. By default it makes no use of the first one's estimate."""
+        return self.correct(syndromes, llrs)
+
     def decode(self, seen: Any) -> Estimate:
         return self.model.decode(seen, self)
+
+    def soft(self, seen: Array | None, priors: Array | None = None) -> "SoftEstimate":
+        """On a classical code, its beliefs make it a `SoftDecoder`."""
+        return self.model.soft(seen, priors, self)
 
 
 class CheckCode(Code[Sent, Received, Seen, Truth, Answer]):

@@ -46,7 +46,8 @@ class CircuitExperiment(CircuitCode):
 
     def postselected(self) -> list[int]:
         """The detectors that reject a shot."""
-        found, count = [], self._plain.num_detectors
+        found: list[int] = []
+        count = self._plain.num_detectors
         for word in self.postselect or ():
             if word == "all":
                 found += range(count)

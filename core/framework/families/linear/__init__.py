@@ -1,6 +1,6 @@
 """Binary linear codes. Their channels take bits, and their decoders see LLRs."""
 
-from .channels import BinaryChannel, NoisySymbols, checked_llrs
+from .channels import BinaryChannel, NoisySymbols, checked_llrs, llrs_with_priors
 from .code import MAX_LENGTH, BinaryCode, LinearCode
 from .encoders import Encoder, GeneratorEncoder, SystematicEncoder, check_dense_size
 from .polar import PolarCode, PolarInputs
@@ -20,4 +20,5 @@ __all__ = [
     "XorProgram",
     "check_dense_size",
     "checked_llrs",
+    "llrs_with_priors",
 ]

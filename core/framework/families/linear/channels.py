@@ -9,6 +9,7 @@ from ...errors import InputError
 from ...protocols import Array, Channel
 from ..checks import CERTAIN
 from ..signals import Transmission, bits_of, random_bits
+from ..soft import checked_priors
 
 _CAPACITY_BITS, _WORTH_A_KERNEL = 240_000, 2**15
 _TYPICAL_AFTER_SCALING = 2.0**15
@@ -26,6 +27,18 @@ def checked_llrs(seen: Any, width: int) -> Array:
             raise InputError("an LLR is NaN")
         llrs = _within_range(llrs)
     return np.ascontiguousarray(llrs, np.float32)
+
+
+def llrs_with_priors(seen: Array | None, priors: Array | None, width: int) -> tuple[Array, Array | None]:
+    """For `SoftDecoder.soft` on a binary code: the sum of the two, and the priors as they were added."""
+    if priors is None:
+        return checked_llrs(seen, width), None
+    if seen is None:
+        priors = checked_priors(priors, None, width)
+        return priors, priors
+    llrs = checked_llrs(seen, width)
+    priors = checked_priors(priors, len(llrs), width)
+    return (llrs + priors).clip(-CERTAIN, CERTAIN), priors
 
 
 def _is_in_range(llrs: Array) -> bool:

@@ -13,9 +13,11 @@ from ...algebra import BinaryMatrix, Bits, tanner_facts
 from ...errors import InputError
 from ...formats import MatrixFile, write_matrix
 from ...protocols import Array, Check, Decoder, Estimate, Layout, Observation
+from ...traits import Crossover, HardBits, has_trait
 from ..checks import CERTAIN, CheckCode, ErrorModel, SyndromeDecoder
 from ..signals import MessageCode, Transmission, random_bits
-from .channels import NoisySymbols, checked_llrs
+from ..soft import SoftEstimate
+from .channels import NoisySymbols, checked_llrs, llrs_with_priors
 from .encoders import Encoder, GeneratorEncoder, PuncturedEncoder, check_dense_size
 
 MAX_LENGTH = 200_000
@@ -33,7 +35,7 @@ class BinaryCode(MessageCode):
         return super().observe(sent, received.llrs(self.n) if isinstance(received, NoisySymbols) else received)
 
     def data_layout(self, channel: Any) -> Layout:
-        if hasattr(channel, "llrs_of"):
+        if has_trait(channel, HardBits):
             zero = channel.llrs_of(np.zeros(1, np.uint8))
             return Layout(kind="bits", width=self.n, read=channel.llrs_of, write=lambda llrs: llrs != zero)
         return Layout(kind="llrs", width=self.n)
@@ -150,7 +152,7 @@ class LinearCode(BinaryCode, CheckCode):
         return self.accepts(np.zeros((1, self.encoder.length), np.uint8)) is not None
 
     def error_model(self, channel: Any) -> ErrorModel:
-        chances = np.full(self.check_matrix.shape[1], getattr(channel, "crossover", 0.5))
+        chances = np.full(self.check_matrix.shape[1], channel.crossover if has_trait(channel, Crossover) else 0.5)
         return _HardDecisions(check_matrix=self.check_matrix, blocks=self.blocks, probabilities=chances, code=self)
 
     def treats_messages_alike(self, decoder: Decoder) -> bool:
@@ -232,8 +234,29 @@ class _HardDecisions(ErrorModel):
     def decode(self, seen: Any, decoder: SyndromeDecoder) -> Estimate:
         llrs = self.code.full_llrs(seen)
         hard = Bits.of(llrs < 0)
-        estimate = decoder.correct(self.code.syndromes_of(hard), np.abs(llrs) if decoder.uses_llrs else None)
-        words, gave_up = np.asarray(hard ^ estimate.value), estimate.gave_up
+        found = decoder.correct(self.code.syndromes_of(hard), np.abs(llrs) if decoder.uses_llrs else None)
+        return self._as_messages(hard, found)
+
+    def soft(self, seen: Array | None, priors: Array | None, decoder: SyndromeDecoder) -> SoftEstimate:
+        code = self.code
+        given, priors = llrs_with_priors(seen, priors, code.n)
+        llrs = code.full_llrs(given)
+        hard = Bits.of(llrs < 0)
+        found = decoder.believe(code.syndromes_of(hard), np.abs(llrs), on_all=True)
+        details = dict(found.details)
+        if (of_errors := details.pop("beliefs", None)) is None:
+            raise InputError("the decoder has no beliefs to give LLRs from")
+        of_bits = np.where(llrs < 0, -of_errors, of_errors)
+        if not code._is_sent_whole:
+            of_bits = of_bits.take(code.sent_columns, axis=1)
+        if code.mask is not None:
+            of_bits = np.where(code.mask, -of_bits, of_bits)
+        return SoftEstimate.of(self._as_messages(hard, attrs.evolve(found, details=details)), of_bits, priors)
+
+    def _as_messages(self, hard: Bits, found: Estimate[Bits]) -> Estimate:
+        words = np.asarray(hard ^ found.value)
+        gave_up = found.gave_up
         if (accepted := self.code.accepts(words)) is not None:
             gave_up = ~accepted if gave_up is None else gave_up | ~accepted
-        return attrs.evolve(estimate, value=self.code.encoder.messages_of(words), gave_up=gave_up)
+        messages = self.code.encoder.messages_of(words)
+        return Estimate(value=messages, gave_up=gave_up, details=found.details, discarded=found.discarded)

@@ -15,6 +15,7 @@ import numpy as np
 from ...algebra import Bits
 from ...errors import InputError, PluginError
 from ...protocols import Array, Channel, Check, Decoder, Estimate, Layout, Observation
+from ...traits import QubitPriors, has_trait
 from ..checks import CERTAIN, LogicalFlips
 from ..signals import checked_symbols
 from ..stabilizer import PauliErrors, PauliFrames, PauliOutcome
@@ -140,7 +141,7 @@ class QuantumTrellisCode(TrellisCode):
         return np.asarray(x + 2 * z)
 
     def _costs_around(self, letters: Array, channel: Any) -> Array:
-        if not hasattr(channel, "priors"):
+        if not has_trait(channel, QubitPriors):
             raise InputError("the decoder needs each qubit's error probabilities, which only a Pauli channel gives")
         with np.errstate(divide="ignore"):
             costs = np.minimum(-np.log(channel.priors(self.n)[:, [0, 1, 3, 2]]), CERTAIN).astype(np.float32)

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...protocols import Array, Layout, Observation
+from ...protocols import Array, Channel, Layout, Observation
+from ...traits import Receivers, has_trait
 from ..constellations import Constellation
 from ..signals import MessageCode, Reception, Transmission, checked_symbols, numbers_of
 
@@ -41,9 +42,14 @@ class SpaceTimeCode(MessageCode):
     def observe(self, sent: Transmission, received: Reception) -> Observation:
         return super().observe(sent, received if "channel-knowledge" in self.offers else Reception(received.samples))
 
+    def receivers(self, channel: Channel) -> int:
+        """The receive antennas under a channel."""
+        return (channel.receive if has_trait(channel, Receivers) else None) or self.antennas
+
     def data_layout(self, channel: Any) -> Layout:
         """Each receive antenna's samples; then, if the receiver knows them, each one's gains."""
-        receivers, known = getattr(channel, "receive", None) or self.antennas, "channel-knowledge" in self.offers
+        receivers = self.receivers(channel)
+        known = "channel-knowledge" in self.offers
 
         def read(rows: Array) -> Reception:
             samples, gains = (part.reshape(len(rows), receivers, -1) for part in np.hsplit(rows, [receivers * self.n]))

@@ -13,6 +13,7 @@ from ...errors import InputError, PluginError
 from ...formats import write_matrix
 from ...formats.paulis import Generators, write_generators
 from ...protocols import Array, Bound, Channel, Check, Decoder, Estimate, Layout, Observation
+from ...traits import Erasures, QubitPriors, has_trait
 from ..checks import CheckBlock, CheckCode, ErrorModel, LogicalFlips
 from .distance import distance_bound, exact_distance
 from .encoder import encoder_circuit
@@ -91,7 +92,7 @@ class StabilizerCode(CheckCode[PauliFrames, PauliErrors, Bits, Bits, Bits]):
         ]
 
     def error_model(self, channel: Any) -> ErrorModel:
-        if not hasattr(channel, "priors"):
+        if not has_trait(channel, QubitPriors):
             raise InputError("the decoder needs each qubit's error probabilities, which only a Pauli channel gives")
         model = PauliModel.of(self.check_matrix, self.blocks, self._observables, channel.priors(self.n))
         return model.with_erasures() if _erases(channel) else model
@@ -202,5 +203,5 @@ class StabilizerCode(CheckCode[PauliFrames, PauliErrors, Bits, Bits, Bits]):
         return verify_encoder(self, circuit)
 
 
-def _erases(channel: Any) -> bool:
-    return "erasures" in getattr(channel, "offers", ())
+def _erases(channel: object) -> bool:
+    return has_trait(channel, Erasures)

@@ -12,6 +12,7 @@ from ...algebra import BinaryMatrix, Bits
 from ...errors import InputError
 from ...protocols import Array, Channel, Code
 from ...protocols.noise import FaultSites
+from ...traits import Syndromes, has_trait
 
 _ROUNDING = 1e-12
 
@@ -51,8 +52,9 @@ class _Qubits(FaultSites[PauliFrames, PauliErrors]):
     @cached_property
     def checks(self) -> BinaryMatrix | None:
         """X, Y and Z on a qubit all have the checks of its two bits."""
-        if (matrix := getattr(self._code, "check_matrix", None)) is None:
+        if not has_trait(self._code, Syndromes):
             return None
+        matrix = self._code.check_matrix
         qubits = len(self.chances)
         edges = np.unique(matrix.indices % qubits * np.int64(matrix.shape[0]) + matrix.entry_rows)
         by_qubit = BinaryMatrix.from_entries(*np.divmod(edges, max(matrix.shape[0], 1)), (qubits, matrix.shape[0]))

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import attrs
@@ -9,6 +11,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...protocols import Array
+from ..checks import CERTAIN
 from .sections import Trellis
 
 _SPARE_SLOTS = 256
@@ -56,6 +59,12 @@ class Network:
     def sides_with_channel(self) -> int:
         """How many of the trellises see the channel: both if they are in parallel, and otherwise the inner one."""
         return 2 if self.exchanged == self.message else 1
+
+    def with_open_channel(self) -> "Network":
+        """The same, but the channel's symbols get extrinsic chances too."""
+        sections = {section: attrs.evolve(section, silent=0) for one in self.trellises for section, _ in one.runs}
+        trellises = [Trellis([(sections[section], wiring) for section, wiring in one.runs]) for one in self.trellises]
+        return attrs.evolve(self, trellises=trellises)
 
 
 class Workspace:
@@ -112,30 +121,68 @@ class Workspace:
     @property
     def overflowed(self) -> Array:
         """For each lane, whether its last pass met odds beyond the range of float32."""
-        return self._least[0] < _LEAST_SAFE_WEIGHT
+        return np.asarray(self._least[0] < _LEAST_SAFE_WEIGHT)
 
     def wide_iterations(self, costs: Array) -> Iterator[Array]:
         """One frame's message chances, (count, size), after each pass through all trellises, on float64 logarithms."""
+        return (self._message_chances(sides) for sides in self._wide_passes(costs))
+
+    def channel_extrinsics(self, llrs: Array, iterations: int) -> tuple[Array, Array]:
+        """For a binary network `with_open_channel`: the extrinsic LLRs of the channel's bits, and the message."""
+        network = self.network
+        extrinsics = np.empty(llrs.shape, np.float32)
+        symbols = np.empty((len(llrs), network.message.count), np.uint8)
+        for rows in self._groups(llrs):
+            self._sides[:] = 1
+            for side in range(network.sides_with_channel):
+                self.load(network.channel, side, llrs, rows, np.arange(len(rows)))
+            overflowed = np.zeros(self.lanes, bool)
+            for done in range(iterations):
+                for trellis in range(len(network.trellises)):
+                    self.run(trellis)
+                    if not done:
+                        overflowed |= self.overflowed
+            chances = self._sides[self._answering_sides, self._channel_slots + np.arange(2)[:, None], : len(rows)]
+            extrinsics[rows] = np.log(chances[0] / chances[1]).T
+            symbols[rows] = self.decide()[0][: len(rows)]
+            for row in rows[overflowed[: len(rows)]]:
+                sides = next(islice(self._wide_passes(llrs[row]), iterations - 1, None))
+                zero, one = sides[self._answering_sides, self._channel_slots + np.arange(2)[:, None]]
+                extrinsics[row] = (zero - one).clip(-CERTAIN, CERTAIN)
+                symbols[row] = self._message_chances(sides).argmax(axis=1)
+        return extrinsics, symbols
+
+    @cached_property
+    def _channel_slots(self) -> Array:
+        return self.network.channel.slots(np.arange(self.network.channel.count))
+
+    @cached_property
+    def _answering_sides(self) -> Array:
+        """For each channel symbol, the side that is written by the trellis which it is wired to."""
+        return np.isin(self._channel_slots, self._programs[0].wiring).astype(np.int64)
+
+    def _wide_passes(self, costs: Array) -> Iterator[Array]:
+        """Both sides as logarithms, after each pass through all trellises."""
         from ._log_kernel import forward_backward
 
         network = self.network
         sides = np.zeros(self._sides.shape[:2])
         history = np.empty(len(self._history))
         scratch = np.empty(len(self._scratch))
-
-        def logs(region: Region) -> Array:
-            return sides[:, region.start : region.end].reshape(2, region.count, region.size)
-
         table = np.stack([np.zeros_like(costs), costs], axis=1) if costs.ndim == 1 else costs
-        logs(network.channel)[: network.sides_with_channel] = table.min(axis=1, keepdims=True) - table
+        _within(sides, network.channel)[: network.sides_with_channel] = table.min(axis=1, keepdims=True) - table
         while True:
             for side, program in enumerate(self._programs):
                 forward_backward(program, sides[side], sides[1 - side], history, scratch)
-                written = logs(network.exchanged or network.message)[1 - side]
+                written = _within(sides, network.exchanged or network.message)[1 - side]
                 written -= written.max(axis=1, keepdims=True)
-            totals = logs(network.message).sum(axis=0) if network.exchanged else logs(network.message)[1]
-            chances = np.exp(totals - totals.max(axis=1, keepdims=True))
-            yield chances / chances.sum(axis=1, keepdims=True)
+            yield sides
+
+    def _message_chances(self, sides: Array) -> Array:
+        logs = _within(sides, self.network.message)
+        totals = logs.sum(axis=0) if self.network.exchanged else logs[1]
+        chances = np.exp(totals - totals.max(axis=1, keepdims=True))
+        return np.asarray(chances / chances.sum(axis=1, keepdims=True))
 
     def decide(self) -> tuple[Array, Array]:
         """The likeliest message symbols, (lanes, count), and how many of them each lane expects to be wrong."""
@@ -194,6 +241,11 @@ class Workspace:
 
     def _by_logarithms(self, costs: Array) -> Array:
         return next(self.wide_iterations(costs))
+
+
+def _within(sides: Array, region: Region) -> Array:
+    """A view, (2, count, size)."""
+    return sides[:, region.start : region.end].reshape(2, region.count, region.size)
 
 
 def _are_below(indices: Array, end: int) -> bool:

@@ -1,10 +1,12 @@
 """SGRAND and GCD, and the settings that they share with ORBGRAND."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from framework import CompiledDecoder, Decoder, InputError, param, plugin
+from framework import Bid, Channel, CompiledDecoder, Decoder, InputError, param, plugin
+from framework.families.linear import LinearCode
 
+from ...bidding import is_soft_and_guessable
 from ..problems import as_sent
 from .guesser import Guesser
 from .tables import Order
@@ -17,7 +19,7 @@ class SoftGuessing(Decoder):
     """Soft output is that of Yuan, Médard, Galligan and Duffy, Soft-Output GRAND and Iterative Decoding."""
 
     needs = frozenset({"syndromes", "binary"})
-    offers = frozenset({"guesses", "work", "confidence", "doubt"})
+    offers = frozenset({"beliefs", "confidence", "doubt", "guesses", "soft-output", "work"})
     max_guesses: int = param(10**6, help="give up after this many", low=1, high=10**13)
     list: int = param(
         1, help="go on to so many codewords, unless fewer leave a doubt below 1e-5", low=1, high=64, added=True
@@ -55,6 +57,11 @@ class Sgrand(SoftGuessing):
     """Guess errors, likeliest first. Unless it gives up, the answer is the most likely codeword.
 
     After Solomon, Duffy and Médard, Soft Maximum Likelihood Decoding using GRAND.
+
+    Examples:
+        >>> import framework
+        >>> framework.decode([[-1, -1, 3]], code="repetition", decoder="sgrand").values.tolist()
+        [[0]]
     """
 
     title = "SGRAND"
@@ -71,6 +78,11 @@ class Gcd(SoftGuessing):
     If it gives up, its answer is still the best word that it has met.
 
     After Ma, Guessing What, Noise or Codeword?, and Duffy et al., Soft-Output Guessing Codeword Decoding.
+
+    Examples:
+        >>> import framework
+        >>> framework.decode([[-2, -2, 3]], code="repetition", decoder="gcd").values.tolist()
+        [[1]]
     """
 
     title = "GCD"
@@ -78,6 +90,11 @@ class Gcd(SoftGuessing):
     reorder: bool = param(
         False, help="guess on each shot's most reliable information set, which takes far fewer guesses"
     )
+
+    @classmethod
+    def bids(cls, code: LinearCode, channel: Channel) -> Iterator[Bid]:
+        if is_soft_and_guessable(code, channel):
+            yield Bid(decoder=cls(reorder=True), merit=Bid.OPTIMAL - 5)
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
         return self._guesser(code, channel, Order.INFORMATION, reorders=self.reorder)

@@ -85,30 +85,33 @@ class Guesser(SyndromeDecoder):
         )
         self._work, self._has_list = Work.of(self._rule, size), size > 1
 
-    def decode(self, seen: Any) -> Estimate:
-        found = super().decode(seen)
+    def decode(self, seen: Array) -> Estimate[Array]:
         if not self._gives_llrs:
-            return found
-        of_errors = found.details["llrs"]
-        of_bits = np.where(self._code.full_llrs(seen) < 0, -of_errors, of_errors)
-        if self._code.mask is not None:
-            of_bits = np.where(self._code.mask, -of_bits, of_bits)
-        return attrs.evolve(found, details={**found.details, "llrs": of_bits})
+            return super().decode(seen)
+        found = self.soft(seen)
+        return attrs.evolve(found.estimate, details={**found.estimate.details, "llrs": found.llrs})
 
-    def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
+    def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate[Bits]:
+        return self._signed(syndromes, llrs, "llrs" if self._gives_llrs else "")
+
+    def believe(self, syndromes: Bits, llrs: Array | None, *, on_all: bool) -> Estimate[Bits]:
+        return self._signed(syndromes, llrs, "beliefs")
+
+    def _signed(self, syndromes: Bits, llrs: Array | None, soft_name: str) -> Estimate[Bits]:
+        """The error's LLRs become the detail `soft_name`, if that is given."""
         syndromes, llrs = self.model.checked(syndromes, llrs)
         if llrs is None:
             raise InputError("guessing by reliability needs each shot's LLRs")
         if 0 <= llrs.min(initial=0) <= llrs.max(initial=0) <= CERTAIN:
-            return self._correct(syndromes, llrs)
+            return self._correct(syndromes, llrs, soft_name)
         if np.isnan(llrs).any():
             raise InputError("an LLR is NaN")
         likely = Bits.of(llrs < 0)
-        found = self._correct(syndromes ^ self._code.syndromes_of(likely), np.abs(llrs).clip(max=CERTAIN))
-        signed = {"llrs": found.details["llrs"] * np.where(llrs < 0, -1, 1)} if self._gives_llrs else {}
+        found = self._correct(syndromes ^ self._code.syndromes_of(likely), np.abs(llrs).clip(max=CERTAIN), soft_name)
+        signed = {soft_name: found.details[soft_name] * np.where(llrs < 0, -1, 1)} if soft_name else {}
         return attrs.evolve(found, value=found.value ^ likely, details={**found.details, **signed})
 
-    def _correct(self, syndromes: Bits, sizes: Array) -> Estimate:
+    def _correct(self, syndromes: Bits, sizes: Array, soft_name: str) -> Estimate[Bits]:
         from ._guess_kernel import guess
 
         (rows, n), keys = sizes.shape, self._key_of(syndromes)
@@ -121,12 +124,14 @@ class Guesser(SyndromeDecoder):
         ranked = (sizes[is_sorted].view(np.int32) & 0x7FFFFFFF).astype(np.int64) << 32 | np.arange(n)
         ranked.sort(axis=1)
         errors, guesses, doubts = np.zeros((rows, n), np.uint8), np.empty(rows, np.int64), np.empty(rows)
-        soft = np.empty((rows * self._gives_llrs, n), np.float32)
+        soft = np.empty((rows if soft_name else 0, n), np.float32)
         shots = sizes, np.ascontiguousarray(keys.words), parities, are_clean
         orders = ranked.astype(np.uint32), is_sorted.cumsum() - 1
         guess(self._rule, self._work, *shots, *orders, errors, guesses, doubts, soft)
         gave_up, doubts = ~(doubts <= self._most_doubt), np.nan_to_num(doubts, nan=1.0)
         details = {"guesses": guesses, "confidence": 1 - doubts, "doubt": doubts}
         return Estimate(
-            value=Bits.of(errors.view(bool)), gave_up=gave_up, details=details | ({"llrs": soft} if len(soft) else {})
+            value=Bits.of(errors.view(bool)),
+            gave_up=gave_up,
+            details=details | ({soft_name: soft} if soft_name else {}),
         )

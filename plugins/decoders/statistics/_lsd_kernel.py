@@ -11,7 +11,7 @@ import numpy as np
 from framework import Array
 from framework.jit import inline, kernel, trailing_zeros
 
-from .graphs import Answers, Tanner
+from ..propagation.graphs import Answers, Tanner
 
 _ONE = np.uint64(1)
 

@@ -1,0 +1,1 @@
+"""Presets of the loop in which soft decoders exchange extrinsic LLRs."""
