@@ -1,11 +1,15 @@
 """Compilation of kernels. Importing this module imports numba, so import kernel modules on first use."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
+from numba import types
 from numba.core import cgutils, event
+from numba.core.base import BaseContext
+from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
 
 from . import _clock
@@ -13,6 +17,7 @@ from ._kernel_cache import attach_cache
 
 __all__ = ["inline", "kernel", "lean_kernel", "population", "prefetch", "trailing_zeros"]
 
+_Typed = tuple[Signature, Callable[..., ir.Value]]  # an intrinsic's types, and what writes its instructions
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -52,30 +57,36 @@ def inline(function: _Function) -> _Function:
     )
 
 
-def _trailing_zeros(_context: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+def _trailing_zeros(_context: Context, word: types.Type) -> _Typed:
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, _signature: Signature, arguments: Sequence[ir.Value]
+    ) -> ir.Value:
         return builder.cttz(arguments[0], context.get_constant(numba.boolean, False))
 
     return numba.int64(numba.uint64), generate
 
 
-trailing_zeros: Callable[[Any], int] = intrinsic(_trailing_zeros)
+trailing_zeros: Callable[[int | np.integer], int] = intrinsic(_trailing_zeros)
 """`trailing_zeros(word)`: the place of the lowest set bit."""
 
 
-def _population(_context: Any, word: Any) -> Any:
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+def _population(_context: Context, word: types.Type) -> _Typed:
+    def generate(
+        _context: BaseContext, builder: ir.IRBuilder, _signature: Signature, arguments: Sequence[ir.Value]
+    ) -> ir.Value:
         return builder.ctpop(arguments[0])
 
     return numba.int64(numba.uint64), generate
 
 
-population: Callable[[Any], int] = intrinsic(_population)
+population: Callable[[int | np.integer], int] = intrinsic(_population)
 """`population(word)`: the number of set bits."""
 
 
-def _prefetch(_context: Any, array: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+def _prefetch(_context: Context, array: types.Type, index: types.Type) -> _Typed:
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Sequence[ir.Value]
+    ) -> None:
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
         address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
         form = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
@@ -87,5 +98,5 @@ def _prefetch(_context: Any, array: Any, index: Any) -> Any:
     return numba.void(array, numba.int64), generate
 
 
-prefetch: Callable[[Any, Any], None] = intrinsic(_prefetch)
+prefetch: Callable[[np.ndarray, int | np.integer], None] = intrinsic(_prefetch)
 """`prefetch(array, index)`: start loading an element, by its flat index, into the cache. Any index is safe."""

@@ -1,10 +1,9 @@
 """Noise in circuits."""
 
 from collections.abc import Sequence, Set
-from typing import Any
 
 from framework import param, plugin
-from framework.families.circuits import CircuitChannel, CircuitCode
+from framework.families.circuits import CircuitChannel, CircuitCode, StimSource
 
 _DATA, _MEASUREMENT = "before_round_data_depolarization", "before_measure_flip_probability"
 
@@ -87,7 +86,7 @@ class UniformNoise(_GateNoise):
     title = "uniform noise"
     p: float = param(help="each rate", low=0, high=0.5)
 
-    def circuit_for(self, code: CircuitCode) -> Any:
+    def circuit_for(self, code: CircuitCode) -> StimSource:
         from ._gate_noise import Rates, with_noise
 
         p = self.p
@@ -104,7 +103,7 @@ class Si1000(_GateNoise):
     title = "SI1000"
     p: float = param(help="the rate of a two-qubit gate; a measurement lies with 5p", low=0, high=0.1)
 
-    def circuit_for(self, code: CircuitCode) -> Any:
+    def circuit_for(self, code: CircuitCode) -> StimSource:
         from ._gate_noise import Rates, with_noise
 
         p = self.p

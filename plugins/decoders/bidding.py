@@ -13,6 +13,7 @@ MOST_GUESSED_CHECKS = 28
 MOST_ENSEMBLE_BITS = 500_000
 _MOST_SHORT_CHECKS = 36  # that soft guessing takes on a short code
 _LONGEST_SHORT_CODE = 256
+_LONGEST_AT_ANY_RATE = 96
 _SPARSE_ROW = 12
 _SPARSE_SHARE = 0.1
 
@@ -20,7 +21,7 @@ _SPARSE_SHARE = 0.1
 def is_soft_and_guessable(code: Code, channel: Channel) -> bool:
     """Whether the LLRs differ in size, and the checks are few enough for guessing by them."""
     most = _MOST_SHORT_CHECKS if code.n <= _LONGEST_SHORT_CODE else MOST_GUESSED_CHECKS
-    return not has_trait(channel, Crossover) and code.n - code.k <= most
+    return not has_trait(channel, Crossover) and (code.n - code.k <= most or code.n <= _LONGEST_AT_ANY_RATE)
 
 
 def is_sparse(checks: BinaryMatrix) -> bool:

@@ -4,11 +4,15 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 from ..errors import InputError
 from .text import format_suffix, read_text
 
+if TYPE_CHECKING:
+    import stim
+
+StimSource: TypeAlias = "stim.Circuit | stim.DetectorErrorModel"
 _DEEPEST_LOOPS = 64
 # A # starts a comment, except inside the tag that may follow an instruction's name.
 _COMMENT = re.compile(r"^((?:[^#\[\n]*\[[^\]\n]*\])*[^#\[\n]*)#.*", re.MULTILINE)
@@ -16,7 +20,7 @@ _ARGUMENTS = re.compile(r"^(\w+(?:\[[^\]]*\])?)\([^)]*\)")
 _STIM_ERRORS = (ValueError, IndexError, RuntimeError)
 
 
-def read_stim_file(path: Path) -> Any:
+def read_stim_file(path: Path) -> StimSource:
     """A `stim.Circuit`, or a `stim.DetectorErrorModel`, whichever stim can read it as."""
     import stim
 
@@ -24,7 +28,7 @@ def read_stim_file(path: Path) -> Any:
     return parse_stim(read_text(path), kinds[::-1] if format_suffix(path) == ".dem" else kinds, str(path))
 
 
-def parse_stim(text: str, kinds: list[Any], name: str) -> Any:
+def parse_stim(text: str, kinds: list[type], name: str) -> StimSource:
     """The text as the first of these stim classes that takes it. Errors are those of the one that read furthest."""
     if "\0" in text:
         raise InputError(f"{name} is not text")
@@ -46,7 +50,7 @@ def parse_stim(text: str, kinds: list[Any], name: str) -> Any:
     raise InputError(f"{name}, line {line}: {cause}")
 
 
-def exact_text(source: Any) -> str:
+def exact_text(source: StimSource) -> str:
     """A stim circuit or model as text. stim's own has six digits of a circuit's numbers, and is kept if they do."""
     text = str(source)
     with suppress(ValueError):  # rounded chances may sum to more than 1
@@ -55,7 +59,7 @@ def exact_text(source: Any) -> str:
     return "\n".join(_exact_lines(source))
 
 
-def _exact_lines(circuit: Any) -> Iterator[str]:
+def _exact_lines(circuit: "stim.Circuit") -> Iterator[str]:
     for step in circuit:
         if hasattr(step, "body_copy"):
             yield from (f"REPEAT {step.repeat_count} {{", *_exact_lines(step.body_copy()), "}")
@@ -77,7 +81,7 @@ def stim_cause(error: Exception) -> str:
     return cause
 
 
-def _first_bad_line(kind: Any, lines: list[str]) -> int:
+def _first_bad_line(kind: type, lines: list[str]) -> int:
     for number, line in enumerate(lines, 1):
         body = line.strip().lstrip("} \t")
         try:

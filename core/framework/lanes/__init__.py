@@ -21,18 +21,20 @@ Examples:
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.typing import Context, Signature
 from numba.extending import intrinsic, lower_builtin, type_callable
 
 from ..protocols import Array
 from . import _floats, _shorts
-from ._vectors import FLOATS, LANES, SHORT_LANES, SHORTS, Vector, View, built_in, common_vector, widened
+from ._vectors import FLOATS, LANES, SHORT_LANES, SHORTS, Emitter, Vector, View, built_in, common_vector, widened
 
 __all__ = [
     "ALL_LANES",
@@ -72,8 +74,9 @@ Lanes: TypeAlias = Any
 LaneView: TypeAlias = Any
 """What `as_lanes` returns, in a kernel's annotations."""
 
+_Typed = tuple[Signature, Callable[..., ir.Value]]  # an intrinsic's types, and what writes its instructions
 _CACHE_LINE = 64  # bytes, which one vector fills
-_Emitters: TypeAlias = dict[Vector, Callable[..., Any]]
+_Emitters: TypeAlias = dict[Vector, Emitter]
 
 
 def lane_zeros(*shape: int) -> Array:
@@ -92,8 +95,10 @@ def _aligned(vectors: int) -> Array:
     return raw[start : start + _CACHE_LINE * vectors]
 
 
-def _lowered(emitters: _Emitters) -> Callable[..., Any]:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _lowered(emitters: _Emitters) -> Emitter:
+    def lower(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
         vector = common_vector(signature.args, next(iter(emitters)))
         assert vector
         pairs = zip(signature.args, values, strict=True)
@@ -102,8 +107,8 @@ def _lowered(emitters: _Emitters) -> Callable[..., Any]:
     return lower
 
 
-def _operator(symbol: Any, emitters: _Emitters, *, operands: int = 2, result: Any = None) -> None:
-    def typed(*kinds: Any) -> Any:
+def _operator(symbol: Any, emitters: _Emitters, *, operands: int = 2, result: types.Type | None = None) -> None:
+    def typed(*kinds: types.Type) -> Any:
         vector = common_vector(kinds)
         return result or vector if vector in emitters else None
 
@@ -112,16 +117,16 @@ def _operator(symbol: Any, emitters: _Emitters, *, operands: int = 2, result: An
         lower_builtin(symbol, *kinds)(_lowered(emitters))
 
 
-def _ordered(sign: str, finish: Callable[..., Any]) -> _Emitters:
+def _ordered(sign: str, finish: Emitter) -> _Emitters:
     """Compare two vectors, and hand `finish` the flags and both."""
 
-    def emitter(compare: Callable[..., Any]) -> Callable[..., Any]:
+    def emitter(compare: Emitter) -> Emitter:
         return lambda builder, one, other: finish(builder, compare(builder, sign, one, other), one, other)
 
     return {FLOATS: emitter(_floats.compare), SHORTS: emitter(_shorts.compare)}
 
 
-def _as_mask(builder: Any, flags: Any, *_: Any) -> Any:
+def _as_mask(builder: ir.IRBuilder, flags: ir.Value, *_: ir.Value) -> ir.Value:
     return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), ir.IntType(64))
 
 
@@ -143,7 +148,7 @@ _operator(operator.neg, {FLOATS: ir.IRBuilder.fneg, SHORTS: _shorts.negate}, ope
 _operator(abs, {FLOATS: _floats.absolute, SHORTS: _shorts.absolute}, operands=1)
 
 
-def _stored(view: Any, index: Any, value: Any) -> Any:
+def _stored(view: types.Type, index: types.Type, value: types.Type) -> types.Type | None:
     return types.none if isinstance(view, View) and common_vector([view.vector, value]) else None
 
 
@@ -151,16 +156,16 @@ type_callable(operator.getitem)(lambda _: lambda view, index: view.vector if isi
 type_callable(operator.setitem)(lambda _: _stored)
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _address(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]) -> ir.Value:
     return builder.gep(values[0], [context.cast(builder, values[1], signature.args[1], types.intp)])
 
 
-def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _load(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]) -> ir.Value:
     alignment = signature.args[0].vector.element.bitwidth // 8
     return builder.load(_address(context, builder, signature, values), align=alignment)
 
 
-def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _store(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]) -> ir.Value:
     vector = signature.args[0].vector
     value = widened(context, builder, vector, signature.args[2], values[2])
     builder.store(value, _address(context, builder, signature, values), align=vector.element.bitwidth // 8)
@@ -171,8 +176,10 @@ lower_builtin(operator.getitem, View, types.Integer)(_load)
 lower_builtin(operator.setitem, View, types.Integer, types.Any)(_store)
 
 
-def _as_lanes(_context: Any, array: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _as_lanes(_context: Context, array: types.Type) -> _Typed | None:
+    def lower(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
         data = context.make_array(array)(context, builder, values[0]).data
         return builder.bitcast(data, signature.return_type.vector.form.as_pointer())
 
@@ -180,16 +187,20 @@ def _as_lanes(_context: Any, array: Any) -> Any:
     return (View(vector)(array), lower) if vector and array.layout == "C" else None
 
 
-def _short_registers(_context: Any) -> Any:
-    def lower(_context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
+def _short_registers(_context: Context) -> _Typed:
+    def lower(
+        _context: BaseContext, builder: ir.IRBuilder, _signature: Signature, _values: Sequence[ir.Value]
+    ) -> ir.Value:
         room = cgutils.alloca_once(builder, ir.ArrayType(SHORTS.form, 16))
         return builder.bitcast(room, SHORTS.form.as_pointer())
 
     return View(SHORTS)(), lower
 
 
-def _select(_context: Any, mask: Any, chosen: Any, other: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _select(_context: Context, mask: types.Type, chosen: types.Type, other: types.Type) -> _Typed | None:
+    def lower(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
         vector, count = signature.return_type, signature.return_type.form.count
         bits = builder.trunc(context.cast(builder, values[0], mask, types.int64), ir.IntType(count))
         pairs = zip(signature.args[1:], values[1:], strict=True)
@@ -200,15 +211,19 @@ def _select(_context: Any, mask: Any, chosen: Any, other: Any) -> Any:
     return (vector(mask, chosen, other), lower) if vector else None
 
 
-def _scalar_fma(_context: Any, _a: Any, _b: Any, _c: Any) -> Any:
-    def lower(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+def _scalar_fma(_context: Context, _a: types.Type, _b: types.Type, _c: types.Type) -> _Typed:
+    def lower(
+        _context: BaseContext, builder: ir.IRBuilder, _signature: Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
         return _floats.fma(builder, *values)
 
     return types.float32(types.float32, types.float32, types.float32), lower
 
 
-def _flush_denormals(_context: Any) -> Any:
-    def lower(_context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
+def _flush_denormals(_context: Context) -> _Typed:
+    def lower(
+        _context: BaseContext, builder: ir.IRBuilder, _signature: Signature, _values: Sequence[ir.Value]
+    ) -> ir.Value:
         cell = cgutils.alloca_once_value(builder, cgutils.int32_t(0))
         _floats.control_register(builder, "stmxcsr", cell)
         before = builder.load(cell)
@@ -219,8 +234,10 @@ def _flush_denormals(_context: Any) -> Any:
     return types.int32(), lower
 
 
-def _restore_denormals(_context: Any, before: Any) -> Any:
-    def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+def _restore_denormals(_context: Context, before: types.Type) -> _Typed:
+    def lower(
+        context: BaseContext, builder: ir.IRBuilder, _signature: Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
         _floats.control_register(builder, "ldmxcsr", cgutils.alloca_once_value(builder, values[0]))
         return context.get_dummy_value()
 
@@ -230,7 +247,7 @@ def _restore_denormals(_context: Any, before: Any) -> Any:
 def _function(emitters: _Emitters, arguments: int) -> Callable[..., Lanes]:
     """With numbers alone as arguments, it has the first type of `emitters`."""
 
-    def typed(*kinds: Any) -> Any:
+    def typed(*kinds: types.Type) -> Any:
         vector = common_vector(kinds, next(iter(emitters)))
         return (vector(*kinds), _lowered(emitters)) if vector and vector in emitters else None
 
@@ -239,11 +256,11 @@ def _function(emitters: _Emitters, arguments: int) -> Callable[..., Lanes]:
     return function
 
 
-as_lanes: Callable[[Array], Any] = intrinsic(_as_lanes)
+as_lanes: Callable[[Array], LaneView] = intrinsic(_as_lanes)
 """`as_lanes(array)`: a contiguous array as vectors. It is valid while the array lives, and checks no index."""
-short_registers: Callable[[], Any] = intrinsic(_short_registers)
+short_registers: Callable[[], LaneView] = intrinsic(_short_registers)
 """`short_registers()`: room for 16 short vectors until the kernel returns. With constant indices it needs no memory."""
-select: Callable[[Any, Lanes, Lanes], Lanes] = intrinsic(_select)
+select: Callable[[int, Lanes, Lanes], Lanes] = intrinsic(_select)
 """`select(mask, a, b)`: a in the lanes of the mask, and b in the others."""
 splat = _function({FLOATS: lambda _, value: value}, 1)
 """`splat(x)`: a number in every float lane."""
@@ -263,7 +280,7 @@ interleave_high = _function({SHORTS: _shorts.interleaver(SHORT_LANES // 2)}, 2)
 """`interleave_high(a, b)`: the same from a16 and b16 on."""
 fma = _function({FLOATS: _floats.fma}, 3)
 """`fma(a, b, c)`: a * b + c, rounded once."""
-scalar_fma: Callable[[Any, Any, Any], Any] = intrinsic(_scalar_fma)
+scalar_fma: Callable[[np.float32, np.float32, np.float32], np.float32] = intrinsic(_scalar_fma)
 """`scalar_fma(a, b, c)`: what `fma` does in one lane, on float32 numbers."""
 sqrt = _function({FLOATS: built_in("sqrt")}, 1)
 """`sqrt(a)`, lane by lane."""

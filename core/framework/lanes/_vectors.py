@@ -1,18 +1,20 @@
 """The two vector types, as numba sees them."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
 from numba.extending import models, register_model
 
-LANES, SHORT_LANES = 16, 32
+LANES = 16
+SHORT_LANES = 32
+Emitter = Callable[..., ir.Value]  # it writes the instructions of one operation
 
 
 class Vector(types.Type):  # type: ignore[misc]
-    def __init__(self, name: str, element: Any, form: Any) -> None:
+    def __init__(self, name: str, element: types.Type, form: ir.VectorType) -> None:
         super().__init__(name)
         self.element, self.form = element, form
 
@@ -29,14 +31,14 @@ FLOATS = Vector("Lanes", types.float32, ir.VectorType(ir.FloatType(), LANES))
 SHORTS = Vector("ShortLanes", types.int16, ir.VectorType(ir.IntType(16), SHORT_LANES))
 
 
-def common_vector(kinds: Any, default: Vector | None = None) -> Vector | None:
+def common_vector(kinds: Sequence[types.Type], default: Vector | None = None) -> Vector | None:
     """The type of an operation on these operands, if they go together. Short lanes take no fractions."""
     vector = next((kind for kind in kinds if isinstance(kind, Vector)), default)
     number = types.Integer if vector == SHORTS else (types.Number, types.Boolean)
     return vector if all(kind == vector or isinstance(kind, number) for kind in kinds) else None
 
 
-def widened(context: Any, builder: Any, vector: Vector, kind: Any, value: Any) -> Any:
+def widened(context: BaseContext, builder: ir.IRBuilder, vector: Vector, kind: types.Type, value: ir.Value) -> ir.Value:
     """A number fills all lanes. A whole number that does not fit in 16 bits saturates."""
     if kind == vector:
         return value
@@ -49,8 +51,8 @@ def widened(context: Any, builder: Any, vector: Vector, kind: Any, value: Any) -
     return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), vector.form.count), None))
 
 
-def built_in(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, *values: Any) -> Any:
+def built_in(name: str) -> Emitter:
+    def emit(builder: ir.IRBuilder, *values: ir.Value) -> ir.Value:
         form = values[0].type
         suffix = {FLOATS.form: f"v{LANES}f32", SHORTS.form: f"v{SHORT_LANES}i16", ir.FloatType(): "f32"}[form]
         signature = ir.FunctionType(form, [form] * len(values))

@@ -10,7 +10,7 @@ One batch of shots goes through one chain:
     scores   = metric.score(outcome)
 """
 
-from .batches import Array, Estimate, Observation
+from .batches import Array, Estimate, Json, Observation
 from .channel import Channel
 from .code import Code, Outcome
 from .code_options import Check, Layout
@@ -35,6 +35,7 @@ __all__ = [
     "Decoder",
     "Estimate",
     "Interval",
+    "Json",
     "Layout",
     "Method",
     "Metric",

@@ -3,7 +3,7 @@
 A batch is an array, or a tuple, dict or attrs class of arrays, with one row for each shot.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Generic, TypeAlias
 
 import attrs
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from typing_extensions import TypeVar
 
 Array: TypeAlias = NDArray[Any]
+Json: TypeAlias = "bool | int | float | str | Sequence[Json] | Mapping[str, Json] | None"
 
 # The batches of one family. Each has a default, so that a part need not name them.
 Sent = TypeVar("Sent", default=Any)

@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from framework import Check, InputError, make_channel, make_code, param, plugin
+from framework import Channel, Check, InputError, make_channel, make_code, param, plugin
 from framework.algebra import BinaryMatrix
-from framework.families.circuits import CircuitCode, CircuitExperiment
+from framework.families.circuits import CircuitCode, CircuitExperiment, StimSource
 from framework.families.stabilizer import StabilizerCode
 
 from .distance import lightest_faults
@@ -77,7 +77,7 @@ class MemoryCircuit(CircuitExperiment):
     def _supports(self, rows: BinaryMatrix) -> BinaryMatrix:
         return BinaryMatrix(rows.indptr, rows.indices % self.code.n, self.code.n)
 
-    def noisy_circuit(self, channel: Any) -> Any:
+    def noisy_circuit(self, channel: Channel | None) -> StimSource:
         import stim
 
         n, k, is_x = self.code.n, self.code.k, self.basis == "x"
@@ -87,7 +87,7 @@ class MemoryCircuit(CircuitExperiment):
             self._extraction.text(self.round_count, "X" * is_x, logicals, both_bases=self.detectors == "all")
         )
 
-    def noiseless_circuit(self, *, z_basis_only: bool) -> Any:
+    def noiseless_circuit(self, *, z_basis_only: bool) -> StimSource:
         plain = super().noiseless_circuit(z_basis_only=z_basis_only)
         return in_z_basis(plain) if z_basis_only else plain
 

@@ -5,10 +5,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from framework import InputError, param, plugin
+from framework import Channel, InputError, param, plugin
 from framework.algebra import BinaryMatrix
-from framework.families.circuits import CircuitCode, CircuitExperiment
+from framework.families.circuits import CircuitCode, CircuitExperiment, StimSource
 from framework.families.stabilizer import StabilizerCode
+from framework.traits import StimRates, has_trait
 
 from .z_basis import in_z_basis
 
@@ -27,15 +28,15 @@ class SurfaceMemory(CircuitExperiment):
     def round_count(self) -> int:
         return self.rounds or self.d
 
-    def noisy_circuit(self, channel: Any) -> Any:
+    def noisy_circuit(self, channel: Channel | None) -> StimSource:
         import stim
 
-        rates = channel.stim_rates if channel else {}
+        rates = _rates_of(channel)
         return stim.Circuit.generated(
             f"surface_code:rotated_memory_{self.basis}", distance=self.d, rounds=self.round_count, **rates
         )
 
-    def noiseless_circuit(self, *, z_basis_only: bool) -> Any:
+    def noiseless_circuit(self, *, z_basis_only: bool) -> StimSource:
         return in_z_basis(self.noisy_circuit(None)) if z_basis_only else self.noisy_circuit(None)
 
     def facts(self) -> dict[str, Any]:
@@ -60,10 +61,10 @@ class Memory(CircuitExperiment):
         """The circuit has a partner qubit and two observables for each logical qubit."""
         return self.code.n, self.code.k
 
-    def noisy_circuit(self, channel: Any) -> Any:
+    def noisy_circuit(self, channel: Channel | None) -> StimSource:
         import stim
 
-        n, k, rates = self.code.n, self.code.k, channel.stim_rates if channel else {}
+        n, k, rates = self.code.n, self.code.k, _rates_of(channel)
         generators = [text for text in _products(self.code.stabilizers.matrix) if text]
         # A noiseless partner for each logical qubit lets its X and its Z both be measured.
         logicals = [
@@ -86,6 +87,14 @@ class Memory(CircuitExperiment):
 
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
         return {"p": (0.002, 0.005, 0.01, 0.02, 0.04)}
+
+
+def _rates_of(channel: Channel | None) -> Mapping[str, float]:
+    if channel is None:
+        return {}
+    if not has_trait(channel, StimRates):
+        raise InputError("a channel for this code must have stim_rates, or make its own circuit")
+    return channel.stim_rates
 
 
 def _products(rows: BinaryMatrix) -> list[str]:

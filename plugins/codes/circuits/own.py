@@ -7,14 +7,17 @@ import re
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
-from framework import Estimate, Outcome, param, plugin
+from framework import Channel, Estimate, Outcome, param, plugin
 from framework.algebra import Bits
-from framework.families.circuits import CircuitCode, CircuitExperiment, exact_text, read_stim_file
+from framework.families.circuits import CircuitCode, CircuitExperiment, StimSource, exact_text, read_stim_file
+
+if TYPE_CHECKING:
+    import stim
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -66,17 +69,17 @@ class Circuit(CircuitExperiment):
     source: _Given | None = param(None, help="in Python, the object itself", added=True)
 
     @cached_property
-    def _source(self) -> Any:
+    def _source(self) -> StimSource:
         import stim
 
         if self.source is None:
             return read_stim_file(Path(str(self.file)))
         return (stim.Circuit if self.source.is_circuit else stim.DetectorErrorModel)(self.source.text)
 
-    def noisy_circuit(self, channel: Any) -> Any:
+    def noisy_circuit(self, channel: Channel | None) -> StimSource:
         return self._source
 
-    def assumed_model(self) -> Any:
+    def assumed_model(self) -> "stim.DetectorErrorModel | None":
         import stim
 
         return stim.DetectorErrorModel(self.source.assumed) if self.source and self.source.assumed else None

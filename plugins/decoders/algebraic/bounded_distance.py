@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from framework import Array, Bid, Bound, Channel, CompiledDecoder, Decoder, Estimate, plugin
+from framework import Array, Bid, Bound, Channel, CompiledDecoder, Decoder, Estimate, make_decoder, plugin
 from framework.algebra import Bits, GaloisField
 from framework.families.checks import ErrorModel, SyndromeDecoder
 from framework.families.linear import LinearCode, checked_llrs
 from framework.traits import Bch, Crossover, ReedSolomon, has_trait
 
-_LONGEST_FOR_OSD = 255  # on a longer code, algebra corrects more than a search of low order does
+# On soft input, ordered statistics do far better. A long code's algebra still goes first, if it seldom miscorrects.
+_LONGEST_FOR_OSD = 255
+_FEWEST_FOR_A_CASCADE = 8  # errors corrected
 
 
 @plugin
@@ -31,8 +33,10 @@ class BoundedDistance(Decoder):
 
     @classmethod
     def bids(cls, code: LinearCode, channel: Channel) -> Iterator[Bid]:
-        if has_trait(channel, Crossover) or code.n > _LONGEST_FOR_OSD:
+        if has_trait(channel, Crossover):
             yield Bid(decoder=cls(), merit=Bid.GOOD + 5)
+        elif code.n > _LONGEST_FOR_OSD and has_trait(code, Bch) and code.t >= _FEWEST_FOR_A_CASCADE:
+            yield Bid(decoder=make_decoder("cascade", first=cls(), then="osd:order=60"), merit=Bid.GOOD + 5)
 
     def compile(self, code: LinearCode, channel: Channel) -> CompiledDecoder:
         if "reed-solomon" in code.offers:

@@ -1,15 +1,16 @@
 """Minimum-weight perfect matching, by Higgott and Gidney's PyMatching."""
 
+import math
 from collections.abc import Iterator, Sequence, Set
 from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
-from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, param, plugin, varying
+from framework import Array, Bid, Channel, Code, CompiledDecoder, Decoder, Estimate, param, plugin, varying
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import CERTAIN, CheckBlock, ErrorModel, LogicalFlips, SyndromeDecoder
-from framework.traits import Erasures, ErrorModelled, has_trait
+from framework.traits import ErrorModelled, has_trait
 
 from ..bidding import MOST_ENSEMBLE_BITS, is_graph
 from .correlated import CorrelatedMatcher, check_correlated
@@ -52,25 +53,23 @@ class Matching(Decoder):
         return _OFFERED if self.corrections else _OFFERED | {"logical-flips"}
 
     @classmethod
-    def bids(cls, code: ErrorModelled, channel: Channel) -> Iterator[Bid]:
-        model = cache(lambda: code.error_model(channel))
-        is_suited = cache(lambda: not has_trait(channel, Erasures) and is_graph(model()))
+    def bids(cls, code: Code, channel: Channel) -> Iterator[Bid]:
+        @cache
+        def graph() -> ErrorModel | None:
+            assert has_trait(code, ErrorModelled)
+            model = code.error_model(channel)
+            return model.as_graph() if not model.has_heralds and is_graph(model) else None
 
-        def gains_from_an_ensemble() -> bool:
-            graph = model().as_graph()
-            return graph.check_matrix.shape[1] <= MOST_ENSEMBLE_BITS and not _is_of_a_repetition_code(graph)
+        def gains_from_more(most_bits: float) -> bool:
+            found = graph()
+            if found is None or found.check_matrix.shape[1] > most_bits:
+                return False
+            return not _is_of_a_repetition_code(found, has_rounds="circuit" in code.offers)
 
-        yield Bid(
-            decoder=cls(ensemble=16),
-            merit=Bid.NEAR_OPTIMAL + 2,
-            is_suited=lambda: is_suited() and gains_from_an_ensemble(),
-        )
-        yield Bid(
-            decoder=cls(correlated=True),
-            merit=Bid.NEAR_OPTIMAL + 1,
-            is_suited=lambda: is_suited() and not _is_of_a_repetition_code(model().as_graph()),
-        )
-        yield Bid(decoder=cls(), merit=Bid.NEAR_OPTIMAL, is_suited=lambda: is_suited() and not model().has_heralds)
+        level = Bid.NEAR_OPTIMAL
+        yield Bid(decoder=cls(ensemble=16), merit=level + 2, is_suited=lambda: gains_from_more(MOST_ENSEMBLE_BITS))
+        yield Bid(decoder=cls(correlated=True), merit=level + 1, is_suited=lambda: gains_from_more(math.inf))
+        yield Bid(decoder=cls(), merit=level, is_suited=lambda: graph() is not None)
 
     @property
     def _is_correlated(self) -> bool:
@@ -100,14 +99,14 @@ class Matching(Decoder):
         return _Matcher(graph, corrections)
 
 
-def _is_of_a_repetition_code(graph: ErrorModel) -> bool:
-    """Whether no fault sets two edges that a check sees, and the graph is no denser than a lattice in a plane.
+def _is_of_a_repetition_code(graph: ErrorModel, *, has_rounds: bool) -> bool:
+    """Whether no fault sets two edges that checks see, and the graph is a line, or with rounds a plane.
 
-    Nothing then correlates, and too few matchings are alike for an ensemble to gain.
+    Nothing then correlates, and an ensemble gains too little for its time.
     """
     checks = graph.check_matrix
     are_coupled = (checks.column_weights[graph.couplings.pairs] > 0).all(axis=1).any()
-    return not are_coupled and checks.row_weights.max(initial=0) <= _MOST_EDGES_IN_A_PLANE
+    return not are_coupled and checks.row_weights.max(initial=0) <= (_MOST_EDGES_IN_A_PLANE if has_rounds else 2)
 
 
 class _Matcher(SyndromeDecoder):

@@ -1,6 +1,6 @@
 """Noisy circuits, sampled by stim and decoded from their detector error model."""
 
-from ...formats.stim_text import exact_text, read_stim_file
+from ...formats.stim_text import StimSource, exact_text, read_stim_file
 from .code import CircuitChannel, CircuitCode
 from .experiment import CircuitExperiment, DetectorModel
 from .faults import fault_locations
@@ -13,6 +13,7 @@ __all__ = [
     "CircuitExperiment",
     "DetectorModel",
     "Rounds",
+    "StimSource",
     "detector_error_model",
     "exact_text",
     "fault_locations",

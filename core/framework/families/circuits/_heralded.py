@@ -1,19 +1,19 @@
 """Heralded errors in circuits, as priors that differ from shot to shot."""
 
 from collections.abc import Callable
-from typing import Any
 
 import attrs
 import numpy as np
 
 from ...algebra import BinaryMatrix
+from ...formats.stim_text import StimSource
 from ...protocols import Array
 from ..checks import Mechanisms
 from ..checks._heralds import Heralds
 from ..checks.mechanisms import fingerprints, first_columns, merge_equal
 
 
-def find_heralds(source: Any) -> Array:
+def find_heralds(source: StimSource) -> Array:
     """For each detector, whether it reads nothing but the records of heralded errors."""
     found = np.zeros(source.num_detectors, bool)
     if not hasattr(source, "detector_error_model") or "HERALDED_" not in str(source):

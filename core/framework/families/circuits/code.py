@@ -10,7 +10,7 @@ import numpy as np
 
 from ...algebra import Bits
 from ...errors import InputError, PluginError
-from ...formats.stim_text import exact_text, stim_cause
+from ...formats.stim_text import StimSource, exact_text, stim_cause
 from ...protocols import Array, Channel, Code, Estimate, Layout, Observation, Outcome
 from ...protocols.noise import FaultSites
 from .faults import CircuitFaults
@@ -35,7 +35,7 @@ class CircuitChannel(Channel[_Shots, _Events, "CircuitCode"]):
     def check(self, code: "CircuitCode") -> None:
         code.error_model(self)
 
-    def circuit_for(self, code: "CircuitCode") -> Any:
+    def circuit_for(self, code: "CircuitCode") -> StimSource:
         """What stim samples: a `stim.Circuit` or a `stim.DetectorErrorModel`."""
         return code.noisy_circuit(self)
 
@@ -69,11 +69,11 @@ class CircuitCode(Code[_Shots, _Events, Bits, Bits, Bits]):
     offers = frozenset({"circuit", "error-model", "observables"})
 
     @abstractmethod
-    def noisy_circuit(self, channel: Any) -> Any:
+    def noisy_circuit(self, channel: Channel | None) -> StimSource:
         """A `stim.Circuit` or a `stim.DetectorErrorModel`. With no channel, one that has the same detectors."""
 
     @cached_property
-    def _plain(self) -> Any:
+    def _plain(self) -> StimSource:
         source = self.noisy_circuit(None)
         check_size(source)
         return source
@@ -109,7 +109,7 @@ class CircuitCode(Code[_Shots, _Events, Bits, Bits, Bits]):
                 raise InputError(stim_cause(error)) from None
         return self._models[channel]
 
-    def _source_under(self, channel: Any) -> Any:
+    def _source_under(self, channel: Any) -> StimSource:
         return channel.circuit_for(self) if isinstance(channel, CircuitChannel) else self.noisy_circuit(channel)
 
     def _model_under(self, channel: Any) -> CircuitModel:
@@ -118,7 +118,7 @@ class CircuitCode(Code[_Shots, _Events, Bits, Bits, Bits]):
     def _screened(self, channel: Any, events: Bits, flips: Bits) -> _Events:
         return events, flips
 
-    def noiseless_circuit(self, *, z_basis_only: bool) -> Any:
+    def noiseless_circuit(self, *, z_basis_only: bool) -> StimSource:
         """The circuit for a noise model. With `z_basis_only`, the model can reset and measure in no other basis."""
         return self._plain
 

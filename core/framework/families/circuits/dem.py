@@ -2,20 +2,24 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 
+from ...formats.stim_text import StimSource
 from ...protocols import Array
 from ..checks import Mechanisms
 from ..checks._loops import Looped
 from ._dem_text import read_model
 
+if TYPE_CHECKING:
+    import stim
+
 _TAG = re.compile(r"\[[^\]\n]*\]")
 
 
-def looped_of(model: Any) -> Looped:
+def looped_of(model: "stim.DetectorErrorModel") -> Looped:
     """The errors of a `stim.DetectorErrorModel`, in order. A loop's body is read once."""
     text = _untagged(model)
     if "repeat 0 {" in text:  # what never runs must not count
@@ -23,7 +27,7 @@ def looped_of(model: Any) -> Looped:
     return read_model(text, model.num_detectors, model.num_observables)
 
 
-def _untagged(model: Any) -> str:
+def _untagged(model: "stim.DetectorErrorModel") -> str:
     text = str(model)
     return _TAG.sub("", text) if "[" in text else text
 
@@ -49,7 +53,7 @@ def model_text(mechanisms: Mechanisms, places: Sequence[Sequence[float]] = ()) -
     return "\n".join(lines) + "\n"
 
 
-def with_detectors(source: Any, kept: Array) -> Any:
+def with_detectors(source: StimSource, kept: Array) -> StimSource:
     """A stim circuit or model with only the detectors of a mask, renumbered."""
     import stim
 

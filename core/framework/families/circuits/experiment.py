@@ -2,20 +2,23 @@
 
 import re
 from functools import cached_property, partial
-from typing import Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import attrs
 import numpy as np
 
 from ...algebra import Bits
 from ...errors import InputError
-from ...formats.stim_text import parse_stim
+from ...formats.stim_text import StimSource, parse_stim
 from ...parameters import param, plugin
 from ...protocols import Array, Channel, Layout
 from ..checks import Mechanisms
 from .code import CircuitCode
 from .dem import model_text, with_detectors
 from .models import CircuitModel
+
+if TYPE_CHECKING:
+    import stim
 
 
 @attrs.frozen(eq=False)
@@ -40,7 +43,7 @@ class CircuitExperiment(CircuitCode):
         added=True,
     )
 
-    def assumed_model(self) -> Any:
+    def assumed_model(self) -> "stim.DetectorErrorModel | None":
         """The `stim.DetectorErrorModel` that decoders get, if it is not to be derived from the circuit."""
         return None
 
@@ -122,7 +125,7 @@ class DetectorModel(CircuitExperiment):
         """The model that has these mechanisms, in their pieces."""
         return cls(text=model_text(mechanisms))
 
-    def noisy_circuit(self, channel: Any) -> Any:
+    def noisy_circuit(self, channel: Channel | None) -> StimSource:
         import stim
 
         return parse_stim(self.text, [stim.DetectorErrorModel], "the model")

@@ -2,15 +2,19 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...algebra import BinaryMatrix, Bits, LinearMap
 from ...errors import InputError
+from ...formats.stim_text import StimSource
 from ...protocols import Array
 from ...protocols.noise import FaultSites
 from .models import CircuitModel
+
+if TYPE_CHECKING:
+    import stim
 
 _DISJOINT = ("PAULI_CHANNEL", "ELSE_CORRELATED_ERROR")
 
@@ -33,7 +37,7 @@ def fault_locations(model: Any, effects: BinaryMatrix) -> list[str]:
     return [places.get(row, row) for row in targets]
 
 
-def _in_words(place: Any) -> str:
+def _in_words(place: "stim.CircuitErrorLocation") -> str:
     what = _product(place.flipped_pauli_product)
     if not what:
         measured = place.flipped_measurement.observable
@@ -44,11 +48,11 @@ def _in_words(place: Any) -> str:
     return f"{what} in layer {place.tick_offset}"
 
 
-def _product(targets: Sequence[Any]) -> str:
+def _product(targets: Sequence["stim.GateTargetWithCoords"]) -> str:
     return "*".join(f"{one.gate_target.pauli_type}{one.gate_target.value}" for one in targets)
 
 
-def _has_disjoint_errors(source: Any) -> bool:
+def _has_disjoint_errors(source: StimSource) -> bool:
     if hasattr(source, "detector_error_model") and any(name in str(source) for name in _DISJOINT):
         try:
             source.detector_error_model()

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
 from ...algebra import BinaryMatrix, Bits, LinearMap
 from ...errors import InputError
+from ...formats.stim_text import StimSource
 from ...protocols import Array, Estimate
 from ..checks import CheckBlock, Couplings, ErrorModel, LogicalFlips, Mechanisms, SyndromeDecoder
 from ..checks._loops import Looped
@@ -18,12 +19,15 @@ from ._heralded import conditioned, find_heralds, without
 from .dem import looped_of, model_text
 from .rounds import Rounds
 
+if TYPE_CHECKING:
+    import stim
+
 MAX_DETECTORS = 1_000_000
 MAX_OPERATIONS = 50_000_000
 _MOST_OBSERVABLES = 10_000
 
 
-def check_size(source: Any) -> None:
+def check_size(source: StimSource) -> None:
     sizes = source.num_detectors, getattr(source, "num_qubits", 0)
     if max(sizes) > MAX_DETECTORS or source.num_observables > _MOST_OBSERVABLES or _operations(source) > MAX_OPERATIONS:
         raise InputError(
@@ -32,7 +36,7 @@ def check_size(source: Any) -> None:
         )
 
 
-def _operations(source: Any, times: int = 1) -> int:
+def _operations(source: StimSource, times: int = 1) -> int:
     """The targets and instructions that loops unroll to. Any others are in memory already."""
     total = 0
     for step in source:
@@ -47,12 +51,16 @@ def _operations(source: Any, times: int = 1) -> int:
 class CircuitModel(ErrorModel):
     """A bit for each distinct effect of an error. `source` is the circuit or model that stim samples."""
 
-    source: Any
-    assumed: Any = None  # the `stim.DetectorErrorModel` that decoders get, if it is not the source's own
+    source: StimSource
+    assumed: "stim.DetectorErrorModel | None" = (
+        None  # the `stim.DetectorErrorModel` that decoders get, if it is not the source's own
+    )
     postselected: Array | None = None  # the detectors that are never seen to fire
 
     @classmethod
-    def of(cls, source: Any, assumed: Any = None, postselected: Array | None = None) -> "CircuitModel":
+    def of(
+        cls, source: StimSource, assumed: "stim.DetectorErrorModel | None" = None, postselected: Array | None = None
+    ) -> "CircuitModel":
         """The model of a `stim.Circuit` or a `stim.DetectorErrorModel`."""
         errors = _model_of(source, split=False) if assumed is None else assumed
         return _Deferred(source=source, assumed=assumed, postselected=postselected, _merge=partial(_merged, errors))
@@ -213,11 +221,11 @@ class _Deferred(CircuitModel):
         return self._causes().couplings(self.effects) if self._causes else super().couplings
 
 
-def _merged(errors: Any) -> tuple[BinaryMatrix, Array]:
+def _merged(errors: "stim.DetectorErrorModel") -> tuple[BinaryMatrix, Array]:
     return looped_of(errors).merged()
 
 
-def _model_of(source: Any, *, split: bool) -> Any:
+def _model_of(source: StimSource, *, split: bool) -> "stim.DetectorErrorModel":
     if not hasattr(source, "detector_error_model"):
         return source
     return source.detector_error_model(
@@ -225,7 +233,7 @@ def _model_of(source: Any, *, split: bool) -> Any:
     )
 
 
-def detector_error_model(model: ErrorModel) -> Any:
+def detector_error_model(model: ErrorModel) -> "stim.DetectorErrorModel":
     """As stim has it, with errors that are no edges split into edges where they can be."""
     import stim
 

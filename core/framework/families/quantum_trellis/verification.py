@@ -1,7 +1,7 @@
 """The unrolled encoder as a stim circuit, and its comparison with the engine."""
 
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 import stim
@@ -67,7 +67,7 @@ def _join(wires: Array) -> str:
     return " ".join(map(str, wires.tolist()))
 
 
-def _propagated(circuit: Any, letters: Array, size: int) -> Array:
+def _propagated(circuit: "stim.Circuit", letters: Array, size: int) -> Array:
     simulator = stim.FlipSimulator(batch_size=len(letters), num_qubits=size, disable_stabilizer_randomization=True)
     for pauli, mask in (("X", letters & 1), ("Z", letters >> 1)):
         simulator.broadcast_pauli_errors(pauli=pauli, mask=np.ascontiguousarray(mask.T, bool))

@@ -76,7 +76,7 @@ def _unitary_part(text: str, size: int) -> Any:
     return circuit
 
 
-def _gate_count(circuit: Any) -> int:
+def _gate_count(circuit: "stim.Circuit") -> int:
     return sum(
         item.repeat_count * max(_gate_count(item.body_copy()), 1)
         if isinstance(item, stim.CircuitRepeatBlock)
@@ -133,7 +133,7 @@ def _check_logicals(code: Encoded, to_input: Any, inputs: Array, *, own: bool) -
     return Check(name="logical operators", passed=True, detail=detail), same_basis
 
 
-def _check_errors(code: Encoded, circuit: Any, inputs: Array, same_basis: bool) -> list[Check]:
+def _check_errors(code: Encoded, circuit: "stim.Circuit", inputs: Array, same_basis: bool) -> list[Check]:
     """Inject errors after the encoder, measure the generators, undo the encoder, and compare with the chain."""
     group, size = code.stabilizers, code.n + code.ebits
     measured = np.flatnonzero(group.extended.row_weights)
