@@ -7,7 +7,7 @@ import attrs
 
 from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
 from framework.families.chirps import MAX_WIDTH, ChirpCode, dechirped, exhaustive_search, list_search
-from framework.families.signals import Reception
+from framework.families.signals import GaussianChannel, Reception
 
 MAX_EXHAUSTIVE_M = 5
 
@@ -61,7 +61,7 @@ class Exhaustive(_ChirpDecoder):
 
     auto_merit = Bid.OPTIMAL
 
-    def check(self, code: ChirpCode, channel: Any) -> None:
+    def check(self, code: ChirpCode, channel: GaussianChannel) -> None:
         if code.m > MAX_EXHAUSTIVE_M:
             raise InputError(f"m={code.m} is above the limit of m={MAX_EXHAUSTIVE_M}; use chirp-list")
 

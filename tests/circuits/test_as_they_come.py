@@ -139,5 +139,5 @@ def test_a_decoders_doubt_becomes_discards():
     strict = point(**options, decoder="postselect:decoder=bp,above=0")
     assert strict.discards > kept.discards > 0
     assert strict.metrics["block_error"].high < kept.metrics["block_error"].low
-    with pytest.raises(framework.RunError, match="direct method"):
+    with pytest.raises(framework.InputError, match="direct method"):
         point(**options, decoder="postselect:decoder=bp", method="stratified")

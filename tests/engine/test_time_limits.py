@@ -72,3 +72,36 @@ def test_a_cut_keeps_the_share_of_quiet_shots():
     rng, weights = np.random.default_rng(0), np.array([900.0] + [1.0] * 100)
     quiet = sum(weights_of_first(weights, 31, rng)[0] for _ in range(4000))
     assert_share(quiet / 900, 4000, 30 / 101)
+
+
+def test_a_compilation_in_the_middle_of_a_run_is_no_working_time(slow, monkeypatch):
+    from numba.core import event
+
+    import framework.jit
+
+    decoder, clock = slow
+    monkeypatch.setattr("framework._clock.perf_counter", lambda: clock.now)
+
+    @framework.plugin
+    class Compiling(decoder):
+        def compile(self, code, channel):
+            inner = decoder.compile(self, code, channel)
+
+            def decode(seen):
+                if len(seen) > 1:  # the shot that warms up does not reach this kernel
+                    with event.trigger_event("numba:compiler_lock"):
+                        clock.now += 30
+                return inner.decode(seen)
+
+            return SimpleNamespace(decode=decode, batch_rows=64)
+
+    found = point(code="hamming", decoder=Compiling(seconds=0.001), ebn0=2, shots=500, max_seconds=1)
+    assert (found.stopped_by, found.seconds) == ("shots", pytest.approx(0.5))
+
+
+def test_splitting_ends_a_slow_first_repeat(slow):
+    decoder, clock = slow
+    found = point(code="steane", decoder=decoder(seconds=0.01), p=1e-4, method="splitting", max_seconds=3)
+    assert clock.now < 10
+    assert (found.stopped_by, found.metrics["block_error"].high) == ("max_seconds", 1)
+    assert "time ran out" in found.warnings[0]

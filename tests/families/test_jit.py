@@ -3,6 +3,8 @@ import resource
 import subprocess
 import sys
 
+import pytest
+
 from tests.support import point
 
 HELPER = "from framework.jit import inline\n@inline\ndef grown(x):\n    return {}\n"
@@ -62,3 +64,16 @@ def test_a_processor_without_fma_gets_the_same_counts_without_library_calls(tmp_
     generic = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
     done = subprocess.run([sys.executable, "-c", program], env=generic, capture_output=True, text=True)
     assert done.stdout.split() == [str(point(code="ldpc:n=204", decoder="bp", ebn0=2, shots=2000).errors), "False"]
+
+
+@pytest.mark.parametrize("use", ["from .helper import STEP", "from . import helper"])
+def test_a_constant_of_another_module_counts(tmp_path, use):
+    (tmp_path / "mine").mkdir()
+    name = "STEP" if "STEP" in use else "helper.STEP"
+    kernel = f"from framework.jit import kernel\n{use}\n@kernel\ndef apply(x):\n    return x + {name}\n"
+    (tmp_path / "mine/outer.py").write_text(kernel)
+    (tmp_path / "mine/helper.py").write_text("from .deep import STEP")
+    for step, printed in ((1, "6 0"), (20, "25 0")):
+        (tmp_path / "mine/deep.py").write_text(f"STEP = {step}")
+        done = subprocess.run([sys.executable, "-B", "-c", PROGRAM], cwd=tmp_path, capture_output=True, text=True)
+        assert done.stdout.strip() == printed, done.stderr

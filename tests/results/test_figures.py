@@ -65,3 +65,15 @@ def test_a_point_without_errors_never_sits_above_its_curve():
         lines = framework.Results([unseen, noisy]).plot(metric="bit_error").axes[0].lines
         heights = [y for line in lines for x, y in np.transpose(line.get_data()) if x == 20 and not np.isnan(y)]
         assert heights == [height]
+
+
+@pytest.mark.parametrize(("title", "shown"), [("from $5^$ on", r"from \$5^\$ on"), ("$p^2$", "$p^2$")])
+def test_a_dollar_sign_in_a_title_stays_text_unless_it_is_mathematics(tmp_path, title, shown):
+    results = framework.run(code="steane", decoder="grand", p=[0.1, 0.2], shots=100, seed=1)
+    assert results.plot(tmp_path / "a.png", title=title).axes[0].get_title() == shown
+
+
+def test_a_rate_per_round_has_a_logarithmic_axis():
+    metric = "block_error_per_round"
+    results = framework.run(code="memory", decoder="matching", p=[0.03, 0.04], metric=metric, shots=500, seed=1)
+    assert results.plot(metric=metric).axes[0].get_yscale() == "log"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from ..protocols import Json
 from ..results.style import COLORS, DASHES, finish, literal, new_figure, save_figure
 from ..results.table import aligned
 from .transfer import GRID, Curve, opening
@@ -29,7 +30,7 @@ class Tunnel:
     def is_open(self) -> bool:
         return bool(opening(self.outer(self.inner(GRID))) > 0)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Json]:
         curves = {
             name: {"a_priori": curve.priors.tolist(), "extrinsic": curve.extrinsics.tolist(), "area": curve.area}
             for name, curve in (("inner", self.inner), ("outer", self.outer))
@@ -52,7 +53,7 @@ class ExitChart:
     gap_db: float | None
     tunnels: Sequence[Tunnel]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Json]:
         """The chart as `--format json` prints it."""
         return attrs.asdict(self, recurse=False) | {"tunnels": [tunnel.to_dict() for tunnel in self.tunnels]}
 

@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args
 import attrs
 import numpy as np
 
-from ..protocols import Array, Interval
+from ..protocols import Array, Interval, Json
 from ..results.point import Point
 from ..results.table import aligned
 
@@ -149,7 +149,7 @@ class Reproduction:
     findings: Sequence[Finding]
     figure: Any
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Json]:
         """The findings and their totals, as `--format json` prints them."""
         findings = [attrs.asdict(finding) for finding in self.findings]
         return {"name": self.name, "full": self.full, "findings": findings, "totals": self.totals}

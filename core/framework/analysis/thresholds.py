@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from ..errors import InputError, suggestion
-from ..protocols import Array, Interval
+from ..protocols import Array, Interval, Json
 from ..registry.specs import format_spec, format_value
 from ..results.curves import coordinates, is_number
 from ..results.point import Point
@@ -42,7 +42,7 @@ class Threshold:
     chi_squared: float | None = None  # for each degree of freedom
     data: Array = attrs.field(repr=False)  # rows of size, noise, rate and its standard error
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Json]:
         """The threshold as `--format json` prints it."""
         return attrs.asdict(self, filter=lambda field, _: field.name != "data")
 

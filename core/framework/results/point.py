@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import attrs
 
-from ..protocols import Bound, Interval
+from ..protocols import Bound, Interval, Json
 from ..registry.identity import PartInfo
 from .intervals import interval, shown
 from .totals import Setting, Totals
@@ -63,7 +62,7 @@ class Point:
         """The metrics whose upper limit is over ten times their value, which is then no estimate to quote."""
         return [name for name, found in self.metrics.items() if 0 < _WIDEST_SUPPORT * found.value < found.high]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Json]:
         """The point as `--format json` prints it."""
         return {
             "code": self.code.to_dict(),

@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from ..protocols import Bound, Statistic
+from ..protocols import Bound, Json, Statistic
 from ..registry.identity import PartInfo, digest
 
 SAMPLE = "stratum"  # in the place of a method, it marks one sample of a mixture
@@ -43,7 +43,7 @@ class Setting:
     def label(self) -> str:
         return f"{self.code.spec}, {self.channel.spec}, {self.decoder.spec}"
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Json]:
         return {
             "code": self.code.to_dict(),
             "channel": self.channel.to_dict(),

@@ -57,8 +57,9 @@ class Bicycle(StabilizerCode):
     def facts(self) -> dict[str, Any]:
         facts = super().facts()
         # A deleted row commutes with every check, and so is a logical operator unless it depends on them.
-        if "d_upper_bound" in facts and rank(self._all_rows) > self.blocks[0].rank:
-            facts["d_upper_bound"] = min(facts["d_upper_bound"], self.weight)
+        bound = facts.get("d_upper_bound")
+        if isinstance(bound, int) and rank(self._all_rows) > self.blocks[0].rank:
+            facts["d_upper_bound"] = min(bound, self.weight)
         return facts
 
 

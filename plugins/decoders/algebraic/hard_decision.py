@@ -8,6 +8,7 @@ import numpy as np
 
 from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, plugin
 from framework.families.linear import LinearCode
+from framework.families.signals import GaussianChannel
 
 
 @plugin
@@ -28,7 +29,7 @@ class HardDecision(Decoder):
         if code.n == code.k:
             yield Bid(decoder=cls(), merit=Bid.OPTIMAL + 5)
 
-    def check(self, code: LinearCode, channel: Any) -> None:
+    def check(self, code: LinearCode, channel: GaussianChannel) -> None:
         _ = code.encoder  # refuses one above the limit
 
     def unaffected_revisions(self, code: LinearCode) -> set[int]:
@@ -45,7 +46,7 @@ class _Slicer(CompiledDecoder):
     def decode(self, seen: Any) -> Estimate:
         return Estimate(value=self.code.encoder.messages_of(self._bits(seen)))
 
-    def _bits(self, seen: Any) -> Array:
+    def _bits(self, seen: Array) -> Array:
         """A run's LLRs need one pass, where checking them first would take two."""
         is_ready = isinstance(seen, np.ndarray) and seen.dtype == np.float32 and seen.shape[1:] == (self.code.n,)
         if is_ready and self.code.mask is None:

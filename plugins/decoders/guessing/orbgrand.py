@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from framework import Bid, Channel, CompiledDecoder, param, plugin
+from framework.families.checks import CheckCode
 from framework.families.linear import LinearCode
+from framework.families.signals import GaussianChannel
 from framework.traits import Crossover, has_trait
 
 from ..bidding import is_soft_and_guessable
@@ -37,16 +39,16 @@ class Orbgrand(SoftGuessing):
         if is_soft_and_guessable(code, channel):
             yield Bid(decoder=cls(), merit=Bid.NEAR_OPTIMAL - 5)
 
-    def check(self, code: Any, channel: Any) -> None:
+    def check(self, code: CheckCode, channel: GaussianChannel) -> None:
         if self.line:
             super().check(code, channel)
 
-    def warnings(self, code: Any, channel: Any) -> Sequence[str]:
+    def warnings(self, code: CheckCode, channel: GaussianChannel) -> Sequence[str]:
         if self.line or not has_trait(channel, Crossover):
             return super().warnings(code, channel)
         return ["this channel's bits are equally reliable, so orbgrand ranks them by position; grand does better"]
 
-    def unaffected_revisions(self, code: Any) -> set[int]:
+    def unaffected_revisions(self, code: CheckCode) -> set[int]:
         return set() if is_punctured(code) else {2}
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:

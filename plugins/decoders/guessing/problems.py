@@ -1,7 +1,5 @@
 """A decoding problem as positions that each take one of a few letters, at a cost."""
 
-from typing import Any
-
 import attrs
 import numpy as np
 
@@ -9,6 +7,7 @@ from framework import Array, Code, InputError
 from framework.algebra import BinaryMatrix
 from framework.families.checks import CheckBlock, CheckCode, ErrorModel
 from framework.families.linear import LinearCode
+from framework.families.signals import GaussianChannel
 from framework.families.stabilizer import StabilizerCode
 from framework.traits import QubitPriors, has_trait
 
@@ -61,14 +60,14 @@ def is_joint(code: CheckCode, joint: bool | None) -> bool:
     return bool(joint) or not code.stabilizers.is_css
 
 
-def model_of(code: CheckCode, channel: Any) -> ErrorModel:
+def model_of(code: CheckCode, channel: GaussianChannel) -> ErrorModel:
     """Guessing by weight needs no priors, so it also serves a quantum channel that gives none."""
     if isinstance(code, StabilizerCode) and not has_trait(channel, QubitPriors):
         return ErrorModel(check_matrix=code.check_matrix, blocks=code.blocks, probabilities=np.full(2 * code.n, 0.5))
     return code.error_model(channel)
 
 
-def problems_of(code: CheckCode, channel: Any, joint: bool | None) -> list[Problem]:
+def problems_of(code: CheckCode, channel: GaussianChannel, joint: bool | None) -> list[Problem]:
     """One problem over whole Pauli errors by likelihood, or one for each block by Hamming weight."""
     if not is_joint(code, joint):
         return [

@@ -9,6 +9,7 @@ from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, I
 from framework.algebra import BinaryMatrix
 from framework.families.checks import CERTAIN
 from framework.families.linear import PolarCode, PolarInputs
+from framework.families.signals import GaussianChannel
 
 from ..short_lanes.staging import Frames, Stage, batch_rows
 from .tables import Paths, Step, Tree
@@ -46,7 +47,7 @@ class SuccessiveCancellation(Decoder):
     def bids(cls, code: PolarCode, channel: Channel) -> Iterator[Bid]:
         yield Bid(decoder=cls(list=32 if len(code.inputs.checks) else 8), merit=Bid.NEAR_OPTIMAL)
 
-    def check(self, code: PolarCode, channel: Any) -> None:
+    def check(self, code: PolarCode, channel: GaussianChannel) -> None:
         if code.inputs.length * self.list > _MOST_VECTORS:
             raise InputError(f"the list times the length is above the limit of {_MOST_VECTORS:,}")
 

@@ -1,7 +1,5 @@
 """Decoders for a known channel."""
 
-from typing import Any
-
 import attrs
 import numpy as np
 
@@ -137,7 +135,7 @@ class Exhaustive(_Coherent):
         # The squared distance is linear in H*H and H*V, so one real product scores all codewords.
         table = features_of(words @ words.conj().swapaxes(1, 2), -2 * words).T.copy()
 
-        def labels_of(seen: Any) -> Array:
+        def labels_of(seen: Array) -> Array:
             samples, gains = detector.read(seen)
             adjoint = gains.conj().swapaxes(1, 2)
             return least_scores(features_of(adjoint @ gains, adjoint @ samples), table)

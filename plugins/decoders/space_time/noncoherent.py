@@ -29,7 +29,7 @@ class Recovery(Decoder):
         cross = first.conj() * second
         bloch = np.stack([abs(first) ** 2 - abs(second) ** 2, 2 * cross.real, 2 * cross.imag], axis=1)
 
-        def labels_of(seen: Any) -> Array:
+        def labels_of(seen: Array) -> Array:
             samples = Reception.of(seen, (None, code.n), finite=False).samples
             labels = np.empty(len(samples), np.int64)
             recover(samples, signs, bloch, labels)
@@ -53,7 +53,7 @@ class Exhaustive(Decoder):
         table = -features_of(words.conj().swapaxes(1, 2) @ np.linalg.solve(spreads, words)).T
         penalties = noise * np.linalg.slogdet(spreads)[1]
 
-        def labels_of(seen: Any) -> Array:
+        def labels_of(seen: Array) -> Array:
             samples = Reception.of(seen, (None, code.n)).samples
             return least_scores(
                 features_of(samples.conj().swapaxes(1, 2) @ samples), table, samples.shape[1] * penalties
@@ -73,7 +73,7 @@ class EstimatedChannel(Decoder):
         unmix = np.linalg.inv(pilots[0])
         table = features_of(words @ words.conj().swapaxes(1, 2), -2 * words).T
 
-        def labels_of(seen: Any) -> Array:
+        def labels_of(seen: Array) -> Array:
             training, samples = np.split(Reception.of(seen, (None, code.n)).samples, [code.antennas], axis=2)
             gains = training @ unmix
             adjoint = gains.conj().swapaxes(1, 2)

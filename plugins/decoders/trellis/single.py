@@ -8,6 +8,7 @@ import numpy as np
 
 from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, InputError, param, plugin, varying
 from framework.families.linear import llrs_with_priors
+from framework.families.signals import GaussianChannel
 from framework.families.soft import SoftDecoder, SoftEstimate
 from framework.families.trellis import TrellisCode, Workspace
 
@@ -19,10 +20,10 @@ BATCH_ROWS = 64
 class _OnATrellis(Decoder):
     needs = frozenset({"trellis"})
 
-    def check(self, code: TrellisCode, channel: Any) -> None:
+    def check(self, code: TrellisCode, channel: GaussianChannel) -> None:
         _ = code.network  # refuses one above the limit
 
-    def warnings(self, code: TrellisCode, channel: Any) -> Sequence[str]:
+    def warnings(self, code: TrellisCode, channel: GaussianChannel) -> Sequence[str]:
         return code.trellis_warnings()
 
 

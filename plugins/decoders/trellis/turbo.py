@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, InputError, param, plugin, varying
+from framework.families.signals import GaussianChannel
 from framework.families.trellis import TrellisCode
 
 from . import max_log
@@ -46,7 +47,7 @@ class Turbo(Decoder):
     def offers(self) -> Set[str]:
         return _OFFERED | {"soft-output"} if self.method == "exact" else _OFFERED
 
-    def check(self, code: TrellisCode, channel: Any) -> None:
+    def check(self, code: TrellisCode, channel: GaussianChannel) -> None:
         if self.method == "max-log" and not max_log.fits(code.components()):
             raise InputError("max-log is for two binary encoders in parallel, as in turbo and lte-turbo")
         _ = code.network  # refuses one above the limit

@@ -18,6 +18,7 @@ _RATE, _LOG_RATE, _STUCK, _LOST, _EXPECTED, _SURPLUS = "#rate", "#log", "#stuck"
 _IS_NO_SHARE = "#also scores successes: "
 _SURVEYED = "#by the survey alone: "
 _SURVEYED_PER_CHAIN = 16
+_FEWEST_SURVEYED = 2**14
 _FEWEST_HITS = 200  # that the survey would need to make up the rate, among the sets that it answers for
 _BEYOND_LUCK = 300  # an unbiased value is at most once in so many times that much too high
 _CHECKED_DROP, _CHECKED_FAILURES = 30, 10  # direct sampling checks each repeat this far down, for so many failures
@@ -74,7 +75,7 @@ class Descent(Procedure):
         if not isinstance(chains.space, FaultSpace) or not chains.space.chances.any():
             return nothing + by_chains.sum(axis=0), nothing
         survey = Survey(chains.space, rng)
-        shots = _SURVEYED_PER_CHAIN * self.chains
+        shots = max(_SURVEYED_PER_CHAIN * self.chains, _FEWEST_SURVEYED)
         found = [nothing[None]]
         for state in survey.batches(shots, chains.most_rows):
             failed, own = chains.test(state)

@@ -124,7 +124,7 @@ class LinearCode(BinaryCode, CheckCode):
         table[np.arange(self.n) - (counts.cumsum() - counts)[columns], columns] = order
         return table
 
-    def full_llrs(self, seen: Any) -> Array:
+    def full_llrs(self, seen: Array) -> Array:
         """For each column: 0 if it is punctured, and the sum if it is repeated. The `mask` is taken off."""
         llrs = checked_llrs(seen, self.n)
         if self.mask is not None:

@@ -40,7 +40,7 @@ class Detector:
         self._lattice = Lattice(np.moveaxis(basis, 0, 2).copy(), grid.labels, grid.bits, (0,) * (len(basis) - 1))
         self._places = np.argwhere(grid.labels >= 0)[np.argsort(grid.labels[grid.labels >= 0])].astype(float)
 
-    def read(self, seen: Any) -> tuple[Array, Array]:
+    def read(self, seen: Array) -> tuple[Array, Array]:
         """The samples and the gains, checked."""
         found = Reception.of(seen, (None, self._code.n))
         shape = (*found.samples.shape[:2], self._code.antennas)
@@ -65,7 +65,7 @@ class Detector:
         search(self._lattice, samples, gains, self._variance, float(margin), max_nodes, labels, llrs, nodes)
         return Detection(labels, llrs, np.minimum(nodes, max_nodes), nodes > max_nodes)
 
-    def mmse(self, seen: Any) -> Array:
+    def mmse(self, seen: Array) -> Array:
         """Labels by unbiased linear estimation of each symbol, from real and imaginary parts alike."""
         gram, matched = self._normal_equations(seen)
         symbols, axis = len(self._code.dispersion), self._code.constellation.axis
@@ -81,7 +81,7 @@ class Detector:
             labels[:, symbol] = np.abs(misses[..., 0] + axis * misses[..., 1]).argmin(axis=1)
         return labels
 
-    def with_genie(self, seen: Any, sent: Array) -> Array:
+    def with_genie(self, seen: Array, sent: Array) -> Array:
         """Each symbol's likeliest label, given the true labels of all the others."""
         from ._detection_kernels import decide_alone
 
@@ -93,7 +93,7 @@ class Detector:
         decide_alone(gram, matched, self._places, sent.astype(np.int64), labels)
         return labels
 
-    def _normal_equations(self, seen: Any) -> tuple[Array, Array]:
+    def _normal_equations(self, seen: Array) -> tuple[Array, Array]:
         from ._detection_kernels import normal_equations
 
         samples, gains = self.read(seen)

@@ -17,6 +17,8 @@ from .sections import Trellis
 _SPARE_SLOTS = 256
 # Below this weight of a step, the floor under the chances could show in the result.
 _LEAST_SAFE_WEIGHT = 1e-12
+# Soft output must also get the small chances right. This keeps extrinsic LLRs exact up to about 20.
+_LEAST_SOFT_WEIGHT = 1e-6
 # If a frame's costs differ by less, all its chances are so near to even that rounding would decide.
 _LEAST_SAFE_SPREAD = 0.1
 
@@ -141,7 +143,7 @@ class Workspace:
                 for trellis in range(len(network.trellises)):
                     self.run(trellis)
                     if not done:
-                        overflowed |= self.overflowed
+                        overflowed |= self._least[0] < _LEAST_SOFT_WEIGHT
             chances = self._sides[self._answering_sides, self._channel_slots + np.arange(2)[:, None], : len(rows)]
             extrinsics[rows] = np.log(chances[0] / chances[1]).T
             symbols[rows] = self.decide()[0][: len(rows)]

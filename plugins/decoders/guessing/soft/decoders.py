@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from framework import Bid, Channel, CompiledDecoder, Decoder, InputError, param, plugin
+from framework.families.checks import CheckCode
 from framework.families.linear import LinearCode
+from framework.families.signals import GaussianChannel
 
 from ...bidding import is_soft_and_guessable
 from ..problems import as_sent
@@ -29,16 +31,18 @@ class SoftGuessing(Decoder):
     )
     llrs: bool = param(False, help="also give an LLR for each bit that was sent", added=True)
 
-    def check(self, code: Any, channel: Any) -> None:
+    def check(self, code: CheckCode, channel: GaussianChannel) -> None:
         if code.n > MOST_BITS:
             raise InputError(f"{code.n:,} bits are more than the limit of {MOST_BITS:,}")
 
-    def warnings(self, code: Any, channel: Any) -> Sequence[str]:
+    def warnings(self, code: CheckCode, channel: GaussianChannel) -> Sequence[str]:
         if (self.min_confidence or self.llrs) and code.k < 4:
             return ["soft output takes the codewords to be many and spread at random, but this code has few"]
         return ()
 
-    def _guesser(self, code: Any, channel: Any, order: Order, *, reorders: bool = True) -> CompiledDecoder:
+    def _guesser(
+        self, code: CheckCode, channel: GaussianChannel, order: Order, *, reorders: bool = True
+    ) -> CompiledDecoder:
         self.check(code, channel)
         return Guesser(
             as_sent(code),
