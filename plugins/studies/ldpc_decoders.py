@@ -87,7 +87,9 @@ def _curves(
         found, near = passing(lab, 1e-4, p, share * p, errors=2, growth=growth, **options)
         _compare(lab, f"{table}: p at a word error rate of 1e-4, {name}", p, found, within=share * p)
         rest = [one for one in noisier if one > 1.02 * max(point.channel.settings["p"] for point in near)]
-        curves[name] = [*near, *lab.run(**options, p=rest, shots=4000, max_errors=6, growth=15)]
+        curves[name] = near
+        if rest:
+            curves[name] += lab.run(**options, p=rest, shots=4000, max_errors=6, growth=15)
     return curves
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from framework import ExitChart, Interval, Lab, Point, exit_chart
+from framework import ExitChart, Interval, Lab, Point
 
 EXIT_AXES = {"xlabel": "inner a priori, outer extrinsic", "ylabel": "inner extrinsic, outer a priori"}
 _MOST_STEPS = 8
@@ -72,8 +72,8 @@ def after(points: Sequence[Point], metric: str, iterations: int) -> list[Point]:
 class Charts:
     """One code's EXIT chart, measured with several seeds, so that its figures have intervals."""
 
-    def __init__(self, code: str, channel: str | None = None, *, p: Sequence[float], symbols: int) -> None:
-        self._all = [exit_chart(code, channel, p=p, symbols=symbols, seed=seed) for seed in range(_REPEATS)]
+    def __init__(self, lab: Lab, code: str, channel: str | None = None, *, p: Sequence[float], symbols: int) -> None:
+        self._all = [lab.exit_chart(code, channel, p=p, symbols=symbols, seed=seed) for seed in range(_REPEATS)]
         self.first = self._all[0]
 
     def figure(self, of: Callable[[ExitChart], Any]) -> Interval:

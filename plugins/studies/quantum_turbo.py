@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from framework import Explanation, Interval, Lab, Point, Study, exit_chart, info, plugin
+from framework import Explanation, Interval, Lab, Point, Study, info, plugin
 
 from .measuring import EXIT_AXES, Charts, after, as_metric, passing, swapped
 from .selecting import curve, figure
@@ -41,13 +41,13 @@ class QuantumExit(Study):
         symbols, length = lab.size(30_000, 200_000), lab.size(1000, 10_000)
 
         def charts(code: str, *noise: float) -> Charts:
-            return Charts(f"{code},length={length}", p=noise, symbols=symbols)
+            return Charts(lab, f"{code},length={length}", p=noise, symbols=symbols)
 
         plain, assisted = charts(_UNASSISTED, 0.12, 0.13, 0.14), charts(_ASSISTED, 0.3, 0.31, 0.33)
         plain.draw(lab, "Fig. 6.11: PTO1R-PTO1R; published threshold 0.125")
         _compare(lab, "6.11: threshold of PTO1R-PTO1R", 0.125, plain.threshold, within=_STEP)
         # Trajectories need the long interleaver of the thesis.
-        marginal = Charts(f"{_UNASSISTED},length=10000", p=[0.125], symbols=symbols // 10)
+        marginal = Charts(lab, f"{_UNASSISTED},length=10000", p=[0.125], symbols=symbols // 10)
         marginal.draw(lab, "Fig. 6.12: trajectories at p = 0.125")
         inners = {
             f"{name}, p = {tunnel.noise}": (tunnel.inner.priors, tunnel.inner.extrinsics)
@@ -63,7 +63,7 @@ class QuantumExit(Study):
         optimized.draw(lab, "Fig. 6.15: the optimized pair at its published threshold")
         _compare(lab, "6.15: threshold of the optimized pair", 0.35, optimized.threshold, within=_STEP)
         self._subcodes(lab, symbols // 10)
-        irregular = Charts(f"{_IRREGULAR},length=10000", p=(0.34, 0.345), symbols=symbols)
+        irregular = Charts(lab, f"{_IRREGULAR},length=10000", p=(0.34, 0.345), symbols=symbols)
         irregular.draw(lab, "Fig. 6.20: PTO1REA-QIRCC; published threshold 0.345")
         _compare(lab, "6.20: threshold of PTO1REA-QIRCC", 0.345, irregular.threshold, within=_STEP)
         for number, found in (("6.12", marginal), ("6.20", irregular)):
@@ -76,7 +76,7 @@ class QuantumExit(Study):
         lines = {}
         for index in range(1, 11):
             code = f"quantum-turbo:outer=qircc-{index},length=1200"
-            outer = exit_chart(code, p=0.2, symbols=symbols).tunnels[0].outer
+            outer = lab.exit_chart(code, p=0.2, symbols=symbols).tunnels[0].outer
             lines[f"subcode {index}"], rate = swapped(outer), 3 * info(code)["design_rate"]
             claim = f"6.19: area of subcode {index} is (1 - rate) / 2"
             lab.compare(claim, round((1 - rate) / 2, 3), outer.area, within=0.02, kind="own")

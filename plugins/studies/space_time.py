@@ -1,9 +1,8 @@
 """The two space-time papers."""
 
-import math
-
 from framework import Explanation, Interval, Lab, Point, Study, plugin
 
+from .measuring import decibels
 from .selecting import curve, figure
 
 _SNRS = {2: (0, 2, 4, 6, 8, 10, 12), 4: (-6, -4, -2, 0, 2, 4), 8: (-8, -7, -6, -5, -4, -3, -2)}
@@ -25,7 +24,7 @@ def _slope(low: Point, high: Point, metric: str) -> Interval:
     one, other = low.metrics[metric], high.metrics[metric]
     span = (high.channel.settings["snr"] - low.channel.settings["snr"]) / 10
     pairs = (one.value, other.value), (one.low, other.high), (one.high, other.low)
-    return Interval(*(math.log10(top / bottom) / span if bottom else math.inf for top, bottom in pairs))
+    return Interval(*(decibels(top, bottom) / 10 / span for top, bottom in pairs))
 
 
 @plugin

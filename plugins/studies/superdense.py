@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from framework import Explanation, Interval, Lab, Point, Study, exit_chart, info, plugin
+from framework import Explanation, Interval, Lab, Point, Study, info, plugin
 
 from .measuring import EXIT_AXES, Charts, after, combined, decibels, swapped
 
@@ -142,7 +142,7 @@ class Superdense(Study):
                 found,
                 2 * _READING if gain > 0.02 else _READING,
             )
-        regular = Charts(f"{_irregular()},weights={_only(8)}", p=(0.125, 0.15), symbols=symbols)
+        regular = Charts(lab, f"{_irregular()},weights={_only(8)}", p=(0.125, 0.15), symbols=symbols)
         regular.draw(lab, "Fig. 3.10: one subcode alone; published threshold 0.125")
         _compare(lab, "3.10: threshold of a regular code", 0.125, regular.threshold, _THRESHOLD)
         three = self._irregular(lab, 3, ("3.11", "3.12", "3.13"), 0.1, 0.5209, symbols)
@@ -163,14 +163,14 @@ class Superdense(Study):
     def _subcodes(self, lab: Lab, symbols: int) -> None:
         lines = {}
         for index in range(_SUBCODES):
-            chart = exit_chart(f"{_irregular()},weights={_only(index)},length=1800", p=0.05, symbols=symbols)
+            chart = lab.exit_chart(f"{_irregular()},weights={_only(index)},length=1800", p=0.05, symbols=symbols)
             lines[f"{0.1 + index / 20:.2f}"] = swapped(chart.tunnels[0].outer)
         lab.lines("Fig. 3.6: our 17 subcodes by rate (the text gives no values)", lines, **EXIT_AXES)
 
     def _irregular(
         self, lab: Lab, qubits: int, figures: Sequence[str], threshold: float, area: float, symbols: int
     ) -> list[Point]:
-        charts = Charts(_irregular(qubits), f"superdense:qubits={qubits}", p=[threshold], symbols=symbols)
+        charts = Charts(lab, _irregular(qubits), f"superdense:qubits={qubits}", p=[threshold], symbols=symbols)
         charts.draw(lab, f"Fig. {figures[0]}: IRCC-URC-{qubits}SD at its published threshold")
         _compare(lab, f"{figures[0]}: threshold", threshold, charts.threshold, _THRESHOLD)
         # What the area claims is its excess over 0.5, and the allowance is a quarter of that.
@@ -201,7 +201,8 @@ class SuperdenseSymbols(Study):
         codes = {"CC(2,1,2)": "7,5", "CC(2,1,3)": "17,15", "CC(2,1,4)": "31,36"}
         symbols = lab.size(20_000, 200_000)
         charts = {
-            name: Charts(f"cc-urc:generators=[{one}]", p=(0.15, 0.16), symbols=symbols) for name, one in codes.items()
+            name: Charts(lab, f"cc-urc:generators=[{one}]", p=(0.15, 0.16), symbols=symbols)
+            for name, one in codes.items()
         }
         charts["CC(2,1,4)"].draw(lab, "Fig. 3.16: the outer code (31,36), open at 0.15 and closed at 0.16")
         for name, found in charts.items():

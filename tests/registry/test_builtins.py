@@ -1,12 +1,16 @@
 """Every registered part, and every combination that the registry calls compatible."""
 
+import attrs
+import numpy as np
 import pytest
 
 import framework
 import framework.testing
+from framework.methods import arrays_of, with_arrays
 from framework.parameters import parameters_of
 from framework.registry.discovery import registry
 from tests.catalogue import NOISE, built_in, channels_for, small_code
+from tests.support import point
 
 LIMITS = ("not a graph", "limit", "cannot use heralds", "no gates")
 ALWAYS_LONG, FOR_LONG_CODES = ("dvb-s2", "wifi-ldpc"), ("auto", "bp", "maximum-likelihood", "sgrand")
@@ -21,6 +25,7 @@ def test_nothing_clashes_or_fails_to_load():
     assert list(registry().problems()) == []
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", [name for name, _ in built_in("code")])
 def test_every_compatible_combination_runs(small, name):
     code, ran = small(name), 0
@@ -49,6 +54,64 @@ def test_every_compatible_combination_runs(small, name):
                     assert found.shots == 4
                     ran += 1
     assert ran
+
+
+# Links on which doing nothing fails often, and decoding seldom.
+TRIALS = [
+    ("steane", "depolarizing:p=0.015"),
+    ("surface-memory:d=3,rounds=2", "circuit-noise:p=0.002"),
+    ("unicycle:s=2", "depolarizing:p=0.01"),
+    *(
+        (code, "awgn:ebn0=8")
+        for code in ("bch:m=4,t=2", "polar:n=16,k=8", "convolutional:length=10", "product:rows=hamming")
+    ),
+    *((code, "awgn:ebn0=12") for code in ("turbo:length=10", "ttcm:length=24", "binary-chirp:m=3")),
+    *(
+        (code, "mimo-rayleigh:snr=20")
+        for code in ("golden", "coded-space-time:length=20", "quantum-stbc", "pilot-orthogonal")
+    ),
+]
+
+
+@framework.plugin
+class Zeros(framework.Wrapper):
+    """It answers with zeros, in the shape of another decoder's answer."""
+
+    decoder: framework.Decoder = framework.param()
+
+    def compile(self, code, channel):
+        inner = self.decoder.compile(code, channel)
+
+        class Zeroed(framework.CompiledDecoder):
+            def decode(self, seen):
+                found = inner.decode(seen)
+                zeros = with_arrays(found.value, [np.zeros_like(array) for array in arrays_of(found.value)])
+                return attrs.evolve(found, value=zeros, gave_up=None)
+
+        return Zeroed()
+
+
+def assert_it_corrects(decoder):
+    for code, channel in TRIALS:
+        try:
+            own = point(code=code, channel=channel, decoder=decoder, shots=600)
+        except framework.InputError:
+            continue
+        idle = point(code=code, channel=channel, decoder=Zeros(decoder=decoder), shots=600)
+        assert own.errors < idle.errors / 2, f"it is no better than zeros on {code}"
+        return
+    pytest.fail("it fits no trial")
+
+
+@pytest.mark.parametrize("cls", [cls for _, cls in built_in("decoder") if not cls.sees_truth])
+def test_every_decoder_beats_one_that_returns_zeros(cls):
+    assert_it_corrects(cls())
+
+
+@pytest.mark.parametrize("decoder", ["grand", "sphere", "viterbi"])
+def test_that_check_can_fail(decoder):
+    with pytest.raises(AssertionError, match="no better than zeros"):
+        assert_it_corrects(Zeros(decoder=decoder))
 
 
 @pytest.mark.parametrize("name", [name for name, _ in built_in("code")])

@@ -12,6 +12,7 @@ from framework import Interval
 from framework.analysis.findings import likeness_finding, noise_at, order_finding, value_finding
 from framework.engine.chain import Chain
 from framework.registry.discovery import Entry, registry
+from tests.catalogue import built_in
 
 STEANE_AT_ONE_TENTH = 0.1154220
 
@@ -122,6 +123,20 @@ def test_too_few_shots_cannot_place_a_crossing():
 def test_an_explanation_covers_only_its_range(cli):
     assert "Covers 0.1 to 0.13" in cli("reproduce claim:published=0.3,excuse=misprint,covers=[0.1,0.13]").out
     assert "misprint" not in cli("reproduce claim:published=0.3,excuse=misprint,covers=[0.2,0.25]", status=1).out
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", [name for name, _ in built_in("study")])
+def test_every_study_runs_at_its_smoke_size(name):
+    found = framework.reproduce(name, smoke=True, workers=1)
+    assert {finding.verdict for finding in found.findings} == {"undecided"}
+    assert len(found.figure.axes) == dict(built_in("study"))[name].panels
+    assert all(axes.has_data() for axes in found.figure.axes)
+
+
+def test_a_smoke_run_decides_nothing(cli, refused):
+    assert "not measured in a smoke run" in cli("reproduce claim:published=0.3 --smoke").out
+    refused("reproduce claim --smoke --full", "either")
 
 
 @pytest.mark.long

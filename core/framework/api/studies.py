@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import attrs
 import numpy as np
 
+from ..analysis.charts import ExitChart
 from ..analysis.findings import (
     Explanation,
     Finding,
@@ -24,6 +25,7 @@ from ..analysis.findings import (
     value_finding,
 )
 from ..engine.execution.machine import Crew
+from ..errors import InputError
 from ..protocols import Interval, Study
 from ..registry.building import blame, recipe
 from ..results.curves import Curve, choose_axis
@@ -31,7 +33,9 @@ from ..results.plot import draw_curves
 from ..results.point import Point
 from ..results.points import Results
 from ..results.style import check_plot_file, finish, line_style, new_figure, save_figure
+from .exit import exit_chart
 from .options import gather_options
+from .parts import make_code
 from .running import execute
 
 if TYPE_CHECKING:
@@ -39,6 +43,10 @@ if TYPE_CHECKING:
 
 _T = TypeVar("_T")
 _FULL_SCALE = 100
+_SMOKE_SHOTS = 1
+_SMOKE_SECONDS = 0.01
+_SMOKE_SYMBOLS = 1000
+_SMOKE_LENGTH = 360
 _COLUMNS, _TITLE_WIDTH = 3, 62
 
 
@@ -50,8 +58,10 @@ class Lab:
     our value is in its range, and never changes the verdict.
     """
 
-    def __init__(self, panels: int, full: bool, options: dict[str, Any]) -> None:
-        self.full, self._options = full, options
+    def __init__(self, panels: int, full: bool, options: dict[str, Any], *, smoke: bool = False) -> None:
+        self.full = full
+        self._options = options
+        self._smoke = smoke
         self._crew = Crew(shared=True)
         self.findings: list[Finding] = []
         columns = 2 if panels == 4 else min(panels, _COLUMNS)
@@ -74,8 +84,19 @@ class Lab:
         errors = self.size(max_errors, round((growth or 10) * counted) or None)
         shots = round(shots * self.size(1, growth or _FULL_SCALE))
         options |= self._options | {"shots": shots, "max_errors": errors}
+        if self._smoke:
+            options |= {"shots": min(shots, _SMOKE_SHOTS), "max_errors": None, "precision": None}
+            options |= {} if options.get("method", "direct") == "direct" else {"max_seconds": _SMOKE_SECONDS}
         extras = {name: options.pop(name) for name in ("executor", "progress") if name in options}
         return execute(gather_options(options.pop("study", None), options), crew=self._crew, **extras)
+
+    def exit_chart(
+        self, code: str, channel: str | None = None, *, p: float | Sequence[float], symbols: int, seed: int = 0
+    ) -> ExitChart:
+        """`framework.exit_chart`, on short frames and few symbols in a smoke run."""
+        if self._smoke:
+            return exit_chart(make_code(code, length=_SMOKE_LENGTH), channel, p=p, symbols=_SMOKE_SYMBOLS, seed=seed)
+        return exit_chart(code, channel, p=p, symbols=symbols, seed=seed)
 
     def panel(self, title: str | None = None) -> "Axes":
         """The figure's next empty panel, to draw on with matplotlib."""
@@ -155,6 +176,8 @@ class Lab:
         return noise_at(points, rate, metric)
 
     def _record(self, finding: Finding, ours: Interval, explanation: Explanation | str, kind: Kind) -> None:
+        if self._smoke:
+            finding = attrs.evolve(finding, ours="not measured in a smoke run", verdict="undecided")
         self.findings.append(attrs.evolve(explained(finding, ours, explanation), kind=kind))
 
 
@@ -162,17 +185,21 @@ def reproduce(
     study: str | Study,
     *,
     full: bool = False,
+    smoke: bool = False,
     store: str | PathLike[str] | None = None,
     plot: str | PathLike[str] | None = None,
     seed: int = 1,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Reproduction:
-    """Run a study. With a `store`, it resumes."""
+    """Run a study. With a `store`, it resumes. With `smoke`, every step runs briefly and decides nothing."""
+    if smoke and full:
+        raise InputError("a study runs either in full or as a smoke run")
     built = recipe("study", study).build()
     if plot is not None:
         check_plot_file(Path(plot))
-    lab = Lab(built.part.panels, full, {"store": store, "seed": seed, "workers": workers, "scheduler": scheduler})
+    options = {"store": store, "seed": seed, "workers": workers, "scheduler": scheduler}
+    lab = Lab(built.part.panels, full, options, smoke=smoke)
     with blame(f"study {built.info.name}"), closing(lab._crew):
         built.part.run(lab)
     if plot is not None:

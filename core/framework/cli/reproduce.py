@@ -23,6 +23,7 @@ def command(
     full: Annotated[
         bool, typer.Option("--full", help="The shots that the claims need. It resumes from NAME.db.")
     ] = False,
+    smoke: Annotated[bool, typer.Option("--smoke", help="Only check that every step runs.")] = False,
     store: Annotated[Path | None, option("FILE", "Keep results here, and resume from them.")] = None,
     plot: Annotated[Path | None, option("FILE", "Default: NAME.png.")] = None,
     seed: Annotated[str, option("N", "Of the runs.")] = "1",
@@ -39,7 +40,7 @@ def command(
     stem, counts = spec_name(name), dict[str, Any](seed=seed, workers=workers)
     plot, store = plot or Path(f"{stem}.png"), store or (Path(f"{stem}.db") if full else None)
     with printing_partial_results(format, store):
-        found = reproduce(name, full=full, store=store, plot=plot, scheduler=scheduler, **counts)
+        found = reproduce(name, full=full, smoke=smoke, store=store, plot=plot, scheduler=scheduler, **counts)
     print(json.dumps(found.to_dict()) if format == FactsFormat.json else found)
     log.info("drew %s", plot)
     if unexplained := [finding.claim for finding in found.findings if finding.is_unexplained]:
