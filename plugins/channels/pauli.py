@@ -1,16 +1,15 @@
 """Pauli channels."""
 
 import math
-from typing import Any
 
-from framework import InputError, param, plugin
+from framework import InputError, Json, param, plugin
 from framework.families.stabilizer import PauliChannel
 
 Probabilities = tuple[float, float, float]
 
 
 class _Uniform(PauliChannel):
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         return dict(zip(("px", "py", "pz"), self.priors(1)[0, 1:].tolist(), strict=True))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from framework import Array, Code, InputError, param, plugin
+from framework import Array, Code, InputError, Json, param, plugin
 from framework.families.linear import BinaryChannel, NoisySymbols
 from framework.families.signals import Transmission, bits_of, numbers_of, random_bits
 
@@ -53,7 +53,7 @@ class Superdense(BinaryChannel):
         flips = (self.chances @ bits_of(np.arange(len(self.chances))[:, None], self.qubits)).clip(0, 1)
         return float(1 - (entr(flips) + entr(1 - flips)).mean() / np.log(2))
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         per_use = self.qubits / (self.qubits - 1)
         facts: dict[str, Any] = {
             "capacity_by_symbol": per_use * self.capacity(0, self.qubits),

@@ -1,11 +1,10 @@
 """Pllaha, Heikkilä, Calderbank and Tirkkonen, Low-Complexity Grassmannian Quantization Based on Binary Chirps."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
-from framework import Check, InputError, param, plugin
+from framework import Check, InputError, Json, param, plugin
 from framework.families.chirps import MAX_M, ChirpCode, chirp_parameters, chirps
 from framework.families.signals import bits_of, random_bits
 
@@ -21,7 +20,7 @@ class BinaryChirp(ChirpCode):
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
         return {"snr": [snr - 3 * self.m // 2 + 4 for snr in range(0, 9, 2)]}
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         return super().facts() | {"size": 2**self.k, "minimum_chordal_distance": 0.5**0.5}
 
     def verify(self, circuit: str | None = None) -> Sequence[Check]:

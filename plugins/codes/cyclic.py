@@ -1,9 +1,9 @@
 """The choice of a field, which classical and quantum BCH codes share."""
 
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
-from framework import Code, param, plugin
+from framework import Code, Json, param, plugin
 from framework.algebra import GaloisField, format_polynomial, parse_polynomial
 
 
@@ -31,5 +31,5 @@ class OverAField(Code):
         named = self._named_field
         return named if self.first_bit == "lowest" else GaloisField(named.m, int(f"{named.polynomial:b}"[::-1], 2))
 
-    def field_facts(self) -> dict[str, Any]:
+    def field_facts(self) -> dict[str, Json]:
         return {"field_polynomial": format_polynomial(self._named_field.polynomial)}

@@ -7,7 +7,7 @@ import attrs
 
 from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
 from framework.families.chirps import MAX_WIDTH, ChirpCode, dechirped, exhaustive_search, list_search
-from framework.families.signals import GaussianChannel, Reception
+from framework.families.signals import Reception
 
 MAX_EXHAUSTIVE_M = 5
 
@@ -31,7 +31,7 @@ class Howard(_ChirpDecoder):
 
     title = "Howard"
 
-    def compile(self, code: ChirpCode, channel: Any) -> CompiledDecoder:
+    def compile(self, code: ChirpCode, channel: Channel) -> CompiledDecoder:
         return _Searcher(
             code.n, lambda samples: dechirped(samples, list_search(samples, width=1, project=False, order=False))
         )
@@ -49,7 +49,7 @@ class ChirpList(_ChirpDecoder):
     def bids(cls, code: ChirpCode, channel: Channel) -> Iterator[Bid]:
         yield Bid(decoder=cls(width=15), merit=Bid.NEAR_OPTIMAL)
 
-    def compile(self, code: ChirpCode, channel: Any) -> CompiledDecoder:
+    def compile(self, code: ChirpCode, channel: Channel) -> CompiledDecoder:
         return _Searcher(
             code.n, lambda samples: list_search(samples, width=self.width, project=self.project, order=self.order)
         )
@@ -61,9 +61,9 @@ class Exhaustive(_ChirpDecoder):
 
     auto_merit = Bid.OPTIMAL
 
-    def check(self, code: ChirpCode, channel: GaussianChannel) -> None:
+    def check(self, code: ChirpCode, channel: Channel) -> None:
         if code.m > MAX_EXHAUSTIVE_M:
             raise InputError(f"m={code.m} is above the limit of m={MAX_EXHAUSTIVE_M}; use chirp-list")
 
-    def compile(self, code: ChirpCode, channel: Any) -> CompiledDecoder:
+    def compile(self, code: ChirpCode, channel: Channel) -> CompiledDecoder:
         return _Searcher(code.n, exhaustive_search)

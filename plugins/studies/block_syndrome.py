@@ -1,7 +1,6 @@
 """Babar's chapter 5. Its claims are judged on its own rule, which skips on zero syndromes alone."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import attrs
 
@@ -136,10 +135,16 @@ class BlockSyndrome(Study):
 
         It is tuned on another interleaver, and so on other noise, than it is judged on.
         """
-        options: dict[str, Any] = {"code": f"ttcm:length={link.length},seed=1", "channel": link.channel, "ebn0": ebn0}
 
         def rate(decoder: str) -> float:
-            found = lab.run(**options, decoder=decoder, shots=10**5 // link.length, growth=30)
+            found = lab.run(
+                code=f"ttcm:length={link.length},seed=1",
+                channel=link.channel,
+                ebn0=ebn0,
+                decoder=decoder,
+                shots=10**5 // link.length,
+                growth=30,
+            )
             return figure(found, metric="bit_error").value
 
         lengths, conventional = (
@@ -151,14 +156,16 @@ class BlockSyndrome(Study):
     def _link(self, lab: Lab, link: _Link) -> tuple[list[Point], list[Point]]:
         def run(decoder: str, ebn0: float, growth: float = 20) -> Point:
             metrics = ["equivalent_iterations", *["not_decoded"] * decoder.startswith(_OURS)]
-            options: dict[str, Any] = {
-                "code": f"ttcm:length={link.length}",
-                "channel": link.channel,
-                "decoder": decoder,
-                "ebn0": ebn0,
-            }
             frames = 10**5 // link.length * (4 if ebn0 == link.steep else 1)
-            return lab.run(**options, metric=metrics, shots=frames, growth=growth)[0]
+            return lab.run(
+                code=f"ttcm:length={link.length}",
+                channel=link.channel,
+                decoder=decoder,
+                ebn0=ebn0,
+                metric=metrics,
+                shots=frames,
+                growth=growth,
+            )[0]
 
         lengths, least = dict(zip(link.l_min, link.tuned, strict=True)), 0
         for ebn0 in link.l_min if lab.full else ():

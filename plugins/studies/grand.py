@@ -36,9 +36,16 @@ class Grand(Study):
 
     def run(self, lab: Lab) -> None:
         self._complexity(lab)
-        size: Any = {"shots": 2 * 10**6, "max_errors": 5000, "growth": 100}
         metrics = ["guesses", "guesses_per_qubit"]
-        found = lab.run(code=list(_BCH.values()), decoder="grand", p=_NOISE, metric=[*metrics, "pattern_error"], **size)
+        found = lab.run(
+            code=list(_BCH.values()),
+            decoder="grand",
+            p=_NOISE,
+            metric=[*metrics, "pattern_error"],
+            shots=2 * 10**6,
+            max_errors=5000,
+            growth=100,
+        )
         bch, polar = (
             list(map(_per_qubit, found)),
             lab.run(
@@ -46,7 +53,9 @@ class Grand(Study):
                 decoder="grand:readout=inverse-encoder",
                 p=(*_NOISE, 0.05),
                 metric=[*metrics, "qubit_error"],
-                **size,
+                shots=2 * 10**6,
+                max_errors=5000,
+                growth=100,
             ),
         )
         for title, points, metric in (

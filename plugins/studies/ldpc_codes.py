@@ -1,6 +1,6 @@
 """Babar's sections 7.2.1 to 7.5: designs of quantum LDPC codes."""
 
-from typing import Any
+from functools import partial
 
 from framework import Explanation, Lab, Point, Study, info, plugin
 
@@ -32,10 +32,10 @@ class RowCirculant(Study):
             found, near = passing(lab, 1e-4, p, _READING * p, errors=2, growth=40, code=code, decoder=_QUATERNARY)
             claim = f"7.10: p at a word error rate of 1e-4, {names[form]}, over GF(4)"
             lab.compare(claim, p, found, within=_READING * p, unless=_WHY.get(claim, ""))
-            size: dict[str, Any] = {"code": code, "shots": 20_000, "max_errors": 80, "growth": 15}
+            simulate = partial(lab.run, code=code, shots=20_000, max_errors=80, growth=15)
             noise = (0.001, 0.0015, 0.003, 0.004, 0.005)
-            binary[form] = lab.run(**size, decoder=_BINARY, p=(0.0007, *noise))
-            quaternary[form] = lab.run(**size, decoder=_QUATERNARY, p=[one for one in noise if one > 1.3 * p])
+            binary[form] = simulate(decoder=_BINARY, p=(0.0007, *noise))
+            quaternary[form] = simulate(decoder=_QUATERNARY, p=[one for one in noise if one > 1.3 * p])
             curves |= {
                 f"{names[form]}, binary": list(binary[form]),
                 f"{names[form]}, GF(4)": [*near, *quaternary[form]],
@@ -57,12 +57,12 @@ class LdpcDesigns(Study):
     panels = 3
 
     def run(self, lab: Lab) -> None:
-        size: dict[str, Any] = {"shots": 5000, "max_errors": 30, "growth": 20}
-        found = lab.run(code="unicycle:s=4", decoder=["bp", "two-pass-bp"], p="0.015:0.045:0.005", **size)
+        simulate = partial(lab.run, shots=5000, max_errors=30, growth=20)
+        found = simulate(code="unicycle:s=4", decoder=["bp", "two-pass-bp"], p="0.015:0.045:0.005")
         lab.draw("7.2.1: the unicycle code of 274 qubits", found)
         claim = "7.2.1: two passes beat one at p=0.02"
         lab.less(claim, figure(found, "two-pass-bp", p=0.02), figure(found, "bp", p=0.02), unless=_WHY.get(claim, ""))
-        found = lab.run(code=[f"cayley:m={m}" for m in (3, 5, 7)], decoder="bp-osd", p="2e-3:6.4e-2:log6", **size)
+        found = simulate(code=[f"cayley:m={m}" for m in (3, 5, 7)], decoder="bp-osd", p="2e-3:6.4e-2:log6")
         lab.draw("7.2.1: Cayley-graph codes under BP-OSD", found)
         shorter, longer = (
             info(f"cayley:m={m},steps={[*(1 << bit for bit in range(m)), 2**m - 1]}")["d"] for m in (3, 5)
@@ -73,9 +73,9 @@ class LdpcDesigns(Study):
             "uncoupled": "hagiwara-imai:size=937,sigma=333,tau=2,rows=6",
             "coupled": "hagiwara-imai:size=61,sigma=14,tau=2,rows=6,copies=30,shift=3",
         }
-        size = {"shots": 64, "max_errors": 16, "growth": 16}
+        simulate = partial(lab.run, shots=64, max_errors=16, growth=16)
         curves = {
-            name: lab.run(code=code, decoder="bp:iterations=300", p="0.025:0.055:0.005", **size)
+            name: simulate(code=code, decoder="bp:iterations=300", p="0.025:0.055:0.005")
             for name, code in codes.items()
         }
         lab.draw(

@@ -83,13 +83,16 @@ def _curves(
 ) -> dict[str, list[Point]]:
     curves = {}
     for (name, decoder), p in zip(decoders.items(), published, strict=True):
-        options: dict[str, Any] = {"code": code, "decoder": decoder, "metric": "iterations"}
-        found, near = passing(lab, 1e-4, p, share * p, errors=2, growth=growth, **options)
+        found, near = passing(
+            lab, 1e-4, p, share * p, errors=2, growth=growth, code=code, decoder=decoder, metric="iterations"
+        )
         _compare(lab, f"{table}: p at a word error rate of 1e-4, {name}", p, found, within=share * p)
         rest = [one for one in noisier if one > 1.02 * max(point.channel.settings["p"] for point in near)]
         curves[name] = near
         if rest:
-            curves[name] += lab.run(**options, p=rest, shots=4000, max_errors=6, growth=15)
+            curves[name] += lab.run(
+                code=code, decoder=decoder, metric="iterations", p=rest, shots=4000, max_errors=6, growth=15
+            )
     return curves
 
 
@@ -227,8 +230,16 @@ class Reweighting(Study):
         for iterations, rho, plain, reweighted in published:
             for weight, p in ((1.0, plain), (rho, reweighted)):
                 within = min(0.05 * p, (reweighted - plain) / 2)
-                options: dict[str, Any] = {"code": _BICYCLE, "decoder": _reweighted(iterations, weight)}
-                found, _ = passing(lab, 1e-3, p, within, errors=8, growth=60 if iterations == 90 else 20, **options)
+                found, _ = passing(
+                    lab,
+                    1e-3,
+                    p,
+                    within,
+                    errors=8,
+                    growth=60 if iterations == 90 else 20,
+                    code=_BICYCLE,
+                    decoder=_reweighted(iterations, weight),
+                )
                 _compare(
                     lab, f"Table 7.15: p at 1e-3, {iterations} iterations, rho={weight:g}", p, found, within=within
                 )

@@ -34,10 +34,16 @@ class LowRates(Study):
     def _curve(self, lab: Lab, name: str, code: str, decoder: str, method: str, **noise: Any) -> None:
         """The noise levels are those for direct sampling, for both, and for splitting."""
         ((axis, (high, both, low)),) = noise.items()
-        options: dict[str, Any] = {"code": code, "decoder": decoder}
-        direct = lab.run(**options, **{axis: high + both}, shots=1e7, max_errors=15, growth=10)
-        split = self._split(lab, method, **options, **{axis: both})
-        lab.draw(name, [*direct, *split, *(self._split(lab, method, 0.4, **options, **{axis: low}) if low else ())])
+        direct = lab.run(code=code, decoder=decoder, **{axis: high + both}, shots=1e7, max_errors=15, growth=10)
+        split = self._split(lab, method, code=code, decoder=decoder, **{axis: both})
+        lab.draw(
+            name,
+            [
+                *direct,
+                *split,
+                *(self._split(lab, method, 0.4, code=code, decoder=decoder, **{axis: low}) if low else ()),
+            ],
+        )
         for level, one, other in zip(both, direct[len(high) :], split, strict=True):
             rates = other.metrics["block_error"], one.metrics["block_error"]
             lab.alike(f"{name}: both methods agree at {axis} = {level}", *rates, factor=_AGREEMENT, kind="own")

@@ -116,12 +116,17 @@ class QuantumTurbo(Study):
 
     def run(self, lab: Lab) -> None:
         def run(code: str, iterations: int, noise: Sequence[float]) -> list[Point]:
-            options: dict[str, Any] = {
-                "code": code,
-                "decoder": f"turbo:iterations={iterations}",
-                "metric": "block_error_by_iteration",
-            }
-            return list(lab.run(**options, p=noise, shots=32, max_errors=8, growth=12))
+            return list(
+                lab.run(
+                    code=code,
+                    decoder=f"turbo:iterations={iterations}",
+                    metric="block_error_by_iteration",
+                    p=noise,
+                    shots=32,
+                    max_errors=8,
+                    growth=12,
+                )
+            )
 
         plain = run(_UNASSISTED, 8, (0.1, 0.11, 0.115, 0.12, 0.125, 0.13, 0.14))
         _draw_iterations(lab, "Fig. 6.13: PTO1R-PTO1R", plain, (1, 2, 4, 6, 8))
@@ -179,10 +184,20 @@ class QuantumTurbo(Study):
     def _lengths(self, lab: Lab) -> None:
         curves = {}
         for length in (500, 1000, 2000, 4000):
-            options: dict[str, Any] = {"code": f"{_OPTIMIZED},length={length}", "decoder": "turbo:iterations=15"}
-            found = lab.run(**options, p=(0.32, 0.33, 0.34, 0.35), shots=16_000 // length * 2, max_errors=5, growth=12)
+            found = lab.run(
+                code=f"{_OPTIMIZED},length={length}",
+                decoder="turbo:iterations=15",
+                p=(0.32, 0.33, 0.34, 0.35),
+                shots=16_000 // length * 2,
+                max_errors=5,
+                growth=12,
+            )
             floor = self._floor(
-                lab, options["code"], 0.3, 3 if length == 500 else 1, 270 if length in (500, 4000) else 80
+                lab,
+                f"{_OPTIMIZED},length={length}",
+                0.3,
+                3 if length == 500 else 1,
+                270 if length in (500, 4000) else 80,
             )
             curves[f"N = {3 * length:,}"] = [floor, *found]
         _draw_both_rates(lab, "Fig. 6.16: the optimized pair", curves)
@@ -208,8 +223,17 @@ class QuantumTurbo(Study):
             ("PTO1REA-QIRCC", _IRREGULAR, 1e-3, 0.7),
         ):
             p, decoder = round(_LIMIT / 10 ** (gap / 10), 4), f"turbo:iterations={8 if code == _ASSISTED else 15}"
-            options: dict[str, Any] = {"code": code, "decoder": decoder, "metric": "block_error_by_iteration"}
-            found, points = passing(lab, rate, p, _HALF_A_DIGIT, errors=1, growth=30 if rate > 1e-3 else 12, **options)
+            found, points = passing(
+                lab,
+                rate,
+                p,
+                _HALF_A_DIGIT,
+                errors=1,
+                growth=30 if rate > 1e-3 else 12,
+                code=code,
+                decoder=decoder,
+                metric="block_error_by_iteration",
+            )
             _compare(
                 lab, f"Table 6.6: p at a word error rate of {rate:g}, {name} ({gap} dB)", p, found, within=_HALF_A_DIGIT
             )

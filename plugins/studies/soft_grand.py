@@ -1,7 +1,7 @@
 """Duffy, An and Médard's ORBGRAND, its soft output, and what summing classes gains on a quantum code."""
 
 import math
-from typing import Any
+from functools import partial
 
 from framework import Lab, Study, plugin
 
@@ -60,9 +60,9 @@ class SoftGrand(Study):
 
     def _classes(self, lab: Lab) -> None:
         decoders = ["grand:joint=true", "grand:degenerate=true,ratio=1", "maximum-likelihood"]
-        options: dict[str, Any] = {"code": "surface:d=5", "decoder": decoders}
-        at_a_tenth = lab.run(**options, p=0.1, shots=400_000, growth=3)
-        every = [at_a_tenth, *(lab.run(**options, p=p, shots=3e4, growth=5) for p in (0.08, 0.12))]
+        simulate = partial(lab.run, code="surface:d=5", decoder=decoders)
+        at_a_tenth = simulate(p=0.1, shots=400_000, growth=3)
+        every = [at_a_tenth, *(simulate(p=p, shots=3e4, growth=5) for p in (0.08, 0.12))]
         names = "the likeliest error", "summing classes", "maximum likelihood"
         lab.draw("The surface code of distance 5", dict(zip(names, zip(*every, strict=True), strict=True)))
         joint, summed, best = (point.metrics["block_error"] for point in at_a_tenth)

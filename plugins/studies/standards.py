@@ -1,6 +1,7 @@
 """The standards' codes, against the reference curves of AFF3CT and Sionna's polar tutorial."""
 
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 from framework import Lab, Study, plugin
 
@@ -43,10 +44,10 @@ class Standards(Study):
     def run(self, lab: Lab) -> None:
         curves = {}
         for row in _ROWS:
-            options: dict[str, Any] = {"code": row.code, "decoder": row.decoder, "metric": "message_error"}
-            (point,) = lab.run(**options, ebn0=row.ebn0, shots=4 * row.errors / row.rate, growth=10)
+            simulate = partial(lab.run, code=row.code, decoder=row.decoder, metric="message_error")
+            (point,) = simulate(ebn0=row.ebn0, shots=4 * row.errors / row.rate, growth=10)
             beside = [round(row.ebn0 + steps * row.step, 2) for steps in (-2, -1, 1)]
-            curves[row.name] = [point, *lab.run(**options, ebn0=beside, shots=20 / row.rate, max_errors=50, growth=10)]
+            curves[row.name] = [point, *simulate(ebn0=beside, shots=20 / row.rate, max_errors=50, growth=10)]
             claim, ours = f"{row.name}: the frame error rate at {row.ebn0} dB", point.metrics["message_error"]
             lab.compare(claim, row.rate, ours, factor=sampling_factor(row.errors))
         lab.draw("BPSK on AWGN", curves, metric="message_error", x="ebn0")

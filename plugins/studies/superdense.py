@@ -1,7 +1,7 @@
 """Babar's chapter 3. Its values of p are read off plots, in steps of 0.0025, and its thresholds in steps of 0.005."""
 
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -47,13 +47,11 @@ def _curve(lab: Lab, code: str, qubits: int, iterations: int, slope: list[float]
 
     Its points include the ends of the allowances.
     """
-    options: dict[str, Any] = {
-        "code": code,
-        "channel": f"superdense:qubits={qubits}",
-        "decoder": f"turbo:iterations={iterations}",
-    }
-    found = lab.run(**options, p=slope, metric=_BY_ITERATION, shots=16, growth=12)
-    return [*found, *lab.run(**options, p=cliff, metric=_BY_ITERATION, shots=32, max_errors=2, growth=40)]
+    simulate = partial(
+        lab.run, code=code, channel=f"superdense:qubits={qubits}", decoder=f"turbo:iterations={iterations}"
+    )
+    found = simulate(p=slope, metric=_BY_ITERATION, shots=16, growth=12)
+    return [*found, *simulate(p=cliff, metric=_BY_ITERATION, shots=32, max_errors=2, growth=40)]
 
 
 def _irregular_curve(lab: Lab, qubits: int) -> list[Point]:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..protocols import Json
 from .matrix import BinaryMatrix
 
 _MOST_OVERLAPS = 2 * 10**8
@@ -12,7 +13,7 @@ _MOST_VISITS = 2 * 10**8
 _SWAPS_PER_EDGE = 200
 
 
-def tanner_facts(matrix: BinaryMatrix) -> dict[str, Any]:
+def tanner_facts(matrix: BinaryMatrix) -> dict[str, Json]:
     """Weights as [least, most], the girth and the 4-cycles. None stands for what would take too long."""
     cycles = four_cycles(matrix)
     weights = {"row_weights": matrix.row_weights, "column_weights": matrix.column_weights}

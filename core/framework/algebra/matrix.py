@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..protocols import Array
@@ -48,7 +49,7 @@ class BinaryMatrix:
         return matrix
 
     @classmethod
-    def from_entries(cls, rows: Any, columns: Any, shape: tuple[int, int]) -> "BinaryMatrix":
+    def from_entries(cls, rows: ArrayLike, columns: ArrayLike, shape: tuple[int, int]) -> "BinaryMatrix":
         """Add a one at each (row, column), modulo 2."""
         width, rows, columns = max(shape[1], 1), np.asarray(rows, np.int64), np.asarray(columns, np.int64)
         _check_range(rows, shape[0], "row")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..protocols import Array
@@ -56,7 +57,7 @@ def parse_paulis(operators: Sequence[Any], *, places: Sequence[str] = ()) -> tup
     return matrix, np.array([text.startswith("-") for text in texts])
 
 
-def format_paulis(rows: Any) -> list[str]:
+def format_paulis(rows: ArrayLike) -> list[str]:
     """Strings such as `XZZXI` from rows (x|z)."""
     x, z = np.hsplit(np.atleast_2d(np.asarray(rows, np.uint8)), 2)
     return [row.tobytes().decode() for row in np.frombuffer(b"IXZY", np.uint8)[x + 2 * z]]

@@ -1,7 +1,5 @@
 """Where a sampled curve crosses another. `data` has rows of size, noise, rate and the rate's standard error."""
 
-from typing import Any
-
 import numpy as np
 
 from ..protocols import Array, Interval
@@ -16,7 +14,7 @@ def resampled(data: Array) -> Array:
     return np.asarray(data[:, 2] + data[:, 3] * np.random.default_rng(0).standard_normal((_RESAMPLES, len(data))))
 
 
-def spread(value: float, others: Any) -> Interval:
+def spread(value: float, others: Array) -> Interval:
     low, high = np.percentile(others, [2.5, 97.5])
     return Interval(float(value), float(min(low, value)), float(max(high, value)))
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..protocols import Array
 
@@ -21,7 +22,7 @@ class Curve:
     priors: Array
     extrinsics: Array
 
-    def __call__(self, priors: Any) -> Any:
+    def __call__(self, priors: ArrayLike) -> Any:
         from scipy.interpolate import PchipInterpolator
 
         return PchipInterpolator(self.priors, self.extrinsics)(np.clip(priors, self.priors[0], self.priors[-1]))

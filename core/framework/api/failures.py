@@ -107,7 +107,7 @@ def failures(
     return lightest
 
 
-def _rows(code: Any, layout: Layout, failing: Failing, count: int) -> Iterator[Any]:
+def _rows(code: Code, layout: Layout, failing: Failing, count: int) -> Iterator[Any]:
     observation, messages = code.observe(failing.sent, failing.received), getattr(failing.sent, "message", None)
     distinct = {tuple(faults.tolist()): row for row, faults in enumerate(failing.faults) if faults is not None}
     for faults in sorted(distinct, key=len)[:count]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..analysis.charts import ExitChart
 from ..analysis.findings import (
@@ -126,7 +127,7 @@ class Lab:
         finish(axes)
         return axes
 
-    def mark(self, x: Any, y: Any) -> None:
+    def mark(self, x: ArrayLike, y: ArrayLike) -> None:
         """Show published values on the last panel."""
         axes = self.figure.axes[-1]
         axes.plot(*np.broadcast_arrays(x, y), "k*", markersize=11, markerfacecolor="none", zorder=5, label="published")

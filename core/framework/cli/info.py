@@ -10,6 +10,7 @@ import typer
 from ..api.parts import info, make_code
 from ..errors import InputError
 from ..formats.output import whole_file
+from ..protocols import Json
 from ..registry.specs import format_spec, format_value
 from ..results.table import aligned
 from .common import FactsFormat, FactsFormatOption
@@ -59,7 +60,7 @@ def _about(parameter: dict[str, Any]) -> str:
     return f"{parameter['help']} ({parameter['type']})".strip()
 
 
-def _lines(value: Any) -> list[str]:
+def _lines(value: Json) -> list[str]:
     if isinstance(value, dict):
         return [f"{key}: {' '.join(_lines(entry)) or 'none'}" for key, entry in value.items()]
     if isinstance(value, list):

@@ -46,7 +46,7 @@ def fill_normal(words: Array, variance: float, normals: Array) -> None:
 
 
 @inline
-def _next_word(a: Any, b: Any, c: Any, counter: Any) -> tuple[Any, Any, Any, Any]:
+def _next_word(a: Lanes, b: Lanes, c: Lanes, counter: Lanes) -> tuple[Any, Any, Any, Any]:
     """One step of Doty-Humphrey's SFC64."""
     word = a + b + counter
     return word, b ^ (b >> np.uint64(11)), c + (c << np.uint64(3)), ((c << np.uint64(24)) | (c >> np.uint64(40))) + word

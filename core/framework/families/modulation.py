@@ -6,6 +6,7 @@ from typing import Any, Literal, get_args
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import InputError, suggestion
 from ..protocols import Array, Estimate
@@ -75,12 +76,14 @@ class Modulation:
         """Whether each bit has a real sample of its own, as in BPSK and QPSK."""
         return self._axis is not None and len(self._axis) == 2
 
-    def modulate(self, bits: Any) -> Array:
+    def modulate(self, bits: ArrayLike) -> Array:
         """Samples of shape (rows, symbols) for rows of bits. Zeros fill the last symbol."""
         rows = checked_symbols(bits, None, name="bits")
         return np.asarray(self.points[numbers_of(np.pad(rows, ((0, 0), (0, -rows.shape[1] % self.bits))), self.bits)])
 
-    def demodulate(self, samples: Any, variance: Any, gains: Any = 1.0, priors: Array | None = None) -> Array:
+    def demodulate(
+        self, samples: ArrayLike, variance: ArrayLike, gains: ArrayLike = 1.0, priors: Array | None = None
+    ) -> Array:
         """Exact LLRs of shape (rows, symbols * bits), for samples = gains * points + complex noise of this variance.
 
         With a priori LLRs of that shape, the result is extrinsic: each bit gains from the `priors` of the others.
@@ -184,7 +187,7 @@ def _fits(values: Array, samples: Array) -> bool:
     return values.ndim <= 2 and all(size in (1, wanted) for size, wanted in pairs)
 
 
-def _numbers(labels: Any, count: int) -> list[int]:
+def _numbers(labels: ArrayLike, count: int) -> list[int]:
     """Labels are numbers, or all words of 0 and 1 as long as a symbol."""
     words, width = [str(label) for label in np.ravel(labels)], count.bit_length() - 1
     are_bits = all(len(word) == width and set(word) <= {"0", "1"} for word in words)

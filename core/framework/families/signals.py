@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import InputError, PluginError
 from ..parameters import param, plugin
@@ -40,7 +41,7 @@ def random_bits(rng: np.random.Generator, rows: int, width: int) -> Array:
     return np.unpackbits(packed.reshape(rows, (width + 7) // 8), axis=1, count=width)
 
 
-def checked_symbols(rows: Any, width: int | None, *, size: int = 2, name: str = "messages") -> Array:
+def checked_symbols(rows: ArrayLike, width: int | None, *, size: int = 2, name: str = "messages") -> Array:
     """Rows of `width` whole numbers below `size`, as bytes if they fit. One vector becomes a batch of one."""
     try:
         array = np.atleast_2d(rows)
@@ -127,7 +128,7 @@ class Reception:
         return cls(samples, None if gains is None else _complex(gains, finite))
 
 
-def _complex(values: Any, finite: bool) -> Array:
+def _complex(values: ArrayLike, finite: bool) -> Array:
     array = np.asarray(values)
     if array.dtype.kind not in "biufc" or (finite and not np.isfinite(array).all()):
         raise InputError("samples and gains must be finite numbers")

@@ -2,13 +2,13 @@
 
 from abc import abstractmethod
 from functools import cached_property
-from typing import Any, Generic
+from typing import Generic
 
 import attrs
 import numpy as np
 
 from ..errors import PluginError
-from .batches import Answer, Array, Estimate, Observation, Received, Seen, Sent, Truth
+from .batches import Answer, Array, Estimate, Json, Observation, Received, Seen, Sent, Truth
 from .code_options import ForDecode, ForInfo, ForRun, ForVerify
 
 
@@ -62,7 +62,7 @@ class Code(ForRun, ForDecode[Seen, Answer], ForInfo, ForVerify, Generic[Sent, Re
         wrong = (given != expected).reshape(len(expected), -1).any(axis=1)
         return Outcome(code=self, truth=truth, estimate=estimate, wrong=wrong)
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         """What `framework info` reports: at least `n`, `k`, and the distance `d` or None."""
         n, k = self.reported_size
         return {"n": n, "k": k, "d": None}

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from ..errors import InputError
-from .batches import Answer, Array, Estimate, Seen
+from .batches import Answer, Array, Estimate, Json, Seen
 from .channel import Channel
 from .decoder import Decoder
 from .part import Bound, Part
@@ -74,7 +74,7 @@ class ForRun(Part):
         """What a legend puts before the title in place of the parameters, such as `[[7,1,3]]`."""
         return ""
 
-    def described_by(self) -> Mapping[str, Any]:
+    def described_by(self) -> Mapping[str, Json]:
         """JSON values that results show as parameters although they define nothing, such as those in a file's name."""
         return {}
 

@@ -9,6 +9,7 @@ import attrs
 
 from ..errors import InputError
 from ..parameters import parameters_of
+from .batches import Json
 
 
 @attrs.frozen(kw_only=True)
@@ -83,6 +84,6 @@ class Part(ABC):
     def validate(self) -> None:  # noqa: B027
         """Raise `InputError` if the parameters, each valid alone, do not go together."""
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         """What `framework info` reports, as JSON values."""
         return {}

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Set
 from functools import cache, cached_property
 from importlib import metadata
 from itertools import combinations
-from typing import Any
+from types import ModuleType
 
 import attrs
 import pluggy
@@ -116,7 +116,7 @@ class Registry:
         return self._registered[cls]
 
 
-def _entries_of(module: Any, package: str, version: str) -> Iterator[Entry]:
+def _entries_of(module: ModuleType, package: str, version: str) -> Iterator[Entry]:
     # A manager for each package, so that one package's failing hook cannot hide another's parts.
     manager = pluggy.PluginManager(hooks.GROUP)
     manager.add_hookspecs(hooks)

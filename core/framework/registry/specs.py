@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 
 from ..errors import InputError
+from ..protocols import Json
 
 MAX_POINTS = 1_000_000
 _MAX_NESTING = 8
@@ -55,7 +56,7 @@ def format_spec(name: str, values: Mapping[str, Any]) -> str:
     return f"{name}:{items}" if items else name
 
 
-def format_value(value: Any) -> str:
+def format_value(value: Json) -> str:
     if isinstance(value, bool) or value is None:
         return str(value).lower()
     if isinstance(value, list | tuple):

@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 from ..errors import InputError, suggestion
+from ..protocols import Json
 from ..registry.specs import format_value, spec_name
 from .labels import part_labels
 from .point import Point
@@ -64,7 +65,7 @@ def choose_axis(points: Sequence[Point], wanted: str | None = None) -> str:
     return along if along and counts[varying] == 1 else varying
 
 
-def is_number(value: Any) -> bool:
+def is_number(value: Json) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from ..errors import InputError, suggestion
+from ..protocols import Json
 from ..registry.identity import digest
 from ..registry.specs import format_spec, format_value
 from .point import Point
@@ -87,7 +88,7 @@ def _sinter(points: Sequence[Point]) -> str:
     return _write(header, rows)
 
 
-def _metadata(point: Point) -> dict[str, Any]:
+def _metadata(point: Point) -> dict[str, Json]:
     """The same, however the specs were written. A parameter whose name is taken gets its part's as a prefix."""
     settings, described = point.code.settings, point.code.described
     code = {key: value for key, value in settings.items() if value is not None and key not in described}
@@ -107,7 +108,7 @@ def _write(header: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
     return text.getvalue()
 
 
-def _cell(value: Any) -> str:
+def _cell(value: Json) -> str:
     if isinstance(value, str):
         # A spreadsheet would run such a name as a formula; the apostrophe marks it as text.
         return f"'{value}" if value.startswith(_FORMULA_STARTS) else value

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from pathlib import PurePath
-from typing import Any
 
 import attrs
 
+from ..protocols import Json
 from ..registry.identity import PartInfo
 from ..registry.specs import format_value
 
@@ -59,7 +59,7 @@ def _by_description(info: PartInfo) -> PartInfo:
     return attrs.evolve(info, params=params, defaults={**info.defaults, **folder})
 
 
-def _in_words(key: str, value: Any) -> str:
+def _in_words(key: str, value: Json) -> str:
     key = key.rpartition(".")[2]
     name = _SYMBOLS.get(key, key.replace("_", " "))
     if value is None or value == "none":

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from framework import Channel, Check, InputError, make_channel, make_code, param, plugin
+from framework import Channel, Check, InputError, Json, make_channel, make_code, param, plugin
 from framework.algebra import BinaryMatrix
 from framework.families.circuits import CircuitCode, CircuitExperiment, StimSource
 from framework.families.stabilizer import StabilizerCode
@@ -55,7 +55,7 @@ class MemoryCircuit(CircuitExperiment):
     def size_in_words(self) -> str:
         return str(self.code.size_in_words)
 
-    def described_by(self) -> dict[str, Any]:
+    def described_by(self) -> dict[str, Json]:
         return {"d": distance} if (distance := self.code.known_distance()) else {}
 
     @cached_property
@@ -91,7 +91,7 @@ class MemoryCircuit(CircuitExperiment):
         plain = super().noiseless_circuit(z_basis_only=z_basis_only)
         return in_z_basis(plain) if z_basis_only else plain
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         one_basis = make_code(self, detectors="basis", postselect=None)
         faults = lightest_faults(one_basis.error_model(make_channel("uniform-noise:p=0.001")))
         return super().facts() | {

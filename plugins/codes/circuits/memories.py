@@ -1,11 +1,11 @@
 """Memory experiments with noisy measurements or noisy gates."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from framework import Channel, InputError, param, plugin
+from framework import Channel, InputError, Json, param, plugin
 from framework.algebra import BinaryMatrix
 from framework.families.circuits import CircuitCode, CircuitExperiment, StimSource
 from framework.families.stabilizer import StabilizerCode
@@ -39,7 +39,7 @@ class SurfaceMemory(CircuitExperiment):
     def noiseless_circuit(self, *, z_basis_only: bool) -> StimSource:
         return in_z_basis(self.noisy_circuit(None)) if z_basis_only else self.noisy_circuit(None)
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         return super().facts() | {"d": self.d}
 
 

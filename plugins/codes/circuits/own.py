@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from framework import Channel, Estimate, Outcome, param, plugin
+from framework import Channel, Estimate, Json, Outcome, param, plugin
 from framework.algebra import Bits
 from framework.families.circuits import CircuitCode, CircuitExperiment, StimSource, exact_text, read_stim_file
 
@@ -99,7 +99,7 @@ class Circuit(CircuitExperiment):
         discarded = rejected if estimate.discarded is None else rejected | estimate.discarded
         return attrs.evolve(outcome, estimate=attrs.evolve(estimate, discarded=discarded))
 
-    def described_by(self) -> Mapping[str, Any]:
+    def described_by(self) -> Mapping[str, Json]:
         return self.source.metadata if self.source else _pairs_in(Path(str(self.file)).name)
 
     @property
@@ -112,7 +112,7 @@ def _set_in(mask: Any) -> tuple[int, ...]:
     return () if mask is None else tuple(np.flatnonzero(np.unpackbits(mask, bitorder="little")).tolist())
 
 
-def _pairs_in(name: str) -> dict[str, Any]:
+def _pairs_in(name: str) -> dict[str, Json]:
     """Pairs are parted by commas, as sinter's are, or else by underscores. Other text becomes `name`."""
     stem = re.sub(r"(\.(stim|dem|txt|gz))+$", "", name, flags=re.IGNORECASE)
     pieces = stem.split(",") if "," in stem else re.split(r"[_ ](?=[A-Za-z][A-Za-z0-9]*=)", stem)

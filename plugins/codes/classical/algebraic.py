@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from framework import InputError, param, plugin
+from framework import InputError, Json, param, plugin
 from framework.algebra import BinaryMatrix, GaloisField, format_polynomial, parse_polynomial, rank
 from framework.families.linear import MAX_LENGTH, Encoder, LinearCode, SystematicEncoder
 
@@ -61,7 +61,7 @@ class Bch(_Cyclic):
     def known_distance(self) -> int | None:
         return self._distance(self.t)
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         return super().facts() | {"designed_distance": 2 * self.t + 1 + self.extended} | self.field_facts()
 
 
@@ -82,7 +82,7 @@ class Hamming(_Cyclic):
     def known_distance(self) -> int | None:
         return self._distance(1) if self.shorten else 3 + self.extended
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         return super().facts() | self.field_facts()
 
 

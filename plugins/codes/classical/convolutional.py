@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from framework import Array, Channel, InputError, param, plugin
+from framework import Array, Channel, InputError, Json, param, plugin
 from framework.algebra import BinaryMatrix, rank
 from framework.families.linear import Encoder, GeneratorEncoder, LinearCode, XorProgram, check_dense_size, checked_llrs
 from framework.families.trellis import Component, Machine, Network, Region, Trellis, TrellisCode, syndrome_former
@@ -39,7 +39,7 @@ class _BitTrellisCode(LinearCode, TrellisCode):
     def answer_of(self, symbols: Array) -> Array:
         return symbols
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         return {"n": self.n, "k": self.k, "d": self.distance, "rate": self.k / self.n}
 
 
@@ -149,7 +149,7 @@ class Convolutional(_BitTrellisCode):
         checks = BinaryMatrix.from_supports(supports, steps * width)
         return checks if self.puncture is None and rank(checks) == self.n - self.k else None
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         former = [
             " ".join("+".join(f"D^{power}" for power in np.flatnonzero(entry)) or "0" for entry in row.T)
             for row in self.syndrome_former

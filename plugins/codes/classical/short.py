@@ -1,11 +1,11 @@
 """Short codes of high rate, which guessing decodes whatever their structure."""
 
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from framework import Array, InputError, param, plugin
+from framework import Array, InputError, Json, param, plugin
 from framework.algebra import BinaryMatrix, CrcAlgorithm, crc_matrix, format_polynomial, parse_crc
 from framework.families.linear import MAX_LENGTH, Encoder, LinearCode, SystematicEncoder, check_dense_size
 from framework.families.signals import random_bits
@@ -89,7 +89,7 @@ class Crc(LinearCode):
         constant = self._algorithm.constant(self.k)
         return np.pad(constant[self._as_sent(len(constant))], (self.k, 0)) if constant.any() else None
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         whole = self._algorithm.polynomial
         degree = self._algorithm.degree
         normal = whole ^ 1 << degree

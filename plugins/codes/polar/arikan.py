@@ -2,11 +2,11 @@
 
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from framework import Array, InputError, param, plugin
+from framework import Array, InputError, Json, param, plugin
 from framework.algebra import BinaryMatrix, CrcAlgorithm, crc_matrix
 from framework.families.linear import PolarCode, PolarInputs
 from framework.formats import read_indices
@@ -97,6 +97,6 @@ class Polar(PolarCode):
     def check(self) -> None:
         _ = self.inputs
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         is_designed = self.frozen is None and self.construction == "gaussian"
         return super().facts() | {"crc_polynomial": self.crc} | ({"design_ebn0": self._design} if is_designed else {})

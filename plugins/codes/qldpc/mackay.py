@@ -1,11 +1,11 @@
 """Dual-containing and random sparse codes (Babar, sections 7.2.1 and 7.6)."""
 
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from framework import InputError, param, plugin
+from framework import InputError, Json, param, plugin
 from framework.algebra import BinaryMatrix, GaloisField, independent_rows, rank, regular_matrix
 from framework.families.stabilizer import MAX_QUBITS, StabilizerCode, Stabilizers
 
@@ -54,7 +54,7 @@ class Bicycle(StabilizerCode):
         checks = full.take_rows(np.sort(rows))
         return Stabilizers.from_css(checks, checks)
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         facts = super().facts()
         # A deleted row commutes with every check, and so is a logical operator unless it depends on them.
         bound = facts.get("d_upper_bound")

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from framework import InputError, param, plugin
+from framework import InputError, Json, param, plugin
 from framework.families.quantum_trellis import QuantumTrellisCode, Seed, Stage, StateDiagram, seed_from_stabilizers
 
 from .named import seed_of
@@ -15,7 +14,7 @@ MAX_LENGTH = 100_000
 _HEAVIEST_LISTED = 10
 
 
-def seed_facts(seed: Seed) -> dict[str, Any]:
+def seed_facts(seed: Seed) -> dict[str, Json]:
     diagram = StateDiagram(seed)
     counts = np.zeros((2, 0), int) if diagram.catastrophic else diagram.spectrum(_HEAVIEST_LISTED)
     return {
@@ -58,5 +57,5 @@ class QuantumConvolutional(QuantumTrellisCode):
             raise InputError(f"length must be a multiple of the {self.seed.logical} logical qubits of a step")
         return Stage(self.seed, np.arange(steps * self.seed.physical + self.seed.memory)), ()
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         return super().facts() | seed_facts(self.seed)

@@ -3,11 +3,11 @@
 import itertools
 from collections.abc import Sequence
 from functools import cached_property, reduce
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from framework import Array, Bound, Channel, Check, make_code, param, plugin
+from framework import Array, Bound, Channel, Check, Json, make_code, param, plugin
 from framework.families.space_time import CodebookCode, line_packing
 from framework.traits import IidRayleigh, has_trait
 
@@ -67,7 +67,7 @@ class QuantumStbc(CodebookCode):
             Bound(name="union", metric="block_error", value=min((self.points - 1) * pairwise, 1.0)),
         ]
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         bound = 1 - self.points / (2 * (self.points - 1))
         return super().facts() | {
             "stabilizers": self.generators,

@@ -1,8 +1,6 @@
 """Quantum BCH codes (Chandra et al., section V-A)."""
 
-from typing import Any
-
-from framework import InputError, param, plugin
+from framework import InputError, Json, param, plugin
 from framework.families.stabilizer import StabilizerCode, Stabilizers
 
 from ..cyclic import OverAField
@@ -32,5 +30,5 @@ class QuantumBch(StabilizerCode, OverAField):
         # These classical codes are known to meet their design, with odd words, and stabilizers are even.
         return 2 * self.t + 1 if self.m <= 8 or self.t <= 3 else None
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         return super().facts() | {"designed_distance": 2 * self.t + 1} | self.field_facts()

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from framework import InputError, param, plugin
+from framework import InputError, Json, param, plugin
 from framework.algebra import Bits
 from framework.families.stabilizer import StabilizerCode, Stabilizers
 
@@ -87,5 +87,5 @@ class RandomStabilizer(StabilizerCode):
         lines = [f"{name} {' '.join(map(str, qubits))}" for name, qubits in self._encoder[0]]
         return "\n".join([f"I {self.n - 1}", *lines, ""])
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         return super().facts() | {"two_qubit_cliffords": self._count}

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from framework import Array, InputError, param, plugin
+from framework import Array, InputError, Json, param, plugin
 from framework.algebra import BinaryMatrix, CrcAlgorithm, crc_matrix, format_polynomial
 from framework.families.linear import MAX_LENGTH, Encoder, LinearCode, SystematicEncoder, XorProgram
 
@@ -113,7 +113,7 @@ class NrLdpc(LinearCode):
     def accepts(self, words: Array) -> Array | None:
         return self.encoder.has_its_crc(words) if isinstance(self.encoder, _WithCrc) else None
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         crc = format_polynomial(self._crc.polynomial) if self.crc else None
         return super().facts() | {"base_graph": self._graph, "lifting_size": self._lift[0], "crc_polynomial": crc}
 

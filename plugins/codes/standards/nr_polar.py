@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from framework import Array, InputError, param, plugin
+from framework import Array, InputError, Json, param, plugin
 from framework.algebra import BinaryMatrix, crc_matrix, format_polynomial, parse_crc
 from framework.families.linear import PolarCode, PolarInputs
 from framework.families.signals import bits_of
@@ -132,5 +132,5 @@ class NrPolar(PolarCode):
         of_ones = crc_matrix(self._polynomial, degree + self.k).take_columns(slice(degree)).row_weights % 2
         return np.asarray(of_ones ^ bits_of(np.array([self.rnti]), degree), np.uint8)
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         return super().facts() | {"crc_polynomial": format_polynomial(self._polynomial)}

@@ -8,7 +8,6 @@ import numpy as np
 
 from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, plugin
 from framework.families.linear import LinearCode
-from framework.families.signals import GaussianChannel
 
 
 @plugin
@@ -29,13 +28,13 @@ class HardDecision(Decoder):
         if code.n == code.k:
             yield Bid(decoder=cls(), merit=Bid.OPTIMAL + 5)
 
-    def check(self, code: LinearCode, channel: GaussianChannel) -> None:
+    def check(self, code: LinearCode, channel: Channel) -> None:
         _ = code.encoder  # refuses one above the limit
 
     def unaffected_revisions(self, code: LinearCode) -> set[int]:
         return set() if code.punctured else {2}
 
-    def compile(self, code: LinearCode, channel: Any) -> CompiledDecoder:
+    def compile(self, code: LinearCode, channel: Channel) -> CompiledDecoder:
         return _Slicer(code.without_punctured)
 
 

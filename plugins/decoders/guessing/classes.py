@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from framework import Array, Estimate, InputError
+from framework import Array, Channel, Estimate, InputError
 from framework.algebra import BinaryMatrix, Bits, LinearMap, rank
 from framework.families.checks import CheckCode, ErrorModel, LogicalFlips, SyndromeDecoder
-from framework.families.signals import GaussianChannel
 from framework.families.stabilizer import StabilizerCode
 from framework.traits import Crossover, QubitPriors, has_trait
 
@@ -26,7 +25,7 @@ _ROUNDING = 8
 _SLOTS = 2**15
 
 
-def check_size(code: CheckCode, channel: GaussianChannel) -> None:
+def check_size(code: CheckCode, channel: Channel) -> None:
     if isinstance(code, StabilizerCode) and not has_trait(channel, QubitPriors):
         raise InputError("ordering errors by likelihood needs a Pauli channel")
     if "binary" in code.offers and not has_trait(channel, Crossover):

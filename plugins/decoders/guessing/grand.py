@@ -91,10 +91,10 @@ class Grand(Decoder):
         if self.degenerate and self.joint is False:
             raise InputError("degenerate=true guesses whole Pauli errors; leave out joint=false")
 
-    def _follows_priors(self, code: Any) -> bool:
+    def _follows_priors(self, code: Code) -> bool:
         return self.degenerate or "syndromes" not in code.offers
 
-    def check(self, code: CheckCode, channel: Any) -> None:
+    def check(self, code: CheckCode, channel: Channel) -> None:
         if self.readout == "inverse-encoder" and not isinstance(code, StabilizerCode):
             raise InputError("readout=inverse-encoder is for stabilizer codes")
         if self._follows_priors(code):
@@ -104,10 +104,10 @@ class Grand(Decoder):
             if (problem.costs != problem.costs[0]).any():
                 raise InputError("joint guessing needs the same noise on every qubit; use degenerate=true, or lookup")
 
-    def unaffected_revisions(self, code: Any) -> set[int]:
+    def unaffected_revisions(self, code: Code) -> set[int]:
         return set() if is_punctured(code) else {2}
 
-    def compile(self, code: CheckCode, channel: Any) -> CompiledDecoder:
+    def compile(self, code: CheckCode, channel: Channel) -> CompiledDecoder:
         self.check(code, channel)
         code, logical = as_sent(code), self.readout == "inverse-encoder"
         if self._follows_priors(code):
@@ -117,7 +117,7 @@ class Grand(Decoder):
         searches = [Search(problem, code.check_matrix.shape, self.max_guesses) for problem in problems]
         return _Guesser(code, model_of(code, channel), searches, logical=logical)
 
-    def bounds(self, code: CheckCode, channel: Any) -> Sequence[Bound]:
+    def bounds(self, code: CheckCode, channel: Channel) -> Sequence[Bound]:
         if self._follows_priors(code) or is_joint(code, self.joint):
             return ()
         if isinstance(code, StabilizerCode) and not has_trait(channel, QubitPriors):

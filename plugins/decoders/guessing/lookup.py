@@ -1,14 +1,12 @@
 """Decoding by a complete syndrome table."""
 
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
-from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
+from framework import Array, Channel, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import CheckCode, ErrorModel, SyndromeDecoder
-from framework.families.signals import GaussianChannel
 
 from .problems import Problem, as_sent, is_punctured, model_of, problems_of
 
@@ -22,7 +20,7 @@ class Lookup(Decoder):
     joint: bool | None = param(None, help="weigh whole Pauli errors by the channel; by default only if not CSS")
     max_megabytes: int = param(1024, help="the most memory that the tables may take", low=1, high=2**20)
 
-    def check(self, code: CheckCode, channel: GaussianChannel) -> None:
+    def check(self, code: CheckCode, channel: Channel) -> None:
         ranks = {
             problem.block.matrix: problem.block.rank for problem in problems_of(as_sent(code), channel, self.joint)
         }
@@ -36,7 +34,7 @@ class Lookup(Decoder):
     def unaffected_revisions(self, code: CheckCode) -> set[int]:
         return set() if is_punctured(code) else {2}
 
-    def compile(self, code: CheckCode, channel: Any) -> CompiledDecoder:
+    def compile(self, code: CheckCode, channel: Channel) -> CompiledDecoder:
         self.check(code, channel)
         code = as_sent(code)
         return _Tables(code, model_of(code, channel), problems_of(code, channel, self.joint))

@@ -1,12 +1,9 @@
 """Duffy, An and Médard, Ordered Reliability Bits Guessing Random Additive Noise Decoding."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from framework import Bid, Channel, CompiledDecoder, param, plugin
-from framework.families.checks import CheckCode
 from framework.families.linear import LinearCode
-from framework.families.signals import GaussianChannel
 from framework.traits import Crossover, has_trait
 
 from ..bidding import is_soft_and_guessable
@@ -39,17 +36,17 @@ class Orbgrand(SoftGuessing):
         if is_soft_and_guessable(code, channel):
             yield Bid(decoder=cls(), merit=Bid.NEAR_OPTIMAL - 5)
 
-    def check(self, code: CheckCode, channel: GaussianChannel) -> None:
+    def check(self, code: LinearCode, channel: Channel) -> None:
         if self.line:
             super().check(code, channel)
 
-    def warnings(self, code: CheckCode, channel: GaussianChannel) -> Sequence[str]:
+    def warnings(self, code: LinearCode, channel: Channel) -> Sequence[str]:
         if self.line or not has_trait(channel, Crossover):
             return super().warnings(code, channel)
         return ["this channel's bits are equally reliable, so orbgrand ranks them by position; grand does better"]
 
-    def unaffected_revisions(self, code: CheckCode) -> set[int]:
+    def unaffected_revisions(self, code: LinearCode) -> set[int]:
         return set() if is_punctured(code) else {2}
 
-    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+    def compile(self, code: LinearCode, channel: Channel) -> CompiledDecoder:
         return self._guesser(code, channel, Order.LINE if self.line else Order.RANKS)

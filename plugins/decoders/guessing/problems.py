@@ -1,19 +1,22 @@
 """A decoding problem as positions that each take one of a few letters, at a cost."""
 
+from typing import TypeVar
+
 import attrs
 import numpy as np
 
-from framework import Array, Code, InputError
+from framework import Array, Channel, Code, InputError
 from framework.algebra import BinaryMatrix
 from framework.families.checks import CheckBlock, CheckCode, ErrorModel
 from framework.families.linear import LinearCode
-from framework.families.signals import GaussianChannel
 from framework.families.stabilizer import StabilizerCode
 from framework.traits import QubitPriors, has_trait
 
 # Costs are whole numbers, so that equally likely errors tie exactly.
 _COST_UNIT = 2**24
 _IMPOSSIBLE = 1e6
+
+_Checked = TypeVar("_Checked", bound=CheckCode)
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -40,7 +43,7 @@ class Problem:
         return BinaryMatrix.from_entries(np.concatenate([x, z]), columns, (len(position), self.block.matrix.shape[1]))
 
 
-def as_sent(code: CheckCode) -> CheckCode:
+def as_sent(code: _Checked) -> _Checked | LinearCode:
     """A bit that was never sent is no error, so guessing leaves it out."""
     return code.without_punctured if isinstance(code, LinearCode) else code
 
@@ -60,14 +63,14 @@ def is_joint(code: CheckCode, joint: bool | None) -> bool:
     return bool(joint) or not code.stabilizers.is_css
 
 
-def model_of(code: CheckCode, channel: GaussianChannel) -> ErrorModel:
+def model_of(code: CheckCode, channel: Channel) -> ErrorModel:
     """Guessing by weight needs no priors, so it also serves a quantum channel that gives none."""
     if isinstance(code, StabilizerCode) and not has_trait(channel, QubitPriors):
         return ErrorModel(check_matrix=code.check_matrix, blocks=code.blocks, probabilities=np.full(2 * code.n, 0.5))
     return code.error_model(channel)
 
 
-def problems_of(code: CheckCode, channel: GaussianChannel, joint: bool | None) -> list[Problem]:
+def problems_of(code: CheckCode, channel: Channel, joint: bool | None) -> list[Problem]:
     """One problem over whole Pauli errors by likelihood, or one for each block by Hamming weight."""
     if not is_joint(code, joint):
         return [

@@ -10,7 +10,6 @@ import numpy as np
 from framework import Array, Bid, Channel, Code, CompiledDecoder, Decoder, Estimate, param, plugin, varying
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import CERTAIN, CheckBlock, CheckCode, ErrorModel, LogicalFlips, SyndromeDecoder
-from framework.families.signals import GaussianChannel
 from framework.traits import ErrorModelled, has_trait
 
 from ..bidding import MOST_ENSEMBLE_BITS, is_graph
@@ -76,12 +75,12 @@ class Matching(Decoder):
     def _is_correlated(self) -> bool:
         return self.correlated or self.ensemble > 1
 
-    def check(self, code: CheckCode, channel: GaussianChannel) -> None:
+    def check(self, code: CheckCode, channel: Channel) -> None:
         check_graph(code.error_model(channel))
         if self._is_correlated:
             check_correlated(code.error_model(channel).as_graph())
 
-    def warnings(self, code: CheckCode, channel: GaussianChannel) -> Sequence[str]:
+    def warnings(self, code: CheckCode, channel: Channel) -> Sequence[str]:
         model = code.error_model(channel)
         suspects = model.suspect_faults()
         return splitting_warnings(suspects, model, _Matcher(model.as_graph(), False)) if suspects.shape[0] else ()

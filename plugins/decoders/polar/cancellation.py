@@ -1,7 +1,6 @@
 """Successive cancellation of polar codes, with or without a list."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, I
 from framework.algebra import BinaryMatrix
 from framework.families.checks import CERTAIN
 from framework.families.linear import PolarCode, PolarInputs
-from framework.families.signals import GaussianChannel
 
 from ..short_lanes.staging import Frames, Stage, batch_rows
 from .tables import Paths, Step, Tree
@@ -47,11 +45,11 @@ class SuccessiveCancellation(Decoder):
     def bids(cls, code: PolarCode, channel: Channel) -> Iterator[Bid]:
         yield Bid(decoder=cls(list=32 if len(code.inputs.checks) else 8), merit=Bid.NEAR_OPTIMAL)
 
-    def check(self, code: PolarCode, channel: GaussianChannel) -> None:
+    def check(self, code: PolarCode, channel: Channel) -> None:
         if code.inputs.length * self.list > _MOST_VECTORS:
             raise InputError(f"the list times the length is above the limit of {_MOST_VECTORS:,}")
 
-    def compile(self, code: PolarCode, channel: Any) -> CompiledDecoder:
+    def compile(self, code: PolarCode, channel: Channel) -> CompiledDecoder:
         self.check(code, channel)
         is_adaptive = self.adaptive and self.list > 1 and len(code.inputs.checks) > 0
         return _Canceller(code, [1, self.list] if is_adaptive else [self.list])

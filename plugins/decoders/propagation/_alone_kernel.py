@@ -113,7 +113,7 @@ def _prepare(state: BinaryState, rows: EdgeRows, new: int, fresh: int) -> np.flo
 
 @inline
 def _iterate(
-    graph: Tanner, slots: Slots, legs: Legs, state: BinaryState, boxes: Boxes, rows: EdgeRows, lane: int, largest: Any
+    graph: Tanner, slots: Slots, legs: Legs, state: BinaryState, boxes: Boxes, rows: EdgeRows, lane: int, largest: Lanes
 ) -> None:
     beliefs, gathered, messages = state.beliefs, state.gathered, state.messages
     ceiling = np.float32(CEILING_PER_PRIOR) * largest

@@ -1,12 +1,23 @@
 """The steps that binary and GF(4) propagation share."""
 
-from typing import Any
-
 import numpy as np
 
 from framework import Array
 from framework.jit import inline, trailing_zeros
-from framework.lanes import ALL_LANES, LANES, Lanes, decay, fma, log_ratio, maximum, minimum, select, splat, times_sign
+from framework.lanes import (
+    ALL_LANES,
+    LANES,
+    Lanes,
+    LaneView,
+    decay,
+    fma,
+    log_ratio,
+    maximum,
+    minimum,
+    select,
+    splat,
+    times_sign,
+)
 
 from .graphs import Slots, Tanner
 
@@ -22,7 +33,7 @@ def chance_of_wrong_sign(llr: Lanes) -> Lanes:
 
 
 @inline
-def sum_product(inbox: Any, outbox: Any, spare: Any, degree: int, syndrome: int) -> None:
+def sum_product(inbox: LaneView, outbox: LaneView, spare: LaneView, degree: int, syndrome: int) -> None:
     """A check's replies. Chances of a wrong sign combine without any subtraction, so tiny ones keep their digits."""
     sign, odd = select(syndrome, -1.0, 1.0), splat(0.0)
     for edge in range(degree):
@@ -38,7 +49,7 @@ def sum_product(inbox: Any, outbox: Any, spare: Any, degree: int, syndrome: int)
 
 
 @inline
-def unsaturate(inbox: Any, outbox: Any, degree: int, lanes: int, ceiling: Lanes) -> None:
+def unsaturate(inbox: LaneView, outbox: LaneView, degree: int, lanes: int, ceiling: Lanes) -> None:
     """In some lanes, redo the replies that were too large for `sum_product`: they are -log(sum(exp(-|LLR|)))."""
     least, second, largest = ceiling, ceiling, splat(0.0)
     for edge in range(degree):
@@ -67,7 +78,9 @@ def _relative(size: Lanes, smaller: Lanes) -> Lanes:
 
 
 @inline
-def min_sum(inbox: Any, outbox: Any, degree: int, syndrome: int, scale: float, offset: float, ceiling: Lanes) -> None:
+def min_sum(
+    inbox: LaneView, outbox: LaneView, degree: int, syndrome: int, scale: float, offset: float, ceiling: Lanes
+) -> None:
     sign, least, second = select(syndrome, -scale, scale), ceiling, ceiling
     for edge in range(degree):
         size = abs(inbox[edge])

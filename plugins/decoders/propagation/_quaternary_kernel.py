@@ -1,13 +1,12 @@
 """Belief propagation over GF(4), a shot in each lane. A belief is log P(I) / P(letter)."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from framework import Array
 from framework.jit import inline, lean_kernel
-from framework.lanes import LANES, Lanes, as_lanes, decay, fma, log_ratio, minimum, select, splat
+from framework.lanes import LANES, Lanes, LaneView, as_lanes, decay, fma, log_ratio, minimum, select, splat
 
 from ._nodes import fill_lanes, frustrated_lanes, solved_lanes, sum_product, write_decisions
 from .graphs import Answers, Boxes, Pairs, QuaternaryState, Retries, Slots, Tanner
@@ -65,12 +64,12 @@ def _convolved(a: _Quad, b: _Quad) -> _Quad:
 
 
 @inline
-def _quad(box: Any, index: int) -> _Quad:
+def _quad(box: LaneView, index: int) -> _Quad:
     return box[4 * index], box[4 * index + 1], box[4 * index + 2], box[4 * index + 3]
 
 
 @inline
-def _keep(box: Any, index: int, quad: _Quad) -> None:
+def _keep(box: LaneView, index: int, quad: _Quad) -> None:
     box[4 * index], box[4 * index + 1], box[4 * index + 2], box[4 * index + 3] = quad
 
 

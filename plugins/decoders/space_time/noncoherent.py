@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from framework import Array, Bid, CompiledDecoder, Decoder, plugin
+from framework import Array, Bid, Channel, CompiledDecoder, Decoder, plugin
 from framework.families.signals import GaussianChannel, Reception
 from framework.families.space_time import CodebookCode
 
@@ -68,7 +68,7 @@ class EstimatedChannel(Decoder):
 
     needs = frozenset({"noncoherent-codebook", "pilots"})
 
-    def compile(self, code: CodebookCode, channel: Any) -> CompiledDecoder:
+    def compile(self, code: CodebookCode, channel: Channel) -> CompiledDecoder:
         pilots, words = np.split(code.codebook, [code.antennas], axis=2)
         unmix = np.linalg.inv(pilots[0])
         table = features_of(words @ words.conj().swapaxes(1, 2), -2 * words).T

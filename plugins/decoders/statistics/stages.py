@@ -136,9 +136,14 @@ class _Solver(SyndromeDecoder):
         gave_up = np.zeros(count, bool)
         for solver, is_open in zip(self._blocks, self._open_blocks(syndromes, before, earlier.gave_up), strict=True):
             bits = solver.block.bits
-            answers = Answers(
-                before.words & solver.own_bits, np.zeros(0, np.int64), is_open, np.array(beliefs[:, bits], order="C")
-            )
+            own_beliefs = np.array(beliefs[:, bits], order="C")
+            corrected = before.words & solver.own_bits
+            if "beliefs" not in earlier.details:
+                # With no syndrome and no bit that is likelier set than not, the likeliest error is none.
+                is_quiet = ~(syndromes.words & solver.graph.mask).any(axis=1) & (own_beliefs > 0).all(axis=1)
+                corrected[is_quiet] = 0
+                is_open[is_quiet] = False
+            answers = Answers(corrected, np.zeros(0, np.int64), is_open, own_beliefs)
             solver.solve(np.ascontiguousarray(syndromes.words), np.array(costs[:, bits], order="C"), answers)
             corrections.words[:] |= answers.corrections
             gave_up |= answers.unsolved

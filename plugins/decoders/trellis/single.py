@@ -8,7 +8,6 @@ import numpy as np
 
 from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, InputError, param, plugin, varying
 from framework.families.linear import llrs_with_priors
-from framework.families.signals import GaussianChannel
 from framework.families.soft import SoftDecoder, SoftEstimate
 from framework.families.trellis import TrellisCode, Workspace
 
@@ -20,10 +19,10 @@ BATCH_ROWS = 64
 class _OnATrellis(Decoder):
     needs = frozenset({"trellis"})
 
-    def check(self, code: TrellisCode, channel: GaussianChannel) -> None:
+    def check(self, code: TrellisCode, channel: Channel) -> None:
         _ = code.network  # refuses one above the limit
 
-    def warnings(self, code: TrellisCode, channel: GaussianChannel) -> Sequence[str]:
+    def warnings(self, code: TrellisCode, channel: Channel) -> Sequence[str]:
         return code.trellis_warnings()
 
 
@@ -49,7 +48,7 @@ class Viterbi(_OnATrellis):
         if "binary" in code.offers:
             yield Bid(decoder=cls(), merit=Bid.OPTIMAL + 4)
 
-    def compile(self, code: TrellisCode, channel: Any) -> CompiledDecoder:
+    def compile(self, code: TrellisCode, channel: Channel) -> CompiledDecoder:
         return _Walker(code, channel, "paths")
 
 
@@ -89,7 +88,7 @@ class Bcjr(_OnATrellis):
     def standalone(self) -> Decoder:
         return Bcjr(posteriors=self.posteriors is not False, method=self.method)
 
-    def compile(self, code: TrellisCode, channel: Any) -> CompiledDecoder:
+    def compile(self, code: TrellisCode, channel: Channel) -> CompiledDecoder:
         if self.method == "max-log":
             is_fast = max_log.fits(code.components())
             return (

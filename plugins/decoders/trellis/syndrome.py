@@ -1,14 +1,13 @@
 """Syndrome decoding on a trellis (Babar, section 5.3)."""
 
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
 from framework.algebra import Bits, LinearMap
 from framework.families.checks import CheckCode, ErrorModel, SyndromeDecoder
-from framework.families.signals import GaussianChannel
 from framework.families.trellis import CosetLeaders, Workspace, check_network, minimal_span, trellis_width
 from framework.traits import Steps, has_trait
 
@@ -37,7 +36,7 @@ class SyndromeTrellis(Decoder):
         "wolf", help="a section for each bit, as Wolf and Sidorenko have it, or for each step of a convolutional code"
     )
 
-    def check(self, code: CheckCode, channel: GaussianChannel) -> None:
+    def check(self, code: CheckCode, channel: Channel) -> None:
         if self.trellis != "wolf" and not has_trait(code, Steps):
             raise InputError(f"trellis={self.trellis} is for convolutional codes")
         if code.check_matrix.shape[0] > MAX_CHECKS:
@@ -45,7 +44,7 @@ class SyndromeTrellis(Decoder):
         for block in code.blocks:
             check_network(minimal_span(block.matrix, refuse_wide=self._group(code) == 1)[0], self._group(code))
 
-    def compile(self, code: CheckCode, channel: Any) -> CompiledDecoder:
+    def compile(self, code: CheckCode, channel: Channel) -> CompiledDecoder:
         return _Searcher(code.error_model(channel), self._group(code))
 
     def _group(self, code: CheckCode) -> int:
@@ -77,10 +76,10 @@ class MaximumLikelihood(Decoder):
             merit = Bid.OPTIMAL if min(code.k, code.n - code.k) <= _FEW_BITS else Bid.GOOD + 10
             yield Bid(decoder=cls(), merit=merit, is_suited=is_suited)
 
-    def check(self, code: CheckCode, channel: GaussianChannel) -> None:
+    def check(self, code: CheckCode, channel: Channel) -> None:
         SyndromeTrellis(trellis="wolf").check(code, channel)
 
-    def compile(self, code: CheckCode, channel: Any) -> CompiledDecoder:
+    def compile(self, code: CheckCode, channel: Channel) -> CompiledDecoder:
         return _Searcher(code.error_model(channel), 1)
 
 

@@ -1,12 +1,11 @@
 """Iterative decoding of two components."""
 
 from collections.abc import Set
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, InputError, param, plugin, varying
-from framework.families.signals import GaussianChannel
 from framework.families.trellis import TrellisCode
 
 from . import max_log
@@ -47,12 +46,12 @@ class Turbo(Decoder):
     def offers(self) -> Set[str]:
         return _OFFERED | {"soft-output"} if self.method == "exact" else _OFFERED
 
-    def check(self, code: TrellisCode, channel: GaussianChannel) -> None:
+    def check(self, code: TrellisCode, channel: Channel) -> None:
         if self.method == "max-log" and not max_log.fits(code.components()):
             raise InputError("max-log is for two binary encoders in parallel, as in turbo and lte-turbo")
         _ = code.network  # refuses one above the limit
 
-    def compile(self, code: TrellisCode, channel: Any) -> CompiledDecoder:
+    def compile(self, code: TrellisCode, channel: Channel) -> CompiledDecoder:
         if self.method == "max-log":
             self.check(code, channel)
             iterations = self.iterations or code.default_iterations

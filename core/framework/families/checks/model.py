@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...algebra import BinaryMatrix, Bits, LinearMap, independent_rows
 from ...errors import InputError
@@ -110,7 +111,7 @@ class ErrorModel:
         flips = [] if self.observables is None else [BinaryMatrix.of(self.observables)]
         return BinaryMatrix.vstack([self.check_matrix, *flips]).T
 
-    def checked(self, syndromes: Any, llrs: Any) -> tuple[Bits, Array | None]:
+    def checked(self, syndromes: ArrayLike, llrs: ArrayLike | None) -> tuple[Bits, Array | None]:
         """The arguments of `SyndromeDecoder.correct`, in a form that a kernel can trust."""
         checks, bits = self.check_matrix.shape
         syndromes = Bits.of(syndromes, checks)

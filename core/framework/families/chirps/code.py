@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from ...errors import InputError
-from ...protocols import Array, Estimate, Layout, Observation
+from ...protocols import Array, Channel, Estimate, Layout, Observation
 from ..signals import BitOutcome, MessageCode, Reception, Transmission, checked_symbols
 from .search import bit_count, chirps, closest_chirps, overlaps
 
@@ -76,7 +76,7 @@ class ChirpCode(MessageCode):
         messages = checked_symbols(messages, self.k)
         return chirps(messages)
 
-    def data_layout(self, channel: Any) -> Layout:
+    def data_layout(self, channel: Channel) -> Layout:
         return Layout(kind="samples", width=self.n)
 
     def check_searchable(self) -> None:

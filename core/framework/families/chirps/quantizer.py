@@ -4,6 +4,7 @@ import operator
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...errors import InputError
 from ...parameters import Parameter
@@ -14,7 +15,7 @@ _M = Parameter(name="m", type=int, low=1, high=MAX_M)
 _GRID = 2.0**26
 
 
-def canonical_lines(vectors: Any) -> Array:
+def canonical_lines(vectors: ArrayLike) -> Array:
     """Rows with their scale and global phase taken out, and rounded, so that even ties fall the same way."""
     try:
         rows = np.array(vectors, complex, ndmin=2, order="C")
@@ -35,7 +36,7 @@ def canonical_lines(vectors: Any) -> Array:
     return np.asarray((rows / rows[np.arange(len(rows)), reference, None] * _GRID).round() / _GRID + 0.0)
 
 
-def quantize(vectors: Any, *, width: int = 5) -> Any:
+def quantize(vectors: ArrayLike, *, width: int = 5) -> Any:
     """The index of a close chirp for each row, or for one vector. From length 1024 on, indices are Python integers.
 
     `vectors` is complex, of shape (rows, 2^m). `width` is the number of branches that the search keeps.
@@ -46,7 +47,7 @@ def quantize(vectors: Any, *, width: int = 5) -> Any:
     return indices if np.ndim(vectors) > 1 else int(indices[0])
 
 
-def dequantize(indices: Any, m: int) -> Array:
+def dequantize(indices: ArrayLike, m: int) -> Array:
     """The unit vectors of length 2^m that the indices stand for."""
     count = bit_count(m := _M.convert(m))
     try:
@@ -66,7 +67,7 @@ class TwoStageQuantizer:
     A chirp's cell is filled on first use with the words that quantize to it, and the `cell_size` closest to it.
     """
 
-    def __init__(self, codebook: Any, *, cell_size: int = 64, width: int = 5) -> None:
+    def __init__(self, codebook: ArrayLike, *, cell_size: int = 64, width: int = 5) -> None:
         words = canonical_lines(codebook)
         if not len(words):
             raise InputError("the codebook is empty")
@@ -84,7 +85,7 @@ class TwoStageQuantizer:
             self._cells[chirp] = np.union1d(nearest, np.flatnonzero(self._homes == chirp))
         return self._cells[chirp]
 
-    def quantize(self, vectors: Any) -> Any:
+    def quantize(self, vectors: ArrayLike) -> Any:
         """The row of the codebook for each vector."""
         lines = canonical_lines(vectors)
         if lines.shape[1] != self.codebook.shape[1]:

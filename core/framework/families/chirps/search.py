@@ -5,9 +5,9 @@ bit of a sample's index.
 """
 
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...errors import InputError
 from ...parameters import Parameter
@@ -23,7 +23,7 @@ def bit_count(m: int) -> int:
     return m * (m + 3) // 2
 
 
-def _checked(bits: Any) -> tuple[Array, int]:
+def _checked(bits: ArrayLike) -> tuple[Array, int]:
     rows = np.atleast_2d(bits)
     m = (math.isqrt(9 + 8 * rows.shape[1]) - 3) // 2
     if rows.ndim != 2 or not 1 <= m <= MAX_M or bit_count(m) != rows.shape[1] or ((rows != 0) & (rows != 1)).any():
@@ -33,7 +33,7 @@ def _checked(bits: Any) -> tuple[Array, int]:
     return np.ascontiguousarray(rows, np.uint8), m
 
 
-def chirp_parameters(bits: Any) -> tuple[Array, Array]:
+def chirp_parameters(bits: ArrayLike) -> tuple[Array, Array]:
     """S as (rows, m, m) and b as (rows, m)."""
     rows, m = _checked(bits)
     matrices, (upper, right) = np.zeros((len(rows), m, m), np.uint8), np.triu_indices(m)
@@ -41,7 +41,7 @@ def chirp_parameters(bits: Any) -> tuple[Array, Array]:
     return matrices, rows[:, -m:].copy()
 
 
-def chirp_bits(matrices: Any, vectors: Any) -> Array:
+def chirp_bits(matrices: ArrayLike, vectors: ArrayLike) -> Array:
     """The inverse of `chirp_parameters`."""
     matrices, vectors = np.array(matrices, ndmin=3), np.atleast_2d(vectors)
     if matrices.shape != (*vectors.shape, vectors.shape[1]) or (matrices != matrices.swapaxes(1, 2)).any():
@@ -49,7 +49,7 @@ def chirp_bits(matrices: Any, vectors: Any) -> Array:
     return _checked(np.hstack([matrices[:, *np.triu_indices(vectors.shape[1])], vectors]))[0]
 
 
-def chirps(bits: Any) -> Array:
+def chirps(bits: ArrayLike) -> Array:
     """The chirps of rows of bits, with entries of modulus 1.
 
     Entry x of the chirp (S, b) is i^(x'Sx + 2b'x), for x in {0,1}^m. The shape is (rows, 2^m).

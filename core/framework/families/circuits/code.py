@@ -11,7 +11,7 @@ import numpy as np
 from ...algebra import Bits
 from ...errors import InputError, PluginError
 from ...formats.stim_text import StimSource, exact_text, stim_cause
-from ...protocols import Array, Channel, Code, Estimate, Layout, Observation, Outcome
+from ...protocols import Array, Channel, Code, Decoder, Estimate, Json, Layout, Observation, Outcome
 from ...protocols.noise import FaultSites
 from .faults import CircuitFaults
 from .models import CircuitModel, check_size
@@ -109,13 +109,13 @@ class CircuitCode(Code[_Shots, _Events, Bits, Bits, Bits]):
                 raise InputError(stim_cause(error)) from None
         return self._models[channel]
 
-    def _source_under(self, channel: Any) -> StimSource:
+    def _source_under(self, channel: Channel) -> StimSource:
         return channel.circuit_for(self) if isinstance(channel, CircuitChannel) else self.noisy_circuit(channel)
 
-    def _model_under(self, channel: Any) -> CircuitModel:
+    def _model_under(self, channel: Channel) -> CircuitModel:
         return CircuitModel.of(self._source_under(channel))
 
-    def _screened(self, channel: Any, events: Bits, flips: Bits) -> _Events:
+    def _screened(self, channel: Channel, events: Bits, flips: Bits) -> _Events:
         return events, flips
 
     def noiseless_circuit(self, *, z_basis_only: bool) -> StimSource:
@@ -135,7 +135,7 @@ class CircuitCode(Code[_Shots, _Events, Bits, Bits, Bits]):
             raise PluginError(f"the estimate is not a batch of observable flips: {error}") from None
         return Outcome(code=self, truth=truth, estimate=estimate, wrong=wrong)
 
-    def treats_messages_alike(self, decoder: Any) -> bool:
+    def treats_messages_alike(self, decoder: Decoder) -> bool:
         return True
 
     def data_layout(self, channel: Channel) -> Layout:
@@ -145,7 +145,7 @@ class CircuitCode(Code[_Shots, _Events, Bits, Bits, Bits]):
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
         return {"p": (0.001, 0.002, 0.005, 0.01)}
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         return super().facts() | {"detectors": self._plain.num_detectors, "observables": self.k}
 
     def circuit(self) -> str:

@@ -77,7 +77,7 @@ class CircuitExperiment(CircuitCode):
     def _selections(self) -> dict[Any, _Selection]:
         return {}
 
-    def _model_under(self, channel: Any) -> CircuitModel:
+    def _model_under(self, channel: Channel) -> CircuitModel:
         source = self._source_under(channel)
         assumed = self.assumed_model() if source is self._plain else None
         rejecting = np.zeros(self._plain.num_detectors, bool)
@@ -91,7 +91,7 @@ class CircuitExperiment(CircuitCode):
         self._selections[channel] = _Selection(np.flatnonzero(kept), Bits.of(rejecting[kept][None]))
         return CircuitModel.of(source, assumed, np.flatnonzero(rejecting[kept]) if rejecting.any() else None)
 
-    def _screened(self, channel: Any, events: Bits, flips: Bits) -> tuple[Any, ...]:
+    def _screened(self, channel: Channel, events: Bits, flips: Bits) -> tuple[Any, ...]:
         rejecting = self._selections[channel].rejecting
         if not rejecting.any()[0]:
             return events, flips

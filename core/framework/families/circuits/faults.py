@@ -9,7 +9,7 @@ import numpy as np
 from ...algebra import BinaryMatrix, Bits, LinearMap
 from ...errors import InputError
 from ...formats.stim_text import StimSource
-from ...protocols import Array
+from ...protocols import Array, Channel
 from ...protocols.noise import FaultSites
 from .models import CircuitModel
 
@@ -64,7 +64,7 @@ def _has_disjoint_errors(source: StimSource) -> bool:
 class CircuitFaults(FaultSites):
     """A site for each distinct effect. One that is listed twice cancels."""
 
-    def __init__(self, model: CircuitModel, channel: Any) -> None:
+    def __init__(self, model: CircuitModel, channel: Channel) -> None:
         if model.has_heralds:
             raise InputError("heralded errors are no independent faults, so only the direct method serves them")
         self._model, self._channel = model if model.assumed is None else CircuitModel.of(model.source), channel

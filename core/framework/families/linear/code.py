@@ -12,7 +12,7 @@ import numpy as np
 from ...algebra import BinaryMatrix, Bits, tanner_facts
 from ...errors import InputError
 from ...formats import MatrixFile, write_matrix
-from ...protocols import Array, Check, Decoder, Estimate, Layout, Observation
+from ...protocols import Array, Channel, Check, Decoder, Estimate, Json, Layout, Observation
 from ...traits import Crossover, HardBits, has_trait
 from ..checks import CERTAIN, CheckCode, ErrorModel, SyndromeDecoder
 from ..signals import MessageCode, Transmission, random_bits
@@ -34,7 +34,7 @@ class BinaryCode(MessageCode):
     def observe(self, sent: Transmission, received: Any) -> Observation:
         return super().observe(sent, received.llrs(self.n) if isinstance(received, NoisySymbols) else received)
 
-    def data_layout(self, channel: Any) -> Layout:
+    def data_layout(self, channel: Channel) -> Layout:
         if has_trait(channel, HardBits):
             zero = channel.llrs_of(np.zeros(1, np.uint8))
             return Layout(kind="bits", width=self.n, read=channel.llrs_of, write=lambda llrs: llrs != zero)
@@ -48,7 +48,7 @@ class BinaryCode(MessageCode):
         """The channel's capacity less the code's rate."""
         return float(channel.capacity(self.k / self.n) - self.k / self.n)
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         return super().facts() | {"rate": self.k / self.n}
 
 
@@ -174,7 +174,7 @@ class LinearCode(BinaryCode, CheckCode):
             words = np.concatenate([words, words ^ row])
         return int(Bits(words[1:], self.n).weights().min())
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         facts = super().facts() | {
             "d": self.distance,
             "punctured": len(self.punctured),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...algebra import BinaryMatrix
 from ...errors import InputError
@@ -22,7 +23,7 @@ class XorProgram:
         [[1, 0, 1], [1, 1, 0]]
     """
 
-    def __init__(self, inputs: Any, steps: Sequence[tuple[Any, Any]], outputs: Any) -> None:
+    def __init__(self, inputs: ArrayLike, steps: Sequence[tuple[Any, Any]], outputs: ArrayLike) -> None:
         targets, counts, sources = [np.zeros(0)], [np.zeros(1)], [np.zeros(0)]
         for own, given in steps:
             is_matrix = isinstance(given, BinaryMatrix)
@@ -37,7 +38,7 @@ class XorProgram:
         self._starts = np.concatenate(counts).cumsum().astype(np.uint32)
         self._size = int(max(one.max(initial=0) for one in places)) + 1
 
-    def __call__(self, messages: Any) -> Array:
+    def __call__(self, messages: ArrayLike) -> Array:
         """Rows of outputs, from rows of inputs."""
         from ._encoder_kernel import run_program
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...algebra import Bits
 from ...errors import InputError, PluginError
-from ...protocols import Array, Channel, Check, Decoder, Estimate, Layout, Observation
+from ...protocols import Array, Channel, Check, Decoder, Estimate, Json, Layout, Observation
 from ...traits import QubitPriors, has_trait
 from ..checks import CERTAIN, LogicalFlips
 from ..signals import checked_symbols
@@ -140,7 +140,7 @@ class QuantumTrellisCode(TrellisCode):
         x, z = np.hsplit(np.asarray(errors), 2)
         return np.asarray(x + 2 * z)
 
-    def _costs_around(self, letters: Array, channel: Any) -> Array:
+    def _costs_around(self, letters: Array, channel: Channel) -> Array:
         if not has_trait(channel, QubitPriors):
             raise InputError("the decoder needs each qubit's error probabilities, which only a Pauli channel gives")
         with np.errstate(divide="ignore"):
@@ -174,7 +174,7 @@ class QuantumTrellisCode(TrellisCode):
         values = (0.002, 0.005, 0.01, 0.02, 0.05)
         return {"p": values, "gamma": values}
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         rate, ebits = self.design_rates
         return super().facts() | {"ebits": self.ebits, "design_rate": rate, "entanglement_rate": ebits}
 

@@ -3,11 +3,10 @@
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from ...protocols import Array, Channel, Layout, Observation
+from ...protocols import Array, Channel, Json, Layout, Observation
 from ...traits import Receivers, has_trait
 from ..constellations import Constellation
 from ..signals import MessageCode, Reception, Transmission, checked_symbols, numbers_of
@@ -46,7 +45,7 @@ class SpaceTimeCode(MessageCode):
         """The receive antennas under a channel."""
         return (channel.receive if has_trait(channel, Receivers) else None) or self.antennas
 
-    def data_layout(self, channel: Any) -> Layout:
+    def data_layout(self, channel: Channel) -> Layout:
         """Each receive antenna's samples; then, if the receiver knows them, each one's gains."""
         receivers = self.receivers(channel)
         known = "channel-knowledge" in self.offers
@@ -60,7 +59,7 @@ class SpaceTimeCode(MessageCode):
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
         return {"snr": (0, 5, 10, 15, 20)}
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         return super().facts() | {"antennas": self.antennas, "bits_per_use": self.k / self.n}
 
 
@@ -152,7 +151,7 @@ class LinearSpaceTimeCode(SpaceTimeCode):
     def _points(self) -> Array:
         return self.constellation.points
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         symbols = len(self.dispersion)
         scale = np.sqrt(2 * symbols) / np.linalg.norm(self.dispersion)  # as for a unitary precoder
         matrices = scale * self.dispersion.reshape(2 * symbols, self.antennas, self.n)

@@ -1,8 +1,7 @@
 """A classical channel v = H t + n as a quantum one (Cuvelier et al., section III)."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...errors import InputError
 from ...protocols import Array
@@ -10,7 +9,9 @@ from ...protocols import Array
 _TOLERANCE = 1e-9
 
 
-def kraus_operators(mean: Any, covariance: Any, noise: Any = None, *, power: float = 1.0) -> Array:
+def kraus_operators(
+    mean: ArrayLike, covariance: ArrayLike, noise: ArrayLike | None = None, *, power: float = 1.0
+) -> Array:
     """Operators E, as (count, m, m), with E[v v*] = sum of E t t* E* for every t of squared norm `power`.
 
     `mean` is that of H; `covariance` is that of H's entries, row by row; `noise` is the covariance of n.
@@ -25,7 +26,7 @@ def kraus_operators(mean: Any, covariance: Any, noise: Any = None, *, power: flo
     return np.array(operators).reshape(-1, *mean.shape)
 
 
-def _roots(covariance: Any, size: int, name: str, mean: Array | None = None) -> Array:
+def _roots(covariance: ArrayLike, size: int, name: str, mean: Array | None = None) -> Array:
     """Rows whose outer products add up to the second moment."""
     moment = np.asarray(covariance, complex)
     if moment.shape != (size, size) or not np.isfinite(moment).all():
@@ -38,7 +39,7 @@ def _roots(covariance: Any, size: int, name: str, mean: Array | None = None) -> 
     return np.asarray((vectors[:, kept] * np.sqrt(values[kept])).T)
 
 
-def correction_matrix(operators: Any, projector: Any) -> Array | None:
+def correction_matrix(operators: ArrayLike, projector: ArrayLike) -> Array | None:
     """The matrix A of the conditions P E_i* E_j P = A_ij P, or None if they fail."""
     operators, projector = np.asarray(operators, complex), np.asarray(projector, complex)
     if operators.ndim != 3 or projector.shape != (operators.shape[2],) * 2:
@@ -53,7 +54,7 @@ def correction_matrix(operators: Any, projector: Any) -> Array | None:
     return matrix if matrix.any() and misfit <= _TOLERANCE * np.abs(matrix).max() else None
 
 
-def emulated_recovery(operators: Any, projector: Any) -> Array:
+def emulated_recovery(operators: ArrayLike, projector: ArrayLike) -> Array:
     """Operators R for which the sum of R v v* R* is a multiple of t t*, for every codeword t and every channel draw."""
     matrix = correction_matrix(operators, projector)
     if matrix is None:

@@ -12,7 +12,7 @@ from ...algebra import BinaryMatrix, Bits, LinearMap, format_paulis, tanner_fact
 from ...errors import InputError, PluginError
 from ...formats import write_matrix
 from ...formats.paulis import Generators, write_generators
-from ...protocols import Array, Bound, Channel, Check, Decoder, Estimate, Layout, Observation
+from ...protocols import Array, Bound, Channel, Check, Decoder, Estimate, Json, Layout, Observation
 from ...traits import Erasures, QubitPriors, has_trait
 from ..checks import CheckBlock, CheckCode, ErrorModel, LogicalFlips
 from .distance import distance_bound, exact_distance
@@ -168,7 +168,7 @@ class StabilizerCode(CheckCode[PauliFrames, PauliErrors, Bits, Bits, Bits]):
             bounds.append(Bound(name="bounded-distance", metric="block_error", value=beyond))
         return bounds
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Json]:
         group = self.stabilizers
         facts: dict[str, Any] = {"n": self.n, "k": self.k, "d": self.distance, "ebits": self.ebits, "css": group.is_css}
         if self.distance is None and self.k:

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...algebra import BinaryMatrix, Bits, format_paulis, parse_paulis, reduced_rows
 from ...algebra._banded import BandedEchelon
@@ -44,7 +45,7 @@ class Stabilizers:
         self,
         matrix: Any,
         *,
-        signs: Any = None,
+        signs: ArrayLike | None = None,
         assisted: bool = False,
         logicals: Any = None,
         labels: Sequence[str] = (),

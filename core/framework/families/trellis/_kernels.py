@@ -1,11 +1,22 @@
 """The forward-backward algorithm and Viterbi's, a frame in each lane. Arrays of floats are (places, LANES)."""
 
-from typing import Any
-
 import numpy as np
 
 from ...jit import inline, lean_kernel
-from ...lanes import LANES, as_lanes, decay, flush_denormals, fma, maximum, minimum, restore_denormals, select, splat
+from ...lanes import (
+    LANES,
+    Lanes,
+    LaneView,
+    as_lanes,
+    decay,
+    flush_denormals,
+    fma,
+    maximum,
+    minimum,
+    restore_denormals,
+    select,
+    splat,
+)
 from ...protocols import Array
 from .sections import (
     AFTER,
@@ -34,17 +45,17 @@ _UNREACHED = 1e30
 
 
 @inline
-def _product(program: Program, scratch: Any, term: int) -> Any:
+def _product(program: Program, scratch: LaneView, term: int) -> Lanes:
     return scratch[program.factors[np.uint64(term), 0]] * scratch[program.factors[np.uint64(term), 1]]
 
 
 @inline
-def _added(program: Program, scratch: Any, term: int, total: Any) -> Any:
+def _added(program: Program, scratch: LaneView, term: int, total: Lanes) -> Lanes:
     return fma(scratch[program.factors[np.uint64(term), 0]], scratch[program.factors[np.uint64(term), 1]], total)
 
 
 @inline
-def _interpret(program: Program, first: int, end: int, scratch: Any) -> None:
+def _interpret(program: Program, first: int, end: int, scratch: LaneView) -> None:
     for block in range(first, end):
         start, length, term = program.blocks[block, 0], program.blocks[block, 2], program.blocks[block, 3]
         count = program.blocks[block, 1]
@@ -69,7 +80,7 @@ def _interpret(program: Program, first: int, end: int, scratch: Any) -> None:
 
 
 @inline
-def _gather(program: Program, section: Array, wire: int, values: Any, scratch: Any) -> None:
+def _gather(program: Program, section: Array, wire: int, values: LaneView, scratch: LaneView) -> None:
     place = section[PRIORS]
     for port in range(section[PORTS]):
         slot, size = program.wiring[wire + port], program.details[section[SIZES] + port]
@@ -79,7 +90,7 @@ def _gather(program: Program, section: Array, wire: int, values: Any, scratch: A
 
 
 @inline
-def _normalise(source: Any, start: int, count: int, target: Any, place: int) -> None:
+def _normalise(source: LaneView, start: int, count: int, target: LaneView, place: int) -> None:
     even, odd = splat(_TINY), source[start + count - 1] if count & 1 else splat(0.0)
     for index in range(start, start + count - 1, 2):
         even, odd = even + source[index], odd + source[index + 1]

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import islice
-from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...errors import InputError
 from ...protocols import Array
@@ -40,7 +40,7 @@ class Region:
         """The region that starts where this one ends."""
         return Region(count, size, self.end)
 
-    def slots(self, symbols: Any, *, trellis: int = 0) -> Array:
+    def slots(self, symbols: ArrayLike, *, trellis: int = 0) -> Array:
         """The symbol -1 is one that nobody sees or knows, as when punctured. Each trellis has its own."""
         return np.where(np.asarray(symbols) < 0, trellis * _SPARE_SLOTS, self.start + self.size * np.asarray(symbols))
 

@@ -1,12 +1,9 @@
 """SGRAND and GCD, and the settings that they share with ORBGRAND."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from framework import Bid, Channel, CompiledDecoder, Decoder, InputError, param, plugin
-from framework.families.checks import CheckCode
 from framework.families.linear import LinearCode
-from framework.families.signals import GaussianChannel
 
 from ...bidding import is_soft_and_guessable
 from ..problems import as_sent
@@ -31,18 +28,16 @@ class SoftGuessing(Decoder):
     )
     llrs: bool = param(False, help="also give an LLR for each bit that was sent", added=True)
 
-    def check(self, code: CheckCode, channel: GaussianChannel) -> None:
+    def check(self, code: LinearCode, channel: Channel) -> None:
         if code.n > MOST_BITS:
             raise InputError(f"{code.n:,} bits are more than the limit of {MOST_BITS:,}")
 
-    def warnings(self, code: CheckCode, channel: GaussianChannel) -> Sequence[str]:
+    def warnings(self, code: LinearCode, channel: Channel) -> Sequence[str]:
         if (self.min_confidence or self.llrs) and code.k < 4:
             return ["soft output takes the codewords to be many and spread at random, but this code has few"]
         return ()
 
-    def _guesser(
-        self, code: CheckCode, channel: GaussianChannel, order: Order, *, reorders: bool = True
-    ) -> CompiledDecoder:
+    def _guesser(self, code: LinearCode, channel: Channel, order: Order, *, reorders: bool = True) -> CompiledDecoder:
         self.check(code, channel)
         return Guesser(
             as_sent(code),
@@ -71,7 +66,7 @@ class Sgrand(SoftGuessing):
     title = "SGRAND"
     revision = 2
 
-    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+    def compile(self, code: LinearCode, channel: Channel) -> CompiledDecoder:
         return self._guesser(code, channel, Order.LIKELIHOOD)
 
 
@@ -100,5 +95,5 @@ class Gcd(SoftGuessing):
         if is_soft_and_guessable(code, channel):
             yield Bid(decoder=cls(reorder=True), merit=Bid.OPTIMAL - 5)
 
-    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+    def compile(self, code: LinearCode, channel: Channel) -> CompiledDecoder:
         return self._guesser(code, channel, Order.INFORMATION, reorders=self.reorder)

@@ -1,12 +1,11 @@
 """The compiled decoder that ORBGRAND, SGRAND and GCD share."""
 
 from itertools import combinations
-from typing import Any
 
 import attrs
 import numpy as np
 
-from framework import Array, Estimate, InputError
+from framework import Array, Channel, Estimate, InputError
 from framework.algebra import BinaryMatrix, Bits, LinearMap, reduced_rows
 from framework.families.checks import CERTAIN, SyndromeDecoder
 from framework.families.linear import LinearCode
@@ -48,8 +47,8 @@ def _light_words(columns: Array) -> Array | None:
 class Guesser(SyndromeDecoder):
     def __init__(
         self,
-        code: Any,
-        channel: Any,
+        code: LinearCode,
+        channel: Channel,
         order: Order,
         limit: int,
         *,
