@@ -161,7 +161,7 @@ qubit_error_by_iteration iterations:QubitErrorByIteration
 symbol_error           errors:SymbolError
 syndrome_weight        iterations:SyndromeWeight
 undetected_error       errors:UndetectedError
-work                   effort:Work
+work                   effort:WorkQuantiles
 """
 _METHODS = """
 direct                 direct:Direct

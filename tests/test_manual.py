@@ -1,11 +1,16 @@
-"""Every command and snippet of the manual runs, each page in order in a folder of its own."""
+"""Every command and snippet of the manual runs, each page in order in a folder of its own.
 
+A block of plain text is what the block before it prints.
+"""
+
+import io
 import os
 import re
 import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import dask
@@ -18,6 +23,10 @@ from scripts import catalogue
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(page for page in (ROOT / "docs").glob("*.md") if page.stem != "index")]
 BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+NUMBER = re.compile(r"\d(?:,?\d)*(?:\.\d+)?(?:e[-+]?\d+)?")
+# Another version of stim or numpy may draw other noise. Where the manual shows stim's, it has 500 errors or more, so
+# this is four standard deviations of a difference.
+TOLERANCE = 0.25
 # SLURM's two commands, for a cluster that is this machine.
 SLURM = {
     "sbatch": 'cp "$1" job.sh\nsetsid bash job.sh > job.log 2>&1 < /dev/null &\necho "Submitted batch job $!"',
@@ -45,10 +54,25 @@ class Reader:
             environment = [f"VENV={sys.prefix}", f"--old-file={sys.prefix}/.run"]
             assert self.call("make", "--silent", *rehearsal, *environment, *arguments, cwd=ROOT)
         elif self.site.exists():
-            assert self.call(sys.executable, "-m", program, *arguments)
+            printed = self.call(sys.executable, "-m", program, *arguments)
+            assert printed
+            return printed
         else:
             assert program == "framework"
-            self.cli(shlex.join(arguments))
+            return self.cli(shlex.join(arguments)).out
+        return ""
+
+    def block(self, file, language, text):
+        """Do what a block says, and return what it prints."""
+        if file:
+            (self.folder / file).write_text(text)
+            return ""
+        if language == "python":
+            with redirect_stdout(io.StringIO()) as printed:
+                exec(compile(text, "the manual", "exec"), self.names)
+            return printed.getvalue()
+        assert language == "sh", "a block is commands, Python, their output, or a named file"
+        return "".join(map(self.command, text.splitlines()))
 
     def install(self, verb, source):
         if source == ".":
@@ -57,6 +81,25 @@ class Reader:
             )
         offline = ["--no-deps", "--no-build-isolation", "--no-index", "--target", self.site]
         self.call(sys.executable, "-m", "pip", verb, "-q", *offline, source)
+
+
+def words_and_numbers(text):
+    """Of an output, without its column of seconds."""
+    lines, column = [], None
+    for line in text.strip().splitlines():
+        if found := re.search(r"seconds +stopped by", line):
+            column = found.start()
+        elif column and len(line) > column:
+            line = line[:column] + re.sub(r"^[\d.,]+", "", line[column:])
+        lines.append(line)
+    text = "\n".join(lines)
+    return NUMBER.sub("#", text).split(), [float(number.replace(",", "")) for number in NUMBER.findall(text)]
+
+
+def assert_shows(shown, printed):
+    (words, numbers), (true_words, true_numbers) = map(words_and_numbers, (shown, printed))
+    assert words == true_words, printed
+    assert numbers == pytest.approx(true_numbers, rel=TOLERANCE), printed
 
 
 @pytest.fixture
@@ -77,16 +120,20 @@ def local_slurm(tmp_path, monkeypatch):
     "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda page: page.stem
 )
 def test_a_page_runs(page, cli, tmp_path):
-    reader = Reader(tmp_path, cli)
+    reader, printed = Reader(tmp_path, cli), None
     for file, language, text in BLOCK.findall(page.read_text("utf-8")):
-        if file:
-            (tmp_path / file).write_text(text)
-        elif language == "python":
-            exec(compile(text, page.name, "exec"), reader.names)
+        if language == "text" and not file:
+            assert_shows(text, printed)
         else:
-            assert language == "sh", "a block is commands, Python, or a named file"
-            for line in text.splitlines():
-                reader.command(line)
+            printed = reader.block(file, language, text)
+
+
+def test_an_output_that_is_shown_wrongly_is_noticed():
+    table = "p     errors  seconds  stopped by\n0.01  1,000   0.002    shots\n"
+    assert_shows(table, table.replace("0.002", "7.125"))
+    for wrong in (table.replace("1,000", "2,000"), table.replace("shots", "time"), table + table):
+        with pytest.raises(AssertionError):
+            assert_shows(table, wrong)
 
 
 def test_the_first_plugin_is_short_and_right(cli):

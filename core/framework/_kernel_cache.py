@@ -9,7 +9,7 @@ import hashlib
 import pickle
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -19,25 +19,28 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import caching, serialize
+from numba.core.base import BaseContext
+from numba.core.compiler import CompileResult
+from numba.core.dispatcher import Dispatcher
 
 
-def attach_cache(dispatcher: Any) -> None:
+def attach_cache(dispatcher: Dispatcher) -> None:
     # With no writable folder, no source file, or a numba that has moved these parts, each process compiles for itself.
     with suppress(Exception):
         dispatcher._cache = _Cache(dispatcher.py_func)
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    def __init__(self, function: Any) -> None:
+    def __init__(self, function: FunctionType) -> None:
         super().__init__(function)
         sources = self._impl.locator.get_source_stamp(), _helpers_stamp(function.__module__)
         self._cache_file = _Files(Path(self.cache_path), self._impl.filename_base, _digest(sources), function)
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def load_overload(self, signature: Hashable, context: BaseContext) -> Any:
         with suppress(Exception):
             return super().load_overload(signature, context)
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
+    def save_overload(self, signature: Hashable, compiled: CompileResult) -> None:
         with suppress(Exception):
             super().save_overload(signature, compiled)
 
@@ -51,11 +54,11 @@ class _Files:
         self._sources = sources
         self._compiled_from = compiled_from
 
-    def load(self, key: Any) -> Any:
+    def load(self, key: tuple[Hashable, ...]) -> Any:
         checksum, content = self._entry(key).load(key)
         return pickle.loads(content) if zlib.crc32(content) == checksum else None
 
-    def save(self, key: Any, compiled: Any) -> None:
+    def save(self, key: tuple[Hashable, ...], compiled: Any) -> None:
         current, name = f"{self._function}.{self._sources}.", self._name(key)
         for path in self._folder.glob(f"{self._function}.*.nb[ic]"):
             if path.name.startswith(name) or not path.name.startswith(current):  # damaged, or of older sources
@@ -67,12 +70,12 @@ class _Files:
         for path in self._folder.glob(f"{self._function}.*.nb[ic]"):
             path.unlink(missing_ok=True)
 
-    def _name(self, key: Any) -> str:
+    def _name(self, key: tuple[Hashable, ...]) -> str:
         signature, *rest = key
         constants = sorted(_constants(self._compiled_from, set()))
         return f"{self._function}.{self._sources}.{_digest(str(signature), rest, numba.__version__, constants)}"
 
-    def _entry(self, key: Any) -> Any:
+    def _entry(self, key: tuple[Hashable, ...]) -> Any:
         return caching.IndexDataCacheFile(str(self._folder), self._name(key), self._sources)
 
 

@@ -1,7 +1,6 @@
 """Superdense coding over a depolarizing channel, as the classical channel that it makes (Babar, chapter 3)."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -55,7 +54,7 @@ class Superdense(BinaryChannel):
 
     def facts(self) -> dict[str, Json]:
         per_use = self.qubits / (self.qubits - 1)
-        facts: dict[str, Any] = {
+        facts: dict[str, Json] = {
             "capacity_by_symbol": per_use * self.capacity(0, self.qubits),
             "capacity_by_bit": per_use * self.capacity(0),
         }

@@ -59,7 +59,8 @@ class Cascade(Wrapper):
 
     @varying({"corrections", "heralds", "iterations", "work"})
     def offers(self) -> Set[str]:
-        first, then = self.first.offers, self.then.offers
+        first = self.first.offers
+        then = self.then.offers
         return first & _COUNTS | first & then & _OF_BOTH | (first | then) & _OF_EITHER
 
     def check(self, code: Code, channel: Channel) -> None:
@@ -160,9 +161,11 @@ def _merged(found: Estimate, rows: Array, again: Estimate | None, model: ErrorMo
 def _merged_values(values: Bits | Array, rows: Array, others: Bits | Array, model: ErrorModel | None) -> Bits | Array:
     if not isinstance(values, Bits) and not isinstance(others, Bits):
         return _replaced(values, rows, others)
-    old, new = Bits.of(values), Bits.of(others)
+    old = Bits.of(values)
+    new = Bits.of(others)
     if isinstance(old, LogicalFlips) != isinstance(new, LogicalFlips) or old.width != new.width:
-        old, new = _as_flips(old, model), _as_flips(new, model)
+        old = _as_flips(old, model)
+        new = _as_flips(new, model)
     return type(old)(_replaced(old.words, rows, new.words), old.width)
 
 

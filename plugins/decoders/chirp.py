@@ -1,7 +1,6 @@
 """Decoders of binary chirps. All are blind to scale and global phase."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import attrs
 
@@ -17,7 +16,7 @@ class _Searcher(CompiledDecoder):
     length: int
     search: Callable[[Array], Array]
 
-    def decode(self, seen: Any) -> Estimate:
+    def decode(self, seen: Reception) -> Estimate:
         return Estimate(value=self.search(Reception.of(seen, (self.length,)).samples))
 
 
@@ -27,7 +26,17 @@ class _ChirpDecoder(Decoder):
 
 @plugin
 class Howard(_ChirpDecoder):
-    """Howard, Calderbank and Searle's decoder: each row of S from an autocorrelation, then b by dechirping."""
+    """Howard, Calderbank and Searle's decoder: each row of S from an autocorrelation, then b by dechirping.
+
+    It takes complex samples of shape (rows, 2^m), and answers with each chirp's bits. After their A Fast Reconstruction
+    Algorithm for Deterministic Compressive Sensing Using Second Order Reed-Muller Codes.
+
+    Examples:
+        >>> import framework
+        >>> point = framework.run(code="binary-chirp", decoder="howard", snr=20, shots=50, seed=1)[0]
+        >>> point.errors
+        0
+    """
 
     title = "Howard"
 
@@ -39,7 +48,17 @@ class Howard(_ChirpDecoder):
 
 @plugin
 class ChirpList(_ChirpDecoder):
-    """Breadth-first list decoding, one row of S at a time."""
+    """Breadth-first list decoding, one row of S at a time.
+
+    It takes complex samples of shape (rows, 2^m), and answers with each chirp's bits. After Pllaha, Heikkilä,
+    Calderbank and Tirkkonen, Low-Complexity Grassmannian Quantization Based on Binary Chirps.
+
+    Examples:
+        >>> import framework
+        >>> point = framework.run(code="binary-chirp", decoder="chirp-list", snr=20, shots=50, seed=1)[0]
+        >>> point.errors
+        0
+    """
 
     width: int = param(5, help="candidates kept", low=1, high=MAX_WIDTH)
     project: bool = param(True, help="project onto each row's half-space before the next row")
@@ -57,7 +76,17 @@ class ChirpList(_ChirpDecoder):
 
 @plugin
 class Exhaustive(_ChirpDecoder):
-    """The closest chirp, by one Walsh-Hadamard transform for each mask."""
+    """The closest chirp, by one Walsh-Hadamard transform for each mask.
+
+    It maximises |<w, z>| over the chirps w. It takes complex samples of shape (rows, 2^m), and answers with each
+    chirp's bits.
+
+    Examples:
+        >>> import framework
+        >>> point = framework.run(code="binary-chirp", decoder="exhaustive", snr=20, shots=50, seed=1)[0]
+        >>> point.errors
+        0
+    """
 
     auto_merit = Bid.OPTIMAL
 

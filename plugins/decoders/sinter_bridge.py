@@ -6,43 +6,57 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from framework import Array, CompiledDecoder, Decoder, Estimate, InputError, PluginError, param, plugin
+from framework import Array, Channel, CompiledDecoder, Decoder, Estimate, InputError, PluginError, param, plugin
 from framework.algebra import Bits, LinearMap
-from framework.families.checks import LogicalFlips
+from framework.families.checks import CheckCode, LogicalFlips
 from framework.families.circuits import detector_error_model
 
 from .matching.decoder import Matching
 from .matching.edges import check_graph, closed_parities
 
-_QUICK_SECONDS, _QUICK_ROWS = 1e-3, 1024
+if TYPE_CHECKING:
+    import sinter
+
+_QUICK_SECONDS = 1e-3
+_QUICK_ROWS = 1024
 
 
 @plugin
 class Sinter(Decoder):
-    """A sinter decoder: one of sinter's own by name, "module:attribute", or in Python the object itself."""
+    """A sinter decoder: one of sinter's own by name, "module:attribute", or in Python the object itself.
+
+    It gets the error model as stim's object, and packed detection events of shape (shots, detectors). It answers with
+    the observables' flips.
+
+    Examples:
+        >>> import framework
+        >>> point = framework.run(code="surface:d=5", decoder="sinter", p=0.001, shots=50, seed=1)[0]
+        >>> point.errors
+        0
+    """
 
     needs = frozenset({"error-model", "observables"})
     offers = frozenset({"logical-flips"})
     revision = 2
     decoder: Any = param("pymatching", help="a name, or module:attribute of a decoder or of its class")
 
-    def check(self, code: Any, channel: Any) -> None:
+    def check(self, code: CheckCode, channel: Channel) -> None:
         self._resolved()
         if self._matches:  # it would drop the errors that are no edges, without a word
             check_graph(code.error_model(channel))
 
-    def warnings(self, code: Any, channel: Any) -> Sequence[str]:
+    def warnings(self, code: CheckCode, channel: Channel) -> Sequence[str]:
         if not self._matches:
             return ()
         model = code.error_model(channel)
         deaf = ["this matcher ignores the circuit's heralds; the decoder matching uses them"]
         return deaf if model.has_heralds else Matching(corrections=None).warnings(code, channel)
 
-    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+    def compile(self, code: CheckCode, channel: Channel) -> CompiledDecoder:
         model = code.error_model(channel)
         parities = (
             closed_parities(model.mechanisms.merged(split=True)[0].T.take_rows(slice(model.check_matrix.shape[0])))
@@ -56,7 +70,7 @@ class Sinter(Decoder):
         name = type(self._resolved()).__name__.lower()
         return name.startswith(("pymatching", "fusionblossom"))
 
-    def _resolved(self) -> Any:
+    def _resolved(self) -> "sinter.Decoder":
         found = self.decoder
         try:
             if isinstance(found, str):
@@ -72,8 +86,10 @@ class Sinter(Decoder):
 class _Bridge(CompiledDecoder):
     """`parities` finds the syndromes that a matcher cannot match, and would raise on."""
 
-    def __init__(self, decoder: Any, model: Any, parities: LinearMap | None) -> None:
-        self._decoder, self._model, self._parities = decoder, model, parities
+    def __init__(self, decoder: "sinter.Decoder", model: Any, parities: LinearMap | None) -> None:
+        self._decoder = decoder
+        self._model = model
+        self._parities = parities
         self._compiled = None
         if hasattr(decoder, "compile_decoder_for_dem"):
             with suppress(NotImplementedError):  # how sinter's base class says that a decoder works on files
@@ -85,17 +101,20 @@ class _Bridge(CompiledDecoder):
         if self._compiled is None:
             self.batch_rows = _QUICK_ROWS
 
-    def decode(self, seen: Any) -> Estimate:
-        syndromes, count = Bits.of(seen, self._model.num_detectors), self._model.num_observables
+    def decode(self, seen: Bits | Array) -> Estimate:
+        syndromes = Bits.of(seen, self._model.num_detectors)
+        count = self._model.num_observables
         impossible = self._parities(syndromes).any() if self._parities else np.zeros(len(syndromes), bool)
-        events, began = np.ascontiguousarray(syndromes.to_bytes() * ~impossible[:, None]), perf_counter()
+        events = np.ascontiguousarray(syndromes.cleared(impossible).to_bytes())
+        began = perf_counter()
         if self._compiled is None:
             flips = self._through_files(events)
         else:
             flips = self._compiled.decode_shots_bit_packed(bit_packed_detection_event_data=events)
             # A slow decoder gains nothing from long batches, and cannot be interrupted within one.
             self.batch_rows = _QUICK_ROWS if perf_counter() - began < _QUICK_SECONDS * len(events) else 1
-        size, flips = (count + 7) // 8, np.asarray(flips)
+        size = (count + 7) // 8
+        flips = np.asarray(flips)
         if flips.dtype != np.uint8 or flips.shape not in ((len(events), size), (len(events), size + 1)):
             raise PluginError(
                 f"the predictions must be {(len(events), size)} bytes, not {flips.shape} of {flips.dtype}"

@@ -81,7 +81,8 @@ class Window(Wrapper):
         return self.commit or self.rounds // 2
 
     def _spans(self, rounds: Rounds) -> list[_Span]:
-        ends, last = rounds.starts.tolist(), len(rounds.starts) - 1
+        ends = rounds.starts.tolist()
+        last = len(rounds.starts) - 1
         if last > self.rounds and self.rounds - self._step < rounds.reach:
             raise InputError(f"a fault here reaches {rounds.reach} rounds on, so rounds must be that much above commit")
         firsts = range(0, max(last - self.rounds, 0), self._step)
@@ -115,7 +116,9 @@ class Window(Wrapper):
         return self
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
-        rounds, inner, steps = code.error_model(channel).rounds, self.decoder.standalone(), []
+        rounds = code.error_model(channel).rounds
+        inner = self.decoder.standalone()
+        steps = []
         known: dict[Any, _Step] = {}
         for span in self._spans(rounds):
             window = rounds.window(span.start, span.stop)
@@ -137,7 +140,8 @@ def _key_of(window: Mechanisms) -> bytes:
 
 class _Step:
     def __init__(self, decoder: SyndromeDecoder, span: _Span) -> None:
-        self.decoder, checks = decoder, decoder.model.check_matrix
+        self.decoder = decoder
+        checks = decoder.model.check_matrix
         is_early = checks.take_rows(slice(span.committed - span.start)).column_weights > 0
         effects = decoder.model.effects.T
         kept = is_early[effects.indices]
@@ -148,13 +152,17 @@ class _Step:
 
 class _Slider(CompiledDecoder):
     def __init__(self, steps: list[tuple[_Span, _Step]], detectors: int, observables: int) -> None:
-        self._steps, self._detectors, self._observables = steps, detectors, observables
+        self._steps = steps
+        self._detectors = detectors
+        self._observables = observables
         self.batch_rows = max(steps[0][1].decoder.batch_rows // len(steps), 256)
 
     def decode(self, seen: Any) -> Estimate:
         events = Bits.of(seen, self._detectors)
-        flips, carried = Bits.zeros(len(events), self._observables), Bits.zeros(len(events), 1)
-        gave_up, work = np.zeros(len(events), bool), np.zeros(len(events), np.int64)
+        flips = Bits.zeros(len(events), self._observables)
+        carried = Bits.zeros(len(events), 1)
+        gave_up = np.zeros(len(events), bool)
+        work = np.zeros(len(events), np.int64)
         discarded = None
         for (start, committed, stop), step in self._steps:
             near = Bits(events.words[:, start // 64 : stop // 64 + 1], stop - start // 64 * 64)

@@ -29,7 +29,7 @@ class Budget:
     seconds: float
 
 
-class Curve(Campaign):
+class StratifiedCurve(Campaign):
     """Points that share their strata. `notes` gives each one's chance of every weight, as `masses_of` reads them."""
 
     def __init__(

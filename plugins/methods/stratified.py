@@ -9,7 +9,7 @@ import numpy as np
 from framework import InputError, Interval, Method, plugin
 from framework.methods import Campaign, Case, Limits, Notes, Sample
 
-from .allocation import Budget, Curve
+from .allocation import Budget, StratifiedCurve
 from .events import circuit_curves
 from .mixing import best_of_each_weight, mixed_figures
 from .strata import Stratum
@@ -39,7 +39,9 @@ class _ByWeight(Method):
             for (_, shares), curve in curves.items()
         ]
         groups += [group for curve in circuits.values() for group in circuit_curves(curve)]
-        return [Curve(*group, prior=prior, budget=self._budget(limits), exact=self._exact) for group in groups]
+        return [
+            StratifiedCurve(*group, prior=prior, budget=self._budget(limits), exact=self._exact) for group in groups
+        ]
 
     def _check(self, case: Case, shares: tuple[float, ...]) -> None:
         """Raise `InputError` if the method cannot serve this case."""

@@ -68,7 +68,7 @@ class EquivalentIterations(Iterations):
 
 
 @plugin
-class Work(Metric):
+class WorkQuantiles(Metric):
     """The median and the 99.9th percentile of a shot's work, rounded up by at most 9%.
 
     The unit is the decoder's own: iterations, summed over an ensemble's members, or matchings, guesses or nodes.

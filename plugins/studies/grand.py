@@ -2,12 +2,11 @@
 
 import itertools
 from collections.abc import Sequence
-from typing import Any
 
 import attrs
 import numpy as np
 
-from framework import Explanation, Lab, Point, Study, plugin
+from framework import Array, Explanation, Lab, Point, Study, plugin
 
 from ..decoders.guessing.grand import guesswork
 from .measuring import converted
@@ -102,7 +101,7 @@ class Grand(Study):
             self._extreme(lab, claim, curve(polar, p=0.05), spec, metric, least=True)
 
     def _complexity(self, lab: Lab) -> None:
-        lines: dict[str, tuple[Any, Any]] = {}
+        lines: dict[str, tuple[Array, Array | list[float]]] = {}
         for n in (32, 64, 128):
             ks = np.arange(1, n)
             lines[f"n = {n}, ML"] = ks / n, 2.0 ** np.minimum(ks, n - ks)

@@ -53,8 +53,10 @@ def _renamed(curves: Mapping[str, list[Point]]) -> dict[str, list[Point]]:
     return {name + ", the slower half" * (name == "binary"): points for name, points in curves.items()}
 
 
-def _compare(lab: Lab, claim: str, published: float, ours: Interval | None, **allowance: Any) -> None:
-    lab.compare(claim, published, ours, **allowance, unless=_WHY.get(claim, ""))
+def _compare(
+    lab: Lab, claim: str, published: float, ours: Interval | None, *, within: float = 0, factor: float = 1
+) -> None:
+    lab.compare(claim, published, ours, within=within, factor=factor, unless=_WHY.get(claim, ""))
 
 
 def _iterations(lab: Lab, code: str, name: str, decoder: str, p: float) -> Interval:

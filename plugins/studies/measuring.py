@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from framework import ExitChart, Interval, Lab, Point
+from framework import Array, ExitChart, Interval, Lab, Point
 
 EXIT_AXES = {"xlabel": "inner a priori, outer extrinsic", "ylabel": "inner extrinsic, outer a priori"}
 _MOST_STEPS = 8
@@ -76,7 +76,7 @@ class Charts:
         self._all = [lab.exit_chart(code, channel, p=p, symbols=symbols, seed=seed) for seed in range(_REPEATS)]
         self.first = self._all[0]
 
-    def figure(self, of: Callable[[ExitChart], Any]) -> Interval:
+    def figure(self, of: Callable[[ExitChart], float | None]) -> Interval:
         values = np.array([of(chart) for chart in self._all], float)
         mean, half = float(values.mean()), _STUDENT * float(values.std(ddof=1)) / math.sqrt(_REPEATS)
         return Interval(mean, mean - half, mean + half)
@@ -92,7 +92,7 @@ class Charts:
         axes.set_title(kept, fontsize=10)
 
 
-def swapped(curve: Any) -> tuple[Any, Any]:
+def swapped(curve: Any) -> tuple[Array, Array]:
     """An outer EXIT curve as charts show it."""
     return curve.extrinsics, curve.priors
 

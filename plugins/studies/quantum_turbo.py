@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -26,8 +25,10 @@ _WHY = {
 }
 
 
-def _compare(lab: Lab, claim: str, published: float, ours: Interval | float | None, **allowance: Any) -> None:
-    lab.compare(claim, published, ours, **allowance, unless=_WHY.get(claim, ""))
+def _compare(
+    lab: Lab, claim: str, published: float, ours: Interval | float | None, *, within: float = 0, factor: float = 1
+) -> None:
+    lab.compare(claim, published, ours, within=within, factor=factor, unless=_WHY.get(claim, ""))
 
 
 @plugin

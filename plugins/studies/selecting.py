@@ -1,12 +1,11 @@
 """Picking points out of a study's results."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from framework import Interval, Point
 
 
-def curve(points: Sequence[Point], *specs: str, **noise: Any) -> list[Point]:
+def curve(points: Sequence[Point], *specs: str, **noise: float) -> list[Point]:
     """The points that have these specs among their parts', and these channel parameters."""
     return [
         point
@@ -15,6 +14,6 @@ def curve(points: Sequence[Point], *specs: str, **noise: Any) -> list[Point]:
     ]
 
 
-def figure(points: Sequence[Point], *specs: str, metric: str = "block_error", **noise: Any) -> Interval:
+def figure(points: Sequence[Point], *specs: str, metric: str = "block_error", **noise: float) -> Interval:
     (point,) = curve(points, *specs, **noise)
     return point.metrics[metric]

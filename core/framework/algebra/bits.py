@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import attrs
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ..errors import InputError
 from ..protocols import Array
@@ -90,7 +91,7 @@ class Bits:
         """Each row as an integer whose bit j is column j."""
         return [int.from_bytes(row.tobytes(), "little") for row in self.words]
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         as_bytes = np.ascontiguousarray(self.words).view(np.uint8)
         bits = np.unpackbits(as_bytes, axis=1, count=self.width, bitorder="little")
         return bits if dtype is None else bits.astype(dtype)
@@ -105,6 +106,10 @@ class Bits:
     def shape(self) -> tuple[int, int]:
         """(rows, width)."""
         return len(self.words), self.width
+
+    def cleared(self, rows: Array) -> "Bits":
+        """A copy with zeros in the rows that this mask marks."""
+        return Bits(np.where(rows[:, None], np.uint64(0), self.words), self.width)
 
     def take(self, rows: Any) -> Self:
         """The rows that a slice, an array of indices or a boolean mask picks."""

@@ -108,7 +108,8 @@ def crc_matrix(polynomial: int, length: int) -> BinaryMatrix:
 
     The register starts at zero, and nothing is inverted. `CrcAlgorithm` has those choices, which change no error rate.
     """
-    degree, remainders = polynomial.bit_length() - 1, []
+    degree = polynomial.bit_length() - 1
+    remainders = []
     if not degree:
         return BinaryMatrix.zeros(0, length)
     power = 1 << degree
@@ -170,10 +171,11 @@ class CrcAlgorithm:
     def constant(self, length: int) -> Array:
         """The check bits of so many zeros. Those of any message are these plus what `crc_matrix` gives."""
         register = self.init
-        for _ in range(length if register else 0):
-            register <<= 1
-            if register >> self.degree:
-                register ^= self.polynomial
+        if register:
+            for _ in range(length):
+                register <<= 1
+                if register >> self.degree:
+                    register ^= self.polynomial
         places = range(self.degree)
         remainder = [register >> place & 1 for place in reversed(places)]
         mask = [self.xorout >> place & 1 for place in (places if self.reflect else reversed(places))]

@@ -1,7 +1,5 @@
 """Tanner graphs: their short cycles, and random regular ones without them."""
 
-from typing import Any
-
 import numpy as np
 
 from ..errors import InputError
@@ -17,7 +15,7 @@ def tanner_facts(matrix: BinaryMatrix) -> dict[str, Json]:
     """Weights as [least, most], the girth and the 4-cycles. None stands for what would take too long."""
     cycles = four_cycles(matrix)
     weights = {"row_weights": matrix.row_weights, "column_weights": matrix.column_weights}
-    facts: dict[str, Any] = {name: [int(of.min()), int(of.max())] if of.size else [] for name, of in weights.items()}
+    facts: dict[str, Json] = {name: [int(of.min()), int(of.max())] if of.size else [] for name, of in weights.items()}
     return facts | {"girth": 4 if cycles else girth(matrix), "four_cycles": cycles}
 
 

@@ -3,18 +3,23 @@
 import hashlib
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from ..errors import InputError
-from ..protocols import Array
+from ..protocols import Array, Json
 from .bits import Bits
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
 
 _ENTRIES_SHOWN, _ENTRIES_IN_A_SPEC = 256, 2**16
 _BITS_PER_STEP = 2**24
 _ENTRIES_WORTH_SCIPY = 50_000  # it transposes without sorting, but is slow to import
+
+_Places = slice | Array | list[int] | range
 
 
 class BinaryMatrix:
@@ -103,13 +108,13 @@ class BinaryMatrix:
         """The matrix that a parameter's value stands for."""
         return cls.of(value)
 
-    def to_parameter(self) -> Any:
+    def to_parameter(self) -> Json:
         """A small matrix as its rows, and a large one as its shape and a digest."""
         if 0 < self.shape[0] * self.shape[1] <= _ENTRIES_SHOWN:
             return ["".join(map(str, row)) for row in np.asarray(self)]
         return f"matrix-{self.shape[0]}x{self.shape[1]}-{self._digest}"
 
-    def _spelled_out(self) -> Any:
+    def _spelled_out(self) -> Json:
         """For a spec that reads back. Lone digits would be taken for one row."""
         if not 0 < self.shape[0] * self.shape[1] <= _ENTRIES_IN_A_SPEC:
             return self.to_parameter()
@@ -159,7 +164,7 @@ class BinaryMatrix:
         """The columns in which a row has ones."""
         return self.indices[self.indptr[index] : self.indptr[index + 1]]
 
-    def take_rows(self, rows: Any) -> "BinaryMatrix":
+    def take_rows(self, rows: _Places) -> "BinaryMatrix":
         """The rows that a slice, an array of indices or a boolean mask picks."""
         weights = self.row_weights[rows]
         indptr, starts = _starts(weights), self.indptr[:-1][rows]
@@ -169,7 +174,7 @@ class BinaryMatrix:
             indices = self.indices[np.repeat(starts - indptr[:-1], weights) + np.arange(indptr[-1])]
         return BinaryMatrix._sound(indptr, indices, self.shape[1])
 
-    def take_columns(self, columns: Any) -> "BinaryMatrix":
+    def take_columns(self, columns: _Places) -> "BinaryMatrix":
         """The columns that a slice, an array of indices or a boolean mask picks."""
         return self.T.take_rows(columns).T
 
@@ -194,7 +199,7 @@ class BinaryMatrix:
         odd = product.data % 2 == 1
         return BinaryMatrix.from_entries(product.row[odd], product.col[odd], product.shape)
 
-    def to_scipy(self) -> Any:
+    def to_scipy(self) -> "csr_matrix":
         """A copy as a `scipy.sparse.csr_matrix` of integers."""
         from scipy.sparse import csr_matrix
 
@@ -208,7 +213,7 @@ class BinaryMatrix:
         np.add.at(bits.words.ravel(), self.entry_rows * bits.words.shape[1] + self.indices // 64, ones)
         return bits
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         dense = np.zeros(self.shape, dtype or np.uint8)
         dense[self.entry_rows, self.indices] = 1
         return dense

@@ -10,7 +10,7 @@ import numpy as np
 from ..protocols import Json
 from ..results.style import COLORS, DASHES, finish, literal, new_figure, save_figure
 from ..results.table import aligned
-from .transfer import GRID, Curve, opening
+from .transfer import GRID, TransferCurve, opening
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,8 +22,8 @@ class Tunnel:
     """Both curves at one level of noise. A trajectory lists the (inner, outer) information of each iteration."""
 
     noise: float
-    inner: Curve
-    outer: Curve
+    inner: TransferCurve
+    outer: TransferCurve
     trajectories: Sequence[Sequence[tuple[float, float]]]
 
     @property

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any, Literal, get_args
+from typing import TYPE_CHECKING, Literal, get_args
 
 import attrs
 import numpy as np
@@ -11,6 +11,9 @@ import numpy as np
 from ..protocols import Array, Interval, Json
 from ..results.point import Point
 from ..results.table import aligned
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Verdict = Literal["agrees", "disagrees", "undecided"]
 Kind = Literal["value", "ordering", "own"]
@@ -147,7 +150,7 @@ class Reproduction:
     name: str
     full: bool
     findings: Sequence[Finding]
-    figure: Any
+    figure: "Figure"
 
     def to_dict(self) -> dict[str, Json]:
         """The findings and their totals, as `--format json` prints them."""

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from ..traits import CapacityMargin, has_trait
-from .transfer import GRID, Curve, opening, transfer_curves
+from .transfer import GRID, TransferCurve, opening, transfer_curves
 
 _DECIBEL_RANGE = (-15.0, 35.0)
 _LOWEST_CHANCE, _HIGHEST_CHANCE = 1e-3, 0.5
@@ -27,7 +27,7 @@ class Scheme:
     def in_decibels(self) -> bool:
         return not self.channel_at(_LOWEST_CHANCE).larger_is_noisier
 
-    def curves(self, noise: float, components: tuple[int, ...] = (0, 1)) -> list[Curve]:
+    def curves(self, noise: float, components: tuple[int, ...] = (0, 1)) -> list[TransferCurve]:
         return transfer_curves(self.code, self.channel_at(noise), components, self.symbols, self.seed)
 
     def limit(self) -> float | None:

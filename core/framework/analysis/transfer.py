@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..protocols import Array
+from ..protocols import Array, Channel
 
 # Decoding counts as converged at this much information. A non-recursive inner code never reaches 1.
 CONVERGED = 0.98
@@ -16,7 +16,7 @@ _CALIBRATION_SAMPLES = 20_000
 
 
 @attrs.frozen(eq=False)
-class Curve:
+class TransferCurve:
     """Extrinsic against a-priori mutual information, both from 0 to 1 for each bit."""
 
     priors: Array
@@ -64,7 +64,9 @@ def _spreads(size: int, symmetric: bool) -> Array:
     return np.asarray(np.interp(_LEVELS, found, trials))
 
 
-def transfer_curves(code: Any, channel: Any, components: tuple[int, ...], symbols: int, seed: int) -> list[Curve]:
+def transfer_curves(
+    code: Any, channel: Channel, components: tuple[int, ...], symbols: int, seed: int
+) -> list[TransferCurve]:
     """Each point is measured on about this many symbols. A seed gives the same noise at every level of it."""
     rng = np.random.default_rng(seed)
     sums, counts, turn = np.zeros((1 + len(components), len(_LEVELS))), np.zeros(len(_LEVELS)), 0
@@ -78,10 +80,12 @@ def transfer_curves(code: Any, channel: Any, components: tuple[int, ...], symbol
         np.add.at(counts, levels, count)
     given, *replies = (sums / counts).clip(0, 1)
     given = np.maximum.accumulate(given) + 1e-9 * np.arange(len(given))
-    return [Curve(given, reply) for reply in replies]
+    return [TransferCurve(given, reply) for reply in replies]
 
 
-def trajectories(code: Any, channel: Any, iterations: int, count: int, seed: int) -> list[list[tuple[float, float]]]:
+def trajectories(
+    code: Any, channel: Channel, iterations: int, count: int, seed: int
+) -> list[list[tuple[float, float]]]:
     """For some frames of real decoding, the information of the inner and of the outer reply in each iteration."""
     exchange = code.exchange(channel, np.random.default_rng(seed))
     chances, steps = np.full((*exchange.truth.shape, exchange.size), 1 / exchange.size, np.float32), []

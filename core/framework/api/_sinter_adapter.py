@@ -1,26 +1,26 @@
 """Imported on first use, since it needs sinter."""
 
 from pathlib import Path
-from typing import Any
 
 import attrs
 import numpy as np
 import sinter
+import stim
 
 from ..algebra import Bits
 from ..engine.scoring import as_estimate
 from ..errors import warn
 from ..families.circuits import DetectorModel
-from ..protocols import Array, CompiledDecoder
+from ..protocols import Array, CompiledDecoder, Decoder
 from ..registry.building import recipe, resolve
 
 
 @attrs.frozen
 class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
-    decoder: Any
+    decoder: str | Decoder
     discard: bool = False
 
-    def compile_decoder_for_dem(self, *, dem: Any) -> "_Compiled":
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> "_Compiled":
         code, channel = recipe("code", DetectorModel(text=str(dem))).build(), recipe("channel", "as-written").build()
         decoder = resolve(recipe("decoder", self.decoder, [code, channel]).build(), code, channel).part
         decoder.check(code.part, channel.part)

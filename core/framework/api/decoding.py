@@ -140,7 +140,15 @@ def _write_soft(file: BinaryIO, found: Decoded) -> None:
 
 
 class _Reader:
-    def __init__(self, code: Any, decoder: Any, channel: Any, logical: bool, *, soft: bool = False) -> None:
+    def __init__(
+        self,
+        code: str | Code,
+        decoder: str | Decoder,
+        channel: str | Channel | None,
+        logical: bool,
+        *,
+        soft: bool = False,
+    ) -> None:
         if soft and decoder == "auto":
             decoder = "auto:offering=soft-output"
         self._code, built_channel, self._decoder, self._compiled = prepared(decoder, code, channel)

@@ -14,6 +14,7 @@ from ..registry.discovery import registry
 from ..registry.identity import describe
 from ..registry.specs import format_spec
 from .options import sweeps_of
+from .running import Values
 
 _TRAJECTORIES, _ITERATIONS = 2, 40
 _SYMBOLS = Parameter(name="symbols", type=int, low=1000, high=10**8)
@@ -25,9 +26,9 @@ def exit_chart(
     code: str | Code,
     channel: str | Channel | None = None,
     *,
-    p: Any = None,
-    snr: Any = None,
-    ebn0: Any = None,
+    p: Values | None = None,
+    snr: Values | None = None,
+    ebn0: Values | None = None,
     fit: bool = False,
     search: int = 0,
     symbols: int = 50_000,
@@ -53,7 +54,7 @@ def exit_chart(
     with blame(f"channel {found.name}"):
         sample.part.check(built.part)
 
-    def channel_at(noise: Any) -> Any:
+    def channel_at(noise: float) -> Any:
         return recipe("channel", sample.part).build({parameter: noise}).part
 
     levels = [getattr(channel_at(noise), parameter) for noise in noises.get(parameter, ())]

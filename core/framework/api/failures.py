@@ -118,7 +118,7 @@ def _rows(code: Code, layout: Layout, failing: Failing, count: int) -> Iterator[
         yield faults, (row.astype(np.uint8) if layout.kind == "bits" else row, message)
 
 
-def _names(source: Any, faults: tuple[int, ...]) -> tuple[str, ...]:
+def _names(source: FaultSites, faults: tuple[int, ...]) -> tuple[str, ...]:
     if isinstance(source, FaultSites):
         return tuple(source.names(np.array(faults, np.int64)))
     return tuple(f"sample {sample}" for sample in faults)

@@ -1,11 +1,12 @@
 """The steps of a link before `decode`, on the user's own bits and samples."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import InputError, warn
 from ..families.modulation import Modulation
@@ -62,7 +63,9 @@ def encode(
     return words
 
 
-def modulate(bits: Any, modulation: Any = "bpsk", *, labels: Any = None) -> Array:
+def modulate(
+    bits: ArrayLike, modulation: str | ArrayLike = "bpsk", *, labels: str | Sequence[str | int] | None = None
+) -> Array:
     """Complex samples of mean energy 1 for rows of bits. Zeros fill the last symbol.
 
     `modulation` is a name that the channel `awgn` knows, or a list of points, with their `labels` if not in order.
@@ -77,12 +80,12 @@ def modulate(bits: Any, modulation: Any = "bpsk", *, labels: Any = None) -> Arra
 
 
 def demodulate(
-    samples: Any,
-    modulation: Any = "bpsk",
+    samples: ArrayLike,
+    modulation: str | ArrayLike = "bpsk",
     *,
-    noise_variance: Any,
-    gains: Any = 1.0,
-    labels: Any = None,
+    noise_variance: ArrayLike,
+    gains: ArrayLike = 1.0,
+    labels: str | Sequence[str | int] | None = None,
     n: int | None = None,
     priors: Array | None = None,
 ) -> Array:

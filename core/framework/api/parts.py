@@ -2,7 +2,8 @@
 
 import logging
 from collections.abc import Sequence
-from typing import Any, TypedDict
+from os import PathLike
+from typing import TYPE_CHECKING, Any, TypedDict
 
 from ..errors import InputError, suggestion, warn
 from ..parameters import parameters_of
@@ -12,6 +13,9 @@ from ..registry.discovery import registry
 from ..registry.identity import describe, plain_value
 from ..registry.specs import spec_name
 from ..traits import declared_traits, has_trait
+
+if TYPE_CHECKING:
+    import stim
 
 _log = logging.getLogger("framework")
 
@@ -68,7 +72,7 @@ def fitting_decoders(code: Code, channel: Channel) -> dict[str, type[Decoder]]:
 
 
 def compile_decoder(
-    decoder: Any = "auto", *, code: str | Code, channel: str | Channel | None = None
+    decoder: str | Decoder = "auto", *, code: str | Code, channel: str | Channel | None = None
 ) -> CompiledDecoder:
     """A decoder ready for the user's own syndromes or samples.
 
@@ -87,7 +91,9 @@ def compile_decoder(
     return prepared(decoder, code, channel)[3]
 
 
-def prepared(decoder: Any, code: Any, channel: Any) -> tuple[Built, Built, Built, CompiledDecoder]:
+def prepared(
+    decoder: str | Decoder, code: str | Code, channel: str | Channel | None
+) -> tuple[Built, Built, Built, CompiledDecoder]:
     """The code, the channel, the decoder, and the decoder compiled to stand alone."""
     built_code = recipe("code", code).build()
     if channel is None and built_code.part.default_channel is None:
@@ -136,7 +142,7 @@ def info(spec: str | Part, *, kind: str | None = None) -> dict[str, Any]:
         return head | {"params": built.info.settings} | dict(built.part.facts()) | tail
 
 
-def verify(code: str | Code, *, circuit: Any = None) -> Sequence[Check]:
+def verify(code: str | Code, *, circuit: "str | PathLike[str] | stim.Circuit | None" = None) -> Sequence[Check]:
     """Prove a code's encoder with stim, or with `circuit` (a `stim.Circuit` or its text), the user's own.
 
     Examples:

@@ -3,10 +3,11 @@
 import logging
 import secrets
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
 from contextlib import ExitStack, closing
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import attrs
 
@@ -25,9 +26,12 @@ from ..results.store import Store
 from ..results.style import check_plot_file
 from .options import Options, gather_options
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 log = logging.getLogger("framework")
 
-Values = str | float | Sequence[Any] | Array
+Values = str | float | Sequence[str | float] | Array
 
 
 def run(
@@ -51,7 +55,7 @@ def run(
     seed: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
-    executor: Any = None,
+    executor: "Executor | Client | None" = None,
     store: str | PathLike[str] | None = None,
     plot: str | PathLike[str] | None = None,
     bounds: bool | None = None,
@@ -75,7 +79,9 @@ def run(
     return execute(gather_options(study, given), executor=executor, progress=progress)
 
 
-def execute(options: Options, *, executor: Any = None, progress: bool = True, crew: Crew | None = None) -> Results:
+def execute(
+    options: Options, *, executor: "Executor | Client | None" = None, progress: bool = True, crew: Crew | None = None
+) -> Results:
     if options.plot:
         check_plot_file(options.plot)
     method = recipe("method", options.method, folder=options.folders.get("method", Path())).build()

@@ -1,6 +1,6 @@
 """Our decoders, for sinter."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..families.circuits import DetectorModel
@@ -8,8 +8,11 @@ from ..protocols import Decoder
 from ..registry.discovery import registry
 from ..registry.identity import describe
 
+if TYPE_CHECKING:
+    import sinter
 
-def sinter_decoders(*decoders: str | Decoder, discard: bool = False) -> dict[str, Any]:
+
+def sinter_decoders(*decoders: str | Decoder, discard: bool = False) -> dict[str, "sinter.Decoder"]:
     """`custom_decoders` for `sinter.collect`, by spec: those given, or every decoder of a detector error model.
 
     sinter cannot be told that a shot has failed, so it judges the last guess of a decoder that gives up. With

@@ -27,7 +27,7 @@ from ..analysis.findings import (
 )
 from ..engine.execution.machine import Crew
 from ..errors import InputError
-from ..protocols import Interval, Study
+from ..protocols import Array, Interval, Study
 from ..registry.building import blame, recipe
 from ..results.curves import Curve, choose_axis
 from ..results.plot import draw_curves
@@ -116,7 +116,12 @@ class Lab:
         draw_curves(axes, curves, options.get("metric", "block_error"), axis)
         return axes
 
-    def lines(self, title: str, lines: Mapping[str, tuple[Any, Any]], **settings: Any) -> "Axes":
+    def lines(
+        self,
+        title: str,
+        lines: Mapping[str, tuple[Sequence[float | str] | Array, Sequence[float] | Array]],
+        **settings: Any,
+    ) -> "Axes":
         """A panel of (x, y) pairs by their labels. The `settings` go to matplotlib's `Axes.set`."""
         axes = self.panel(title)
         for index, (label, (x, y)) in enumerate(lines.items()):

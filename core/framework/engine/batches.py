@@ -10,8 +10,10 @@ from ..protocols import Array
 
 Batch = TypeVar("Batch")
 
+_Batch = TypeVar("_Batch")
 
-def join(batches: Sequence[Any]) -> Any:
+
+def join(batches: Sequence[_Batch]) -> _Batch:
     return batches[0] if len(batches) == 1 else _map_arrays(np.concatenate, batches)
 
 
@@ -60,7 +62,7 @@ def _members(batch: Any) -> Mapping[Any, Any]:
     return {}
 
 
-def _map_arrays(function: Callable[[Any], Any], batches: Sequence[Any]) -> Any:
+def _map_arrays(function: Callable[[Sequence[Array]], Array], batches: Sequence[Any]) -> Any:
     first = batches[0]
     if isinstance(first, np.ndarray) and first.ndim:
         return function(batches)

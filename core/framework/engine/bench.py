@@ -1,12 +1,12 @@
 """The decoder as a procedure sees it: batches in, verdicts out."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
 
 import attrs
 
 from ..errors import InputError, PluginError
-from ..protocols import Array, CompiledDecoder
+from ..protocols import Array, Code, CompiledDecoder
+from ..protocols.batches import Received, Sent
 from ..protocols.work import Bench, Verdicts
 from ..registry.building import Built
 from .scoring import as_estimate, checked_scores
@@ -20,7 +20,7 @@ class OutOfTime(BaseException):
 class DecoderBench(Bench):
     """`owners` has the position of each score's metric."""
 
-    code: Any
+    code: Code
     decoder: CompiledDecoder
     sees_truth: bool
     metrics: Sequence[Built] = ()
@@ -34,7 +34,7 @@ class DecoderBench(Bench):
         statistics = enumerate(metric.part.statistic(self.code) for metric in self.metrics)
         self._rates = [position for position, one in statistics if one.kind == "rate" and not one.quantiles]
 
-    def judge(self, sent: Any, received: Any, rows: int) -> Verdicts:
+    def judge(self, sent: Sent, received: Received, rows: int) -> Verdicts:
         if self.must_stop():
             raise OutOfTime
         observation = self.code.observe(sent, received)

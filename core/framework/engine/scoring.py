@@ -1,10 +1,10 @@
 """From a decoder's answers to a chunk's row of sums."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import PluginError
 from ..protocols import Array, Estimate
@@ -50,7 +50,7 @@ class Scores:
         return row
 
 
-def as_estimate(answer: Any, rows: int) -> Estimate:
+def as_estimate(answer: Estimate | Array, rows: int) -> Estimate:
     """A decoder's answer, which may be a bare array, checked to have a row for each one given."""
     estimate = answer if isinstance(answer, Estimate) else Estimate(value=answer)
     if (found := batches.row_count(estimate.value)) != rows:
@@ -66,7 +66,7 @@ def check_flags(name: str, flags: object, rows: int) -> None:
         raise PluginError(f"{name} must be a boolean array of shape ({rows},)")
 
 
-def checked_scores(scores: Any, rows: int, *, rate: bool = False) -> Array:
+def checked_scores(scores: ArrayLike, rows: int, *, rate: bool = False) -> Array:
     if not isinstance(scores, np.ndarray) or scores.shape != (rows,) or scores.dtype.kind not in "biuf":
         found = f"shape {scores.shape} of {scores.dtype}" if isinstance(scores, np.ndarray) else type(scores).__name__
         raise PluginError(f"scores must be a real array of shape ({rows},), not {found}")

@@ -1,7 +1,7 @@
 """Box and Muller's method on vectors. A word gives 40 bits to the radius, which so reaches 7.5 standard deviations."""
 
 import math
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _SINE = tuple((-1) ** term / math.factorial(2 * term + 1) for term in range(6, -
 _COSINE = tuple((-1) ** term / math.factorial(2 * term) for term in range(6, -1, -1))
 
 
-def _fitted(function: Any) -> tuple[float, ...]:
+def _fitted(function: Callable[[Array], Array]) -> tuple[float, ...]:
     """Chebyshev's five terms in the square of an angle up to pi / 2, which are as exact as float32."""
     series = np.polynomial.Chebyshev.interpolate(lambda square: function(np.sqrt(square)), 4, (0, math.pi**2 / 4))
     return tuple(series.convert(kind=np.polynomial.Polynomial).coef[::-1].astype(np.float32).tolist())
@@ -46,7 +46,7 @@ def fill_normal(words: Array, variance: float, normals: Array) -> None:
 
 
 @inline
-def _next_word(a: Lanes, b: Lanes, c: Lanes, counter: Lanes) -> tuple[Any, Any, Any, Any]:
+def _next_word(a: Lanes, b: Lanes, c: Lanes, counter: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """One step of Doty-Humphrey's SFC64."""
     word = a + b + counter
     return word, b ^ (b >> np.uint64(11)), c + (c << np.uint64(3)), ((c << np.uint64(24)) | (c >> np.uint64(40))) + word

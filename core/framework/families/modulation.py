@@ -1,6 +1,7 @@
 """From bits to complex samples, and from samples to LLRs."""
 
 import math
+from collections.abc import Sequence
 from functools import cache, cached_property
 from typing import Any, Literal, get_args
 
@@ -39,7 +40,7 @@ class Modulation:
     _alternates: bool = False  # the axes take turns within a label, and do not have a half each
 
     @classmethod
-    def of(cls, given: Any, labels: Any = None) -> "Modulation":
+    def of(cls, given: Any, labels: str | Sequence[str | int] | None = None) -> "Modulation":
         """From a name, or from points, which are scaled. `labels` has each one's number, by default its place.
 
         A named QAM gives the first half of a label to the real axis, which is `labels="halves"`. With `labels="5g"`,

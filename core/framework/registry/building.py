@@ -215,7 +215,8 @@ def recipe(kind: str, given: Any, beside: Sequence[Built] | None = None, folder:
 
 def _namesake(part: Part, offers: frozenset[str]) -> Recipe | None:
     """For a part that was made by a shared name and does not fit: the same spec in the family that does."""
-    given, entry = vars(part).get(_GIVEN), registry().entry_of(type(part))
+    given = vars(part).get(_GIVEN)
+    entry = registry().entry_of(type(part))
     if given is None or entry is None or part.needs <= offers:
         return None
     cls = registry().pick(part.kind, entry.name, offers)

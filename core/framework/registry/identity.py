@@ -13,7 +13,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..parameters import parameters_of
-from ..protocols import Channel, Code, Decoder, Part
+from ..protocols import Channel, Code, Decoder, Json, Part
 from .discovery import registry
 from .specs import format_spec
 
@@ -54,9 +54,10 @@ def describe(part: Part, given: Collection[str] = ()) -> PartInfo:
     """Record a part. Its digest covers its name, revision, every parameter and the content of its files."""
     cls = type(part)
     entry = registry().entry_of(cls)
-    declared, values = parameters_of(cls), values_of(part)
-    params: dict[str, Any] = {}
-    defaults: dict[str, Any] = {}
+    declared = parameters_of(cls)
+    values = values_of(part)
+    params: dict[str, Json] = {}
+    defaults: dict[str, Json] = {}
     for name, value in values.items():
         plain = plain_value(value)
         unchanged = name in declared and not declared[name].required and plain == plain_value(declared[name].default)
@@ -66,7 +67,8 @@ def describe(part: Part, given: Collection[str] = ()) -> PartInfo:
         params |= _spread(name, values[name], given)
     described = part.described_by() if isinstance(part, Code) else {}
     described = {name: plain_value(value) for name, value in described.items() if values.get(name) is None}
-    params, defaults = params | described, {name: value for name, value in defaults.items() if name not in described}
+    params = params | described
+    defaults = {name: value for name, value in defaults.items() if name not in described}
     size: dict[str, Any] = (
         {name: int(value) for name, value in zip("nk", part.reported_size, strict=True)}
         if isinstance(part, Code)
@@ -85,7 +87,7 @@ def describe(part: Part, given: Collection[str] = ()) -> PartInfo:
     )
 
 
-def _spread(name: str, inner: Part, given: Collection[str]) -> dict[str, Any]:
+def _spread(name: str, inner: Part, given: Collection[str]) -> dict[str, Json]:
     """An inner part's spec, less the parameters that were given by names such as `code.d`; and then those."""
     keys = [key.removeprefix(f"{name}.") for key in given if key.startswith(f"{name}.")]
     info = describe(inner, [key for key in keys if key.partition(".")[0] in parameters_of(type(inner))])
@@ -106,7 +108,8 @@ def declared_values(part: Any) -> dict[str, Any]:
 
 def values_of(part: Any) -> dict[str, Any]:
     """A part's parameters: its fields, and the attributes that a hand-written `__init__` sets."""
-    cls, values = type(part), declared_values(part)
+    cls = type(part)
+    values = declared_values(part)
     for name, value in getattr(part, "__dict__", {}).items():
         if not name.startswith("_") and not isinstance(getattr(cls, name, None), cached_property):
             values[name] = value

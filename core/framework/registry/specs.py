@@ -34,13 +34,15 @@ def spec_name(text: str) -> str:
 
 def parse_spec(text: str, is_file: Callable[[str, str], bool] = lambda key, value: False) -> Spec:
     """A value may hold commas without quotes if `is_file` says that it then names a file, as sinter's names do."""
-    name, items = spec_name(text), _split(text.partition(":")[2])
-    values: dict[str, Any] = {}
+    name = spec_name(text)
+    items = _split(text.partition(":")[2])
+    values: dict[str, Json] = {}
     while items:
         key = items[0].partition("=")[0].strip().replace("-", "_")
         runs = range(min(len(items), _MOST_COMMAS_IN_A_NAME + 1), 1, -1)
         count = next((run for run in runs if is_file(key, ",".join(items[:run]).partition("=")[2].strip())), 1)
-        item, items = ",".join(items[:count]).strip(), items[count:]
+        item = ",".join(items[:count]).strip()
+        items = items[count:]
         key, equals, value = (piece.strip() for piece in item.partition("="))
         if not equals or not key:
             raise InputError(f"{name}: expected key=value but found {item!r}; a list is written key=[a,b]")
@@ -51,7 +53,7 @@ def parse_spec(text: str, is_file: Callable[[str, str], bool] = lambda key, valu
     return Spec(name, values)
 
 
-def format_spec(name: str, values: Mapping[str, Any]) -> str:
+def format_spec(name: str, values: Mapping[str, Json]) -> str:
     items = ",".join(f"{key}={format_value(value)}" for key, value in values.items())
     return f"{name}:{items}" if items else name
 
@@ -70,12 +72,12 @@ def format_value(value: Json) -> str:
     return text
 
 
-def parse_list(text: str) -> list[Any]:
+def parse_list(text: str) -> list[Json]:
     """Values from `0.01,0.02`, `0:20:2` (end included), `1e-4:1e-1:log7`, or a mix of these."""
     items = [item.strip() for item in _split(text)]
     if not items or "" in items:
         raise InputError(f"the list {text!r} has an empty entry; write 0.01,0.02 or 0:20:2 or 1e-4:1e-1:log7")
-    values: list[Any] = []
+    values: list[Json] = []
     for item in items:
         values += _parse_range(item) if re.match(r"[-+.\deE ]*:", item) else [_parse_value(item)]
     return values
@@ -84,7 +86,9 @@ def parse_list(text: str) -> list[Any]:
 def _parse_range(text: str) -> list[str]:
     try:
         first, last, step_text = (piece.strip() for piece in text.split(":"))
-        start, stop, step = Decimal(first), Decimal(last), Decimal(step_text.removeprefix("log"))
+        start = Decimal(first)
+        stop = Decimal(last)
+        step = Decimal(step_text.removeprefix("log"))
         if not all(math.isfinite(number) for number in (start, stop, step)):
             raise ValueError
     except (ValueError, InvalidOperation):
@@ -108,7 +112,7 @@ def _checked_count(count: int, text: str) -> int:
     return count
 
 
-def _parse_value(text: str) -> Any:
+def _parse_value(text: str) -> Json:
     if len(text) >= 2 and text[0] in _QUOTES and text[-1] == text[0]:
         return text[1:-1].replace(2 * text[0], text[0])
     if text.startswith("[") and text.endswith("]"):
@@ -118,7 +122,11 @@ def _parse_value(text: str) -> Any:
 
 def _split(text: str) -> list[str]:
     """Cut at the commas that are outside brackets and quotes."""
-    pieces, start, depth, quote, previous = [], 0, 0, "", ","
+    pieces = []
+    start = 0
+    depth = 0
+    quote = ""
+    previous = ","
     closed = -2  # a quote that follows a closing one is a doubled quote, which stands for itself
     for index, character in enumerate(text):
         if quote:

@@ -30,7 +30,7 @@ def _csv(points: Sequence[Point]) -> str:
     """One row a point, with a column for each parameter and three for each metric."""
     settings, figures = [], []
     for point in points:
-        row: dict[str, Any] = {}
+        row: dict[str, Json] = {}
         for kind in ("code", "channel", "decoder"):
             info = getattr(point, kind)
             row[kind] = info.name
@@ -93,7 +93,7 @@ def _metadata(point: Point) -> dict[str, Json]:
     settings, described = point.code.settings, point.code.described
     code = {key: value for key, value in settings.items() if value is not None and key not in described}
     found = {"code": format_spec(point.code.name, dict(sorted(code.items()))), "channel": point.channel.name}
-    metadata: dict[str, Any] = found | {"n": point.code.n, "k": point.code.k}
+    metadata: dict[str, Json] = found | {"n": point.code.n, "k": point.code.k}
     for kind, info in (("channel", point.channel), ("code", point.code)):
         for key, value in sorted(info.settings.items()):
             metadata[key if metadata.get(key, value) == value else f"{kind}.{key}"] = value

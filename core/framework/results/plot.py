@@ -14,17 +14,17 @@ from ..protocols import Array
 from ..registry.specs import format_value
 from .curves import Curve, choose_axis, is_number, is_split, split_curves
 from .point import Point
-from .style import DASHES, finish, legend_height, line_style, literal, new_figure, save_figure
+from .style import DASHES, LineStyle, finish, legend_height, line_style, literal, new_figure, save_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_UNSUPPORTED: dict[str, Any] = {"marker": "$?$", "markersize": 6, "markeredgewidth": 0.3, "linestyle": ""}
-_LIMIT: dict[str, Any] = {"marker": "v", "markerfacecolor": "none", "linestyle": ""}
-_NO_ERRORS: dict[str, Any] = {"marker": 7, "markersize": 5, "linestyle": ""}
-_DIRECT: dict[str, Any] = {"marker": "o", "markersize": 4, "linestyle": ""}
-_SPLIT: dict[str, Any] = {"marker": "D", "markersize": 6, "markerfacecolor": "none", "linestyle": ""}
+_UNSUPPORTED: LineStyle = {"marker": "$?$", "markersize": 6, "markeredgewidth": 0.3, "linestyle": ""}
+_LIMIT: LineStyle = {"marker": "v", "markerfacecolor": "none", "linestyle": ""}
+_NO_ERRORS: LineStyle = {"marker": 7, "markersize": 5, "linestyle": ""}
+_DIRECT: LineStyle = {"marker": "o", "markersize": 4, "linestyle": ""}
+_SPLIT: LineStyle = {"marker": "D", "markersize": 6, "markerfacecolor": "none", "linestyle": ""}
 _DECIBELS = {"snr": "SNR (dB)", "ebn0": "$E_b/N_0$ (dB)"}
 _METRIC_WORDS = {"block_error": "block error rate", "guesses": "mean guesses", "iterations": "mean iterations"}
 _MOST_HUES = 20
@@ -75,7 +75,7 @@ def _as_typed(title: str) -> str:
 def draw_curves(axes: "Axes", curves: Sequence[Curve], metric: str, axis: str, bounds: Sequence[str] = ()) -> None:
     numeric = all(is_number(position) for curve in curves for position in curve.positions)
     _set_scales(axes, curves, metric, axis, numeric)
-    keys: dict[str, dict[str, Any]] = {}
+    keys: dict[str, LineStyle] = {}
     for curve, style in zip(curves, _styles(curves), strict=True):
         keys |= _draw_curve(axes, curve, metric, style, numeric)
     if numeric:
@@ -127,7 +127,7 @@ def _set_scales(axes: "Axes", curves: Sequence[Curve], metric: str, axis: str, n
         axes.set_yscale("log")
 
 
-def _styles(curves: Sequence[Curve]) -> list[dict[str, Any]]:
+def _styles(curves: Sequence[Curve]) -> list[LineStyle]:
     """Where two parts vary, colour and marker follow the first, and dashes the rest."""
     pairs = [(next(iter(curve.parts.values()), ""), tuple(curve.parts.values())[1:]) for curve in curves]
     hues, dashes = (list(dict.fromkeys(side)) for side in zip(*pairs, strict=True))
@@ -136,7 +136,7 @@ def _styles(curves: Sequence[Curve]) -> list[dict[str, Any]]:
     return [line_style(hues.index(first), dashes.index(rest)) for first, rest in pairs]
 
 
-def _draw_curve(axes: "Axes", curve: Curve, metric: str, style: dict[str, Any], numeric: bool) -> dict[str, Any]:
+def _draw_curve(axes: "Axes", curve: Curve, metric: str, style: LineStyle, numeric: bool) -> dict[str, LineStyle]:
     """Returns the marks that it used, for the legend."""
     x = np.array(curve.positions if numeric else [literal(format_value(position)) for position in curve.positions])
     figures = [point.metrics[metric] for point in curve.points]
@@ -146,7 +146,7 @@ def _draw_curve(axes: "Axes", curve: Curve, metric: str, style: dict[str, Any], 
     shown = np.where(unseen | doubtful, np.nan, value)
     split = np.array([is_split(point) for point in curve.points])
     main = _narrowest(x, np.where(np.isnan(shown), np.inf, high - low)) if split.any() else np.ones(len(x), bool)
-    looks: dict[str, Any] = style | ({"marker": ""} if split.any() else {})
+    looks: LineStyle = style | ({"marker": ""} if split.any() else {})
     axes.plot(x[main], shown[main], markersize=4, linewidth=1.3 if numeric else 0, label=curve.label, **looks)
     if numeric:
         axes.fill_between(
@@ -158,7 +158,7 @@ def _draw_curve(axes: "Axes", curve: Curve, metric: str, style: dict[str, Any], 
     if lone.any():
         spread = [(value - low)[lone], (high - value)[lone]]
         axes.errorbar(x[lone], value[lone], yerr=spread, fmt="none", color=color, capsize=3, linewidth=1)
-    marks: dict[str, Any] = {}
+    marks: dict[str, LineStyle] = {}
     for name, chosen, look in (("direct sampling", ~split, _DIRECT), ("splitting", split, _SPLIT)):
         if split.any() and chosen.any():
             marks[name] = look
@@ -199,7 +199,7 @@ def _bound_names(points: Sequence[Point], metric: str, wanted: bool | str | Sequ
 
 def _draw_bounds(axes: "Axes", curves: Sequence[Curve], metric: str, names: Sequence[str]) -> None:
     for index, name in enumerate(names):
-        dots: dict[str, Any] = {"linestyle": (0, (1 + 4 * index, 2)), "linewidth": 1}
+        dots: LineStyle = {"linestyle": (0, (1 + 4 * index, 2)), "linewidth": 1}
         colors: dict[tuple[tuple[float, float], ...], set[str]] = {}
         for curve, style in zip(curves, _styles(curves), strict=True):
             line = tuple(

@@ -14,6 +14,8 @@ from .schema import format_of, refuse_foreign_file
 _JSON_COLUMNS = {"versions", "workers", "setting", "tallies"}
 _PAGE_SIZE, _PAGE_COUNT = slice(16, 18), slice(28, 32)  # in SQLite's header
 
+_Cell = int | float | str | bytes | None
+
 
 def salvage_store(path: Path, output: Path) -> None:
     """Write them to a new file. Each checkpoint stands alone, so those that are left are still right."""
@@ -45,14 +47,14 @@ def salvage_store(path: Path, output: Path) -> None:
     warn(f"salvaged counts of {found:,} points from {path}; run the same command on the new store to redo the rest")
 
 
-def _numbered_rows(db: sqlite3.Connection, table: str) -> Iterator[tuple[Any, ...]]:
+def _numbered_rows(db: sqlite3.Connection, table: str) -> Iterator[tuple[_Cell, ...]]:
     """One by one, since a scan ends at the first lost page. No row is shorter than 64 bytes."""
     size = db.execute("PRAGMA page_count").fetchone()[0] * db.execute("PRAGMA page_size").fetchone()[0]
     for number in range(1, size // 64):
         yield from _rows(db, f"SELECT * FROM {table} WHERE rowid = ?", number)
 
 
-def _rows(db: sqlite3.Connection, query: str, value: Any) -> Iterator[tuple[Any, ...]]:
+def _rows(db: sqlite3.Connection, query: str, value: _Cell) -> Iterator[tuple[_Cell, ...]]:
     with suppress(sqlite3.DatabaseError):
         cursor = db.execute(query, (value,))
         for row in cursor:
@@ -71,5 +73,5 @@ def _is_whole(column: str, cell: Any) -> bool:
         return False
 
 
-def _insert(db: sqlite3.Connection, table: str, row: tuple[Any, ...]) -> None:
+def _insert(db: sqlite3.Connection, table: str, row: tuple[_Cell, ...]) -> None:
     db.execute(f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * len(row))})", row)

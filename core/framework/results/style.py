@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypedDict
 
 from ..errors import InputError
 from ..formats.output import check_writable, whole_file
@@ -24,7 +24,19 @@ _LEGEND_DROP = 0.5  # inches below the axes, which clears their numbers and labe
 _FILE_SETTINGS: Any = {"pdf.fonttype": 42, "svg.fonttype": "none"}
 
 
-def line_style(hue: int, dash: int | None = None) -> dict[str, Any]:
+class LineStyle(TypedDict, total=False):
+    """Keywords of matplotlib's `plot`."""
+
+    color: str
+    linestyle: str | tuple[int, tuple[float, ...]]
+    linewidth: float
+    marker: str | int
+    markersize: float
+    markeredgewidth: float
+    markerfacecolor: str
+
+
+def line_style(hue: int, dash: int | None = None) -> LineStyle:
     """Each hue has a marker of its own, so that curves differ in grey too. Given a `dash`, hues go up to 20."""
     turns, marker = divmod(hue, len(_MARKERS))
     color, pattern = COLORS[hue % len(COLORS)], (marker + turns // 2 if dash is None else dash) % len(DASHES)

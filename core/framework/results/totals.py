@@ -34,7 +34,7 @@ class Setting:
         return digest(self.code.digest, self.channel.digest, self.decoder.digest, self.method, *self._identifying)
 
     @property
-    def _identifying(self) -> list[Any]:
+    def _identifying(self) -> list[Json]:
         if self.method == SAMPLE:
             return list(self.mixture.values())
         return [self.mixture["family"], None, None] if self.mixture else []  # padded, as stores have it

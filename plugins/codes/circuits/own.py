@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from framework import Channel, Estimate, Json, Outcome, param, plugin
+from framework import Array, Channel, Estimate, Json, Outcome, param, plugin
 from framework.algebra import Bits
 from framework.families.circuits import CircuitCode, CircuitExperiment, StimSource, exact_text, read_stim_file
 
@@ -29,7 +29,7 @@ class _Given:
     text: str
     is_circuit: bool
     assumed: str | None = None
-    metadata: Mapping[str, Any] = attrs.field(factory=dict)
+    metadata: Mapping[str, Json] = attrs.field(factory=dict)
     postselected: tuple[int, ...] = ()
     checked_observables: tuple[int, ...] = ()  # a shot is discarded if one of these is mispredicted
 
@@ -108,7 +108,7 @@ class Circuit(CircuitExperiment):
         return next((count for count in stated if isinstance(count, int) and count > 0), None)
 
 
-def _set_in(mask: Any) -> tuple[int, ...]:
+def _set_in(mask: Array | None) -> tuple[int, ...]:
     return () if mask is None else tuple(np.flatnonzero(np.unpackbits(mask, bitorder="little")).tolist())
 
 

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from framework import Array, Channel, InputError, Observation, param, plugin
-from framework.families.linear import BinaryCode, NoisySymbols, checked_llrs
+from framework import Array, Channel, InputError, Json, Observation, param, plugin
+from framework.families.linear import BinaryChannel, BinaryCode, NoisySymbols, checked_llrs
 from framework.families.signals import Transmission, bits_of, checked_symbols, numbers_of
 from framework.families.trellis import Machine, Network, Region, Trellis, TrellisCode, split_message
 
@@ -79,7 +79,7 @@ class _Accumulated(BinaryCode, TrellisCode):
         symbols = numbers_of(bits_of(self._interleaved(messages), self.exchanged_bits), self.accumulated_bits)
         return bits_of(np.bitwise_xor.accumulate(symbols, axis=1), self.accumulated_bits)
 
-    def observe(self, sent: Transmission, received: Any) -> Observation:
+    def observe(self, sent: Transmission, received: Array | NoisySymbols) -> Observation:
         if isinstance(received, NoisySymbols) and self.keeps_symbols:
             return Observation(seen=received.costs(), truth=sent.message)
         return super().observe(sent, received)
@@ -103,7 +103,7 @@ class _Accumulated(BinaryCode, TrellisCode):
             trellises=[Trellis(inner), Trellis(outer)], channel=channel, message=message, exchanged=exchanged
         )
 
-    def costs_of(self, seen: Any, channel: Any) -> Array:
+    def costs_of(self, seen: Any, channel: Channel) -> Array:
         region, bits = self.network.channel, self.accumulated_bits
         if np.ndim(seen) == 3:
             if np.shape(seen)[1:] != (region.count, region.size) or not np.isfinite(seen).all():
@@ -122,7 +122,7 @@ class _Accumulated(BinaryCode, TrellisCode):
             sent.message
         )
 
-    def capacity_margin(self, channel: Any) -> float:
+    def capacity_margin(self, channel: BinaryChannel) -> float:
         rate = sum(part.steps * part.machine.input_bits for part in self._outer) / (
             self.exchanged_bits * sum(part.kept[: part.steps].sum() for part in self._outer)
         )
@@ -148,7 +148,7 @@ class CcUrc(_Accumulated):
         machine = Machine.from_octal([self.generators]).joined()
         return [Subcode(machine, np.ones((self.length + machine.tail, 1), bool))]
 
-    def candidates(self, component: int, rng: np.random.Generator) -> Iterator[dict[str, Any]]:
+    def candidates(self, component: int, rng: np.random.Generator) -> Iterator[dict[str, Json]]:
         """The non-catastrophic codes of this memory, in random order."""
         top = 2 << self._outer[0].machine.tail
         rows = [

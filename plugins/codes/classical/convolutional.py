@@ -33,7 +33,7 @@ class _BitTrellisCode(LinearCode, TrellisCode):
     def banded_checks(self) -> BinaryMatrix | None:
         return None
 
-    def costs_of(self, seen: Any, channel: Any) -> Array:
+    def costs_of(self, seen: Array, channel: Channel) -> Array:
         return checked_llrs(seen, self.n)
 
     def answer_of(self, symbols: Array) -> Array:

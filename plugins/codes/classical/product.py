@@ -1,7 +1,7 @@
 """Elias's product of two codes."""
 
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -39,7 +39,7 @@ class Product(LinearCode):
     def known_distance(self) -> int | None:
         return (self.rows.distance or 0) * ((self.columns or self.rows).distance or 0) or None
 
-    def default_sweep(self) -> dict[str, Any]:
+    def default_sweep(self) -> Mapping[str, Sequence[float]]:
         return {**super().default_sweep(), "ebn0": (1.5, 2, 2.5, 3, 3.5)}
 
 
@@ -63,7 +63,7 @@ class _ArrayEncoder(Encoder):
         return _along(self._columns.messages_of, _along(self._rows.messages_of, array)).reshape(len(array), self.k)
 
 
-def _along(function: Any, arrays: Array) -> Array:
+def _along(function: Callable[[Array], Array], arrays: Array) -> Array:
     """Apply a function to each row of some arrays, and transpose them."""
     found: Array = function(np.ascontiguousarray(arrays.reshape(-1, arrays.shape[2])))
     return found.reshape(*arrays.shape[:2], found.shape[1]).swapaxes(1, 2)

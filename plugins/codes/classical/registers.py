@@ -1,7 +1,6 @@
 """Shift-register encoders as steps of an `XorProgram`."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -11,12 +10,12 @@ from framework.algebra import solve
 
 def register_steps(
     generators: Sequence[Sequence[int]], feedback: Sequence[int] | None, inputs: Array, tail: int | None, free: int
-) -> tuple[list[tuple[Any, Any]], Array]:
+) -> tuple[list[tuple[Array, Array]], Array]:
     """The steps, and the places of the (times, width) outputs, which are the last of those from `free` on.
 
     Polynomials are in octal. inputs: (times, rows) places. With no `tail`, each register starts as it will end.
     """
-    times, steps = len(inputs) + (tail or 0), list[tuple[Any, Any]]()
+    times, steps = len(inputs) + (tail or 0), list[tuple[Array, Array]]()
     terms: list[list[Array]] = [[] for _ in generators[0]]
     for row, loop, own in zip(generators, feedback or [0] * len(generators), inputs.T, strict=True):
         taps, loop = [int(str(number), 8) for number in row], int(str(loop), 8)

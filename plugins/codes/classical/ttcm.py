@@ -76,7 +76,7 @@ class Ttcm(MessageCode, TrellisCode):
             trellises.append(Trellis(self.machine.runs(heard, message.slots(order), observed=True)))
         return Network(trellises=trellises, channel=channel, message=message, exchanged=message)
 
-    def costs_of(self, seen: Any, channel: Any) -> Array:
+    def costs_of(self, seen: Reception, channel: Any) -> Array:
         found = Reception.of(seen, (self.n,))
         if found.gains is None and channel.fades:
             raise InputError("under fading the decoder needs (samples, gains)")

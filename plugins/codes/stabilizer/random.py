@@ -3,11 +3,10 @@
 import math
 from collections.abc import Iterable
 from functools import cache, cached_property
-from typing import Any
 
 import numpy as np
 
-from framework import InputError, Json, param, plugin
+from framework import Array, InputError, Json, param, plugin
 from framework.algebra import Bits
 from framework.families.stabilizer import StabilizerCode, Stabilizers
 
@@ -62,7 +61,7 @@ class RandomStabilizer(StabilizerCode):
         return round(self.n * math.log2(self.n) ** 2) if self.gates is None else self.gates
 
     @cached_property
-    def _encoder(self) -> tuple[list[_Gate], Bits, Any]:
+    def _encoder(self) -> tuple[list[_Gate], Bits, Array]:
         """Its gates, and the images of X and Z with their signs."""
         n, choices = self.n, _two_qubit_cliffords()
         draws = np.random.default_rng(self.seed).integers([n, n - 1, len(choices)], size=(self._count, 3))

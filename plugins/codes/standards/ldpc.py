@@ -1,5 +1,6 @@
 """The LDPC codes of Wi-Fi and DVB-S2."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ class _ByRate(LinearCode):
         rate = listed("rate", self.rate, rates)  # type: ignore[attr-defined]
         return rate, rates[rate]
 
-    def default_sweep(self) -> dict[str, Any]:
+    def default_sweep(self) -> Mapping[str, Sequence[float]]:
         return {**super().default_sweep(), "ebn0": (0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4)}
 
 

@@ -1,8 +1,8 @@
 """The LDPC code of 5G: 3GPP TS 38.212, sections 5.2.2, 5.3.2 and 5.4.2."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -117,7 +117,7 @@ class NrLdpc(LinearCode):
         crc = format_polynomial(self._crc.polynomial) if self.crc else None
         return super().facts() | {"base_graph": self._graph, "lifting_size": self._lift[0], "crc_polynomial": crc}
 
-    def default_sweep(self) -> dict[str, Any]:
+    def default_sweep(self) -> Mapping[str, Sequence[float]]:
         return {**super().default_sweep(), "ebn0": (0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4)}
 
 

@@ -11,7 +11,9 @@ def _locator(sums: Array, logs: Array, powers: Array, current: Array, previous: 
     current.fill(0)
     previous.fill(0)
     current[0] = previous[0] = 1
-    length, shift, last = 0, 1, 1
+    length = 0
+    shift = 1
+    last = 1
     for step in range(0, len(sums), 2):  # in a binary code, every other discrepancy is zero
         discrepancy = 0
         for term in range(min(length, step) + 1):
@@ -32,8 +34,11 @@ def _locator(sums: Array, logs: Array, powers: Array, current: Array, previous: 
 def locate(syndromes: Array, m: int, t: int, logs: Array, powers: Array, errors: Array, gave_up: Array) -> None:
     """syndromes: (rows, words), the odd power sums at m bits each; errors: (rows, words), zeroed."""
     order = (1 << m) - 1
-    sums, values, locator = np.zeros(2 * t, np.int64), np.zeros(order, np.int64), np.zeros(2 * t + 1, np.int64)
-    previous, spare = np.zeros_like(locator), np.zeros_like(locator)
+    sums = np.zeros(2 * t, np.int64)
+    values = np.zeros(order, np.int64)
+    locator = np.zeros(2 * t + 1, np.int64)
+    previous = np.zeros_like(locator)
+    spare = np.zeros_like(locator)
     steps = np.empty((t, order), np.int32)  # the logarithms of the powers of each place's root
     for term, place in np.ndindex(steps.shape):
         steps[term, place] = -(term + 1) * place % order
@@ -49,16 +54,19 @@ def locate(syndromes: Array, m: int, t: int, logs: Array, powers: Array, errors:
                 place = m * (power // 2) + bit
                 value |= np.int64((syndromes[row, place >> 6] >> np.uint64(place & 63)) & np.uint64(1)) << bit
             sums[power - 1] = value
-        length, roots = _locator(sums, logs, powers, locator, previous, spare), 0
+        length = _locator(sums, logs, powers, locator, previous, spare)
+        roots = 0
         if length == 1 and locator[1]:  # the commonest case needs no search
             place = logs[locator[1]]
             errors[row, place >> 6] = np.uint64(1) << np.uint64(place & 63)
             continue
         values.fill(1)
-        for term in range(1, length + 1 if length <= t else 0):
-            exponent = logs[locator[term]]
-            for place in range(order if exponent < order else 0):
-                values[place] ^= powers[np.uint64(exponent + steps[term - 1, place])]
+        if length <= t:
+            for term in range(1, length + 1):
+                exponent = logs[locator[term]]
+                if exponent < order:
+                    for place in range(order):
+                        values[place] ^= powers[np.uint64(exponent + steps[term - 1, place])]
         for place in range(order):
             if not values[place]:
                 errors[row, place >> 6] |= np.uint64(1) << np.uint64(place & 63)

@@ -25,7 +25,8 @@ def _extend(
     logs: Array, powers: Array, sums: Array, erasures: int, locator: Array, previous: Array, spare: Array
 ) -> int:
     """From the locator of the erasures to that of the errors too. Returns its length."""
-    order, length = len(logs) - 1, erasures
+    order = len(logs) - 1
+    length = erasures
     for term in range(len(locator)):
         previous[term] = locator[term]
     for step in range(erasures, len(sums)):
@@ -39,7 +40,8 @@ def _extend(
                 spare[term] = locator[term]
                 locator[term] ^= _times(logs, powers, discrepancy, previous[term])
             if 2 * length <= step + erasures:
-                length, inverse = step + 1 + erasures - length, powers[order - np.int64(logs[discrepancy])]
+                length = step + 1 + erasures - length
+                inverse = powers[order - np.int64(logs[discrepancy])]
                 for term in range(len(locator)):
                     previous[term] = _times(logs, powers, inverse, spare[term])
     return length
@@ -57,14 +59,19 @@ def correct(
     gave_up: Array,
 ) -> None:
     """exponents: (checks, symbols); bits and erased: (rows, symbols * m). The bits are corrected in place."""
-    (checks, n), order = exponents.shape, len(logs) - 1
-    m, word, sums = bits.shape[1] // n, np.empty(n, np.uint32), np.empty(checks, np.uint32)
+    (checks, n) = exponents.shape
+    order = len(logs) - 1
+    m = bits.shape[1] // n
+    word = np.empty(n, np.uint32)
+    sums = np.empty(checks, np.uint32)
     locator, previous, spare, product = np.empty((4, checks + 1), np.uint32)
-    values, steps = np.empty(n, np.uint32), np.empty((checks, n), np.uint32)
+    values = np.empty(n, np.uint32)
+    steps = np.empty((checks, n), np.uint32)
     for term, place in np.ndindex(steps.shape):
         steps[term, place] = -(term + 1) * (n - 1 - place) % order
     for row in range(len(bits)):
-        own, erasures = bits[row], 0
+        own = bits[row]
+        erasures = 0
         locator.fill(0)
         locator[0] = 1
         for place in range(n):
@@ -72,13 +79,15 @@ def correct(
             for bit in range(m):
                 symbol += symbol + own[np.uint64(m * place + bit)]
             word[place] = logs[np.uint64(symbol)]
-        for place in range(n if has_erased[row] else 0):
-            if erased[row, m * place : m * place + m].any():
-                erasures += 1
-                for term in range(min(erasures, checks), 0, -1):
-                    locator[term] ^= _times(logs, powers, locator[term - 1], powers[n - 1 - place])
+        if has_erased[row]:
+            for place in range(n):
+                if erased[row, m * place : m * place + m].any():
+                    erasures += 1
+                    for term in range(min(erasures, checks), 0, -1):
+                        locator[term] ^= _times(logs, powers, locator[term - 1], powers[n - 1 - place])
         for check in range(checks):
-            total, shifts = np.uint32(0), exponents[check]
+            total = np.uint32(0)
+            shifts = exponents[check]
             for place in range(n):
                 total ^= powers[word[place] + shifts[place]]
             sums[check] = total
@@ -87,10 +96,12 @@ def correct(
             continue
         length = _extend(logs, powers, sums, erasures, locator, previous, spare)
         values.fill(1)
-        for term in range(1, length + 1 if 2 * length - erasures <= checks else 0):
-            exponent, shifts = logs[locator[term]], steps[term - 1]
-            for place in range(n):
-                values[place] ^= powers[exponent + shifts[place]]
+        if 2 * length - erasures <= checks:
+            for term in range(1, length + 1):
+                exponent = logs[locator[term]]
+                shifts = steps[term - 1]
+                for place in range(n):
+                    values[place] ^= powers[exponent + shifts[place]]
         places = np.flatnonzero(values == 0)
         gave_up[row] = len(places) != length
         if gave_up[row]:

@@ -1,7 +1,6 @@
 """Algebraic decoding of BCH and Reed-Solomon codes."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -78,11 +77,13 @@ class _SymbolLocator(CompiledDecoder):
             np.uint32
         )
 
-    def decode(self, seen: Any) -> Estimate:
+    def decode(self, seen: Array) -> Estimate:
         from ._reed_solomon_kernel import correct
 
-        llrs, code = checked_llrs(seen, self._code.n), self._code
-        bits, gave_up = (llrs < 0).view(np.uint8), np.zeros(len(llrs), bool)
+        llrs = checked_llrs(seen, self._code.n)
+        code = self._code
+        bits = (llrs < 0).view(np.uint8)
+        gave_up = np.zeros(len(llrs), bool)
         erased = (llrs == 0).view(np.uint8)
         correct(self._logs, self._powers, self._exponents, self._first_root, bits, erased, erased.any(axis=1), gave_up)
         return Estimate(value=bits[:, : code.k], gave_up=gave_up)
@@ -93,21 +94,26 @@ class _Locator(SyndromeDecoder):
 
     def __init__(self, model: ErrorModel, field: GaloisField, t: int, *, is_extended: bool) -> None:
         super().__init__(model)
-        (self._logs, self._powers), self._m, self._t, self._is_extended = _tables(field), field.m, t, is_extended
+        (self._logs, self._powers) = _tables(field)
+        self._m = field.m
+        self._t = t
+        self._is_extended = is_extended
 
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
         from ._berlekamp_kernel import locate
 
         syndromes, _ = self.model.checked(syndromes, None)
-        errors, gave_up = Bits.zeros(len(syndromes), 2**self._m - 1), np.zeros(len(syndromes), bool)
+        errors = Bits.zeros(len(syndromes), 2**self._m - 1)
+        gave_up = np.zeros(len(syndromes), bool)
         locate(syndromes.words, self._m, self._t, self._logs, self._powers, errors.words, gave_up)
         checks, n = self.model.check_matrix.shape
         if n == errors.width and not self._is_extended:
             return Estimate(value=errors, gave_up=gave_up)
-        weights, errors = errors.weights(), errors.shifted(0, n - self._is_extended).shifted(0, n)
+        weights = errors.weights()
+        errors = errors.shifted(0, n - self._is_extended).shifted(0, n)
         gave_up |= errors.weights() < weights  # an error in a bit that shortening left out
         if self._is_extended:
             is_odd = syndromes.shifted(1 - checks, 1).any() ^ (weights % 2 == 1)
             errors.flip(np.flatnonzero(is_odd), np.full(is_odd.sum(), n - 1))
             gave_up |= weights + is_odd > self._t
-        return Estimate(value=Bits(errors.words * ~gave_up[:, None], n), gave_up=gave_up)
+        return Estimate(value=errors.cleared(gave_up), gave_up=gave_up)

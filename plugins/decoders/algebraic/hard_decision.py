@@ -1,7 +1,6 @@
 """No decoding at all."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 import numpy as np
@@ -42,7 +41,7 @@ class HardDecision(Decoder):
 class _Slicer(CompiledDecoder):
     code: LinearCode
 
-    def decode(self, seen: Any) -> Estimate:
+    def decode(self, seen: Array) -> Estimate:
         return Estimate(value=self.code.encoder.messages_of(self._bits(seen)))
 
     def _bits(self, seen: Array) -> Array:

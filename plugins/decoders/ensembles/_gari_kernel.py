@@ -11,23 +11,25 @@ from framework.lanes import ALL_SHORT_LANES, SHORT_LANES
 from ._pool_kernel import add_candidate, class_of, conclude, empty, leaders
 from ._sweep_kernel import set_priors, sweep
 from ._weighing import copy, has
-from .members import Members, Schedule, State
+from .members import EnsembleState, Members, Schedule
 from .pooling import UNSOLVED, Faults, Odds, Pool, Verdicts
 
 _UNANIMOUS_STEPS, _SCREEN_STEPS = 9, 24  # at first all of a shot's members must agree, and later most
 _PATIENCE = 8  # steps for which a member waits for the blocks without observables
 _SHORTEST_LIFE = 12  # of a member that finds nothing; the mildest live for 15 steps more
-_MOST_VOTES, _FEWEST_VOTES, _CLEAR_LEAD = 16, 3, 5.0
+_MOST_VOTES = 16
+_FEWEST_VOTES = 3
+_CLEAR_LEAD = 5.0
 
 
 @inline
-def _load(state: State, syndrome: Array, lanes: int) -> None:
+def _load(state: EnsembleState, syndrome: Array, lanes: int) -> None:
     for check in range(len(state.syndromes)):
         state.syndromes[check] = state.syndromes[check] & ~lanes | lanes * has(syndrome, check)
 
 
 @inline
-def _read(state: State, lane: int, answer: Array) -> None:
+def _read(state: EnsembleState, lane: int, answer: Array) -> None:
     for word in range(len(answer)):
         bits = 0
         for place in range(min(64, len(state.decisions) - 64 * word)):
@@ -40,22 +42,29 @@ def screen(
     faults: Faults,
     schedule: Schedule,
     members: Members,
-    state: State,
+    state: EnsembleState,
     pool: Pool,
     syndromes: Array,
     rows: Array,
     verdicts: Verdicts,
 ) -> None:
     """Answer the `rows` on whose class the members agree, and mark the others unsolved."""
-    group, taken, busy, searching = (1 << members.size) - 1, 0, 0, 0
+    group = (1 << members.size) - 1
+    taken = 0
+    busy = 0
+    searching = 0
     while True:
         fresh = 0
         for first in range(0, SHORT_LANES, members.size):
             if not busy >> first & 1 and taken < len(rows):
                 _load(state, syndromes[rows[taken]], group << first)
-                state.rows[first], state.steps[first], state.classes[first] = rows[taken], 0, -1
-                taken, fresh = taken + 1, fresh | group << first
-        busy, searching = busy | fresh, searching | fresh
+                state.rows[first] = rows[taken]
+                state.steps[first] = 0
+                state.classes[first] = -1
+                taken = taken + 1
+                fresh = fresh | group << first
+        busy = busy | fresh
+        searching = searching | fresh
         if not busy:
             return
         found = searching & ~sweep(faults, schedule, members, state, fresh, np.int64(0))[0]
@@ -63,7 +72,8 @@ def screen(
         for first in range(0, SHORT_LANES, members.size):
             if not busy >> first & 1:
                 continue
-            row, disputed = state.rows[first], False
+            row = state.rows[first]
+            disputed = False
             state.steps[first] += 1
             for lane in range(first, first + members.size):
                 if found >> lane & 1:
@@ -75,8 +85,10 @@ def screen(
             silent = population(np.uint64(searching >> first & group))
             agreed = not silent or (state.steps[first] >= _UNANIMOUS_STEPS and 2 * silent < members.size)
             if agreed or disputed or state.steps[first] >= _SCREEN_STEPS:
-                verdicts.work[row], verdicts.unsolved[row] = members.size * state.steps[first], disputed or not agreed
-                busy, searching = busy ^ group << first, searching & ~(group << first)
+                verdicts.work[row] = members.size * state.steps[first]
+                verdicts.unsolved[row] = disputed or not agreed
+                busy = busy ^ group << first
+                searching = searching & ~(group << first)
 
 
 @lean_kernel
@@ -84,7 +96,7 @@ def search(
     faults: Faults,
     schedule: Schedule,
     members: Members,
-    state: State,
+    state: EnsembleState,
     pool: Pool,
     odds: Odds,
     syndromes: Array,
@@ -112,7 +124,8 @@ def search(
                 if solved or steps >= _SHORTEST_LIFE + (SHORT_LANES - 1 - lane) // 2 or turn == iterations - 1:
                     _read(state, lane, pool.candidate)
                     add_candidate(faults, odds, pool, solved)
-                    fresh, found = fresh | 1 << lane, found + solved
+                    fresh = fresh | 1 << lane
+                    found = found + solved
             best, lead = leaders(pool)
             is_clear = lead > _CLEAR_LEAD and pool.votes[best] >= max(_MOST_VOTES - turn, _FEWEST_VOTES)
             if pool.weights[best] < UNSOLVED / 2 and (is_clear or found >= solutions):

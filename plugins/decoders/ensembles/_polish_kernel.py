@@ -50,7 +50,9 @@ def _flip_both(answer: Array, bit: int, other: int) -> None:
 @inline
 def _try_swaps(faults: Faults, odds: Odds, pool: Pool, slot: int, bit: int, other: int) -> float:
     """Take a lighter stand-in for two bits, or for one named twice. Else return the relative odds of all stand-ins."""
-    answer, check, relative = pool.answers[slot], _unshared_check(faults.checks_of, bit, other), 0.0
+    answer = pool.answers[slot]
+    check = _unshared_check(faults.checks_of, bit, other)
+    relative = 0.0
     if check == _NONE:
         check = _unshared_check(faults.checks_of, other, bit)
     if check == _NONE:
@@ -76,12 +78,17 @@ def _try_swaps(faults: Faults, odds: Odds, pool: Pool, slot: int, bit: int, othe
 @lean_kernel
 def polish(faults: Faults, odds: Odds, pool: Pool, slot: int) -> float:
     """Make a slot's answer a local optimum. Returns the log of the factor by which its neighbours raise its odds."""
-    answer, listed, checks_of = pool.answers[slot], pool.scratch.listed, faults.checks_of
+    answer = pool.answers[slot]
+    listed = pool.scratch.listed
+    checks_of = faults.checks_of
     while True:
-        before, breadth, count = pool.weights[slot], 0.0, list_bits(answer, listed)
+        before = pool.weights[slot]
+        breadth = 0.0
+        count = list_bits(answer, listed)
         for place in range(count):
             for later in range(place, count):
-                bit, other = listed[place], listed[later]
+                bit = listed[place]
+                other = listed[later]
                 apart = _first_check(checks_of, bit) - _first_check(checks_of, other)
                 if abs(apart) <= 2 * faults.reach and has(answer, bit) and has(answer, other):
                     breadth += math.log1p(_try_swaps(faults, odds, pool, slot, bit, other))

@@ -22,13 +22,16 @@ _VOTE_WEIGHT = 0.3
 def empty(pool: Pool, syndrome: Array) -> None:
     copy(syndrome, pool.syndrome)
     for slot in range(len(pool.weights)):
-        pool.weights[slot], pool.classes[slot], pool.votes[slot] = np.inf, -1, 0
+        pool.weights[slot] = np.inf
+        pool.classes[slot] = -1
+        pool.votes[slot] = 0
 
 
 @inline
 def leaders(pool: Pool) -> tuple[int, float]:
     """The lightest slot, and how far the next one lies behind."""
-    best, second = 0, np.inf
+    best = 0
+    second = np.inf
     for slot in range(1, len(pool.weights)):
         if pool.weights[slot] < pool.weights[best] - TIE:
             best, second = slot, pool.weights[best]
@@ -48,7 +51,8 @@ def _offer(pool: Pool, answer: Array, weight: float, its_class: int) -> None:
             chosen = slot
     if weight < pool.weights[chosen] - TIE:
         pool.votes[chosen] *= pool.classes[chosen] == its_class
-        pool.weights[chosen], pool.classes[chosen] = weight, its_class
+        pool.weights[chosen] = weight
+        pool.classes[chosen] = its_class
         copy(answer, pool.answers[chosen])
 
 
@@ -63,10 +67,13 @@ def _root(roots: Array, place: int) -> int:
 @inline
 def _find_clusters(faults: Faults, scratch: Scratch, candidate: Array, joint: bool) -> int:
     """List the bits of `scratch.trial`, and give one root to those that shared checks or, if `joint`, faults link."""
-    count, roots, checks_of = list_bits(scratch.trial, scratch.listed), scratch.roots, faults.checks_of
+    count = list_bits(scratch.trial, scratch.listed)
+    roots = scratch.roots
+    checks_of = faults.checks_of
     for place in range(count):
         bit = scratch.listed[place]
-        roots[place], scratch.places[bit] = place, place
+        roots[place] = place
+        scratch.places[bit] = place
         for edge in range(checks_of.starts[bit], checks_of.starts[bit + 1]):
             check = checks_of.members[edge]
             if scratch.claimed[check] >= 0:
@@ -78,7 +85,8 @@ def _find_clusters(faults: Faults, scratch: Scratch, candidate: Array, joint: bo
                 if partner < bit and has(scratch.trial, partner) and has(candidate, partner) == has(candidate, bit):
                     roots[_root(roots, scratch.places[partner])] = _root(roots, place)
     for place in range(count):
-        bit, roots[place] = scratch.listed[place], _root(roots, place)
+        bit = scratch.listed[place]
+        roots[place] = _root(roots, place)
         for edge in range(checks_of.starts[bit], checks_of.starts[bit + 1]):
             scratch.claimed[checks_of.members[edge]] = -1
     return count
@@ -87,7 +95,8 @@ def _find_clusters(faults: Faults, scratch: Scratch, candidate: Array, joint: bo
 @lean_kernel
 def _blend(faults: Faults, odds: Odds, pool: Pool, slot: int, joint: bool) -> None:
     """Try each cluster in which the candidate differs from a slot's answer."""
-    scratch, own_class = pool.scratch, pool.classes[slot]
+    scratch = pool.scratch
+    own_class = pool.classes[slot]
     for word in range(len(scratch.trial)):
         scratch.trial[word] = pool.candidate[word] ^ pool.answers[slot, word]
     count = _find_clusters(faults, scratch, pool.candidate, joint)
@@ -95,11 +104,13 @@ def _blend(faults: Faults, odds: Odds, pool: Pool, slot: int, joint: bool) -> No
         if scratch.roots[root] != root or pool.classes[slot] != own_class:
             continue
         copy(pool.answers[slot], scratch.trial)
-        its_class, size = own_class, 0
+        its_class = own_class
+        size = 0
         for place in range(count):
             if scratch.roots[place] == root:
                 flip(scratch.trial, scratch.listed[place])
-                its_class, size = its_class ^ faults.classes[scratch.listed[place]], size + 1
+                its_class = its_class ^ faults.classes[scratch.listed[place]]
+                size = size + 1
         if size < count:
             _offer(pool, scratch.trial, weigh(faults, odds, pool, scratch.trial), its_class)
 
@@ -130,12 +141,14 @@ def conclude(faults: Faults, odds: Odds, pool: Pool, verdicts: Verdicts, row: in
     """Among close classes, the neighbours of each one's best answer and its votes count too."""
     chosen, lead = leaders(pool)
     if lead < _WORTH_POLISHING and pool.weights[chosen] < UNSOLVED:
-        limit, least = pool.weights[chosen] + _WORTH_POLISHING, np.inf
+        limit = pool.weights[chosen] + _WORTH_POLISHING
+        least = np.inf
         for slot in range(len(pool.weights)):
             if pool.weights[slot] < limit:
                 breadth = polish(faults, odds, pool, slot) + _VOTE_WEIGHT * math.log(pool.votes[slot] + 0.5)
                 if pool.weights[slot] - breadth < least - TIE:
-                    chosen, least = slot, pool.weights[slot] - breadth
+                    chosen = slot
+                    least = pool.weights[slot] - breadth
     verdicts.unsolved[row] = pool.weights[chosen] >= UNSOLVED / 2
     copy(pool.answers[chosen], verdicts.corrections[row])
 

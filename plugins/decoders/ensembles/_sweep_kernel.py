@@ -13,14 +13,14 @@ from framework.jit import inline, lean_kernel, prefetch
 from framework.lanes import SHORT_LANES, Lanes, as_lanes, high_product, maximum, minimum, select, short_splat
 
 from ._weighing import set_odds
-from .members import TABLE_ROWS, Members, Schedule, State
+from .members import TABLE_ROWS, EnsembleState, Members, Schedule
 from .pooling import LOOK_AHEAD, UNSOLVED, Faults, Odds
 
 _TABLE_STEP = 389  # odd, so that every row comes round
 
 
 @lean_kernel
-def set_priors(faults: Faults, schedule: Schedule, llrs: Array, odds: Odds, state: State) -> None:
+def set_priors(faults: Faults, schedule: Schedule, llrs: Array, odds: Odds, state: EnsembleState) -> None:
     set_odds(faults, llrs, odds)
     for bit in range(len(llrs)):
         prior = -schedule.unit * math.log(odds.alone[bit])
@@ -45,50 +45,57 @@ def _reply(value: Lanes, signs: Lanes, both: Lanes, second: Lanes) -> Lanes:
 
 @inline
 def _define(
-    faults: Faults, schedule: Schedule, members: Members, state: State, block: int, fresh: int, shift: int
+    faults: Faults, schedule: Schedule, members: Members, state: EnsembleState, block: int, fresh: int, shift: int
 ) -> None:
     """The checks that make each bit the sum of its faults."""
-    beliefs, told, tilts, box = (
-        as_lanes(state.beliefs),
-        as_lanes(state.told),
-        as_lanes(state.tilts),
-        as_lanes(state.box),
-    )
-    messages, couplings = as_lanes(state.pair_messages), faults.couplings_of
-    kept, damping = as_lanes(state.kept)[0], as_lanes(members.damping)[0]
+    beliefs = as_lanes(state.beliefs)
+    told = as_lanes(state.told)
+    tilts = as_lanes(state.tilts)
+    box = as_lanes(state.box)
+    messages = as_lanes(state.pair_messages)
+    couplings = faults.couplings_of
+    kept = as_lanes(state.kept)[0]
+    damping = as_lanes(members.damping)[0]
     for bit in range(schedule.bit_ends[block], schedule.bit_ends[block + 1]):
-        row, first = (bit + shift) & (TABLE_ROWS - 1), np.int64(couplings.starts[bit])
+        row = (bit + shift) & (TABLE_ROWS - 1)
+        first = np.int64(couplings.starts[bit])
         degree: Any = couplings.starts[bit + 1] - first
         if fresh:
             tilts[bit] = (tilts[bit] & kept) + (as_lanes(members.tilts)[row] & (kept ^ -1))
         bias = tilts[bit] + high_product(beliefs[bit] & kept, as_lanes(members.memories)[row & 63])
-        heard, signs = (beliefs[bit] - told[bit]) & kept, short_splat(state.priors[bit])
-        least, second = _size(signs), short_splat(schedule.ceiling)
+        heard = (beliefs[bit] - told[bit]) & kept
+        signs = short_splat(state.priors[bit])
+        least = _size(signs)
+        second = short_splat(schedule.ceiling)
         for edge in range(degree):
             entry = np.uint64(first + edge)
             prefetch(state.pair_messages, SHORT_LANES * np.int64(couplings.members[entry + np.uint64(LOOK_AHEAD)]))
             box[edge] = value = (messages[couplings.members[entry]] & kept) + schedule.pair_priors[entry]
-            (least, second), signs = _two_least(least, second, value), signs ^ value
+            (least, second) = _two_least(least, second, value)
+            signs = signs ^ value
         told[bit] = news = ((least - high_product(least, damping)) ^ (signs >> 15)) + minimum(bias, schedule.ceiling)
         beliefs[bit] = heard + news
-        (least, second), signs = _two_least(least, second, heard + bias), signs ^ (heard + bias)
+        (least, second) = _two_least(least, second, heard + bias)
+        signs = signs ^ (heard + bias)
         both = least + second - high_product(least, damping)
         for edge in range(degree):
             messages[couplings.members[np.uint64(first + edge)]] = _reply(box[edge], signs, both, second)
 
 
 @inline
-def _detect(faults: Faults, schedule: Schedule, members: Members, state: State, block: int, order: Array) -> None:
+def _detect(
+    faults: Faults, schedule: Schedule, members: Members, state: EnsembleState, block: int, order: Array
+) -> None:
     """The model's own checks, one after another."""
-    beliefs, messages, box, bits_of = (
-        as_lanes(state.beliefs),
-        as_lanes(state.messages),
-        as_lanes(state.box),
-        faults.bits_of,
-    )
-    kept, damping = as_lanes(state.kept)[0], as_lanes(members.damping)[0]
+    beliefs = as_lanes(state.beliefs)
+    messages = as_lanes(state.messages)
+    box = as_lanes(state.box)
+    bits_of = faults.bits_of
+    kept = as_lanes(state.kept)[0]
+    damping = as_lanes(members.damping)[0]
     for place in range(schedule.check_ends[block], schedule.check_ends[block + 1]):
-        check, coming = order[place], np.int64(bits_of.starts[order[place + 1]])
+        check = order[place]
+        coming = np.int64(bits_of.starts[order[place + 1]])
         first = np.int64(bits_of.starts[check])
         degree: Any = bits_of.starts[check + 1] - first
         signs = select(state.syndromes[check], short_splat(-1), short_splat(0))
@@ -97,7 +104,8 @@ def _detect(faults: Faults, schedule: Schedule, members: Members, state: State, 
             prefetch(state.messages, SHORT_LANES * (coming + edge))
             prefetch(state.beliefs, SHORT_LANES * np.int64(bits_of.members[np.uint64(coming + edge)]))
             box[edge] = value = beliefs[bits_of.members[np.uint64(first + edge)]] - (messages[first + edge] & kept)
-            (least, second), signs = _two_least(least, second, value), signs ^ value
+            (least, second) = _two_least(least, second, value)
+            signs = signs ^ value
         both = least + second - high_product(least, damping)
         for edge in range(degree):
             value = box[edge]
@@ -106,7 +114,9 @@ def _detect(faults: Faults, schedule: Schedule, members: Members, state: State, 
 
 
 @lean_kernel
-def sweep(faults: Faults, schedule: Schedule, members: Members, state: State, fresh: int, turn: Any) -> tuple[int, int]:
+def sweep(
+    faults: Faults, schedule: Schedule, members: Members, state: EnsembleState, fresh: int, turn: Any
+) -> tuple[int, int]:
     """`fresh` lanes start anew. `turn` picks their tilts, and the order of the checks.
 
     Returns the lanes that leave a check unexplained: in a block with observables, and in any block.
@@ -125,5 +135,6 @@ def sweep(faults: Faults, schedule: Schedule, members: Members, state: State, fr
     unsolved = loose = 0
     for check in range(len(state.syndromes)):
         lanes = state.parities[check] ^ state.syndromes[check]
-        unsolved, loose = unsolved | lanes * (faults.penalties[check] >= UNSOLVED), loose | lanes
+        unsolved = unsolved | lanes * (faults.penalties[check] >= UNSOLVED)
+        loose = loose | lanes
     return unsolved, loose

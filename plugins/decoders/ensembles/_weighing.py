@@ -12,7 +12,8 @@ from .pooling import Faults, Odds, Pool, Scratch
 TIE = 1e-6  # weights closer than this are equal, so that no choice hangs on a logarithm's last bit
 _ONE = np.uint64(1)
 _SWEEPS = 4
-_LEAST_SHARE, _LEAST_CHANCE = 1e-6, 1e-30
+_LEAST_SHARE = 1e-6
+_LEAST_CHANCE = 1e-30
 _HUGE = 1e100
 
 
@@ -62,19 +63,24 @@ def set_odds(faults: Faults, llrs: Array, odds: Odds) -> None:
 
 @lean_kernel
 def weigh(faults: Faults, odds: Odds, pool: Pool, answer: Array) -> float:
-    scratch, checks_of = pool.scratch, faults.checks_of
-    count, weight, pairs = list_bits(answer, scratch.weighed), 0.0, 0
+    scratch = pool.scratch
+    checks_of = faults.checks_of
+    count = list_bits(answer, scratch.weighed)
+    weight = 0.0
+    pairs = 0
     copy(pool.syndrome, scratch.residue)
     for place in range(count):
         bit = scratch.weighed[place]
-        scratch.places[bit], scratch.totals[place] = place, 1.0
+        scratch.places[bit] = place
+        scratch.totals[place] = 1.0
         weight += odds.weights[bit]
         for edge in range(checks_of.starts[bit], checks_of.starts[bit + 1]):
             flip(scratch.residue, checks_of.members[edge])
         for entry in range(faults.couplings_of.starts[bit], faults.couplings_of.starts[bit + 1]):
             partner = faults.partners[entry]
             if partner < bit and has(answer, partner):
-                scratch.ends[pairs, 0], scratch.ends[pairs, 1] = scratch.places[partner], place
+                scratch.ends[pairs, 0] = scratch.places[partner]
+                scratch.ends[pairs, 1] = place
                 scratch.shares[pairs, 0] = scratch.shares[pairs, 1] = 0.0
                 scratch.gains[pairs] = faults.pair_odds[entry] / (odds.single[bit] * odds.single[partner])
                 pairs += 1
@@ -89,14 +95,18 @@ def weigh(faults: Faults, odds: Odds, pool: Pool, answer: Array) -> float:
 @inline
 def _log_of_pairings(scratch: Scratch, count: int, pairs: int) -> float:
     """The sum over matchings of their gains, by Bethe's formula. It is exact if the pairs form short trees."""
-    totals, shares = scratch.totals, scratch.shares
+    totals = scratch.totals
+    shares = scratch.shares
     for _ in range(_SWEEPS):
         for pair in range(pairs):
-            one, other = scratch.ends[pair, 0], scratch.ends[pair, 1]
-            rest_of_one, rest_of_other = max(totals[one] - shares[pair, 0], 1), max(totals[other] - shares[pair, 1], 1)
+            one = scratch.ends[pair, 0]
+            other = scratch.ends[pair, 1]
+            rest_of_one = max(totals[one] - shares[pair, 0], 1)
+            rest_of_other = max(totals[other] - shares[pair, 1], 1)
             shares[pair, 0], shares[pair, 1] = scratch.gains[pair] / rest_of_other, scratch.gains[pair] / rest_of_one
             totals[one], totals[other] = rest_of_one + shares[pair, 0], rest_of_other + shares[pair, 1]
-    logs, product = 0.0, 1.0
+    logs = 0.0
+    product = 1.0
     for index in range(count + pairs):
         if index < count:
             product *= totals[index]
@@ -104,5 +114,6 @@ def _log_of_pairings(scratch: Scratch, count: int, pairs: int) -> float:
             pair = index - count
             product /= 1 + shares[pair, 0] * shares[pair, 1] / scratch.gains[pair]
         if not 1 / _HUGE < product < _HUGE:
-            logs, product = logs + math.log(product), 1.0
+            logs = logs + math.log(product)
+            product = 1.0
     return logs + math.log(product)

@@ -1,17 +1,19 @@
 """An ensemble of min-sum decoders that uses both bases, and has none of the short cycles of Y errors."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from framework import Array, Bid, CompiledDecoder, Decoder, Estimate, param, plugin
+from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, param, plugin
 from framework.algebra import Bits
 from framework.families.checks import ErrorModel, SyndromeDecoder
+from framework.traits import ErrorModelled
 
-from .members import Members, Schedule, State
+from .members import EnsembleState, Members, Schedule
 from .pooling import Faults, Odds, Pool, Verdicts
 
-_SCREEN_SPREAD, _SEARCH_SPREADS = 1.0, (0.6, 1.3)
+_SCREEN_SPREAD = 1.0
+_SEARCH_SPREADS = (0.6, 1.3)
 
 
 @plugin
@@ -37,7 +39,7 @@ class Gari(Decoder):
 
     auto_merit = Bid.GOOD
 
-    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+    def compile(self, code: ErrorModelled, channel: Channel) -> CompiledDecoder:
         return _Ensemble(code.error_model(channel).by_basis(), self)
 
 
@@ -48,14 +50,16 @@ class _Ensemble(SyndromeDecoder):
         from framework.lanes import SHORT_LANES
 
         super().__init__(model)
-        self._settings, self._faults, self._llrs = settings, Faults.of(model), model.llrs.astype(np.float32)
+        self._settings = settings
+        self._faults = Faults.of(model)
+        self._llrs = model.llrs.astype(np.float32)
         rng = np.random.default_rng(settings.seed)
         self._schedule = schedule = Schedule.of(model, self._faults, rng)
         self._searchers = Members.drawn(np.linspace(*_SEARCH_SPREADS, SHORT_LANES), schedule.unit, rng)
         spreads = np.full(settings.members or 1, _SCREEN_SPREAD * (settings.members > 1))
         self._screeners = Members.drawn(spreads, schedule.unit, rng)
         self._state, self._pool, self._odds = (
-            State.of(self._faults),
+            EnsembleState.of(self._faults),
             Pool.blank(self._faults),
             Odds.blank(len(self._llrs)),
         )
@@ -65,15 +69,21 @@ class _Ensemble(SyndromeDecoder):
         from ._sweep_kernel import set_priors
 
         syndromes, llrs = self.model.checked(syndromes, llrs)
-        faults, schedule, state, pool, settings = self._faults, self._schedule, self._state, self._pool, self._settings
-        words, verdicts = np.ascontiguousarray(syndromes.words), Verdicts.blank(len(syndromes), len(self._llrs))
+        faults = self._faults
+        schedule = self._schedule
+        state = self._state
+        pool = self._pool
+        settings = self._settings
+        words = np.ascontiguousarray(syndromes.words)
+        verdicts = Verdicts.blank(len(syndromes), len(self._llrs))
         own = np.empty((0, len(self._llrs)), np.float32) if llrs is None else llrs
         verdicts.unsolved[:] = syndromes.any() | ((self._llrs if llrs is None else llrs) < 0).any(axis=-1)
         set_priors(faults, schedule, self._llrs, self._odds, state)
         if settings.members:  # lanes share their priors, so a shot that has its own goes straight to the search
             plain = verdicts.unsolved if llrs is None else verdicts.unsolved & (llrs == self._llrs).all(axis=1)
             screen(faults, schedule, self._screeners, state, pool, words, np.flatnonzero(plain), verdicts)
-        rows, limits = np.flatnonzero(verdicts.unsolved), (settings.iterations, settings.solutions)
+        rows = np.flatnonzero(verdicts.unsolved)
+        limits = (settings.iterations, settings.solutions)
         search(faults, schedule, self._searchers, state, pool, self._odds, words, own, rows, *limits, verdicts)
         value = Bits(verdicts.corrections, len(self._llrs))
         return Estimate(value=value, gave_up=verdicts.unsolved, details={"iterations": verdicts.work})

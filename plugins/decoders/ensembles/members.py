@@ -11,7 +11,9 @@ from .pooling import Faults
 
 TABLE_ROWS = 1024  # of random numbers, which bits share in turn
 _ORDERS = 61
-_LARGEST_MESSAGE, _LARGEST_LLR, _ROOM = 3000, 47.0, 30_000
+_LARGEST_MESSAGE = 3000
+_LARGEST_LLR = 47.0
+_ROOM = 30_000
 
 
 class Schedule(NamedTuple):
@@ -25,7 +27,8 @@ class Schedule(NamedTuple):
     @classmethod
     def of(cls, model: ErrorModel, faults: Faults, rng: np.random.Generator) -> "Schedule":
         ceiling = max(min(_LARGEST_MESSAGE, _ROOM // (int(model.check_matrix.column_weights.max(initial=0)) + 3)), 1)
-        unit, blocks = ceiling / _LARGEST_LLR, model.blocks
+        unit = ceiling / _LARGEST_LLR
+        blocks = model.blocks
         orders = [np.concatenate([*(rng.permutation(block.checks) for block in blocks), [0]]) for _ in range(_ORDERS)]
         return cls(
             bit_ends=np.array([0, *(block.bits.stop for block in blocks)]),
@@ -50,7 +53,8 @@ class Members(NamedTuple):
         """`spreads` has each member's standard deviation of tilts, as an LLR."""
         from framework.lanes import SHORT_LANES, short_zeros
 
-        size, shape = len(spreads), (TABLE_ROWS, len(spreads))
+        size = len(spreads)
+        shape = (TABLE_ROWS, len(spreads))
         tables = short_zeros(TABLE_ROWS), short_zeros(TABLE_ROWS), short_zeros(1)
         damping = rng.permutation(np.linspace(0.02, 0.1, size + 2)[1:-1])
         values = unit * spreads * rng.standard_normal(shape), 2**16 * rng.uniform(0, 0.48, shape), 2**16 * damping
@@ -59,7 +63,7 @@ class Members(NamedTuple):
         return cls(size, *tables)
 
 
-class State(NamedTuple):
+class EnsembleState(NamedTuple):
     """Masks have a bit for each lane."""
 
     beliefs: Array  # (bits, lanes), as are the next two
@@ -78,10 +82,11 @@ class State(NamedTuple):
     classes: Array
 
     @classmethod
-    def of(cls, faults: Faults) -> "State":
+    def of(cls, faults: Faults) -> "EnsembleState":
         from framework.lanes import SHORT_LANES, short_zeros
 
-        bits, checks = len(faults.keys), len(faults.penalties)
+        bits = len(faults.keys)
+        checks = len(faults.penalties)
         degree = max(np.diff(lists.starts).max(initial=1) for lists in (faults.bits_of, faults.couplings_of))
         sizes = bits, bits, bits, faults.bits_of.starts[-1], len(faults.partners) // 2, degree, 1
         masks = (np.zeros(size, np.int64) for size in (bits, checks, checks, *[SHORT_LANES] * 3))

@@ -44,13 +44,19 @@ class Faults(NamedTuple):
     @classmethod
     def of(cls, model: ErrorModel) -> "Faults":
         assert model.observables is not None
-        checks, flips, couplings = model.check_matrix, BinaryMatrix.of(model.observables).T, model.couplings
-        columns, count, rng = checks.T, checks.shape[1], np.random.default_rng(0)
+        checks = model.check_matrix
+        flips = BinaryMatrix.of(model.observables).T
+        couplings = model.couplings
+        columns = checks.T
+        count = checks.shape[1]
+        rng = np.random.default_rng(0)
         order = np.argsort(couplings.pairs, axis=None, kind="stable")
-        owners, chances = couplings.pairs.ravel()[order], couplings.chances[order // 2].clip(1e-300, 0.5)
+        owners = couplings.pairs.ravel()[order]
+        chances = couplings.chances[order // 2].clip(1e-300, 0.5)
         classes = flips.times_words(rng.integers(2**62, size=flips.shape[1]))
         keys = classes ^ columns.times_words(rng.integers(2**62, size=checks.shape[0]))
-        penalties, seen = np.full(checks.shape[0], _LOOSE_END), columns.row_weights > 0
+        penalties = np.full(checks.shape[0], _LOOSE_END)
+        seen = columns.row_weights > 0
         for block in model.blocks:
             if classes[block.bits].any() or not classes.any():
                 penalties[block.checks] = UNSOLVED
@@ -72,13 +78,15 @@ class Faults(NamedTuple):
 
 def _table_of(keys: Array) -> Array:
     """Each bit stands at the first free place from its key on."""
-    table, waiting = np.full(1 << (4 * len(keys)).bit_length(), -1, np.int32), np.unique(keys, return_index=True)[1]
+    table = np.full(1 << (4 * len(keys)).bit_length(), -1, np.int32)
+    waiting = np.unique(keys, return_index=True)[1]
     step = 0
     while len(waiting):
         places = (keys[waiting] + step) % len(table)
         free = table[places] < 0
         table[places[free]] = waiting[free]
-        waiting, step = waiting[table[places] != waiting], step + 1
+        waiting = waiting[table[places] != waiting]
+        step = step + 1
     return table
 
 
@@ -121,8 +129,11 @@ class Pool(NamedTuple):
 
     @classmethod
     def blank(cls, faults: Faults) -> "Pool":
-        bits, checks, pairs = len(faults.keys), len(faults.penalties), len(faults.partners) // 2
-        (trial, candidate), (residue, syndrome) = Bits.zeros(2, bits).words, Bits.zeros(2, checks).words
+        bits = len(faults.keys)
+        checks = len(faults.penalties)
+        pairs = len(faults.partners) // 2
+        (trial, candidate) = Bits.zeros(2, bits).words
+        (residue, syndrome) = Bits.zeros(2, checks).words
         places, weighed, listed, roots = np.zeros((4, bits), np.int64)
         scratch = Scratch(
             trial=trial,

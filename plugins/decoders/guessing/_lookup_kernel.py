@@ -17,7 +17,8 @@ def fill_table(columns: Array, costs: Array, order: Array, table: Array) -> None
     words = table.shape[1]
     best = np.full(len(table), _UNREACHED)
     best[0] = 0
-    steps, old_best = np.zeros(4, np.int64), np.zeros(4, np.int64)
+    steps = np.zeros(4, np.int64)
+    old_best = np.zeros(4, np.int64)
     old_patterns = np.zeros((4, words), np.uint64)
     for position in range(positions - 1, -1, -1):
         steps[1] = columns[position]
@@ -37,11 +38,13 @@ def fill_table(columns: Array, costs: Array, order: Array, table: Array) -> None
                 for word in range(words):
                     old_patterns[letter, word] = table[syndrome ^ steps[letter], word]
             for member in range(letters):
-                lowest, chosen = _UNREACHED, 0
+                lowest = _UNREACHED
+                chosen = 0
                 for rank in range(letters):
                     cost = old_best[member ^ order[rank]] + costs[position, order[rank]]
                     if cost < lowest:
-                        lowest, chosen = cost, order[rank]
+                        lowest = cost
+                        chosen = order[rank]
                 target = syndrome ^ steps[member]
                 best[target] = lowest
                 for word in range(words):

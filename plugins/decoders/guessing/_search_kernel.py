@@ -28,7 +28,8 @@ def _complete(
     for entry in range(tails.buckets[bucket], tails.buckets[bucket + _ONE]):
         if tails.entries[entry, 0] != key:
             continue
-        packed, missing = tails.entries[entry, 1], code
+        packed = tails.entries[entry, 1]
+        missing = code
         index = head
         while packed and index < weight:
             pattern[index] = np.int64(packed & np.uint64((1 << tails.fault_bits) - 1)) - 1
@@ -51,9 +52,12 @@ def _complete(
 @inline
 def _patterns_before(faults: Faults, binomials: Array, code: int, letterings: int, pattern: Array, weight: int) -> int:
     """The pattern's lexicographic rank within its class."""
-    positions, rank, free = len(binomials) - 1, 0, 0
+    positions = len(binomials) - 1
+    rank = 0
+    free = 0
     for index in range(weight):
-        fault, left = pattern[index], weight - index
+        fault = pattern[index]
+        left = weight - index
         position = fault if faults.letters == 1 else fault // faults.letters
         rank += (binomials[positions - free, left] - binomials[positions - position, left]) * letterings
         if faults.letters > 1:
@@ -61,7 +65,8 @@ def _patterns_before(faults: Faults, binomials: Array, code: int, letterings: in
                 then = letterings * ((code >> faults.shifts[other]) & _TIER_MASK) // (left * faults.tier_sizes[other])
                 if other < fault:
                     rank += binomials[positions - position - 1, left - 1] * then
-            letterings, code = then, code - (1 << faults.shifts[fault])
+            letterings = then
+            code = code - (1 << faults.shifts[fault])
         free = position + 1
     return rank
 
@@ -80,19 +85,26 @@ def search(
 ) -> None:
     """keys, guesses, gave_up: (rows,); syndromes, corrections: (rows, words)."""
     letters = faults.letters
-    pattern, wanted_key, wanted_code, upcoming = stack.pattern, stack.wanted_key, stack.wanted_code, stack.upcoming
+    pattern = stack.pattern
+    wanted_key = stack.wanted_key
+    wanted_code = stack.wanted_code
+    upcoming = stack.upcoming
     for row in range(len(keys)):
         if row + 2 * _AHEAD < len(keys):  # the tables outgrow the cache
             prefetch(tails.buckets, keys[row + 2 * _AHEAD] >> np.uint64(tails.bucket_shift))
             prefetch(tails.entries, 2 * tails.buckets[keys[row + _AHEAD] >> np.uint64(tails.bucket_shift)])
-        found, index, weight = False, -1, 0
+        found = False
+        index = -1
+        weight = 0
         while not found and index + 1 < len(classes.codes):
             index += 1
             weight = classes.weights[index]
             head = max(weight - tails.weight, 0)
             depth, wanted_key[0], wanted_code[0], upcoming[0] = 0, keys[row], classes.codes[index], 0
             while depth >= 0 and not found:
-                key, code, fault = np.uint64(wanted_key[depth]), wanted_code[depth], upcoming[depth]
+                key = np.uint64(wanted_key[depth])
+                code = wanted_code[depth]
+                fault = upcoming[depth]
                 if depth == head:
                     found = _complete(faults, tails, key, code, syndromes[row], pattern, head, weight)
                     depth -= 1
@@ -110,7 +122,8 @@ def search(
                 if fault >= end:
                     depth -= 1
                     continue
-                pattern[depth], upcoming[depth] = fault, fault + 1
+                pattern[depth] = fault
+                upcoming[depth] = fault + 1
                 depth += 1
                 wanted_key[depth], wanted_code[depth] = (key ^ faults.keys[fault], code - (1 << faults.shifts[fault]))
                 upcoming[depth] = (fault // letters + 1) * letters

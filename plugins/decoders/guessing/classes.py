@@ -38,7 +38,8 @@ def check_size(code: CheckCode, channel: Channel) -> None:
 def _faults_of(chances: Array) -> tuple[Array, BinaryMatrix, Array, Array]:
     """From (groups, letters), in which letter l sets the group's bit in each half of l: the likeliest error as bits,
     and the flips, group and odds of each way to change it, the least likely first."""
-    (count, letters), usual = chances.shape, chances.argmax(axis=1)
+    (count, letters) = chances.shape
+    usual = chances.argmax(axis=1)
     halves = np.arange(letters.bit_length() - 1)
     groups, changes = np.nonzero(np.take_along_axis(chances, usual[:, None] ^ np.arange(1, letters), axis=1))
     odds = chances[groups, usual[groups] ^ changes + 1] / chances[groups, usual[groups]]
@@ -51,18 +52,22 @@ def _faults_of(chances: Array) -> tuple[Array, BinaryMatrix, Array, Array]:
 def _census(groups: Array, costs: Array, odds: Array, limit: int) -> tuple[Array, Array]:
     """For each cost within the limit: the number of patterns up to it, and the odds of all dearer ones."""
     members = np.split(np.argsort(groups, kind="stable"), np.bincount(groups).cumsum()[:-1])
-    dearest, size = min(sum(costs[own].max(initial=0) for own in members), _PER_NAT * _DEAREST), 512
+    dearest = min(sum(costs[own].max(initial=0) for own in members), _PER_NAT * _DEAREST)
+    size = 512
     while True:
         size = min(2 * size, dearest + 1)
-        table, beyond = np.zeros((2, size)), 0.0
+        table = np.zeros((2, size))
+        beyond = 0.0
         table[:, 0] = 1
         for own in members:
-            before, beyond = table.copy(), beyond * (1 + odds[own].sum())
+            before = table.copy()
+            beyond = beyond * (1 + odds[own].sum())
             for cost, chance in zip(costs[own].clip(max=size), odds[own], strict=True):
                 table[:, cost:] += [[1], [chance]] * before[:, : size - cost]
                 beyond += chance * before[1, size - cost :].sum()
         if table[0].sum() > limit or size > dearest:
-            counts, later = table[0].cumsum(), np.append(table[1, :0:-1].cumsum()[::-1], 0) + beyond
+            counts = table[0].cumsum()
+            later = np.append(table[1, :0:-1].cumsum()[::-1], 0) + beyond
             return counts[counts <= limit].astype(np.int64), later[counts <= limit]
 
 
@@ -76,8 +81,12 @@ class ClassSummer(SyndromeDecoder):
     ) -> None:
         model: ErrorModel = code.error_model(channel)
         super().__init__(model)
-        self._code, self._limit, self._most_doubt, self._logical = code, limit, 1 - least_confidence, logical
-        is_pauli, flipped = isinstance(code, StabilizerCode), model.probabilities
+        self._code = code
+        self._limit = limit
+        self._most_doubt = 1 - least_confidence
+        self._logical = logical
+        is_pauli = isinstance(code, StabilizerCode)
+        flipped = model.probabilities
         usual, flips, groups, odds = _faults_of(
             channel.priors(code.n)[:, [0, 1, 3, 2]] if is_pauli else np.column_stack([1 - flipped, flipped])
         )
@@ -86,7 +95,8 @@ class ClassSummer(SyndromeDecoder):
         logicals = BinaryMatrix.identity(bits) if model.observables is None else BinaryMatrix.of(model.observables)
         hashes = random_keys(checks + logicals.shape[0])
         self._key_of = LinearMap(hash_matrix(hashes[:checks]))
-        self._usual, self._flips = Bits.of(usual[None]), flips.to_bits().words
+        self._usual = Bits.of(usual[None])
+        self._flips = flips.to_bits().words
         self._usual_syndrome = LinearMap(model.check_matrix)(self._usual)
         costs = np.rint(-_PER_NAT * np.log(odds)).astype(np.int64).clip(1, _PER_NAT * _DEAREST + 1)
         with np.errstate(over="ignore", invalid="ignore"):
@@ -108,7 +118,8 @@ class ClassSummer(SyndromeDecoder):
         heaviest = int(np.searchsorted(costs[::-1].cumsum(), self._faults.cap, side="right"))
         if len(odds):
             weight = tail_weight(len(odds), 1, independent, heaviest)
-            self._tails, heaviest = tails_of(self._faults.keys.tobytes(), 1, weight), max(heaviest, weight)
+            self._tails = tails_of(self._faults.keys.tobytes(), 1, weight)
+            heaviest = max(heaviest, weight)
         self._tally = Tally(
             names=np.zeros(_SLOTS, np.uint64),
             worths=np.zeros(_SLOTS),
@@ -124,11 +135,13 @@ class ClassSummer(SyndromeDecoder):
 
         syndromes, _ = self.model.checked(syndromes, None)
         keys, rows = np.unique(self._key_of(syndromes ^ self._usual_syndrome).words[:, 0], return_inverse=True)
-        patterns, bounds = np.full((len(keys), len(self._tally.path)), -1), np.zeros(len(keys), np.int64)
+        patterns = np.full((len(keys), len(self._tally.path)), -1)
+        bounds = np.zeros(len(keys), np.int64)
         worths = np.column_stack([np.where(keys, np.nan, 1), np.zeros(len(keys))])
         if len(self._flips):
             weigh(self._faults, self._tails, self._tally, keys, patterns, bounds, worths)
-        is_lost, words = np.isnan(worths[:, 0]), np.repeat(self._usual.words, len(keys), axis=0)
+        is_lost = np.isnan(worths[:, 0])
+        words = np.repeat(self._usual.words, len(keys), axis=0)
         is_on = ~is_lost
         for faults in patterns.T:
             is_on &= faults >= 0

@@ -109,7 +109,8 @@ class Grand(Decoder):
 
     def compile(self, code: CheckCode, channel: Channel) -> CompiledDecoder:
         self.check(code, channel)
-        code, logical = as_sent(code), self.readout == "inverse-encoder"
+        code = as_sent(code)
+        logical = self.readout == "inverse-encoder"
         if self._follows_priors(code):
             ratio = self.ratio if self.degenerate else None
             return ClassSummer(code, channel, self.max_guesses, ratio, self.min_confidence, logical=logical)
@@ -139,7 +140,9 @@ class _Guesser(SyndromeDecoder):
 
     def __init__(self, code: Any, model: ErrorModel, searches: Sequence[Search], *, logical: bool) -> None:
         super().__init__(model)
-        self._code, self._searches, self._logical = code, searches, logical
+        self._code = code
+        self._searches = searches
+        self._logical = logical
         self._checks, self._bits = code.check_matrix.shape
         # A short syndrome is searched for once, and its answer kept. Zero guesses mark those not yet met.
         self._memory = self._blank(2**self._checks) if self._checks <= _MOST_REMEMBERED_CHECKS else None

@@ -13,7 +13,16 @@ from .problems import Problem, as_sent, is_punctured, model_of, problems_of
 
 @plugin
 class Lookup(Decoder):
-    """A table of the likeliest error for every syndrome."""
+    """A table of the likeliest error for every syndrome.
+
+    The table is filled from the likeliest errors down, and has 2^rank rows. It takes syndromes of shape (rows, checks),
+    and answers with corrections.
+
+    Examples:
+        >>> import framework
+        >>> framework.decode([[1, 0, 0, 0, 0, 0]], code="steane", decoder="lookup").values.sum().item()
+        1
+    """
 
     needs = frozenset({"syndromes"})
     revision = 2

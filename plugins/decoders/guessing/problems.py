@@ -38,7 +38,8 @@ class Problem:
     def flips(self, letters: Array) -> BinaryMatrix:
         """One row of flipped bits for each position and each of `letters`, position by position."""
         position, letter = np.divmod(np.arange(self.positions * len(letters)), len(letters))
-        x, z = np.flatnonzero(letters[letter] & 1), np.flatnonzero(letters[letter] & 2)
+        x = np.flatnonzero(letters[letter] & 1)
+        z = np.flatnonzero(letters[letter] & 2)
         columns = np.concatenate([position[x], self.positions + position[z]])
         return BinaryMatrix.from_entries(np.concatenate([x, z]), columns, (len(position), self.block.matrix.shape[1]))
 

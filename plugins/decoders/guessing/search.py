@@ -28,7 +28,9 @@ class Search:
     """One problem's search. It adds its part to the corrections, guess counts and flags that it is given."""
 
     def __init__(self, problem: Problem, shape: tuple[int, int], max_guesses: int) -> None:
-        block, positions, (checks, bits) = problem.block, problem.positions, shape
+        block = problem.block
+        positions = problem.positions
+        (checks, bits) = shape
         costs = problem.costs[0]
         likeliest = int(costs.argmin())
         others = np.array([letter for letter in (0, *problem.order[:-1]) if letter != likeliest])
@@ -64,7 +66,8 @@ class Search:
         if self._first_guess and self._first_syndrome:
             syndromes = syndromes ^ self._first_syndrome
             corrections ^= self._first_guess.words
-        keys, words = self._key_of(syndromes).words.ravel(), np.ascontiguousarray(syndromes.words)
+        keys = self._key_of(syndromes).words.ravel()
+        words = np.ascontiguousarray(syndromes.words)
         stack = Stack(*np.empty((len(Stack._fields), self._classes.binomials.shape[1] + 1), np.int64))
         search(keys, words, self._faults, self._classes, self._tails, corrections, guesses, gave_up, stack)
 
@@ -82,7 +85,8 @@ def _likeliest_first(positions: int, costs: Sequence[int]) -> Iterator[tuple[int
 
 
 def _classes(positions: int, costs: Sequence[int], sizes: Sequence[int], limit: int) -> Classes:
-    rows, earlier = [], 0
+    rows = []
+    earlier = 0
     for counts in _likeliest_first(positions, costs):
         weight = sum(counts)
         arrangements = math.factorial(weight) // math.prod(map(math.factorial, counts))
@@ -106,7 +110,8 @@ def _classes(positions: int, costs: Sequence[int], sizes: Sequence[int], limit: 
 
 def tail_weight(positions: int, letters: int, rank: int, heaviest: int) -> int:
     """As much as fits the table. Far more tails than syndromes would only lengthen each bucket."""
-    weight, count = 1, 1 + positions * letters
+    weight = 1
+    count = 1 + positions * letters
     while weight < heaviest and count < 2**rank and (weight + 1) * (positions * letters).bit_length() <= 64:
         count += math.comb(positions, weight + 1) * letters ** (weight + 1)
         if count > _MOST_TAILS:

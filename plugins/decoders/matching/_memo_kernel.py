@@ -10,7 +10,8 @@ _AHEAD = 12
 
 @inline
 def _slot(syndromes: Array, row: int, slots: int, heaviest: int) -> int:
-    key, weight = np.uint64(0), 0
+    key = np.uint64(0)
+    weight = 0
     for word in range(syndromes.shape[1]):
         key = (key ^ syndromes[row, word]) * np.uint64(0x9E3779B97F4A7C15)
         key ^= key >> np.uint64(32)
@@ -23,13 +24,17 @@ def _slot(syndromes: Array, row: int, slots: int, heaviest: int) -> int:
 @kernel
 def recall(entries: Array, heaviest: int, syndromes: Array, answers: Array) -> Array:
     """Fill in the answers that are known, and return the other rows."""
-    words, missed, count = syndromes.shape[1], np.empty(len(syndromes), np.int64), 0
+    words = syndromes.shape[1]
+    missed = np.empty(len(syndromes), np.int64)
+    count = 0
     for row in range(len(syndromes)):
         prefetch(entries, _slot(syndromes, min(row + _AHEAD, len(syndromes) - 1), len(entries), heaviest) * (words + 1))
-        slot, differs = max(_slot(syndromes, row, len(entries), heaviest), 0), np.uint64(0)
+        slot = max(_slot(syndromes, row, len(entries), heaviest), 0)
+        differs = np.uint64(0)
         for word in range(words):
             differs |= entries[slot, word] ^ syndromes[row, word]
-        answers[row], missed[count] = entries[slot, words], row
+        answers[row] = entries[slot, words]
+        missed[count] = row
         count += differs != 0
     return missed[:count]
 

@@ -5,7 +5,7 @@ Ensembling.
 """
 
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,7 +16,12 @@ from framework.families.checks import Couplings, ErrorModel, LogicalFlips, Syndr
 from ..ensembles.pooling import Faults, Odds, Pool, Verdicts
 from .edges import closed_parities, matched
 
-_SCREENERS, _SCREEN_SPREAD, _SEARCH_SPREAD = 4, 0.7, 1.0
+if TYPE_CHECKING:
+    import pymatching
+
+_SCREENERS = 4
+_SCREEN_SPREAD = 0.7
+_SEARCH_SPREAD = 1.0
 _BITS_PER_CALL = 2**28
 _LEAST_SHARE = 1e-9
 
@@ -34,12 +39,15 @@ class CorrelatedMatcher(SyndromeDecoder):
     def __init__(self, model: ErrorModel, members: int, corrections: bool) -> None:
         super().__init__(model)
         assert model.observables is not None
-        bits, rng = model.check_matrix.shape[1], np.random.default_rng(0)
+        bits = model.check_matrix.shape[1]
+        rng = np.random.default_rng(0)
         tilts = rng.standard_normal((members, bits)) * (np.arange(members) > 0)[:, None]
-        self._corrections, self._flips_of = corrections, LinearMap(model.observables)
+        self._corrections = corrections
+        self._flips_of = LinearMap(model.observables)
         possible = np.flatnonzero(model.probabilities > 0)
         self._parities = closed_parities(model.check_matrix.take_columns(possible))
-        edges, flips = _Writer(model, BinaryMatrix.identity(bits)), _Writer(model, BinaryMatrix.of(model.observables).T)
+        edges = _Writer(model, BinaryMatrix.identity(bits))
+        flips = _Writer(model, BinaryMatrix.of(model.observables).T)
         self._first = (edges if corrections else flips).matching(tilts[0])
         self._screeners = [flips.matching(_SCREEN_SPREAD * tilt) for tilt in tilts[1:_SCREENERS]]
         self._searchers = [edges.matching(_SEARCH_SPREAD * tilt) for tilt in tilts if members > 1]
@@ -48,14 +56,18 @@ class CorrelatedMatcher(SyndromeDecoder):
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
         if llrs is not None:
             raise InputError("correlated matching cannot take priors that differ between shots")
-        syndromes, bits = self.model.checked(syndromes, None)[0], self.model.check_matrix.shape[1]
+        syndromes = self.model.checked(syndromes, None)[0]
+        bits = self.model.check_matrix.shape[1]
         gave_up = self._parities(syndromes).any() if self._parities else np.zeros(len(syndromes), bool)
-        syndromes, count = Bits(syndromes.words * ~gave_up[:, None], syndromes.width), len(self.model.observables or ())
+        syndromes = syndromes.cleared(gave_up)
+        count = len(self.model.observables or ())
         answer = _matched(self._first, syndromes, bits if self._corrections else count)
-        flips, disputed = self._flips_of(answer) if self._corrections else answer, np.zeros(len(syndromes), bool)
+        flips = self._flips_of(answer) if self._corrections else answer
+        disputed = np.zeros(len(syndromes), bool)
         for member in self._screeners:
             disputed |= (_matched(member, syndromes, count) ^ flips).any()
-        rows, step = np.flatnonzero(disputed), max(_BITS_PER_CALL // max(bits * len(self._searchers), 1), 1)
+        rows = np.flatnonzero(disputed)
+        step = max(_BITS_PER_CALL // max(bits * len(self._searchers), 1), 1)
         for start in range(0, len(rows), step):
             found = self._search(syndromes.take(rows[start : start + step]))
             answer.words[rows[start : start + step]] = (found if self._corrections else self._flips_of(found)).words
@@ -67,14 +79,15 @@ class CorrelatedMatcher(SyndromeDecoder):
         from ..ensembles._pool_kernel import pool_answers
 
         assert self._faults
-        faults, llrs = self._faults, self.model.llrs.astype(np.float32)
+        faults = self._faults
+        llrs = self.model.llrs.astype(np.float32)
         answers = np.array([_matched(member, syndromes, len(llrs)).words for member in self._searchers])
         verdicts = Verdicts.blank(len(syndromes), len(llrs))
         pool_answers(faults, Odds.blank(len(llrs)), Pool.blank(faults), llrs, syndromes.words, answers, verdicts)
         return Bits(verdicts.corrections, len(llrs))
 
 
-def _matched(matching: Any, syndromes: Bits, width: int) -> Bits:
+def _matched(matching: "pymatching.Matching", syndromes: Bits, width: int) -> Bits:
     return Bits(matched(matching, syndromes, width, enable_correlations=True), width)
 
 
@@ -82,12 +95,14 @@ class _Writer:
     """PyMatching learns of correlations only from a model in stim's form. `outputs` has what each bit reports."""
 
     def __init__(self, model: ErrorModel, outputs: BinaryMatrix) -> None:
-        columns, couplings = model.check_matrix.T, model.couplings
+        columns = model.check_matrix.T
+        couplings = model.couplings
         edges = np.flatnonzero((columns.row_weights > 0) & (model.probabilities > 0))
         # Of two edges with the same ends, PyMatching keeps the first.
         self._edges = edges[np.argsort(-model.probabilities[edges], kind="stable")]
         usable = np.isin(couplings.pairs, edges).all(axis=1)
-        self._pairs, self._coupled = couplings.pairs[usable], couplings.chances[usable]
+        self._pairs = couplings.pairs[usable]
+        self._coupled = couplings.chances[usable]
         shrinkage = Couplings(pairs=self._pairs, chances=self._coupled).shrinkage(columns.shape[0])
         alone = (model.probabilities - (1 - shrinkage) / 2) / shrinkage
         self._alone = np.maximum(alone, _LEAST_SHARE * model.probabilities)[self._edges]
@@ -97,7 +112,7 @@ class _Writer:
         self._sizes = f"detector D{max(columns.shape[1] - 1, 0)}\nlogical_observable L{outputs.shape[1] - 1}\n"
         self._ceiling = max(np.log(0.49 / model.probabilities.max(initial=1e-300)) / 2, 0)
 
-    def matching(self, tilts: Array) -> Any:
+    def matching(self, tilts: Array) -> "pymatching.Matching":
         """`tilts` add to the log of each edge's chance, as far as they leave it below 0.5."""
         import pymatching
         import stim
@@ -110,5 +125,6 @@ class _Writer:
 
 
 def _names(letter: str, rows: BinaryMatrix) -> list[str]:
-    names, ends = [f"{letter}{index}" for index in rows.indices.tolist()], rows.indptr.tolist()
+    names = [f"{letter}{index}" for index in rows.indices.tolist()]
+    ends = rows.indptr.tolist()
     return [" ".join(names[start:end]) for start, end in pairwise(ends)]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence, Set
 from functools import cache, cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,11 +16,16 @@ from ..bidding import MOST_ENSEMBLE_BITS, is_graph
 from .correlated import CorrelatedMatcher, check_correlated
 from .edges import check_graph, closed_parities, matched, splitting_warnings
 
+if TYPE_CHECKING:
+    import pymatching
+
 _OFFERED = frozenset({"corrections", "heralds", "work"})
 _MOST_FAST_OBSERVABLES = 64
 _MOST_EDGES_IN_A_PLANE = 6  # at one check
 # Light syndromes come again and again, so their answers are kept.
-_MEMO_SLOTS, _HEAVIEST_REMEMBERED, _MOST_REMEMBERED_WORDS = 2**19, 6, 6
+_MEMO_SLOTS = 2**19
+_HEAVIEST_REMEMBERED = 6
+_MOST_REMEMBERED_WORDS = 6
 
 
 @plugin
@@ -91,9 +96,10 @@ class Matching(Decoder):
     def standalone(self) -> Decoder:
         return Matching(corrections=self.corrections is not False, correlated=self.correlated, ensemble=self.ensemble)
 
-    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+    def compile(self, code: CheckCode, channel: Channel) -> CompiledDecoder:
         self.check(code, channel)
-        graph, corrections = code.error_model(channel).as_graph(), bool(self.corrections)
+        graph = code.error_model(channel).as_graph()
+        corrections = bool(self.corrections)
         if self._is_correlated and len(graph.check_matrix.indices):
             return CorrelatedMatcher(graph, self.ensemble, corrections)
         return _Matcher(graph, corrections)
@@ -135,7 +141,7 @@ class _Matcher(SyndromeDecoder):
             answer ^= output_of(likely)
         gave_up = self._parities(syndromes).any() if self._parities else np.zeros(len(syndromes), bool)
         if gave_up.any():
-            syndromes = Bits(syndromes.words * ~gave_up[:, None], syndromes.width)
+            syndromes = syndromes.cleared(gave_up)
         for graph in self._graphs:
             graph.match(syndromes, llrs, answer)
         work = np.broadcast_to(1, len(gave_up))
@@ -146,18 +152,20 @@ class _Matcher(SyndromeDecoder):
 
 class _Graph:
     def __init__(self, model: ErrorModel, block: CheckBlock, outputs: BinaryMatrix) -> None:
-        self._bits, self._llrs = block.bits, model.llrs[block.bits]
+        self._bits = block.bits
+        self._llrs = model.llrs[block.bits]
         self._edges = block.matrix.to_scipy().astype(np.uint8).tocsc()
         self._flips = outputs.take_columns(block.bits).to_scipy().astype(np.uint8).tocsc()
         self._matching = self._weighted(self._llrs)
-        self._checks, words = block.checks, (len(block.checks) + 63) // 64
+        self._checks = block.checks
+        words = (len(block.checks) + 63) // 64
         short = words <= _MOST_REMEMBERED_WORDS and outputs.shape[0] <= 64
         self._memo = np.zeros((_MEMO_SLOTS, words + 1), np.uint64) if short else None
         place = block.selector(model.check_matrix.shape[0])
         adjacent = bool((np.diff(block.checks) == 1).all())
         self._gather = None if adjacent else LinearMap(place)
 
-    def _weighted(self, llrs: Array) -> Any:
+    def _weighted(self, llrs: Array) -> "pymatching.Matching":
         import pymatching
 
         weights = np.abs(llrs)
@@ -182,7 +190,7 @@ class _Graph:
             for row in np.flatnonzero(own).tolist():
                 matching = self._weighted(llrs[row, self._bits])
                 answer.words[row] ^= matched(matching, syndromes.take(slice(row, row + 1)), answer.width)[0]
-            syndromes = Bits(syndromes.words * ~own[:, None], width)
+            syndromes = syndromes.cleared(own)
         if self._memo is None:
             answer.words[:] ^= matched(self._matching, syndromes, answer.width)
             return

@@ -1,13 +1,16 @@
 """What every matching decoder asks of a model: that its errors are edges, and that a syndrome can be matched."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from framework import Array, InputError
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import ErrorModel, SyndromeDecoder
+
+if TYPE_CHECKING:
+    import pymatching
 
 _MOST_BITS_TRIED = 2**28
 
@@ -33,7 +36,8 @@ def check_graph(model: ErrorModel) -> None:
 
 
 def splitting_warnings(suspects: BinaryMatrix, model: ErrorModel, matcher: SyndromeDecoder) -> Sequence[str]:
-    detectors, width = model.check_matrix.shape[0], suspects.shape[1]
+    detectors = model.check_matrix.shape[0]
+    width = suspects.shape[1]
     tried = suspects.take_rows(slice(_MOST_BITS_TRIED // width)).to_bits()
     answers = matcher.decode(tried.shifted(0, detectors)).value
     wrong = int((answers ^ tried.shifted(-detectors, width - detectors)).any().sum())
@@ -57,7 +61,7 @@ def closed_parities(checks: BinaryMatrix) -> LinearMap | None:
     return LinearMap(closed) if closed.shape[0] else None
 
 
-def matched(matching: Any, syndromes: Bits, width: int, **options: bool) -> Array:
+def matched(matching: "pymatching.Matching", syndromes: Bits, width: int, **options: bool) -> Array:
     packed = np.ascontiguousarray(syndromes.to_bytes())
     found = matching.decode_batch(packed, bit_packed_shots=True, bit_packed_predictions=True, **options)
     words = Bits.zeros(len(syndromes), width).words

@@ -56,7 +56,8 @@ class SuccessiveCancellation(Decoder):
 
 
 def _steps(is_frozen: Array, start: int, *, has_list: bool) -> Iterator[tuple[int, int, int, int]]:
-    size, half = len(is_frozen), len(is_frozen) // 2
+    size = len(is_frozen)
+    half = len(is_frozen) // 2
     if is_frozen.all() or size == 1:
         yield Step.FROZEN if is_frozen.all() else Step.BRANCH if has_list else Step.FREE, size, start, 0
         return

@@ -34,7 +34,8 @@ _NO_EDGE = np.float32(np.inf)  # fills a check's last vector
 @inline
 def _signed(rows: EdgeRows, vectors: int, size: float, syndrome: int) -> Lanes:
     """`size` in every lane, with the product of the syndrome's sign and all incoming ones."""
-    inbox, signs = as_lanes(rows.inbox), splat(1.0)
+    inbox = as_lanes(rows.inbox)
+    signs = splat(1.0)
     for vector in range(vectors):
         signs = times_sign(signs, inbox[vector])
     return splat(-size if (population(signs < 0.0) + syndrome) & 1 else size)
@@ -42,18 +43,22 @@ def _signed(rows: EdgeRows, vectors: int, size: float, syndrome: int) -> Lanes:
 
 @inline
 def _sum_product(rows: EdgeRows, degree: int, vectors: int, syndrome: int) -> None:
-    inbox, outbox, wrong, slope = as_lanes(rows.inbox), as_lanes(rows.outbox), rows.wrong, rows.slope
+    inbox = as_lanes(rows.inbox)
+    outbox = as_lanes(rows.outbox)
+    wrong = rows.wrong
+    slope = rows.slope
     for vector in range(vectors):
         chance = chance_of_wrong_sign(inbox[vector])
         as_lanes(wrong)[vector], as_lanes(slope)[vector] = chance, fma(chance, -2.0, 1.0)
-    before, after = np.float32(0), np.float32(SMALLEST_CHANCE)
+    before = np.float32(0)
+    after = np.float32(SMALLEST_CHANCE)
     for step in range(degree):  # two chains in one loop, so that neither waits
-        edge, mirrored = np.uint64(step), np.uint64(degree - 1 - step)
-        rows.before[edge], rows.after[mirrored] = before, after
-        before, after = (
-            scalar_fma(before, slope[edge], wrong[edge]),
-            scalar_fma(after, slope[mirrored], wrong[mirrored]),
-        )
+        edge = np.uint64(step)
+        mirrored = np.uint64(degree - 1 - step)
+        rows.before[edge] = before
+        rows.after[mirrored] = after
+        before = scalar_fma(before, slope[edge], wrong[edge])
+        after = scalar_fma(after, slope[mirrored], wrong[mirrored])
     sign = _signed(rows, vectors, 1.0, syndrome)
     for vector in range(vectors):
         earlier = as_lanes(rows.before)[vector]
@@ -67,7 +72,8 @@ def _unsaturate(rows: EdgeRows, boxes: Boxes, degree: int, ceiling: np.float32) 
     for edge in range(degree):
         largest = max(largest, abs(rows.outbox[edge]))
     if largest > SATURATED:
-        inbox, outbox = as_lanes(boxes.inbox), as_lanes(boxes.outbox)
+        inbox = as_lanes(boxes.inbox)
+        outbox = as_lanes(boxes.outbox)
         for edge in range(degree):
             inbox[edge], outbox[edge] = rows.inbox[edge], rows.outbox[edge]
         unsaturate(inbox, outbox, degree, ALL_LANES, splat(ceiling))
@@ -77,12 +83,16 @@ def _unsaturate(rows: EdgeRows, boxes: Boxes, degree: int, ceiling: np.float32) 
 
 @inline
 def _min_sum(rows: EdgeRows, vectors: int, syndrome: int, legs: Legs, ceiling: np.float32) -> None:
-    inbox, outbox, leasts, seconds = as_lanes(rows.inbox), as_lanes(rows.outbox), splat(ceiling), splat(ceiling)
+    inbox = as_lanes(rows.inbox)
+    outbox = as_lanes(rows.outbox)
+    leasts = splat(ceiling)
+    seconds = splat(ceiling)
     for vector in range(vectors):
         seconds = minimum(seconds, maximum(leasts, abs(inbox[vector])))
         leasts = minimum(leasts, abs(inbox[vector]))
     as_lanes(rows.before)[0], as_lanes(rows.after)[0] = leasts, seconds
-    least, second = ceiling, ceiling
+    least = ceiling
+    second = ceiling
     for lane in range(LANES):
         second = min(second, rows.after[lane], max(least, rows.before[lane]))
         least = min(least, rows.before[lane])
@@ -96,15 +106,20 @@ def _min_sum(rows: EdgeRows, vectors: int, syndrome: int, legs: Legs, ceiling: n
 @inline
 def _prepare(state: BinaryState, rows: EdgeRows, new: int, fresh: int) -> np.float32:
     """Returns the size of the largest prior."""
-    prior, belief, gathered = as_lanes(state.priors), as_lanes(state.beliefs), as_lanes(state.gathered)
-    memory, sizes, largest = as_lanes(state.memory), splat(1e-30), np.float32(0)
+    prior = as_lanes(state.priors)
+    belief = as_lanes(state.beliefs)
+    gathered = as_lanes(state.gathered)
+    memory = as_lanes(state.memory)
+    sizes = splat(1e-30)
+    largest = np.float32(0)
     for vector in range(len(state.priors) // LANES):
         sizes = maximum(sizes, abs(prior[vector]))
         gathered[vector] = fma(memory[vector], splat(0.0) if new else belief[vector] - prior[vector], prior[vector])
         if fresh:
             belief[vector] = prior[vector]
-    for edge in range(len(state.messages) if fresh else 0):
-        state.messages[edge, 0] = 0
+    if fresh:
+        for edge in range(len(state.messages)):
+            state.messages[edge, 0] = 0
     as_lanes(rows.before)[0] = sizes
     for lane in range(LANES):
         largest = max(largest, rows.before[lane])
@@ -115,10 +130,13 @@ def _prepare(state: BinaryState, rows: EdgeRows, new: int, fresh: int) -> np.flo
 def _iterate(
     graph: Tanner, slots: Slots, legs: Legs, state: BinaryState, boxes: Boxes, rows: EdgeRows, lane: int, largest: Lanes
 ) -> None:
-    beliefs, gathered, messages = state.beliefs, state.gathered, state.messages
+    beliefs = state.beliefs
+    gathered = state.gathered
+    messages = state.messages
     ceiling = np.float32(CEILING_PER_PRIOR) * largest
     for check in range(len(slots.syndromes)):
-        first, syndrome = np.uint64(graph.starts[check]), slots.syndromes[check] >> lane & 1
+        first = np.uint64(graph.starts[check])
+        syndrome = slots.syndromes[check] >> lane & 1
         degree: Any = np.int64(graph.starts[check + 1] - graph.starts[check])
         vectors = (degree + LANES - 1) // LANES
         as_lanes(rows.inbox)[degree // LANES] = _NO_EDGE
@@ -131,7 +149,8 @@ def _iterate(
             if largest > MODEST_PRIOR:
                 _unsaturate(rows, boxes, degree, ceiling)
         for edge in range(np.uint64(degree)):
-            bit, reply = graph.bits[first + edge], rows.outbox[edge]
+            bit = graph.bits[first + edge]
+            reply = rows.outbox[edge]
             messages[first + edge, 0] = reply
             if legs.layered:
                 beliefs[bit, 0] = rows.inbox[edge] + reply
@@ -159,8 +178,10 @@ def finish(
 ) -> None:
     """Go on with a shot that `propagate` has left in a lane. `state` has one column, of whole vectors."""
     busy = 1 << lane
-    new, fresh = new & busy, fresh & busy
+    new = new & busy
+    fresh = fresh & busy
     while busy:
         begin(slots, legs, state, llrs, new, fresh)
         _iterate(graph, slots, legs, state, boxes, rows, lane, _prepare(state, rows, new, fresh))
-        (busy, fresh), new = settle(graph, slots, legs, state, answers, busy), 0
+        (busy, fresh) = settle(graph, slots, legs, state, answers, busy)
+        new = 0

@@ -16,15 +16,21 @@ from .graphs import Answers, BinaryState, Boxes, Legs, Slots, Tanner
 @inline
 def _iterate(graph: Tanner, slots: Slots, legs: Legs, state: BinaryState, boxes: Boxes, new: int, fresh: int) -> None:
     """`new` lanes start a shot; `fresh` ones start a leg."""
-    prior, belief, gathered = as_lanes(state.priors), as_lanes(state.beliefs), as_lanes(state.gathered)
-    memory, messages = as_lanes(state.memory), as_lanes(state.messages)
-    inbox, outbox, spare = as_lanes(boxes.inbox), as_lanes(boxes.outbox), as_lanes(boxes.spare)
+    prior = as_lanes(state.priors)
+    belief = as_lanes(state.beliefs)
+    gathered = as_lanes(state.gathered)
+    memory = as_lanes(state.memory)
+    messages = as_lanes(state.messages)
+    inbox = as_lanes(boxes.inbox)
+    outbox = as_lanes(boxes.outbox)
+    spare = as_lanes(boxes.spare)
     largest = splat(1e-30)
     for bit in range(len(slots.decisions)):
         largest = maximum(largest, abs(prior[bit]))
         gathered[bit] = fma(memory[bit], select(new, 0.0, belief[bit] - prior[bit]), prior[bit])
         belief[bit] = select(fresh, prior[bit], belief[bit])
-    ceiling, wide = CEILING_PER_PRIOR * largest, largest > MODEST_PRIOR
+    ceiling = CEILING_PER_PRIOR * largest
+    wide = largest > MODEST_PRIOR
     for check in range(len(slots.syndromes)):
         first = np.int64(graph.starts[check])
         degree: Any = graph.starts[check + 1] - first
@@ -37,7 +43,8 @@ def _iterate(graph: Tanner, slots: Slots, legs: Legs, state: BinaryState, boxes:
             if wide:
                 unsaturate(inbox, outbox, degree, wide, ceiling)
         for edge in range(degree):
-            bit, messages[first + edge] = graph.bits[np.uint64(first + edge)], outbox[edge]
+            bit = graph.bits[np.uint64(first + edge)]
+            messages[first + edge] = outbox[edge]
             if legs.layered:
                 belief[bit] = inbox[edge] + outbox[edge]
             else:
@@ -64,10 +71,13 @@ def propagate(
 
     It stops when only `few` shots are left, and returns their lanes: all of them, the new ones and the fresh ones.
     """
-    row, busy, fresh = 0, 0, 0
+    row = 0
+    busy = 0
+    fresh = 0
     while True:
         row, new = fill_lanes(graph, slots, syndromes, row, busy, legs.soft_decisions)
-        busy, fresh = busy | new, fresh | new
+        busy = busy | new
+        fresh = fresh | new
         if row == len(syndromes) and population(busy) <= few:
             return busy, new, fresh
         begin(slots, legs, state, llrs, new, fresh)

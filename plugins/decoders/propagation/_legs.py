@@ -21,9 +21,11 @@ def begin(slots: Slots, legs: Legs, state: BinaryState, llrs: Array, new: int, f
     for lane in range(LANES):
         column = min(lane, state.priors.shape[1] - 1)
         if new >> lane & 1:
-            state.least_weight[lane], state.solutions[lane] = np.inf, 0
-            for bit in range(bits if len(llrs) else 0):
-                state.priors[bit, column] = llrs[slots.rows[lane], bit]
+            state.least_weight[lane] = np.inf
+            state.solutions[lane] = 0
+            if len(llrs):
+                for bit in range(bits):
+                    state.priors[bit, column] = llrs[slots.rows[lane], bit]
         if fresh >> lane & 1 and len(legs.memory):
             for bit in range(bits):
                 state.memory[bit, column] = legs.memory[slots.attempts[lane], bit]
@@ -41,9 +43,13 @@ def _weight(slots: Slots, priors: Array, flag: int) -> np.float32:
 @inline
 def settle(graph: Tanner, slots: Slots, legs: Legs, state: BinaryState, answers: Answers, busy: int) -> tuple[int, int]:
     """Write what the `busy` lanes have found. Returns those that go on, and those of them that start a leg."""
-    solved, keep, fresh = solved_lanes(graph, slots, busy), 0, 0
+    solved = solved_lanes(graph, slots, busy)
+    keep = 0
+    fresh = 0
     for lane in range(LANES):
-        flag, shot, column = 1 << lane, slots.rows[lane], min(lane, state.priors.shape[1] - 1)
+        flag = 1 << lane
+        shot = slots.rows[lane]
+        column = min(lane, state.priors.shape[1] - 1)
         if solved & flag:
             state.solutions[lane] += 1
             weight = _weight(slots, state.priors[:, column], flag) if legs.solutions > 1 else np.float32(0)

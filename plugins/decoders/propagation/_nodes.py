@@ -35,11 +35,13 @@ def chance_of_wrong_sign(llr: Lanes) -> Lanes:
 @inline
 def sum_product(inbox: LaneView, outbox: LaneView, spare: LaneView, degree: int, syndrome: int) -> None:
     """A check's replies. Chances of a wrong sign combine without any subtraction, so tiny ones keep their digits."""
-    sign, odd = select(syndrome, -1.0, 1.0), splat(0.0)
+    sign = select(syndrome, -1.0, 1.0)
+    odd = splat(0.0)
     for edge in range(degree):
         sign = times_sign(sign, inbox[edge])
         wrong = chance_of_wrong_sign(inbox[edge])
-        outbox[edge], spare[edge] = odd, wrong
+        outbox[edge] = odd
+        spare[edge] = wrong
         odd = fma(odd, fma(wrong, -2.0, 1.0), wrong)
     odd = splat(SMALLEST_CHANCE)
     for edge in range(degree - 1, -1, -1):
@@ -51,19 +53,24 @@ def sum_product(inbox: LaneView, outbox: LaneView, spare: LaneView, degree: int,
 @inline
 def unsaturate(inbox: LaneView, outbox: LaneView, degree: int, lanes: int, ceiling: Lanes) -> None:
     """In some lanes, redo the replies that were too large for `sum_product`: they are -log(sum(exp(-|LLR|)))."""
-    least, second, largest = ceiling, ceiling, splat(0.0)
+    least = ceiling
+    second = ceiling
+    largest = splat(0.0)
     for edge in range(degree):
-        size, largest = abs(inbox[edge]), maximum(largest, abs(outbox[edge]))
+        size = abs(inbox[edge])
+        largest = maximum(largest, abs(outbox[edge]))
         second = minimum(second, maximum(least, size))
         least = minimum(least, size)
     if not lanes & (largest > SATURATED):
         return
     # Each sum is taken relative to its largest term. `rest` leaves out one edge of the least size.
-    rest, met = splat(0.0), 0
+    rest = splat(0.0)
+    met = 0
     for edge in range(degree):
         size = minimum(abs(inbox[edge]), ceiling)
         is_least = (size <= least) & ~met
-        rest, met = rest + select(is_least, 0.0, _relative(size, second)), met | is_least
+        rest = rest + select(is_least, 0.0, _relative(size, second))
+        met = met | is_least
     total = fma(rest, _relative(second, least), 1.0)
     for edge in range(degree):
         size = minimum(abs(inbox[edge]), ceiling)
@@ -81,13 +88,16 @@ def _relative(size: Lanes, smaller: Lanes) -> Lanes:
 def min_sum(
     inbox: LaneView, outbox: LaneView, degree: int, syndrome: int, scale: float, offset: float, ceiling: Lanes
 ) -> None:
-    sign, least, second = select(syndrome, -scale, scale), ceiling, ceiling
+    sign = select(syndrome, -scale, scale)
+    least = ceiling
+    second = ceiling
     for edge in range(degree):
         size = abs(inbox[edge])
         sign = times_sign(sign, inbox[edge])
         second = minimum(second, maximum(least, size))
         least = minimum(least, size)
-    scaled_least, scaled_second = sign * maximum(least - offset, 0.0), sign * maximum(second - offset, 0.0)
+    scaled_least = sign * maximum(least - offset, 0.0)
+    scaled_second = sign * maximum(second - offset, 0.0)
     for edge in range(degree):
         outbox[edge] = times_sign(select(abs(inbox[edge]) > least, scaled_least, scaled_second), inbox[edge])
 
@@ -100,7 +110,8 @@ def fill_lanes(graph: Tanner, slots: Slots, syndromes: Array, row: int, busy: in
         for check in range(len(slots.syndromes)):
             slots.syndromes[check] &= busy
     while busy | filled != ALL_LANES and row < len(syndromes):
-        lane, wanted = trailing_zeros(~(busy | filled)), every_row
+        lane = trailing_zeros(~(busy | filled))
+        wanted = every_row
         for word in range(syndromes.shape[1]):
             bits = syndromes[row, word] & graph.mask[word]
             while bits:
@@ -145,7 +156,8 @@ def write_decisions(graph: Tanner, slots: Slots, lanes: int, corrections: Array)
             for word in range(corrections.shape[1]):
                 corrections[slots.rows[lane], word] = 0
     for bit in range(len(slots.decisions)):
-        flipped, place = slots.decisions[bit] & lanes, graph.offset + bit
+        flipped = slots.decisions[bit] & lanes
+        place = graph.offset + bit
         while flipped:
             corrections[slots.rows[trailing_zeros(flipped)], place >> 6] |= np.uint64(1) << np.uint64(place & 63)
             flipped &= flipped - 1

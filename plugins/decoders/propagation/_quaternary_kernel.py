@@ -18,7 +18,8 @@ _Quad = tuple[Lanes, Lanes, Lanes, Lanes]
 @inline
 def _commuting_llr(own: Lanes, one: Lanes, other: Lanes) -> Lanes:
     """log P(I or own) / P(one or other)."""
-    top, bottom = decay(minimum(abs(own), _LARGEST_COST)), decay(minimum(abs(one - other), _LARGEST_COST))
+    top = decay(minimum(abs(own), _LARGEST_COST))
+    bottom = decay(minimum(abs(one - other), _LARGEST_COST))
     return minimum(one, other) - minimum(own, 0.0) + log_ratio(1.0 + top, 1.0 + bottom)
 
 
@@ -27,15 +28,21 @@ def _single_checks(
     singles: Pairs, slots: Slots, plan: Retries, state: QuaternaryState, boxes: Boxes, fresh: int
 ) -> None:
     """A check only asks whether an error commutes with its letter, so its messages are binary."""
-    belief, target = as_lanes(state.beliefs), as_lanes(state.beliefs if plan.layered else state.gathered)
-    inbox, outbox, spare = as_lanes(boxes.inbox), as_lanes(boxes.outbox), as_lanes(boxes.spare)
-    llr, messages, at = as_lanes(state.commuting), as_lanes(state.single_messages), singles.beliefs
+    belief = as_lanes(state.beliefs)
+    target = as_lanes(state.beliefs if plan.layered else state.gathered)
+    inbox = as_lanes(boxes.inbox)
+    outbox = as_lanes(boxes.outbox)
+    spare = as_lanes(boxes.spare)
+    llr = as_lanes(state.commuting)
+    messages = as_lanes(state.single_messages)
+    at = singles.beliefs
     for x in range(0, 0 if plan.layered or not len(at) else len(state.beliefs), 3):
         llr[x] = _commuting_llr(belief[x], belief[x + 1], belief[x + 2])
         llr[x + 1] = _commuting_llr(belief[x + 1], belief[x], belief[x + 2])
         llr[x + 2] = _commuting_llr(belief[x + 2], belief[x], belief[x + 1])
     for node in range(len(singles.checks)):
-        first, degree = singles.starts[node], singles.starts[node + 1] - singles.starts[node]
+        first = singles.starts[node]
+        degree = singles.starts[node + 1] - singles.starts[node]
         for index in range(degree):
             edge = np.uint64(first + index)
             messages[edge] = old = select(fresh, 0.0, messages[edge])
@@ -76,8 +83,10 @@ def _keep(box: LaneView, index: int, quad: _Quad) -> None:
 @inline
 def _distribution(one: Lanes, two: Lanes, three: Lanes) -> _Quad:
     least = minimum(minimum(one, two), minimum(three, 0.0))
-    a, b = decay(minimum(-least, _LARGEST_COST)), decay(minimum(one - least, _LARGEST_COST))
-    c, d = decay(minimum(two - least, _LARGEST_COST)), decay(minimum(three - least, _LARGEST_COST))
+    a = decay(minimum(-least, _LARGEST_COST))
+    b = decay(minimum(one - least, _LARGEST_COST))
+    c = decay(minimum(two - least, _LARGEST_COST))
+    d = decay(minimum(three - least, _LARGEST_COST))
     scale = 1.0 / (a + b + c + d)
     return a * scale, b * scale, c * scale, d * scale
 
@@ -85,12 +94,17 @@ def _distribution(one: Lanes, two: Lanes, three: Lanes) -> _Quad:
 @inline
 def _supernodes(pairs: Pairs, slots: Slots, plan: Retries, state: QuaternaryState, boxes: Boxes, fresh: int) -> None:
     """A letter's symbol has 2 for the first generator's syndrome bit, and 1 for the second's."""
-    belief, target = as_lanes(state.beliefs), as_lanes(state.beliefs if plan.layered else state.gathered)
-    incoming, before = as_lanes(boxes.inbox), as_lanes(boxes.spare)
-    messages, at = as_lanes(state.pair_messages), pairs.beliefs
+    belief = as_lanes(state.beliefs)
+    target = as_lanes(state.beliefs if plan.layered else state.gathered)
+    incoming = as_lanes(boxes.inbox)
+    before = as_lanes(boxes.spare)
+    messages = as_lanes(state.pair_messages)
+    at = pairs.beliefs
     for node in range(len(pairs.checks)):
-        first, degree = pairs.starts[node], pairs.starts[node + 1] - pairs.starts[node]
-        two, one = slots.syndromes[pairs.checks[node, 0]], slots.syndromes[pairs.checks[node, 1]]
+        first = pairs.starts[node]
+        degree = pairs.starts[node + 1] - pairs.starts[node]
+        two = slots.syndromes[pairs.checks[node, 0]]
+        one = slots.syndromes[pairs.checks[node, 1]]
         total = (
             select(one | two, 0.0, 1.0),
             select(one & ~two, 1.0, 0.0),
@@ -98,7 +112,8 @@ def _supernodes(pairs: Pairs, slots: Slots, plan: Retries, state: QuaternaryStat
             select(one & two, 1.0, 0.0),
         )
         for index in range(degree):
-            edge, old = np.uint64(first + index), 3 * (first + index)
+            edge = np.uint64(first + index)
+            old = 3 * (first + index)
             for symbol in range(3):
                 messages[old + symbol] = select(fresh, 0.0, messages[old + symbol])
             chances = _distribution(
@@ -112,7 +127,8 @@ def _supernodes(pairs: Pairs, slots: Slots, plan: Retries, state: QuaternaryStat
         tiny = splat(math.exp(-_LARGEST_COST))
         total = (splat(1.0), tiny, tiny, tiny)
         for index in range(degree - 1, -1, -1):
-            edge, old = np.uint64(first + index), 3 * (first + index)
+            edge = np.uint64(first + index)
+            old = 3 * (first + index)
             others = _convolved(total, _quad(before, index))
             total = _convolved(total, _quad(incoming, index))
             replies = log_ratio(others[0], others[1]), log_ratio(others[0], others[2]), log_ratio(others[0], others[3])
@@ -124,11 +140,15 @@ def _supernodes(pairs: Pairs, slots: Slots, plan: Retries, state: QuaternaryStat
 
 @inline
 def _decide(slots: Slots, plan: Retries, state: QuaternaryState) -> None:
-    belief, gathered, qubits = as_lanes(state.beliefs), as_lanes(state.gathered), len(slots.decisions) // 2
+    belief = as_lanes(state.beliefs)
+    gathered = as_lanes(state.gathered)
+    qubits = len(slots.decisions) // 2
     for qubit in range(qubits):
         for place in range(3 * qubit, 3 * qubit + (0 if plan.layered else 3)):
             belief[place] = gathered[place]
-        x, z, y = belief[3 * qubit], belief[3 * qubit + 1], belief[3 * qubit + 2]
+        x = belief[3 * qubit]
+        z = belief[3 * qubit + 1]
+        y = belief[3 * qubit + 2]
         slots.decisions[qubit] = minimum(x, y) < minimum(z, 0.0)
         slots.decisions[qubits + qubit] = minimum(z, y) < minimum(x, 0.0)
 
@@ -146,18 +166,22 @@ def _uniform(streams: Array, lane: int) -> float:
 @inline
 def _disturb(graph: Tanner, slots: Slots, plan: Retries, priors: Array, used: Array, streams: Array, lane: int) -> None:
     """Change the lane's priors at a random frustrated check: (7.25), or (7.26) and (7.27)."""
-    qubits, check, seen = len(priors) // 3, 0, 0
+    qubits = len(priors) // 3
+    check = 0
+    seen = 0
     for candidate in range(len(slots.syndromes)):
         if frustrated_lanes(graph, slots, candidate) >> lane & 1:
             seen += 1
             check = candidate if _uniform(streams, lane) * seen < 1 else check
-    first, end = np.int64(graph.starts[check]), np.int64(graph.starts[check + 1])
+    first = np.int64(graph.starts[check])
+    end = np.int64(graph.starts[check + 1])
     if not plan.feedback:
         for edge in range(first, end):
             for place in range(3 * (graph.bits[edge] % qubits), 3 * (graph.bits[edge] % qubits) + 3):
                 used[place, lane] = priors[place] - math.log1p(plan.strength * _uniform(streams, lane))
     elif end > first:
-        qubit, letter = graph.bits[first + int(_uniform(streams, lane) * (end - first))] % qubits, 0
+        qubit = graph.bits[first + int(_uniform(streams, lane) * (end - first))] % qubits
+        letter = 0
         for edge in range(first, end):
             letter |= 2 * (graph.bits[edge] == qubit) + (graph.bits[edge] == qubits + qubit)
         odds = math.exp(-priors[3 * qubit]) + math.exp(-priors[3 * qubit + 1]) + math.exp(-priors[3 * qubit + 2])
@@ -181,11 +205,17 @@ def propagate(
     answers: Answers,
 ) -> None:
     """priors: (3 * qubits,); syndromes: (rows, words)."""
-    prior, belief, gathered = as_lanes(state.priors), as_lanes(state.beliefs), as_lanes(state.gathered)
-    streams, row, busy, fresh = state.streams, 0, 0, 0
+    prior = as_lanes(state.priors)
+    belief = as_lanes(state.beliefs)
+    gathered = as_lanes(state.gathered)
+    streams = state.streams
+    row = 0
+    busy = 0
+    fresh = 0
     while True:
         row, new = fill_lanes(graph, slots, syndromes, row, busy, plan.soft_decisions)
-        busy, fresh = busy | new, fresh | new
+        busy = busy | new
+        fresh = fresh | new
         if not busy:
             return
         for place in range(len(priors)):
@@ -194,25 +224,32 @@ def propagate(
         _single_checks(singles, slots, plan, state, boxes, fresh)
         _supernodes(pairs, slots, plan, state, boxes, fresh)
         _decide(slots, plan, state)
-        solved, ended, fresh = solved_lanes(graph, slots, busy), 0, 0
+        solved = solved_lanes(graph, slots, busy)
+        ended = 0
+        fresh = 0
         for lane in range(LANES):
-            flag, shot, attempt = 1 << lane, slots.rows[lane], slots.attempts[lane]
+            flag = 1 << lane
+            shot = slots.rows[lane]
+            attempt = slots.attempts[lane]
             timed_out = slots.steps[lane] >= (plan.retry_iterations if attempt else plan.iterations)
             if not (busy & flag and (solved & flag or timed_out)):
                 continue
-            for place in range(len(priors) if attempt else 0):
-                state.priors[place, lane] = priors[place]
+            if attempt:
+                for place in range(len(priors)):
+                    state.priors[place, lane] = priors[place]
             if not solved & flag and attempt < plan.retries:
                 if not attempt:  # seeded by the syndrome, so that a row's answer depends on that row alone
                     streams[lane] = 0
                     for word in range(syndromes.shape[1]):
                         streams[lane] = streams[lane] * np.uint64(0xD1342543DE82EF95) + syndromes[shot, word]
                 _disturb(graph, slots, plan, priors, state.priors, streams, lane)
-                slots.steps[lane], slots.attempts[lane] = 0, attempt + 1
+                slots.steps[lane] = 0
+                slots.attempts[lane] = attempt + 1
                 fresh |= flag
                 continue
             ended |= flag
-            answers.iterations[shot], answers.unsolved[shot] = slots.totals[lane], not solved & flag
+            answers.iterations[shot] = slots.totals[lane]
+            answers.unsolved[shot] = not solved & flag
             for place in range(answers.beliefs.shape[1]):
                 answers.beliefs[shot, place] = state.beliefs[place, lane]
         write_decisions(graph, slots, ended, answers.corrections)

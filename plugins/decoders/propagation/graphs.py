@@ -151,7 +151,8 @@ class QuaternaryState(NamedTuple):
         from framework.lanes import LANES, lane_zeros
 
         priors, beliefs, gathered, commuting = lane_zeros(4, 3 * qubits)
-        singles, pairs = lane_zeros(single_edges), lane_zeros(pair_edges, 3)
+        singles = lane_zeros(single_edges)
+        pairs = lane_zeros(pair_edges, 3)
         return cls(priors, beliefs, gathered, commuting, singles, pairs, np.zeros(LANES, np.uint64))
 
 

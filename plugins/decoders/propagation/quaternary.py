@@ -88,7 +88,8 @@ def _nodes(generators: BinaryMatrix, merge: bool) -> tuple[Pairs, Pairs]:
 
     def packed(nodes: list[tuple[int, int]]) -> Pairs:
         checks = np.array(nodes, np.int64).reshape(-1, 2)
-        first, second = letters[checks[:, 0]], letters[checks[:, 1]]
+        first = letters[checks[:, 0]]
+        second = letters[checks[:, 1]]
         own = first.data
         other = np.where(second.data == own, own % 3 + 1, second.data)
         # The first generator's own letter, then the two that it detects: one alone, and one with the second.

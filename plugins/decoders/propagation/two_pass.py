@@ -16,14 +16,22 @@ from .graphs import BATCH_ROWS
 class TwoPassBp(Propagating):
     """Belief propagation twice, with the bit of the column of ones taken as 0 and as 1. The likelier answer wins.
 
-    That column makes all of a unicycle code's 4-cycles, so neither pass meets one.
+    That column makes all of a unicycle code's 4-cycles, so neither pass meets one. It takes syndromes of shape (rows,
+    checks), and answers with corrections. After Babar, Quantum Error Correction Codes, section 7.2.1.
+
+    Examples:
+        >>> import framework
+        >>> point = framework.run(code="unicycle:s=3", decoder="two-pass-bp", p=0.001, shots=50, seed=1)[0]
+        >>> point.errors
+        0
     """
 
     title = "two-pass BP"
     needs = frozenset({"error-model", "column-of-ones"})
 
     def compile(self, code: Any, channel: Any) -> CompiledDecoder:
-        model, passes = code.error_model(channel), []
+        model = code.error_model(channel)
+        passes = []
         for block in model.blocks:
             checks = block.matrix.take_columns(slice(block.matrix.shape[1] - 1))
             rest = ErrorModel(
@@ -44,7 +52,9 @@ class _Chooser(SyndromeDecoder):
 
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
         events = np.asarray(self.model.checked(syndromes, None)[0])
-        halves, gave_up, iterations = [], np.zeros(len(events), bool), np.zeros(len(events), np.int64)
+        halves = []
+        gave_up = np.zeros(len(events), bool)
+        iterations = np.zeros(len(events), np.int64)
         for block, decoder in zip(self.model.blocks, self._passes, strict=True):
             found = [decoder.correct(Bits.of(events[:, block.checks] ^ last), None) for last in (0, 1)]
             errors = [np.insert(np.asarray(one.value), one.value.width, last, axis=1) for last, one in enumerate(found)]

@@ -113,25 +113,47 @@ class Mmse(_Coherent):
 
 @plugin
 class Genie(_Coherent):
-    """A bound, not a receiver: each symbol is decided with all the others known."""
+    """A bound, not a receiver: each symbol is decided with all the others known.
+
+    It takes the other symbols' share out of the samples, and applies a matched filter to the rest. It is shown the
+    samples, the gains and the truth.
+
+    Examples:
+        >>> import framework
+        >>> point = framework.run(code="golden", decoder="genie", snr=40, shots=50, seed=1)[0]
+        >>> point.errors
+        0
+    """
 
     sees_truth = True
 
     def compile(self, code: LinearSpaceTimeCode, channel: GaussianChannel) -> CompiledDecoder:
-        detector, bits = self._detector(code, channel), code.symbol_bits
+        detector = self._detector(code, channel)
+        bits = code.symbol_bits
         return Labeller(lambda shown: detector.with_genie(shown[0], numbers_of(shown[1], bits)), bits)
 
 
 @plugin
 class Exhaustive(_Coherent):
-    """Maximum likelihood by trying every codeword."""
+    """Maximum likelihood by trying every codeword.
+
+    It minimises |Y - H X|^2 over the codewords X. It takes samples of shape (rows, receivers, uses) with the gains H,
+    and answers with the message bits.
+
+    Examples:
+        >>> import framework
+        >>> point = framework.run(code="golden", decoder="exhaustive", snr=40, shots=50, seed=1)[0]
+        >>> point.errors
+        0
+    """
 
     def check(self, code: LinearSpaceTimeCode, channel: GaussianChannel) -> None:
         if code.k > MAX_EXHAUSTIVE_BITS:
             raise InputError(f"2^{code.k} codewords are more than the limit of 2^{MAX_EXHAUSTIVE_BITS}; use sphere")
 
     def compile(self, code: LinearSpaceTimeCode, channel: GaussianChannel) -> CompiledDecoder:
-        detector, words = self._detector(code, channel), code.encode(bits_of(np.arange(2**code.k)[:, None], code.k))
+        detector = self._detector(code, channel)
+        words = code.encode(bits_of(np.arange(2**code.k)[:, None], code.k))
         # The squared distance is linear in H*H and H*V, so one real product scores all codewords.
         table = features_of(words @ words.conj().swapaxes(1, 2), -2 * words).T.copy()
 

@@ -15,13 +15,20 @@ from .scoring import Labeller, features_of, least_scores
 class Recovery(Decoder):
     """The emulated recovery operation of Cuvelier et al., equation 111: maximum likelihood in Rayleigh fading.
 
-    The syndrome projections are an orthonormal change of basis, so their sum is two sums over the samples.
+    The syndrome projections are an orthonormal change of basis, so their sum is two sums over the samples. It takes
+    samples of shape (rows, receivers, uses), and answers with the message bits.
+
+    Examples:
+        >>> import framework
+        >>> point = framework.run(code="quantum-stbc", decoder="recovery", snr=40, shots=50, seed=1)[0]
+        >>> point.errors
+        0
     """
 
     needs = frozenset({"encoded-qubit"})
     auto_merit = Bid.OPTIMAL + 1
 
-    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+    def compile(self, code: Any, channel: Channel) -> CompiledDecoder:
         from ._recovery_kernel import recover
 
         signs = np.fliplr(code.twist).diagonal().astype(float)
@@ -42,13 +49,24 @@ class Recovery(Decoder):
 
 @plugin
 class Exhaustive(Decoder):
-    """Noncoherent maximum likelihood for independent Rayleigh gains, by trying every codeword."""
+    """Noncoherent maximum likelihood for independent Rayleigh gains, by trying every codeword.
+
+    Given the codeword X, each receiver's samples are Gaussian with covariance X^H X + N0 I. It takes samples of shape
+    (rows, receivers, uses), and answers with the message bits.
+
+    Examples:
+        >>> import framework
+        >>> point = framework.run(code="quantum-stbc", decoder="exhaustive", snr=40, shots=50, seed=1)[0]
+        >>> point.errors
+        0
+    """
 
     needs = frozenset({"noncoherent-codebook"})
     auto_merit = Bid.OPTIMAL
 
     def compile(self, code: CodebookCode, channel: GaussianChannel) -> CompiledDecoder:
-        words, noise = code.codebook, channel.noise_variance(code.k / code.n)
+        words = code.codebook
+        noise = channel.noise_variance(code.k / code.n)
         spreads = words @ words.conj().swapaxes(1, 2) + noise * np.eye(code.antennas)
         table = -features_of(words.conj().swapaxes(1, 2) @ np.linalg.solve(spreads, words)).T
         penalties = noise * np.linalg.slogdet(spreads)[1]
@@ -64,7 +82,17 @@ class Exhaustive(Decoder):
 
 @plugin
 class EstimatedChannel(Decoder):
-    """Estimate the gains from the pilots, and take the nearest codeword. It is also the differential receiver."""
+    """Estimate the gains from the pilots, and take the nearest codeword. It is also the differential receiver.
+
+    With the pilots P and their samples Y, the estimate of the gains is Y P^-1, up to a scale. It takes samples of shape
+    (rows, receivers, uses), and answers with the message bits.
+
+    Examples:
+        >>> import framework
+        >>> point = framework.run(code="pilot-orthogonal", decoder="estimated-channel", snr=40, shots=50, seed=1)[0]
+        >>> point.errors
+        0
+    """
 
     needs = frozenset({"noncoherent-codebook", "pilots"})
 

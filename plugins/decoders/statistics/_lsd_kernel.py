@@ -22,11 +22,16 @@ def _added(one: Array, other: Array) -> Array:
     left = right = size = 0
     while left < len(one) or right < len(other):
         if right == len(other) or (left < len(one) and one[left] < other[right]):
-            total[size], left, size = one[left], left + 1, size + 1
+            total[size] = one[left]
+            left = left + 1
+            size = size + 1
         elif left == len(one) or other[right] < one[left]:
-            total[size], right, size = other[right], right + 1, size + 1
+            total[size] = other[right]
+            right = right + 1
+            size = size + 1
         else:
-            left, right = left + 1, right + 1
+            left = left + 1
+            right = right + 1
     return total[:size]
 
 
@@ -59,7 +64,8 @@ def _meld(heaps: _Frontiers, one: int, other: int) -> int:
         one, other = other, one
     top = one
     while True:
-        child, heaps.right[one] = heaps.right[one], heaps.left[one]
+        child = heaps.right[one]
+        heaps.right[one] = heaps.left[one]
         if child < 0:
             heaps.left[one] = other
             return top
@@ -72,7 +78,9 @@ def _meld(heaps: _Frontiers, one: int, other: int) -> int:
 @inline
 def _claim(graph: Tanner, heaps: _Frontiers, beliefs: Array, check: int, cluster: int) -> None:
     for edge in range(np.int64(graph.starts[check]), np.int64(graph.starts[check + 1])):
-        heaps.keys[edge], heaps.left[edge], heaps.right[edge] = beliefs[graph.bits[edge]], -1, -1
+        heaps.keys[edge] = beliefs[graph.bits[edge]]
+        heaps.left[edge] = -1
+        heaps.right[edge] = -1
         heaps.tops[cluster] = _meld(heaps, heaps.tops[cluster], edge)
 
 
@@ -98,23 +106,30 @@ def _root(roots: Array, cluster: int) -> int:
 @kernel
 def _grow(graph: Tanner, starts: Array, checks: Array, fired: Array, beliefs: Array) -> list[Array]:
     """What is left of each cluster's syndrome: only bits, unless it cannot be solved."""
-    cluster_of, kept_by = np.full(len(graph.starts), -1), np.full(len(graph.starts), -1)
-    taken, roots, edges = np.zeros(len(beliefs), np.bool_), np.arange(len(fired)), len(graph.bits)
+    cluster_of = np.full(len(graph.starts), -1)
+    kept_by = np.full(len(graph.starts), -1)
+    taken = np.zeros(len(beliefs), np.bool_)
+    roots = np.arange(len(fired))
+    edges = len(graph.bits)
     heaps = _Frontiers(np.empty(edges), np.empty(edges, np.int64), np.empty(edges, np.int64), np.full(len(fired), -1))
-    residues, kept = [fired[:0]], [fired[:0]]
+    residues = [fired[:0]]
+    kept = [fired[:0]]
     residues.clear()
     for cluster in range(len(fired)):
         cluster_of[fired[cluster]] = cluster
         residues.append(fired[cluster : cluster + 1])
         _claim(graph, heaps, beliefs, fired[cluster], cluster)
-    growing, count = np.arange(len(fired)), len(fired)
+    growing = np.arange(len(fired))
+    count = len(fired)
     while count:
-        turns, count = count, 0
+        turns = count
+        count = 0
         for cluster in growing[:turns]:
             bit = _take_likeliest(graph, heaps, taken, cluster) if _is_open(residues[cluster]) else -1
             if bit < 0:
                 continue
-            growing[count], count = cluster, count + 1
+            growing[count] = cluster
+            count = count + 1
             column = np.full(1 + starts[bit + 1] - starts[bit], -1 - bit, np.int64)
             for place in range(1, len(column)):
                 column[place] = check = np.int64(checks[starts[bit] + place - 1])
@@ -123,7 +138,8 @@ def _grow(graph: Tanner, starts: Array, checks: Array, fired: Array, beliefs: Ar
                     cluster_of[check] = cluster
                     _claim(graph, heaps, beliefs, check, cluster)  # type: ignore[arg-type]
                 elif met != cluster:
-                    heaps.tops[cluster], roots[met] = _meld(heaps, heaps.tops[cluster], heaps.tops[met]), cluster
+                    heaps.tops[cluster] = _meld(heaps, heaps.tops[cluster], heaps.tops[met])
+                    roots[met] = cluster
                     residues[cluster], residues[met] = _added(residues[cluster], residues[met]), fired[:0]
             column = _reduced(column, kept, kept_by)
             if _is_open(column):
@@ -142,7 +158,8 @@ def solve(graph: Tanner, starts: Array, checks: Array, syndromes: Array, answers
         for word in range(syndromes.shape[1]):
             bits = syndromes[row, word] & graph.mask[word]
             while bits:
-                fired[count], count = graph.check_of[64 * word + trailing_zeros(bits)], count + 1
+                fired[count] = graph.check_of[64 * word + trailing_zeros(bits)]
+                count = count + 1
                 bits &= bits - _ONE
         residues = _grow(graph, starts, checks, fired[:count], answers.beliefs[row])
         answers.unsolved[row] = False

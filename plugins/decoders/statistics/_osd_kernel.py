@@ -40,21 +40,26 @@ def _eliminate(
     images: Array, starts: Array, checks: Array, order: Array, rank: int, scratch: _Scratch, pivots: Array, free: Array
 ) -> int:
     """Take independent columns in order as `pivots`, by row. Returns how many others are listed in `free`."""
-    column, used, hit = scratch.column, scratch.used, scratch.hit
+    column = scratch.column
+    used = scratch.used
+    hit = scratch.hit
     words, size = images.shape
     found = listed = 0
     for bit in order:
         pivot = -1
-        for word in range(words if found < rank else 0):
-            column[word] = _image(images, starts, checks, bit, word)
-            if pivot < 0 and column[word] & ~used[word]:
-                pivot = 64 * word + trailing_zeros(column[word] & ~used[word])
+        if found < rank:
+            for word in range(words):
+                column[word] = _image(images, starts, checks, bit, word)
+                if pivot < 0 and column[word] & ~used[word]:
+                    pivot = 64 * word + trailing_zeros(column[word] & ~used[word])
         if pivot < 0:
             free[listed] = bit
             listed += 1
             continue
-        pivots[pivot], found = bit, found + 1
-        place, shift = pivot >> 6, np.uint64(pivot & 63)
+        pivots[pivot] = bit
+        found = found + 1
+        place = pivot >> 6
+        shift = np.uint64(pivot & 63)
         used[place] |= _ONE << shift
         column[place] ^= _ONE << shift
         for check in range(size):
@@ -85,8 +90,10 @@ def solve(
     words = (size + 63) // 64
     images = np.empty((words, size), np.uint64)
     scratch = _Scratch(np.empty(words, np.uint64), np.empty(words, np.uint64), np.empty(size, np.uint64))
-    pivots, free = np.empty(size, np.int64), np.empty(orders.shape[1], np.int64)
-    solution, changes = np.empty(words, np.uint64), np.empty(size)
+    pivots = np.empty(size, np.int64)
+    free = np.empty(orders.shape[1], np.int64)
+    solution = np.empty(words, np.uint64)
+    changes = np.empty(size)
     for index, row in enumerate(rows):
         cost = costs[min(row, len(costs) - 1)]
         images.fill(0)
@@ -109,22 +116,28 @@ def solve(
             changes[check] = -cost[pivots[check]] if flipped else cost[pivots[check]]
         if not consistent:
             continue
-        best, first, second = 0.0, -1, -1
+        best = 0.0
+        first = -1
+        second = -1
         for one in free[: listed if depth else 0]:
             change = np.float64(cost[one])
             for word in range(words):
                 change += _cost(_image(images, starts, checks, one, word), word, changes)
             if change < best:
-                best, first = change, one
+                best = change
+                first = one
         for later in range(min(depth, listed)):
             for earlier in range(later):
-                one, other = free[earlier], free[later]
+                one = free[earlier]
+                other = free[later]
                 change = np.float64(cost[one]) + cost[other]
                 for word in range(words):
                     both = _image(images, starts, checks, one, word) ^ _image(images, starts, checks, other, word)
                     change += _cost(both, word, changes)
                 if change < best:
-                    best, first, second = change, one, other
+                    best = change
+                    first = one
+                    second = other
         answers.unsolved[row] = False
         answers.corrections[row].fill(0)
         for bit in (first, second):

@@ -7,7 +7,9 @@ import numpy as np
 from framework import Array
 from framework.jit import inline, kernel
 
-_STATES, _INPUTS, _SYMBOLS = 8, 4, 8
+_STATES = 8
+_INPUTS = 4
+_SYMBOLS = 8
 _FLOOR = 1e-30
 
 
@@ -35,7 +37,9 @@ def _decode_block(
 
     sums: (steps, 8) gets each symbol's chance, without its prior.
     """
-    backward, earlier, weights = np.zeros(_STATES), np.zeros(_STATES), np.empty(_SYMBOLS)
+    backward = np.zeros(_STATES)
+    earlier = np.zeros(_STATES)
+    weights = np.empty(_SYMBOLS)
     forward[start].fill(0)
     forward[start, 0] = 1
     for step in range(start, end):
@@ -77,7 +81,9 @@ def _mark_skipped(columns: Array, guesses: Array, l_min: int, syndrome: Array, s
 
     On entry, `skipped` marks the unsure symbols, which end a run as a syndrome does.
     """
-    steps, pending, run_start = len(guesses), 0, 0
+    steps = len(guesses)
+    pending = 0
+    run_start = 0
     for step in range(steps + 1):
         broken = True
         if step < steps:
@@ -106,10 +112,16 @@ def decode_frames(
     corrected: (rows, half-iterations, steps), each pre-corrected symbol, plus 8 where its syndrome bit is set.
     """
     steps = costs.shape[1]
-    likelihoods, sums = np.empty((2, steps, _SYMBOLS)), np.empty((2, steps, _SYMBOLS))
-    messages, priors, forward = np.empty((steps, _INPUTS)), np.empty((steps, _INPUTS)), np.empty((steps + 1, _STATES))
-    guesses, syndrome, skipped = np.empty(steps, np.int64), np.empty(steps, np.int64), np.empty(steps, np.bool_)
-    decisions, unsure = np.empty(steps, np.int64), np.empty(steps, np.bool_)
+    likelihoods = np.empty((2, steps, _SYMBOLS))
+    sums = np.empty((2, steps, _SYMBOLS))
+    messages = np.empty((steps, _INPUTS))
+    priors = np.empty((steps, _INPUTS))
+    forward = np.empty((steps + 1, _STATES))
+    guesses = np.empty(steps, np.int64)
+    syndrome = np.empty(steps, np.int64)
+    skipped = np.empty(steps, np.bool_)
+    decisions = np.empty(steps, np.int64)
+    unsure = np.empty(steps, np.bool_)
     for row in range(len(costs)):
         likelihoods.fill(1)
         messages.fill(1)
@@ -143,7 +155,10 @@ def decode_frames(
                         decoded[row, half // 2] += (step - start) / (2 * steps)
                     start = step + 1
             for step in range(steps):
-                place, total, best, rest = orders[side, step], 1e-300, 0.0, 0.0
+                place = orders[side, step]
+                total = 1e-300
+                best = 0.0
+                rest = 0.0
                 # A skipped symbol's decision is final, but its extrinsic is the last one.
                 for symbol in range(_SYMBOLS):
                     total += sums[side, step, symbol]

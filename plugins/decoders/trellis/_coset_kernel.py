@@ -9,19 +9,25 @@ def best_cosets(
     priors: Array, masks: Array, ends: Array, places: Array, bits: int, logical: int, syndromes: Array, cosets: Array
 ) -> None:
     """priors: (qubits, 4); masks: (qubits, 2), what X and Z do to a state; ends, places: by check, sorted by end."""
-    chances, grown = np.empty(1 << bits), np.empty(1 << bits)
+    chances = np.empty(1 << bits)
+    grown = np.empty(1 << bits)
     for shot in range(len(syndromes)):
         chances.fill(0)
-        chances[0], check, scale = 1.0, 0, 1.0
+        chances[0] = 1.0
+        check = 0
+        scale = 1.0
         for qubit in range(len(priors)):
             closed = wanted = 0
             while check < len(ends) and ends[check] == qubit:
                 closed |= 1 << places[check]
                 wanted |= np.int64(syndromes[shot, check]) << places[check]
                 check += 1
-            x, z, total = masks[qubit, 0], masks[qubit, 1], 1e-300
+            x = masks[qubit, 0]
+            z = masks[qubit, 1]
+            total = 1e-300
             for state in range(1 << bits):
-                before, chance = state | wanted, 0.0
+                before = state | wanted
+                chance = 0.0
                 if not state & closed:
                     chance = priors[qubit, 0] * chances[before] + priors[qubit, 1] * chances[before ^ x]
                     chance += priors[qubit, 2] * chances[before ^ z] + priors[qubit, 3] * chances[before ^ x ^ z]

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from framework import Channel, CompiledDecoder, Decoder, Estimate, param, plugin
+from framework import CompiledDecoder, Decoder, Estimate, param, plugin
+from framework.families.signals import GaussianChannel, Reception
 from framework.traits import Fading, has_trait
 
 # Tables 5.2 to 5.4: each L_min with the highest Eb/N0 that it is for.
@@ -36,26 +37,30 @@ class BlockSyndrome(Decoder):
         2e-3, help="a symbol likelier than this to be wrong ends a run; the thesis has 1", low=0, high=1
     )
 
-    def compile(self, code: Any, channel: Any) -> CompiledDecoder:
+    def compile(self, code: Any, channel: GaussianChannel) -> CompiledDecoder:
         table = _AWGN if not _fades(channel) else _RAYLEIGH if code.n > _LONGEST_SHORT_FRAME else _RAYLEIGH_SHORT
         ebn0 = -10 * math.log10(2 * channel.noise_variance(2))
         tabulated = next(length for highest, length in table if ebn0 <= highest + 1e-9)
         return _Skipper(code, channel, self.iterations, self.l_min or tabulated, self.doubt)
 
 
-def _fades(channel: Channel) -> bool:
+def _fades(channel: GaussianChannel) -> bool:
     return has_trait(channel, Fading) and channel.fades
 
 
 class _Skipper(CompiledDecoder):
-    def __init__(self, code: Any, channel: Any, iterations: int, l_min: int, doubt: float) -> None:
+    def __init__(self, code: Any, channel: GaussianChannel, iterations: int, l_min: int, doubt: float) -> None:
         self._doubt = doubt
-        self._code, self._channel, self._iterations, self._l_min = code, channel, iterations, l_min
+        self._code = code
+        self._channel = channel
+        self._iterations = iterations
+        self._l_min = l_min
 
-    def decode(self, seen: Any) -> Estimate:
+    def decode(self, seen: Reception) -> Estimate:
         from ._block_kernel import decode_frames
 
-        code, costs = self._code, self._code.costs_of(seen, self._channel)
+        code = self._code
+        costs = self._code.costs_of(seen, self._channel)
         history = np.empty((self._iterations, len(costs), code.n), np.uint8)
         decoded = np.zeros((len(costs), self._iterations))
         corrected = np.empty((len(costs), 2 * self._iterations, code.n), np.uint8)

@@ -1,7 +1,6 @@
 """The most likely coset of a stabilizer code."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -70,30 +69,34 @@ class _Plan:
         self.order = _by_qubit(code.n)
         self.rows, self.origins = minimal_span(code.check_matrix.take_columns(self.order))
         starts, ends = (self.rows.indices[places] // 2 for places in (self.rows.indptr[:-1], self.rows.indptr[1:] - 1))
-        self.places, free_from = np.zeros(len(starts), np.int64), list[int]()
+        self.places = np.zeros(len(starts), np.int64)
+        free_from = list[int]()
         for row in np.argsort(starts, kind="stable"):
             place = next((index for index, qubit in enumerate(free_from) if qubit <= starts[row]), len(free_from))
-            free_from[place : place + 1], self.places[row] = [ends[row] + 1], 2 * code.k + place
-        self.ends, self.bits = ends.astype(np.int64), 2 * code.k + len(free_from)
+            free_from[place : place + 1] = [ends[row] + 1]
+            self.places[row] = 2 * code.k + place
+        self.ends = ends.astype(np.int64)
+        self.bits = 2 * code.k + len(free_from)
         if self.bits > MAX_STATE_BITS:
             raise InputError(f"its trellis needs 2^{self.bits} states, above the limit of 2^{MAX_STATE_BITS}")
 
 
 class _CosetSummer(CompiledDecoder):
     def __init__(self, code: StabilizerCode, channel: PauliChannel) -> None:
-        self._code, self._plan = code, _Plan(code)
-        plan, self._checks = self._plan, code.check_matrix.shape[0]
-        self._leaders, self._priors = (
-            CosetLeaders(plan.rows, plan.origins),
-            channel.priors(code.n)[:, [0, 1, 3, 2]].copy(),
-        )
+        self._code = code
+        self._plan = _Plan(code)
+        plan = self._plan
+        self._checks = code.check_matrix.shape[0]
+        self._leaders = CosetLeaders(plan.rows, plan.origins)
+        self._priors = channel.priors(code.n)[:, [0, 1, 3, 2]].copy()
         flips = code.logical_flips_of(BinaryMatrix.identity(2 * code.n).take_rows(plan.order).to_bits()).words[:, 0]
         self._masks = (flips.astype(np.int64) | plan.rows.T.times_words(1 << plan.places)).reshape(code.n, 2)
         self._operator_of = LinearMap(code.stabilizers.logicals.transposed())
         self._memory = np.full(2**self._checks, -1, np.int32) if self._checks <= _MOST_REMEMBERED_CHECKS else None
 
-    def decode(self, seen: Any) -> Estimate:
-        code, syndromes = self._code, Bits.of(seen, self._checks)
+    def decode(self, seen: Bits | Array) -> Estimate:
+        code = self._code
+        syndromes = Bits.of(seen, self._checks)
         if self._memory is None:
             distinct, index = np.unique(syndromes.words, axis=0, return_inverse=True)
             cosets = self._best(distinct)[index.ravel()]
@@ -110,7 +113,8 @@ class _CosetSummer(CompiledDecoder):
     def _best(self, words: Array) -> Array:
         from ._coset_kernel import best_cosets
 
-        plan, cosets = self._plan, np.zeros(len(words), np.int64)
+        plan = self._plan
+        cosets = np.zeros(len(words), np.int64)
         syndromes = self._leaders.syndromes(Bits(words, self._checks))
         best_cosets(self._priors, self._masks, plan.ends, plan.places, plan.bits, 2 * self._code.k, syndromes, cosets)
         return cosets

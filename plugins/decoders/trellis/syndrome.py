@@ -88,7 +88,8 @@ class _Searcher(SyndromeDecoder):
 
     def __init__(self, model: ErrorModel, group: int) -> None:
         super().__init__(model)
-        self._syndromes_of, self._blocks = LinearMap(model.check_matrix), []
+        self._syndromes_of = LinearMap(model.check_matrix)
+        self._blocks = []
         for block in model.blocks:
             rows, origins = minimal_span(block.matrix)
             leaders = CosetLeaders(rows, origins @ block.selector(model.check_matrix.shape[0]))
@@ -96,7 +97,8 @@ class _Searcher(SyndromeDecoder):
 
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
         syndromes, llrs = self.model.checked(syndromes, llrs)
-        weights, parts = self.model.llrs[None] if llrs is None else llrs, []
+        weights = self.model.llrs[None] if llrs is None else llrs
+        parts = []
         for bits, leaders, space in self._blocks:
             errors = leaders(syndromes)
             costs = np.where(errors, -weights[:, bits], weights[:, bits]).astype(np.float32)

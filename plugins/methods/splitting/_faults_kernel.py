@@ -29,12 +29,15 @@ def redraw(
 
     edges: (sites, kinds), running sums of the chances; hazards: (sites,), those of -log(1 - share * a site's chance).
     """
-    kinds, drawn = edges.shape[1], np.empty(2 * faults.shape[1] + 1, np.int32)
+    kinds = edges.shape[1]
+    drawn = np.empty(2 * faults.shape[1] + 1, np.int32)
     for row in rows:
-        struck, hazard = 0, rng.standard_exponential()
+        struck = 0
+        hazard = rng.standard_exponential()
         while hazard < hazards[-1] and struck <= faults.shape[1]:
             site: Any = np.searchsorted(hazards, hazard, "right")
-            kind, level = 0, rng.random() * edges[site, -1]
+            kind = 0
+            level = rng.random() * edges[site, -1]
             while kind < kinds - 1 and edges[site, kind] <= level:
                 kind += 1
             drawn[struck], struck, hazard = site * kinds + kind, struck + 1, hazards[site] + rng.standard_exponential()
@@ -43,7 +46,8 @@ def redraw(
             chance = edges[fault // kinds, -1]
             survives = rng.random() * (1 - share * chance) >= share * (1 - chance)
             if survives and _place_of(drawn, struck, fault // kinds, kinds) < 0:
-                drawn[count], count = fault, count + 1
+                drawn[count] = fault
+                count = count + 1
         if count <= faults.shape[1]:
             counts[row] = count
             for place in range(count):
@@ -55,15 +59,17 @@ def shift(faults: Array, counts: Array, rows: Array, near: Neighbours, kinds: in
     """Move a few faults, each by a step or two to others of the same check."""
     for row in rows:
         count = counts[row]
-        for _ in range(1 + int(rng.random() * count / 4) if count else 0):
-            place = int(rng.random() * count)
-            for _ in range(1 + (rng.random() < 0.5)):
-                old = faults[row, place]
-                degree = near.fault_starts[old + 1] - near.fault_starts[old]
-                check = near.checks[near.fault_starts[old] + int(rng.random() * degree)]
-                first, end = near.check_starts[check], near.check_starts[check + 1]
-                new = near.faults[first + np.searchsorted(near.shares[first : end - 1], rng.random(), "right")]
-                # A check offers its faults by their odds, so only the numbers of checks are left in Metropolis's ratio.
-                is_taken = rng.random() * (near.fault_starts[new + 1] - near.fault_starts[new]) < degree
-                if is_taken and _place_of(faults[row], count, new // kinds, kinds) in (-1, place):
-                    faults[row, place] = new
+        if count:
+            for _ in range(1 + int(rng.random() * count / 4)):
+                place = int(rng.random() * count)
+                for _ in range(1 + (rng.random() < 0.5)):
+                    old = faults[row, place]
+                    degree = near.fault_starts[old + 1] - near.fault_starts[old]
+                    check = near.checks[near.fault_starts[old] + int(rng.random() * degree)]
+                    first = near.check_starts[check]
+                    end = near.check_starts[check + 1]
+                    new = near.faults[first + np.searchsorted(near.shares[first : end - 1], rng.random(), "right")]
+                    # A check offers its faults by their odds, so Metropolis's ratio is that of the degrees.
+                    is_taken = rng.random() * (near.fault_starts[new + 1] - near.fault_starts[new]) < degree
+                    if is_taken and _place_of(faults[row], count, new // kinds, kinds) in (-1, place):
+                        faults[row, place] = new

@@ -6,7 +6,7 @@ from framework import Array
 from framework.methods import Bench, Failing
 
 from .population import Population
-from .spaces import FaultSpace, State, taken
+from .spaces import ChainState, FaultSpace, taken
 from .survey import Survey
 
 _QUIET = 8.0  # levels below the start; a further fault is then too unlikely to stay
@@ -33,7 +33,7 @@ def search(bench: Bench, chains: Population, moves: int, rng: np.random.Generato
     )
 
 
-def _with_surveyed(chains: Population, space: FaultSpace, rng: np.random.Generator) -> State:
+def _with_surveyed(chains: Population, space: FaultSpace, rng: np.random.Generator) -> ChainState:
     """The chains, and any lighter failures among sets of every kind of fault."""
     faults, counts = chains.state
     if not space.chances.any():
@@ -50,11 +50,12 @@ def _with_surveyed(chains: Population, space: FaultSpace, rng: np.random.Generat
     return faults, counts
 
 
-def _thinned(chains: Population) -> State:
+def _thinned(chains: Population) -> ChainState:
     """Gaussian noise with as few of its largest samples as still fail, and none on the others."""
     noise, *rest = chains.state
     ranks: Array = np.argsort(np.argsort(-np.abs(noise), axis=1), axis=1)
-    lightest, kept = noise.copy(), noise.shape[1]
+    lightest = noise.copy()
+    kept = noise.shape[1]
     while kept := min(int(kept * _THINNING + 2), kept - 1):
         trial = noise * (ranks < kept)
         failed = chains.test((trial, *rest))[0]

@@ -62,8 +62,10 @@ class _Repeats(Campaign):
         along = case.channel.noise_parameter
         identity = [method.revision, settings, along and getattr(case.channel, along)]
         notes = {"warnings": list(getattr(source, "warnings", ()))}
-        self.cases, self.mixture = [case], Mixture(base=case, notes=[notes], prior=prior, shared_as=identity)
-        self._descent, self._limits = Descent(channel=case.channel, **settings), limits
+        self.cases = [case]
+        self.mixture = Mixture(base=case, notes=[notes], prior=prior, shared_as=identity)
+        self._descent = Descent(channel=case.channel, **settings)
+        self._limits = limits
 
     def next_round(self, done: Sequence[Sample]) -> Sequence[Work]:
         repeats = FEWEST_REPEATS if not done else self._wanted(done[0])
@@ -75,7 +77,8 @@ class _Repeats(Campaign):
         if not sample.shots:
             self.stopped_by = "max_seconds"
             return 0
-        rate, precision = rate_of(sample), self._limits.precision
+        rate = rate_of(sample)
+        precision = self._limits.precision
         by_shots = (self._limits.shots or math.inf) / (sample.decoded or 1)
         by_precision = math.inf
         if precision and rate.value:

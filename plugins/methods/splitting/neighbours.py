@@ -22,7 +22,8 @@ class Neighbours(NamedTuple):
 
     @classmethod
     def of(cls, sites: FaultSites, odds: Array) -> "Neighbours":
-        every, local = np.arange(len(odds)), sites.checks
+        every = np.arange(len(odds))
+        local = sites.checks
         if local is None:
             halves = every // (sites.chances.shape[1] * _STRETCH // 2)
             local = BinaryMatrix.from_entries(

@@ -16,27 +16,36 @@ import numpy as np
 from framework import Array
 from framework.methods import Bench
 
-from .spaces import Space, State, taken
+from .spaces import ChainState, Space, taken
 
-_FIRST_ROWS, _MOST_ROWS, _NUMBERS_PER_BATCH = 16, 8192, 2**22
-_PILOT_FAILURES, _PILOT_STRIDE, _BISECTIONS = 4, 0.7, 5
+_FIRST_ROWS = 16
+_MOST_ROWS = 8192
+_NUMBERS_PER_BATCH = 2**22
+_PILOT_FAILURES = 4
+_PILOT_STRIDE = 0.7
+_BISECTIONS = 5
 _WEIGHT_SPREAD, _LONGEST_STEP = (
     0.5,
     0.35,
 )  # of a step's log weights; and in level, so that lighter failures can be found
-_ACCEPTED, _LEAST_REACH = 0.35, 1e-4
+_ACCEPTED = 0.35
+_LEAST_REACH = 1e-4
 
 
 class Population:
     def __init__(self, bench: Bench, space: Space, rng: np.random.Generator) -> None:
-        self._bench, self.space, self._rng = bench, space, rng
-        self.level, self.log_rate, self._reach = 0.0, -math.inf, 0.1
-        self.state: State = ()
+        self._bench = bench
+        self.space = space
+        self._rng = rng
+        self.level = 0.0
+        self.log_rate = -math.inf
+        self._reach = 0.1
+        self.state: ChainState = ()
         self.scores = np.zeros((0, 0))
         self.names: list[str] = []
         self.scored_successes: Array = np.zeros(1, bool)  # a metric that does is no share of the failures
 
-    def test(self, state: State) -> tuple[Array, Array]:
+    def test(self, state: ChainState) -> tuple[Array, Array]:
         """The rows that fail, and their scores."""
         verdicts = self._bench.judge(*self.space.transmit(state), len(state[0]))
         self.names = list(verdicts.scores)
@@ -48,11 +57,12 @@ class Population:
     def most_rows(self) -> int:
         return max(min(_MOST_ROWS, _NUMBERS_PER_BATCH // self.space.width), _FIRST_ROWS)
 
-    def _batches(self, level: float, shots: float) -> Iterator[State]:
+    def _batches(self, level: float, shots: float) -> Iterator[ChainState]:
         rows = _FIRST_ROWS
         while shots >= 1:
             yield self.space.draw(level, count := int(min(rows, shots)))
-            rows, shots = min(rows + rows // 2, self.most_rows), shots - count
+            rows = min(rows + rows // 2, self.most_rows)
+            shots = shots - count
 
     def failures_in(self, level: float, shots: int) -> int:
         return sum(len(self.test(state)[0]) for state in self._batches(level, shots))
@@ -68,15 +78,20 @@ class Population:
         """About the lowest that fails at this rate. The shots that find it are not used again."""
         low = high = 0.0
         while high < self.space.loudest and not self._fails_often(high, rate):
-            low, high = high, min(high + _PILOT_STRIDE, self.space.loudest)
-        for _ in range(_BISECTIONS if high else 0):
-            middle = (low + high) / 2
-            low, high = (low, middle) if self._fails_often(middle, rate) else (middle, high)
+            low = high
+            high = min(high + _PILOT_STRIDE, self.space.loudest)
+        if high:
+            for _ in range(_BISECTIONS):
+                middle = (low + high) / 2
+                low, high = (low, middle) if self._fails_often(middle, rate) else (middle, high)
         return high
 
     def start(self, chains: int, rate: float) -> bool:
         """Sample directly until each chain has a failure of its own. False if too few can be found."""
-        self.level, states, scores, shots = self._starting_level(rate), [], [], 0
+        self.level = self._starting_level(rate)
+        states = []
+        scores = []
+        shots = 0
         for state in self._batches(self.level, 20 * chains / rate):
             failed, own = self.test(state)
             states.append(taken(state, failed))
@@ -88,12 +103,14 @@ class Population:
             return False
         rows = np.arange(chains) % found if found >= chains else self._rng.integers(found, size=chains)
         self.state = taken(tuple(map(np.concatenate, zip(*states, strict=True))), rows)
-        self.scores, self.log_rate = np.concatenate(scores)[rows], math.log(found / shots)
+        self.scores = np.concatenate(scores)[rows]
+        self.log_rate = math.log(found / shots)
         return True
 
     def descend(self, floor: float) -> None:
         """One step towards a level."""
-        here, nudge = self.space.log_density(self.state, self.level), 1e-3
+        here = self.space.log_density(self.state, self.level)
+        nudge = 1e-3
         slope = (self.space.log_density(self.state, self.level - nudge) - here).std() / nudge
         self.level = max(self.level - _WEIGHT_SPREAD / max(slope, _WEIGHT_SPREAD / _LONGEST_STEP), floor)
         logs = self.space.log_density(self.state, self.level) - here

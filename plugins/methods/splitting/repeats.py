@@ -23,7 +23,8 @@ _FEWEST_HITS = 200  # that the survey would need to make up the rate, among the 
 _BEYOND_LUCK = 300  # an unbiased value is at most once in so many times that much too high
 _CHECKED_DROP, _CHECKED_FAILURES = 30, 10  # direct sampling checks each repeat this far down, for so many failures
 _FEWEST_CHANGES = 0.1  # of a chain at a level
-_WIDEST_LOG_SPREAD, _MOST_STUCK = 1.0, 0.25
+_WIDEST_LOG_SPREAD = 1.0
+_MOST_STUCK = 0.25
 _TOLERATED_SURPLUS, _SURPRISE = 0.15, 1.5  # as a share of the expected failures; in half-widths of its interval
 _SMALLEST = 1e-140  # its square must not underflow
 
@@ -42,14 +43,18 @@ class Descent(Procedure):
 
     def run(self, bench: Bench, rng: np.random.Generator) -> Mapping[str, float]:
         chains = Population(bench, Space.of(bench.code, self.channel, rng), rng)
-        started, expected, observed, changes = chains.start(self.chains, self.start), 0.0, 0, []
+        started = chains.start(self.chains, self.start)
+        expected = 0.0
+        observed = 0
+        changes = []
         checked_at = chains.log_rate - math.log(_CHECKED_DROP)
         while started and chains.level > 0:
             chains.descend(0.0)
             changes.append(chains.move(self.moves) if chains.level else math.inf)
             if not expected and (chains.log_rate < checked_at or not chains.level):
                 shots = int(_CHECKED_FAILURES * math.exp(-max(chains.log_rate, checked_at)))
-                expected, observed = shots * math.exp(chains.log_rate), chains.failures_in(chains.level, shots)
+                expected = shots * math.exp(chains.log_rate)
+                observed = chains.failures_in(chains.level, shots)
         figures, surveyed = self._with_survey(chains, rng)
         rate = figures[-1]
         return {
@@ -95,7 +100,8 @@ def _half_width(found: Interval) -> float:
 
 def rate_of(sample: Sample, name: str = _RATE) -> Interval:
     """Student's interval, on a log scale since the repeats are skewed."""
-    found, rate = sample.figures[name].interval, sample.figures[_RATE].interval
+    found = sample.figures[name].interval
+    rate = sample.figures[_RATE].interval
     if not found.value:  # none of the chains scored
         return Interval(0.0, 0.0, min(rate.high, 1.0) if rate.value else 1.0)
     factor = math.exp(min(_half_width(found) / found.value, 100))
@@ -119,7 +125,8 @@ def doubts_of(sample: Sample) -> list[str]:
     if sample.shots < FEWEST_REPEATS // 2:
         return ["splitting had too few repeats to judge its own spread; allow more time or shots"]
     spread = _half_width(means[_LOG_RATE]) * math.sqrt(sample.shots) / stdtrit(sample.shots - 1, 0.975)
-    surplus, expected = means[_SURPLUS], means[_EXPECTED].value
+    surplus = means[_SURPLUS]
+    expected = means[_EXPECTED].value
     # Where few failures are expected, their count's own spread is a floor that a few repeats may not show.
     noise = max(_half_width(surplus), 2 * math.sqrt((expected + 1 / sample.shots) / sample.shots))
     found = {

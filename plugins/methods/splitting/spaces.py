@@ -16,13 +16,13 @@ from framework.methods import FaultSites, NormalSamples, arrays_of, with_arrays
 
 from .neighbours import Neighbours
 
-State = tuple[Array, ...]
+ChainState = tuple[Array, ...]
 _SHARE_REDRAWN = 0.5  # of the chains in a move; the others shift their faults
 _SUREST = 1e-12
 _LOUDEST = 300.0
 
 
-def taken(state: State, rows: Any) -> State:
+def taken(state: ChainState, rows: Array | slice) -> ChainState:
     return tuple(array[rows] for array in state)
 
 
@@ -41,18 +41,18 @@ class Space(ABC):
         return FaultSpace(code, source, rng) if isinstance(source, FaultSites) else NormalSpace(code, source, rng)
 
     @abstractmethod
-    def draw(self, level: float, rows: int) -> State: ...
+    def draw(self, level: float, rows: int) -> ChainState: ...
 
     @abstractmethod
-    def log_density(self, state: State, level: float) -> Array:
+    def log_density(self, state: ChainState, level: float) -> Array:
         """Up to a term that does not depend on the level."""
 
     @abstractmethod
-    def moved(self, state: State, level: float, reach: float) -> tuple[State, Array, Array]:
+    def moved(self, state: ChainState, level: float, reach: float) -> tuple[ChainState, Array, Array]:
         """Proposals, the rows in which they differ, and the rows whose move had this `reach`, from 0 to 1."""
 
     @abstractmethod
-    def transmit(self, state: State) -> tuple[Any, Any]:
+    def transmit(self, state: ChainState) -> tuple[Any, Any]:
         """What is sent, and what is received."""
 
 
@@ -60,7 +60,9 @@ class FaultSpace(Space):
     """A state is (faults, counts). Each test draws new messages, which is one more move that keeps their law."""
 
     def __init__(self, code: Code, sites: FaultSites, rng: np.random.Generator) -> None:
-        self._code, self._sites, self._rng = code, sites, rng
+        self._code = code
+        self._sites = sites
+        self._rng = rng
         self._odds = sites.chances / np.maximum(1 - sites.chances.sum(axis=1, keepdims=True), _SUREST)
         self._site_odds, self._near = self._odds.sum(axis=1), Neighbours.of(sites, self._odds.ravel())
         possible = self._site_odds[self._site_odds > 0]
@@ -73,9 +75,10 @@ class FaultSpace(Space):
         if level != self._level:
             odds = math.exp(level) * self._site_odds
             self._edges = math.exp(level) * self._odds.cumsum(axis=1) / (1 + odds[:, None])
-            self._level, self._normaliser = level, float(np.log1p(odds).sum())
+            self._level = level
+            self._normaliser = float(np.log1p(odds).sum())
 
-    def _redraw(self, state: State, level: float, rows: Array, share: float) -> None:
+    def _redraw(self, state: ChainState, level: float, rows: Array, share: float) -> None:
         from ._faults_kernel import redraw
 
         self._go_to(level)
@@ -83,7 +86,7 @@ class FaultSpace(Space):
             hazards = np.cumsum(-np.log1p(-share * np.minimum(self._edges[:, -1], 1 - _SUREST)))
             redraw(state[0], state[1], rows, share, self._edges, hazards, self._rng)
 
-    def draw(self, level: float, rows: int) -> State:
+    def draw(self, level: float, rows: int) -> ChainState:
         self._go_to(level)
         mean = self._edges[:, -1].sum()
         room = max(min(int(mean + 8 * math.sqrt(mean)) + 24, len(self._edges)), 1)
@@ -91,21 +94,23 @@ class FaultSpace(Space):
         self._redraw(state, level, np.arange(rows), 1.0)
         return state
 
-    def log_density(self, state: State, level: float) -> Array:
+    def log_density(self, state: ChainState, level: float) -> Array:
         self._go_to(level)
         return np.asarray(level * state[1] - self._normaliser)
 
-    def moved(self, state: State, level: float, reach: float) -> tuple[State, Array, Array]:
+    def moved(self, state: ChainState, level: float, reach: float) -> tuple[ChainState, Array, Array]:
         from ._faults_kernel import shift
 
-        (faults, counts), redrawn = (array.copy() for array in state), self._rng.random(len(state[1])) < _SHARE_REDRAWN
+        (faults, counts) = (array.copy() for array in state)
+        redrawn = self._rng.random(len(state[1])) < _SHARE_REDRAWN
         self._redraw((faults, counts), level, np.flatnonzero(redrawn), reach)
         shift(faults, counts, np.flatnonzero(~redrawn), self._near, self._odds.shape[1], self._rng)
         return (faults, counts), (counts != state[1]) | (faults != state[0]).any(axis=1), redrawn
 
-    def transmit(self, state: State) -> tuple[Any, Any]:
+    def transmit(self, state: ChainState) -> tuple[Any, Any]:
         faults, counts = state
-        sent, is_real = self._code.emit(len(counts), self._rng), np.arange(faults.shape[1]) < counts[:, None]
+        sent = self._code.emit(len(counts), self._rng)
+        is_real = np.arange(faults.shape[1]) < counts[:, None]
         return sent, self._sites.received(sent, np.arange(len(counts)).repeat(counts), faults[is_real].astype(np.int64))
 
 
@@ -115,21 +120,25 @@ class NormalSpace(Space):
     loudest = math.log(1e6)
 
     def __init__(self, code: Code, samples: NormalSamples, rng: np.random.Generator) -> None:
-        self._code, self._samples, self._rng, self.width = code, samples, rng, samples.size
+        self._code = code
+        self._samples = samples
+        self._rng = rng
+        self.width = samples.size
 
     def _normals(self, level: float, rows: int) -> Array:
         return real_normal(self._rng, rows * self.width, math.exp(level)).reshape(rows, self.width)
 
-    def draw(self, level: float, rows: int) -> State:
+    def draw(self, level: float, rows: int) -> ChainState:
         self._example = self._code.emit(rows, self._rng)
         return self._normals(level, rows), *arrays_of(self._example)
 
-    def log_density(self, state: State, level: float) -> Array:
+    def log_density(self, state: ChainState, level: float) -> Array:
         return np.asarray(-(np.square(state[0]).sum(axis=1, dtype=float) * math.exp(-level) + level * self.width) / 2)
 
-    def moved(self, state: State, level: float, reach: float) -> tuple[State, Array, Array]:
+    def moved(self, state: ChainState, level: float, reach: float) -> tuple[ChainState, Array, Array]:
         """Mix in new noise: a little on every sample, or more on fewer."""
-        noise, every = state[0], np.ones(len(state[0]), bool)
+        noise = state[0]
+        every = np.ones(len(state[0]), bool)
         share = reach ** self._rng.random()
         mixing = (reach / share * (self._rng.random(self.width) < share)).astype(np.float32)
         # Each chain gets the same pattern at an offset of its own, which is cheaper than a pattern each.
@@ -140,6 +149,6 @@ class NormalSpace(Space):
         )
         return (old * noise + new * self._normals(level, len(noise)), *state[1:]), every & mixing.any(), every
 
-    def transmit(self, state: State) -> tuple[Any, Any]:
+    def transmit(self, state: ChainState) -> tuple[Any, Any]:
         sent = with_arrays(self._example, state[1:])
         return sent, self._samples.received(sent, state[0])

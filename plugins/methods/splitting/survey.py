@@ -16,7 +16,7 @@ import numpy as np
 
 from framework import Array
 
-from .spaces import FaultSpace, State
+from .spaces import ChainState, FaultSpace
 
 _MOST_PLANTED = 6
 _MOST_KINDS = 6
@@ -41,14 +41,14 @@ class Survey:
         self._shares = np.append(np.full(len(of_one_kind), 0.5 / len(of_one_kind)), 0.5)
         self._chances = chances
 
-    def batches(self, shots: int, rows: int) -> Iterator[State]:
+    def batches(self, shots: int, rows: int) -> Iterator[ChainState]:
         """Some sets are left out, since two of their planted faults have met on one site. They count as drawn."""
         for start in range(0, shots, rows):
             state = self._planted(min(rows, shots - start))
             if len(state[0]):
                 yield state
 
-    def oversampling(self, state: State) -> Array:
+    def oversampling(self, state: ChainState) -> Array:
         """Q(S) / P(S) for each row."""
         faults, counts = state
         sums = np.zeros((_MOST_PLANTED + 1, len(self._ways), len(counts)))
@@ -61,7 +61,7 @@ class Survey:
         orders = np.cumprod(np.arange(1.0, _MOST_PLANTED + 1))
         return np.asarray(np.einsum("m,w,mwr->r", orders, self._shares, sums[1:]) / _MOST_PLANTED)
 
-    def _planted(self, rows: int) -> State:
+    def _planted(self, rows: int) -> ChainState:
         rng = self._rng
         letters = self._space.chances.shape[1]
         planted = np.empty((rows, _MOST_PLANTED), np.int32)

@@ -1,7 +1,7 @@
 """The pool that a run's options ask for."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...errors import InputError
 from ..planning.jobs import Job
@@ -9,6 +9,9 @@ from . import worker
 from .machine import Crew, ThisMachine
 from .pool import Pool
 from .remote import DaskPool, ExecutorPool
+
+if TYPE_CHECKING:
+    pass
 
 
 def pool_for(jobs: Sequence[Job], executor: Any, scheduler: str | None, workers: int | None, crew: Crew) -> Pool:

@@ -1,12 +1,15 @@
 """Signals that say, shot by shot, where errors are likely."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 
 from ...algebra import BinaryMatrix, Bits
 from ...protocols import Array, Estimate
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
 
 _MOST_EVEN = 0.5 - 1e-12
 
@@ -19,7 +22,7 @@ class Heralds:
     """
 
     is_herald: Array
-    shrinks: Any
+    shrinks: "csr_matrix"
     reverses: BinaryMatrix
 
     @classmethod

@@ -33,7 +33,8 @@ class Looped:
     @cached_property
     def _extents(self) -> tuple[Array, Array, Array]:
         """For the written mechanisms that flip a detector: their stretches, first detectors and last ones."""
-        written, lasts = self.written, np.full(len(self.written.chances), -1)
+        written = self.written
+        lasts = np.full(len(self.written.chances), -1)
         seen = written.pieces.indices < written.detectors
         np.maximum.at(lasts, written.owners[written.pieces.entry_rows[seen]], written.pieces.indices[seen])
         return self.stretch_of[lasts >= 0], written.first_detectors()[lasts >= 0], lasts[lasts >= 0]
@@ -43,15 +44,18 @@ class Looped:
         stretches, firsts, lasts = self._extents
         order = np.lexsort((lasts, firsts, stretches))
         longest = order[np.append(np.diff(firsts[order]) | np.diff(stretches[order]), 1)[: len(order)] != 0]
-        (which, shifts), found = self._repeated(stretches[longest]), np.arange(self.written.detectors)
+        (which, shifts) = self._repeated(stretches[longest])
+        found = np.arange(self.written.detectors)
         np.maximum.at(found, firsts[longest[which]] + shifts, lasts[longest[which]] + shifts)
         return found
 
     @cached_property
     def _ranges(self) -> tuple[Array, Array]:
         """For each pass, the lowest and the highest detector that a mechanism starts with."""
-        (stretches, firsts, _), count = self._extents, self.passes.max(initial=-1) + 1
-        lowest, highest = np.full(count, self.written.detectors), np.full(count, -self.written.detectors)
+        (stretches, firsts, _) = self._extents
+        count = self.passes.max(initial=-1) + 1
+        lowest = np.full(count, self.written.detectors)
+        highest = np.full(count, -self.written.detectors)
         np.minimum.at(lowest, stretches, firsts)
         np.maximum.at(highest, stretches, firsts)
         return lowest[self.passes] + self.shifts, highest[self.passes] + self.shifts
@@ -70,18 +74,21 @@ class Looped:
         if len(self.written.owners) == len(self.written.chances):
             return self
         if self._graph_of_piece is None:
-            whole, once = self.unrolled().with_whole_edges(), np.zeros(1, np.int64)
+            whole = self.unrolled().with_whole_edges()
+            once = np.zeros(1, np.int64)
             return Looped(written=whole, stretch_of=np.zeros(len(whole.chances), np.int64), passes=once, shifts=once)
         joined = self.written._joined_within(self._graph_of_piece)
         return self if len(joined.owners) == len(self.written.owners) else attrs.evolve(self, written=joined)
 
     def is_well_split(self) -> bool:
         """If so, `Mechanisms.badly_split` would find none."""
-        written, graphs = self.written, self._graph_of_piece
+        written = self.written
+        graphs = self._graph_of_piece
         if graphs is None or (written._seen_pieces & written._repeated(graphs)).any():
             return False
         # Most pieces are a mechanism of their own stretch, and need no unrolling.
-        seen, effects = np.flatnonzero(written._seen_pieces), np.flatnonzero(written.chances > 0)
+        seen = np.flatnonzero(written._seen_pieces)
+        effects = np.flatnonzero(written.chances > 0)
         own = among(self._keys(written.pieces, written.owners)[seen], self._keys(written.effects, slice(None))[effects])
         edges = effects[written.detector_counts(written.effects)[effects] <= 2]
         wanted = self._unrolled_rows(written.pieces.take_rows(seen[~own]), written.owners[seen[~own]])[0]
@@ -97,7 +104,8 @@ class Looped:
     @cached_property
     def _graph_of_piece(self) -> Array | None:
         """For each written piece, unless one lies in different graphs from pass to pass."""
-        written, width = self.written, self.written.pieces.shape[1]
+        written = self.written
+        width = self.written.pieces.shape[1]
         if not written.chances.all():  # impossible pieces connect too, but are not unrolled
             return None
         graphs = np.append(graph_of_column(self._pieces[0]), width)
@@ -105,7 +113,8 @@ class Looped:
         distinct, back = np.unique(keys, return_inverse=True)
         stretches, columns = np.divmod(distinct, width + 1)
         which, shifts = self._repeated(stretches)
-        found, labels = graphs[columns[which] + shifts * (columns[which] < written.detectors)], np.zeros_like(distinct)
+        found = graphs[columns[which] + shifts * (columns[which] < written.detectors)]
+        labels = np.zeros_like(distinct)
         labels[which] = found
         return labels[back] if (labels[which] == found).all() else None
 
@@ -115,7 +124,8 @@ class Looped:
 
     def _unrolled_rows(self, rows: BinaryMatrix, lines: Array | slice) -> tuple[BinaryMatrix, Array]:
         """Rows that belong to these written mechanisms, in every pass and merged. Only those that stay are built."""
-        detectors, stretches = self.written.detectors, self.stretch_of[lines]
+        detectors = self.written.detectors
+        stretches = self.stretch_of[lines]
         # A row is its first detector and its shape from there on, and a shift changes only the former.
         starts = first_columns(rows).clip(max=detectors)
         shapes = fingerprints(self._shifted(rows, -starts))
@@ -129,7 +139,8 @@ class Looped:
     @staticmethod
     def _salted(keys: Array, *labels: Array) -> Array:
         """Equal where the keys and all labels are, and still 0 for an empty row."""
-        rng, salted = np.random.default_rng(1), keys
+        rng = np.random.default_rng(1)
+        salted = keys
         for label in labels:
             salted = salted ^ rng.integers(2**62, size=label.max(initial=0) + 1)[label]
         return np.asarray(salted * (keys != 0))

@@ -64,7 +64,8 @@ class Mechanisms:
 
     def couplings(self, bits: BinaryMatrix) -> Couplings:
         """The mechanisms that have two pieces, as pairs of the rows of `bits`. Equal ones are merged."""
-        real, keys = np.flatnonzero(self.pieces.row_weights > 0), fingerprints(bits)
+        real = np.flatnonzero(self.pieces.row_weights > 0)
+        keys = fingerprints(bits)
         real = real[np.bincount(self.owners[real], minlength=len(self.chances))[self.owners[real]] == 2]
         one, other = Places(keys).of(fingerprints(self.pieces)[real]).astype(np.int64).reshape(-1, 2).T
         known = (one >= 0) & (other >= 0) & (one != other)
@@ -132,7 +133,8 @@ def graph_of_column(pieces: BinaryMatrix) -> Array:
     from scipy.sparse import coo_matrix
     from scipy.sparse.csgraph import connected_components
 
-    starts, width = np.repeat(first_columns(pieces), pieces.row_weights), pieces.shape[1]
+    starts = np.repeat(first_columns(pieces), pieces.row_weights)
+    width = pieces.shape[1]
     links = coo_matrix((np.ones(len(starts), bool), (starts, pieces.indices)), (width, width))
     return np.asarray(connected_components(links, directed=False)[1])
 
@@ -151,21 +153,26 @@ class Places:
     """A hash table of fingerprints. Binary search among them is several times slower."""
 
     def __init__(self, keys: Array) -> None:
-        self._keys, self._table = np.append(keys, -1), np.full(1 << (4 * len(keys)).bit_length(), -1, np.int32)
-        waiting, step = np.arange(len(keys)), 0
+        self._keys = np.append(keys, -1)
+        self._table = np.full(1 << (4 * len(keys)).bit_length(), -1, np.int32)
+        waiting = np.arange(len(keys))
+        step = 0
         while len(waiting):  # a key goes to the first slot from its own on that no other key holds
             slots = keys[waiting] + step & len(self._table) - 1
             free = self._table[slots] < 0
             self._table[slots[free]] = waiting[free]
-            waiting, step = waiting[self._keys[self._table[slots]] != keys[waiting]], step + 1
+            waiting = waiting[self._keys[self._table[slots]] != keys[waiting]]
+            step = step + 1
 
     def of(self, wanted: Array) -> Array:
         """For each of these, an index at which the keys have it, or -1."""
         found: Array = self._table[wanted & len(self._table) - 1]
-        waiting, step = np.flatnonzero(found >= 0), 1
+        waiting = np.flatnonzero(found >= 0)
+        step = 1
         while len(waiting := waiting[self._keys[found[waiting]] != wanted[waiting]]):
             found[waiting] = self._table[wanted[waiting] + step & len(self._table) - 1]
-            waiting, step = waiting[found[waiting] >= 0], step + 1
+            waiting = waiting[found[waiting] >= 0]
+            step = step + 1
         return found
 
 
@@ -179,7 +186,8 @@ def merge_equal(keys: Array, chances: Array) -> tuple[Array, Array]:
     chances = merged[suspects]
     with np.errstate(divide="ignore"):
         logs = np.bincount(groups, np.log1p(-2 * np.minimum(chances, 1 - chances)), len(firsts))
-    odd, likely = -np.expm1(logs) / 2, np.bincount(groups, chances > 0.5, len(firsts)) % 2 == 1
+    odd = -np.expm1(logs) / 2
+    likely = np.bincount(groups, chances > 0.5, len(firsts)) % 2 == 1
     merged[suspects] = 0
     merged[suspects[firsts]] = np.where(likely, 1 - odd, odd)
     places = np.flatnonzero(merged > 0)  # two certain ones cancel

@@ -92,7 +92,8 @@ class ErrorModel:
         return self._bits_as_mechanisms()
 
     def _bits_as_mechanisms(self) -> Mechanisms:
-        owners, detectors = np.arange(len(self.probabilities)), self.check_matrix.shape[0]
+        owners = np.arange(len(self.probabilities))
+        detectors = self.check_matrix.shape[0]
         return Mechanisms(chances=self.probabilities, pieces=self.effects, owners=owners, detectors=detectors)
 
     @cached_property
@@ -124,10 +125,13 @@ class ErrorModel:
 
     def decode(self, seen: Any, decoder: "SyndromeDecoder") -> Estimate:
         """Turn what a decoder is shown into syndromes, and its guess at e into the answer that the code judges."""
-        (checks, bits), heralds = self.check_matrix.shape, self._heralds
+        (checks, bits) = self.check_matrix.shape
+        heralds = self._heralds
         if heralds is None:
             return decoder.correct(Bits.of(seen, checks), None)
-        seen, step, plain = Bits.of(seen, len(heralds.is_herald)), max(_LLRS_PER_CALL // max(bits, 1), 1), self.llrs
+        seen = Bits.of(seen, len(heralds.is_herald))
+        step = max(_LLRS_PER_CALL // max(bits, 1), 1)
+        plain = self.llrs
         parts = (seen.take(slice(start, start + step)) for start in range(0, max(len(seen), 1), step))
         return joined([self._decode_heralded(heralds, part, plain, decoder) for part in parts])
 

@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from functools import cached_property
-from typing import Any
 
 import attrs
 import numpy as np
@@ -86,7 +85,7 @@ class ChirpCode(MessageCode):
                 f"the closest chirp is found only up to the limit of m={MAX_SEARCHABLE_M}, not for m={self.m}"
             )
 
-    def observe(self, sent: Transmission, received: Any) -> Observation:
+    def observe(self, sent: Transmission, received: Reception) -> Observation:
         is_source = isinstance(received, Source)
         message = closest_chirps(received.samples) if is_source else sent.message
         return Observation(seen=Reception(received.samples), truth=_Truth(message, received.samples, is_source))

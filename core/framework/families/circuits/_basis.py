@@ -20,7 +20,8 @@ _PAIRS_PER_STEP = 2**17
 def split_by_basis(whole: Mechanisms, is_other: Array) -> Mechanisms:
     """Each mechanism in two pieces: what it flips of the columns outside a mask, and of those in it."""
     effects = whole.effects
-    halves, shape = 2 * effects.entry_rows + is_other[effects.indices], (2 * effects.shape[0], effects.shape[1])
+    halves = 2 * effects.entry_rows + is_other[effects.indices]
+    shape = (2 * effects.shape[0], effects.shape[1])
     pieces = BinaryMatrix.from_entries(halves, effects.indices, shape)
     used = np.flatnonzero(pieces.row_weights)
     pieces = BinaryMatrix._sound(np.append(pieces.indptr[used], len(pieces.indices)), pieces.indices, shape[1])
@@ -37,7 +38,8 @@ def sides(pure: BinaryMatrix, anchors: slice) -> tuple[Array, Array]:
 def bases(effects: BinaryMatrix, anchors: slice) -> tuple[Array, Array]:
     """As `sides`, for errors that need not be pure."""
     wholes, parts, rests = _sums(effects)
-    pure, possible = np.bincount(wholes, minlength=effects.shape[0]) == 0, np.ones(len(wholes), bool)
+    pure = np.bincount(wholes, minlength=effects.shape[0]) == 0
+    possible = np.ones(len(wholes), bool)
     while True:
         only = possible & (np.bincount(wholes[possible], minlength=len(pure))[wholes] == 1)
         pure[parts[only]] = pure[rests[only]] = True
@@ -55,9 +57,12 @@ def _touches(rows: BinaryMatrix, columns: Array) -> Array:
 
 def _sums(effects: BinaryMatrix) -> Array:
     """Shape (3, sums): a row of `effects`, a part that holds its first column, and the rest, both also rows."""
-    keys, weights, firsts = fingerprints(effects), effects.row_weights, first_columns(effects)
+    keys = fingerprints(effects)
+    weights = effects.row_weights
+    firsts = first_columns(effects)
     ranks = firsts * (weights.max(initial=0) + 1) + weights
-    order, places = np.argsort(ranks), Places(keys)
+    order = np.argsort(ranks)
+    places = Places(keys)
     keys, weights, ranks = keys[order], weights[order], ranks[order]  # so that memory is read in sequence
     starts = np.searchsorted(ranks, ranks - weights)
     counts = np.searchsorted(ranks, ranks) - starts

@@ -19,7 +19,8 @@ def read_model(text: str, detectors: int, observables: int) -> Looped:
     data = np.frombuffer(f"\n{text}\n{'':{_LONGEST_CHANCE}}".encode(), np.uint8)
     breaks, opens, closes = (np.flatnonzero(data == ord(mark)) for mark in "\n()")
     of_error = data[opens - 3] == ord("r")  # as in `error(`, but not in `detector(` or `shift_detectors(`
-    opens, closes = opens[of_error], closes[of_error]
+    opens = opens[of_error]
+    closes = closes[of_error]
     is_error = np.zeros(len(breaks) - 1, bool)
     is_error[np.searchsorted(breaks, opens) - 1] = True
     pieces, owners = _pieces(data, breaks, is_error, detectors, observables)
@@ -39,7 +40,8 @@ def _chances(data: Array, starts: Array, ends: Array) -> Array:
     keys = words.view(np.uint32) @ np.random.default_rng(0).integers(2**64, size=_LONGEST_CHANCE // 4, dtype=np.uint64)
     distinct = np.sort(keys)
     distinct = distinct[np.append(True, distinct[1:] != distinct[:-1])[: len(keys)]]
-    kinds, examples = np.searchsorted(distinct, keys), np.zeros(len(distinct), np.int64)
+    kinds = np.searchsorted(distinct, keys)
+    examples = np.zeros(len(distinct), np.int64)
     examples[kinds] = np.arange(len(kinds))
     return np.asarray(words[examples].view(f"S{_LONGEST_CHANCE}")[:, 0].astype(float)[kinds])
 
@@ -50,19 +52,25 @@ def _pieces(
     """The pieces of all errors, and each piece's error. A target named twice cancels."""
     marks = np.flatnonzero(data - np.uint8(ord("D")) <= ord("^") - ord("D"))  # D, L and ^; the rest is in lower case
     counts = np.diff(np.searchsorted(marks, breaks))
-    marks, errors = marks[np.repeat(is_error, counts)], np.repeat(np.arange(is_error.sum()), counts[is_error])
+    marks = marks[np.repeat(is_error, counts)]
+    errors = np.repeat(np.arange(is_error.sum()), counts[is_error])
     letters = data[marks]
-    owners, rows = np.arange(is_error.sum()), errors
+    owners = np.arange(is_error.sum())
+    rows = errors
     if (splits := letters == ord("^")).any():
         owners = np.sort(np.append(owners, errors[splits]))
-        marks, letters, rows = marks[~splits], letters[~splits], (errors + np.cumsum(splits))[~splits]
+        marks = marks[~splits]
+        letters = letters[~splits]
+        rows = (errors + np.cumsum(splits))[~splits]
     columns = _whole_numbers(data, marks + 1)
     columns[letters == ord("L")] += detectors
     return BinaryMatrix.from_entries(rows, columns, (len(owners), detectors + observables)), owners
 
 
 def _whole_numbers(data: Array, starts: Array) -> Array:
-    numbers, reading, place = np.zeros(len(starts), np.int64), np.ones(len(starts), bool), 0
+    numbers = np.zeros(len(starts), np.int64)
+    reading = np.ones(len(starts), bool)
+    place = 0
     while True:
         digits = data[place:].take(starts) - np.uint8(ord("0"))
         reading &= digits < 10
@@ -78,7 +86,9 @@ def _stretches(lines: list[str], errors_before: list[int], errors: int) -> tuple
 
     `lines` are those that are no errors.
     """
-    passes, shift, position = [np.zeros((2, 0), np.int64)], 0, 0
+    passes = [np.zeros((2, 0), np.int64)]
+    shift = 0
+    position = 0
     lengths: list[int] = []
     outer: list[tuple[list[Array], int, int]] = []
     marks = [
@@ -93,11 +103,13 @@ def _stretches(lines: list[str], errors_before: list[int], errors: int) -> tuple
         position = before
         if mark[1]:
             outer.append((passes, shift, int(mark[1])))
-            passes, shift = [np.zeros((2, 0), np.int64)], 0
+            passes = [np.zeros((2, 0), np.int64)]
+            shift = 0
         elif mark[2]:
             shift += int(mark[2])
         else:
-            body, step = np.hstack(passes), shift
+            body = np.hstack(passes)
+            step = shift
             passes, shift, times = outer.pop()
             if body.size:
                 starts = shift + step * np.arange(times)[:, None]

@@ -53,8 +53,10 @@ def conditioned(
     rows, owners = (bare.pieces, bare.owners) if split else (bare.effects, np.arange(len(bare.chances)))
     real = np.flatnonzero((rows.row_weights > 0) & (bare.chances[owners] > 0))
     _, firsts, bits = np.unique(fingerprints(rows)[real], return_index=True, return_inverse=True)
-    heralds, chances = herald_of[owners[real]], bare.chances[owners[real]]
-    quiet, unheralded = np.zeros(len(firsts)), heralds == width
+    heralds = herald_of[owners[real]]
+    chances = bare.chances[owners[real]]
+    quiet = np.zeros(len(firsts))
+    unheralded = heralds == width
     places, merged = merge_equal((bits + 1) * unheralded, chances)
     quiet[bits[places]] = merged
     given = (chances / np.bincount(herald_of, bare.chances, width + 1)[heralds])[~unheralded]

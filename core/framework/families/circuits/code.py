@@ -49,7 +49,8 @@ class CircuitChannel(Channel[_Shots, _Events, "CircuitCode"]):
         return f"stim {stim.__version__}" + f"/{build}" * (build != "sse2")
 
     def apply(self, sent: _Shots, rng: np.random.Generator) -> _Events:
-        source, seed = sent.code.error_model(self).source, int(rng.integers(2**63))
+        source = sent.code.error_model(self).source
+        seed = int(rng.integers(2**63))
         if hasattr(source, "compile_detector_sampler"):
             packed = source.compile_detector_sampler(seed=seed).sample(
                 sent.count, separate_observables=True, bit_packed=True
@@ -95,10 +96,10 @@ class CircuitCode(Code[_Shots, _Events, Bits, Bits, Bits]):
             raise InputError("it has no observables, so nothing can go wrong; add OBSERVABLE_INCLUDE")
 
     @cached_property
-    def _models(self) -> dict[Any, CircuitModel]:
+    def _models(self) -> dict[Channel, CircuitModel]:
         return {}
 
-    def error_model(self, channel: Any) -> CircuitModel:
+    def error_model(self, channel: Channel) -> CircuitModel:
         """The decoding problem under a channel. Its checks are the detectors."""
         if channel not in self._models:
             if len(self._models) >= _CIRCUITS_KEPT:

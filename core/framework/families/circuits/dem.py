@@ -34,7 +34,8 @@ def _untagged(model: "stim.DetectorErrorModel") -> str:
 
 def model_text(mechanisms: Mechanisms, places: Sequence[Sequence[float]] = ()) -> str:
     """As stim writes a model, with the likeliest first: of two edges with the same ends, PyMatching keeps the first."""
-    detectors, pieces = mechanisms.detectors, mechanisms.pieces
+    detectors = mechanisms.detectors
+    pieces = mechanisms.pieces
     names = [
         *(f"D{index}" for index in range(detectors)),
         *(f"L{index}" for index in range(pieces.shape[1] - detectors)),
@@ -64,7 +65,8 @@ def with_detectors(source: StimSource, kept: Array) -> StimSource:
             if step.name != "DETECTOR" or next(is_wanted):
                 circuit.append(step)
         return circuit
-    whole, places = looped_of(source).unrolled(), source.get_detector_coordinates()
+    whole = looped_of(source).unrolled()
+    places = source.get_detector_coordinates()
     pieces = whole.pieces.take_columns(np.pad(kept, (0, source.num_observables), constant_values=True))
     narrow = attrs.evolve(whole, pieces=pieces, detectors=int(kept.sum()))
     return stim.DetectorErrorModel(model_text(narrow, [places[old] for old in np.flatnonzero(kept).tolist()]))

@@ -2,7 +2,7 @@
 
 import re
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 import attrs
 import numpy as np
@@ -74,7 +74,7 @@ class CircuitExperiment(CircuitCode):
         self.postselected()
 
     @cached_property
-    def _selections(self) -> dict[Any, _Selection]:
+    def _selections(self) -> dict[Channel, _Selection]:
         return {}
 
     def _model_under(self, channel: Channel) -> CircuitModel:
@@ -91,12 +91,12 @@ class CircuitExperiment(CircuitCode):
         self._selections[channel] = _Selection(np.flatnonzero(kept), Bits.of(rejecting[kept][None]))
         return CircuitModel.of(source, assumed, np.flatnonzero(rejecting[kept]) if rejecting.any() else None)
 
-    def _screened(self, channel: Channel, events: Bits, flips: Bits) -> tuple[Any, ...]:
+    def _screened(self, channel: Channel, events: Bits, flips: Bits) -> tuple[Bits, Bits] | tuple[Bits, Bits, Array]:
         rejecting = self._selections[channel].rejecting
         if not rejecting.any()[0]:
             return events, flips
         rejected = Bits(events.words & rejecting.words, events.width).any()
-        return Bits(events.words * ~rejected[:, None], events.width), flips, rejected  # blank, so cheap to decode
+        return events.cleared(rejected), flips, rejected  # blank, so cheap to decode
 
     def data_layout(self, channel: Channel) -> Layout:
         """A file holds all the circuit's detectors, whichever the decoder gets."""

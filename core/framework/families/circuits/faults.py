@@ -19,11 +19,12 @@ if TYPE_CHECKING:
 _DISJOINT = ("PAULI_CHANNEL", "ELSE_CORRELATED_ERROR")
 
 
-def fault_locations(model: Any, effects: BinaryMatrix) -> list[str]:
+def fault_locations(model: CircuitModel, effects: BinaryMatrix) -> list[str]:
     """In words, for each row of detectors and observables: one fault of the model's source that flips just those."""
     import stim
 
-    count, rows = model.source.num_detectors, (effects.row(row).tolist() for row in range(effects.shape[0]))
+    count = model.source.num_detectors
+    rows = (effects.row(row).tolist() for row in range(effects.shape[0]))
     targets = [" ".join(f"D{one}" if one < count else f"L{one - count}" for one in row) for row in rows]
     if not hasattr(model.source, "detector_error_model") or not targets:
         return targets
@@ -67,7 +68,8 @@ class CircuitFaults(FaultSites):
     def __init__(self, model: CircuitModel, channel: Channel) -> None:
         if model.has_heralds:
             raise InputError("heralded errors are no independent faults, so only the direct method serves them")
-        self._model, self._channel = model if model.assumed is None else CircuitModel.of(model.source), channel
+        self._model = model if model.assumed is None else CircuitModel.of(model.source)
+        self._channel = channel
         self.chances, self.checks = self._model.probabilities[:, None], self._model.check_matrix.T
         if _has_disjoint_errors(model.source):
             self.warnings = ["errors that exclude each other are taken as independent, which is right to first order"]

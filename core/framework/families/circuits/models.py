@@ -95,11 +95,14 @@ class CircuitModel(ErrorModel):
         )
 
     def _with_heralds(self, *, split: bool) -> "CircuitModel":
-        whole, into_edges = self._looped(split=split).unrolled(), Mechanisms.with_whole_edges if split else None
+        whole = self._looped(split=split).unrolled()
+        into_edges = Mechanisms.with_whole_edges if split else None
         effects, chances, heralds, _ = conditioned(whole, self._is_herald, into_edges)
         if split:
             kept = np.flatnonzero(~self._are_screened_out(effects))
-            effects, chances, heralds = effects.take_rows(kept), chances[kept], heralds.reordered(kept)
+            effects = effects.take_rows(kept)
+            chances = chances[kept]
+            heralds = heralds.reordered(kept)
         return self._view(lambda: (effects, chances), heralds=heralds)
 
     def _are_screened_out(self, effects: BinaryMatrix) -> Array:
@@ -132,19 +135,23 @@ class CircuitModel(ErrorModel):
         return is_other
 
     def by_basis(self) -> ErrorModel:
-        plain, detectors = self.conditioned(), self.source.num_detectors
+        plain = self.conditioned()
+        detectors = self.source.num_detectors
         assert isinstance(plain, CircuitModel)
         is_other = plain._other_basis(slice(detectors, None))
         if not is_other.any():  # there may be observables of both bases
             is_other = plain._other_basis(slice(detectors, detectors + 1))
         if self.has_heralds:
-            whole, split = self._looped(split=False).unrolled(), partial(split_by_basis, is_other=is_other)
+            whole = self._looped(split=False).unrolled()
+            split = partial(split_by_basis, is_other=is_other)
             pieces, chances, heralds, causes = conditioned(whole, self._is_herald, split)
         else:
             causes = split_by_basis(self._bits_as_mechanisms(), is_other)
-            (pieces, chances), heralds = causes.merged(split=True), None
+            (pieces, chances) = causes.merged(split=True)
+            heralds = None
         in_other = is_other[first_columns(pieces)]
-        order, cut = np.argsort(in_other, kind="stable"), int((~in_other).sum())
+        order = np.argsort(in_other, kind="stable")
+        cut = int((~in_other).sum())
         merged = pieces.take_rows(order), chances[order]
         view = self._view(lambda: merged, _causes=lambda: causes, heralds=heralds and heralds.reordered(order))
         halves = (~is_other[:detectors], slice(0, cut)), (is_other[:detectors], slice(cut, len(order)))
@@ -176,7 +183,7 @@ class CircuitModel(ErrorModel):
     def as_graph(self) -> ErrorModel:
         return self._graph
 
-    def decode(self, seen: Any, decoder: SyndromeDecoder) -> Estimate:
+    def decode(self, seen: Bits | Array, decoder: SyndromeDecoder) -> Estimate:
         estimate = super().decode(seen, decoder)
         if isinstance(estimate.value, LogicalFlips):
             return estimate

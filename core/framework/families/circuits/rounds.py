@@ -30,7 +30,8 @@ class Rounds:
 
     @classmethod
     def _of(cls, faults: Looped, places: Mapping[int, Sequence[float]]) -> "Rounds":
-        furthest, count = np.maximum.accumulate(faults.furthest()), faults.written.detectors
+        furthest = np.maximum.accumulate(faults.furthest())
+        count = faults.written.detectors
         found = []
         for axis in range(min(map(len, places.values()), default=0)):
             steps = np.diff([places[detector][axis] for detector in range(count)])
@@ -52,7 +53,8 @@ class Rounds:
         firsts = near.first_detectors()
         is_inside = (start <= firsts) & (firsts < stop)
         pieces = near.pieces.take_rows(is_inside[near.owners])
-        is_flip, width = pieces.indices >= near.detectors, stop - start
+        is_flip = pieces.indices >= near.detectors
+        width = stop - start
         columns = np.where(is_flip, pieces.indices - near.detectors + width, pieces.indices - start)
         # A piece that lies wholly beyond the window is left to the next one, with its observables.
         is_seen = np.bincount(pieces.entry_rows[pieces.indices < stop], minlength=pieces.shape[0]) > 0

@@ -1,7 +1,5 @@
 """What a channel for bits gives back."""
 
-from typing import Any
-
 import attrs
 import numpy as np
 
@@ -17,9 +15,9 @@ _LOW_SHARE = 32
 _SPREAD_OF_NOISE = 2.0**13  # of LLRs in one unit, above the lowest one in `_LOW_SHARE`
 
 
-def checked_llrs(seen: Any, width: int) -> Array:
+def checked_llrs(seen: Array | None, width: int) -> Array:
     """Rows of LLRs as float32, with infinities made finite."""
-    llrs = np.atleast_2d(seen)
+    llrs = np.atleast_2d(np.asarray(seen))
     if llrs.ndim != 2 or llrs.shape[1] != width or llrs.dtype.kind not in "if":
         raise InputError(f"expected rows of {width} real LLRs, not shape {llrs.shape} of {llrs.dtype}")
     if not _is_in_range(llrs):

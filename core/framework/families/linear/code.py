@@ -4,7 +4,6 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import attrs
 import numpy as np
@@ -17,7 +16,7 @@ from ...traits import Crossover, HardBits, has_trait
 from ..checks import CERTAIN, CheckCode, ErrorModel, SyndromeDecoder
 from ..signals import MessageCode, Transmission, random_bits
 from ..soft import SoftEstimate
-from .channels import NoisySymbols, checked_llrs, llrs_with_priors
+from .channels import BinaryChannel, NoisySymbols, checked_llrs, llrs_with_priors
 from .encoders import Encoder, GeneratorEncoder, PuncturedEncoder, check_dense_size
 
 MAX_LENGTH = 200_000
@@ -31,7 +30,7 @@ class BinaryCode(MessageCode):
     offers = MessageCode.offers | {"binary"}
     default_channel = "awgn"
 
-    def observe(self, sent: Transmission, received: Any) -> Observation:
+    def observe(self, sent: Transmission, received: Array | NoisySymbols) -> Observation:
         return super().observe(sent, received.llrs(self.n) if isinstance(received, NoisySymbols) else received)
 
     def data_layout(self, channel: Channel) -> Layout:
@@ -44,7 +43,7 @@ class BinaryCode(MessageCode):
     def size_in_words(self) -> str:
         return f"({self.n},{self.k})"
 
-    def capacity_margin(self, channel: Any) -> float:
+    def capacity_margin(self, channel: BinaryChannel) -> float:
         """The channel's capacity less the code's rate."""
         return float(channel.capacity(self.k / self.n) - self.k / self.n)
 
@@ -151,7 +150,7 @@ class LinearCode(BinaryCode, CheckCode):
         """Whether `accepts` has one to apply."""
         return self.accepts(np.zeros((1, self.encoder.length), np.uint8)) is not None
 
-    def error_model(self, channel: Any) -> ErrorModel:
+    def error_model(self, channel: Channel) -> ErrorModel:
         chances = np.full(self.check_matrix.shape[1], channel.crossover if has_trait(channel, Crossover) else 0.5)
         return _HardDecisions(check_matrix=self.check_matrix, blocks=self.blocks, probabilities=chances, code=self)
 
@@ -231,7 +230,7 @@ class _SentBits(LinearCode):
 class _HardDecisions(ErrorModel):
     code: LinearCode
 
-    def decode(self, seen: Any, decoder: SyndromeDecoder) -> Estimate:
+    def decode(self, seen: Array, decoder: SyndromeDecoder) -> Estimate:
         llrs = self.code.full_llrs(seen)
         hard = Bits.of(llrs < 0)
         found = decoder.correct(self.code.syndromes_of(hard), np.abs(llrs) if decoder.uses_llrs else None)

@@ -23,7 +23,9 @@ class XorProgram:
         [[1, 0, 1], [1, 1, 0]]
     """
 
-    def __init__(self, inputs: ArrayLike, steps: Sequence[tuple[Any, Any]], outputs: ArrayLike) -> None:
+    def __init__(
+        self, inputs: ArrayLike, steps: Sequence[tuple[ArrayLike, ArrayLike | BinaryMatrix]], outputs: ArrayLike
+    ) -> None:
         targets, counts, sources = [np.zeros(0)], [np.zeros(1)], [np.zeros(0)]
         for own, given in steps:
             is_matrix = isinstance(given, BinaryMatrix)

@@ -8,7 +8,6 @@ the trellis of zero syndrome, whose sums over the ancillas' Z errors make the de
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from ...protocols import Array, Channel, Check, Decoder, Estimate, Json, Layout,
 from ...traits import QubitPriors, has_trait
 from ..checks import CERTAIN, LogicalFlips
 from ..signals import checked_symbols
-from ..stabilizer import PauliErrors, PauliFrames, PauliOutcome
+from ..stabilizer import PauliChannel, PauliErrors, PauliFrames, PauliOutcome
 from ..trellis import Network, Region, Trellis, TrellisCode
 from .stages import Stage
 
@@ -119,7 +118,7 @@ class QuantumTrellisCode(TrellisCode):
             trellises.append(Trellis([run for stage in outer for run in stage.runs(between, logical, observed=False)]))
         return Network(trellises=trellises, channel=channel, message=message, exchanged=exchanged if outer else None)
 
-    def costs_of(self, seen: Any, channel: Any) -> Array:
+    def costs_of(self, seen: Bits | Array, channel: PauliChannel) -> Array:
         syndromes = np.asarray(Bits.of(seen, self.syndrome_bits))
         letters = np.zeros((len(syndromes), self.n), np.uint8)
         letters[:, self.checked_wires] = syndromes[:, : len(self.checked_wires)]
@@ -157,7 +156,7 @@ class QuantumTrellisCode(TrellisCode):
         outer_ebits = sum(len(stage.frames) * stage.seed.ebits for stage in outer) / sent
         return rate * (self.k / sent if outer else 1), inner.seed.ebits / inner.seed.physical + rate * outer_ebits
 
-    def capacity_margin(self, channel: Any) -> float:
+    def capacity_margin(self, channel: PauliChannel) -> float:
         """The hashing bound, with the code's ebits, less its rate."""
         from scipy.special import entr
 

@@ -96,8 +96,9 @@ def search(
         if not shot:
             form_system(lattice.basis, samples[row : row + _BLOCK], gains[row : row + _BLOCK], images, paths, system)
             factor_system(system, order, ridge, spare)
-        for bit in range(len(sums) if margin else 0):
-            sums[bit, 0] = sums[bit, 1] = 0
+        if margin:
+            for bit in range(len(sums)):
+                sums[bit, 0] = sums[bit, 1] = 0
         best, level, entering, visited = np.inf, size - 1, True, 0
         while level < size and (visited <= max_nodes or best == np.inf):
             at, count = np.uint64(level), lattice.labels.shape[1] if level & 1 else len(lattice.labels)
@@ -134,6 +135,7 @@ def search(
                 for symbol in range(len(chosen)):
                     labels[row, symbol] = chosen[symbol]
         nodes[row] = visited
-        for bit in range(len(sums) if margin else 0):
-            posterior = math.log(max(sums[bit, 0], 1e-300)) - math.log(max(sums[bit, 1], 1e-300))
-            llrs[row, bit] = min(max(posterior, -margin), margin) - llrs[row, bit]
+        if margin:
+            for bit in range(len(sums)):
+                posterior = math.log(max(sums[bit, 0], 1e-300)) - math.log(max(sums[bit, 1], 1e-300))
+                llrs[row, bit] = min(max(posterior, -margin), margin) - llrs[row, bit]

@@ -103,8 +103,9 @@ def factor_system(system: Array, order: Array, ridge: Array, spare: Array) -> No
         for later in range(one + 1, size + 1):
             for shot in range(len(spare)):
                 spare[shot] = system[one, later, shot] / system[one, one, shot]
-            for other in range(later, size + 1 if later < size else 0):
-                _subtract_product(system[later, other], spare, system[one, other])
-                if later < other < size and one % 2:  # only the swaps read the lower half
-                    _copy(system[other, later], system[later, other])
+            if later < size:
+                for other in range(later, size + 1):
+                    _subtract_product(system[later, other], spare, system[one, other])
+                    if later < other < size and one % 2:  # only the swaps read the lower half
+                        _copy(system[other, later], system[later, other])
             _copy(system[one, later], spare)

@@ -144,7 +144,7 @@ class StabilizerCode(CheckCode[PauliFrames, PauliErrors, Bits, Bits, Bits]):
     def data_layout(self, channel: Channel) -> Layout:
         return Layout(kind="bits", width=self.check_matrix.shape[0] + self.n * _erases(channel))
 
-    def report(self, seen: Any, estimate: Estimate, logical: bool) -> tuple[Array, Array]:
+    def report(self, seen: Bits, estimate: Estimate, logical: bool) -> tuple[Array, Array]:
         values, failed = super().report(seen, estimate, logical)
         if isinstance(estimate.value, LogicalFlips):
             return values, failed
@@ -170,7 +170,13 @@ class StabilizerCode(CheckCode[PauliFrames, PauliErrors, Bits, Bits, Bits]):
 
     def facts(self) -> dict[str, Json]:
         group = self.stabilizers
-        facts: dict[str, Any] = {"n": self.n, "k": self.k, "d": self.distance, "ebits": self.ebits, "css": group.is_css}
+        facts: dict[str, Json] = {
+            "n": self.n,
+            "k": self.k,
+            "d": self.distance,
+            "ebits": self.ebits,
+            "css": group.is_css,
+        }
         if self.distance is None and self.k:
             facts["d_upper_bound"] = distance_bound(group, self.blocks, self.logical_flips_of)
         edges = np.unique(group.matrix.entry_rows * self.n + group.matrix.indices % self.n)

@@ -5,7 +5,6 @@ reversed, is the encoder. A CSS code gets only H, CX and SWAP.
 """
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -36,7 +35,7 @@ def encoder_circuit(group: Stabilizers) -> str:
     flips = solve(z_rows, list(minus[first_generator:] ^ group.signs))
     assert flips is not None, "the generators' signs agree with each other"
     x_flips = [*np.flatnonzero(minus[k : 2 * k]), *(qubit for qubit in range(n + ebits) if flips >> qubit & 1)]
-    gates: list[tuple[str, Any]] = [("X", x_flips), ("Z", np.flatnonzero(minus[:k]))]
+    gates: list[tuple[str, Array | list[int]]] = [("X", x_flips), ("Z", np.flatnonzero(minus[:k]))]
     gates += [(_INVERSES.get(name, name), targets) for name, targets in reversed(sweep.gates)]
     roles = f"# {k} logical qubits enter from qubit 0 on; the other qubits start in |0>."
     if ebits:

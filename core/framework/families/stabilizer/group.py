@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,9 +16,15 @@ from ...errors import InputError
 from ...formats.paulis import counted_from_zero
 from ...protocols import Array
 
+if TYPE_CHECKING:
+    import stim
+    from scipy.sparse import spmatrix
+
 MAX_QUBITS = 50_000
 _LONGEST_NAME = 60
 _FEW_LOGICALS = 16
+
+_Matrix: TypeAlias = "BinaryMatrix | Bits | ArrayLike | spmatrix"
 
 
 def check_qubit_count(n: int) -> None:
@@ -43,11 +49,11 @@ class Stabilizers:
 
     def __init__(
         self,
-        matrix: Any,
+        matrix: _Matrix,
         *,
         signs: ArrayLike | None = None,
         assisted: bool = False,
-        logicals: Any = None,
+        logicals: _Matrix | None = None,
         labels: Sequence[str] = (),
     ) -> None:
         self._labels = labels
@@ -75,18 +81,20 @@ class Stabilizers:
                 )
 
     @classmethod
-    def from_paulis(cls, generators: Sequence[Any], *, assisted: bool = False) -> "Stabilizers":
+    def from_paulis(cls, generators: "Sequence[str | stim.PauliString]", *, assisted: bool = False) -> "Stabilizers":
         """From strings such as `XZZXI` or `X0*Z3`, or stim's Pauli strings."""
         matrix, signs = parse_paulis(generators)
         return cls(counted_from_zero(matrix, generators, "the generators"), signs=signs, assisted=assisted)
 
     @classmethod
-    def from_css(cls, hx: Any, hz: Any, *, assisted: bool = False, logicals: Any = None) -> "Stabilizers":
+    def from_css(
+        cls, hx: _Matrix, hz: _Matrix, *, assisted: bool = False, logicals: _Matrix | None = None
+    ) -> "Stabilizers":
         """From the supports of the X checks and of the Z checks. Syndromes list the X checks first."""
         return cls(cls.css_rows(hx, hz), assisted=assisted, logicals=logicals)
 
     @staticmethod
-    def css_rows(hx: Any, hz: Any) -> BinaryMatrix:
+    def css_rows(hx: _Matrix, hz: _Matrix) -> BinaryMatrix:
         """X-type operators and then Z-type ones, as rows (x|z)."""
         hx, hz = BinaryMatrix.of(hx), BinaryMatrix.of(hz)
         n = hx.shape[1]
@@ -96,7 +104,7 @@ class Stabilizers:
         return BinaryMatrix.vstack(rows)
 
     @classmethod
-    def from_gf4(cls, matrix: Any, *, linear: bool = True, assisted: bool = False) -> "Stabilizers":
+    def from_gf4(cls, matrix: _Matrix, *, linear: bool = True, assisted: bool = False) -> "Stabilizers":
         """From entries 0, 1, 2 (omega) and 3 (its conjugate), which stand for I, X, Z and Y.
 
         With `linear`, each row's multiple by omega is a generator too.

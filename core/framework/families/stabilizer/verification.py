@@ -1,7 +1,7 @@
 """Prove an encoder, and the engine's bookkeeping, with stim."""
 
 from collections.abc import Iterator
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 import stim
@@ -13,6 +13,9 @@ from ...protocols import Array, Check, Estimate, Observation
 from .group import Stabilizers
 from .noise import PauliErrors, PauliFrames
 from .outcome import PauliOutcome
+
+if TYPE_CHECKING:
+    import stim
 
 _ANNOTATIONS = ("TICK", "QUBIT_COORDS", "SHIFT_COORDS")
 _PREPARATIONS = {"R": (), "RX": ("H",), "RY": ("H", "S")}
@@ -51,7 +54,7 @@ def verify_encoder(code: Encoded, text: str | None) -> list[Check]:
     return [check, logicals, *_check_errors(code, circuit, inputs, same_basis)]
 
 
-def _unitary_part(text: str, size: int) -> Any:
+def _unitary_part(text: str, size: int) -> "stim.Circuit":
     """A user's circuit as gates on |0>, with resets allowed before a qubit's first gate."""
     given = parse_stim(text, [stim.Circuit], "stim cannot read the circuit")
     if given.num_qubits > size:
@@ -85,13 +88,13 @@ def _gate_count(circuit: "stim.Circuit") -> int:
     )
 
 
-def _paulis(rows: Bits, size: int) -> Iterator[Any]:
+def _paulis(rows: Bits, size: int) -> Iterator["stim.PauliString"]:
     for row in range(len(rows)):
         x, z = np.split(np.asarray(rows.take([row]), bool)[0], 2)
         yield stim.PauliString.from_numpy(xs=np.pad(x, (0, size - len(x))), zs=np.pad(z, (0, size - len(z))))
 
 
-def _check_stabilizers(code: Encoded, to_input: Any, *, own: bool) -> tuple[Check, Array]:
+def _check_stabilizers(code: Encoded, to_input: "stim.Tableau", *, own: bool) -> tuple[Check, Array]:
     """Pulled back to the input, a stabilizer must be +Z on ancillas alone. The qubits left over are the inputs."""
     group, size = code.stabilizers, len(to_input)
 
@@ -115,7 +118,7 @@ def _check_stabilizers(code: Encoded, to_input: Any, *, own: bool) -> tuple[Chec
     return Check(name="stabilizers", passed=True, detail=detail), inputs
 
 
-def _check_logicals(code: Encoded, to_input: Any, inputs: Array, *, own: bool) -> tuple[Check, bool]:
+def _check_logicals(code: Encoded, to_input: "stim.Tableau", inputs: Array, *, own: bool) -> tuple[Check, bool]:
     """Pulled back, each logical operator must be its input's X or Z; for a user's encoder, in any basis."""
     k, same_basis = code.k, True
     for index, operator in enumerate(_paulis(code.stabilizers.logicals, len(to_input))):

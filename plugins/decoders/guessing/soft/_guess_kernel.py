@@ -10,7 +10,7 @@ from framework.lanes import LANES, as_lanes, decay, log_ratio, maximum, minimum
 
 from ._census_kernel import by_information, by_likelihood, by_ranks, last_shell, nearby, remainder
 from ._search_kernel import eliminate, search
-from .tables import FLIP_UNIT, Found, Order, Rule, Shot, Work
+from .tables import FLIP_UNIT, Found, Order, Scratch, SearchRule, Shot
 
 _ONE = np.uint64(1)
 _SUREST, _LEAST_SHARE = 80.0, 1e-37  # within float32
@@ -28,16 +28,18 @@ def _all_odds(shot: Shot, llrs: Array) -> tuple[float, float]:
     chances[len(llrs) :] = 0
     even = odd = other_even = other_odd = 0.0
     for pair in range((len(llrs) + 1) // 2):
-        one, other = np.float64(chances[2 * pair]), np.float64(chances[2 * pair + 1])
+        one = np.float64(chances[2 * pair])
+        other = np.float64(chances[2 * pair + 1])
         even, odd = even + one * odd, odd + one + one * even
         other_even, other_odd = other_even + other * other_odd, other_odd + other + other * other_even
     return even + other_even + even * other_even + odd * other_odd, odd * (1 + other_even) + other_odd * (1 + even)
 
 
 @inline
-def _offset(rule: Rule, llrs: Array, order: Array) -> int:
+def _offset(rule: SearchRule, llrs: Array, order: Array) -> int:
     """Where the line through the least reliable bit and the middle one starts, in units of its slope."""
-    middle, most = (len(order) + 1) // 2, len(rule.caps) - 1
+    middle = (len(order) + 1) // 2
+    most = len(rule.caps) - 1
     least = np.float64(llrs[order[0]])
     if rule.order != Order.LINE or middle < 2 or not least:
         return 0
@@ -46,7 +48,7 @@ def _offset(rule: Rule, llrs: Array, order: Array) -> int:
 
 
 @inline
-def _set_costs(rule: Rule, shot: Shot, llrs: Array, order: Array, offset: int) -> float:
+def _set_costs(rule: SearchRule, shot: Shot, llrs: Array, order: Array, offset: int) -> float:
     """Among equally likely patterns, a trace of their ranks decides. Returns by how much their costs can differ."""
     n = len(order)
     for rank in range(n):
@@ -65,13 +67,13 @@ def _set_costs(rule: Rule, shot: Shot, llrs: Array, order: Array, offset: int) -
 
 
 @inline
-def _share(rule: Rule) -> float:
+def _share(rule: SearchRule) -> float:
     """Of the patterns that could be codewords, the share that are."""
     return math.ldexp(1.0, rule.is_even - rule.rank)
 
 
 @inline
-def _unseen(rule: Rule, every: tuple[float, float], even: float, odd: float, parity: int) -> float:
+def _unseen(rule: SearchRule, every: tuple[float, float], even: float, odd: float, parity: int) -> float:
     """The odds of the codewords not yet met, if they lie at random among the patterns not yet guessed."""
     if rule.is_even:
         return _share(rule) * remainder(every[parity], odd if parity else even)
@@ -79,7 +81,7 @@ def _unseen(rule: Rule, every: tuple[float, float], even: float, odd: float, par
 
 
 @inline
-def _rivals_of_no_error(rule: Rule, chances: Array, n: int, every: tuple[float, float]) -> float:
+def _rivals_of_no_error(rule: SearchRule, chances: Array, n: int, every: tuple[float, float]) -> float:
     """As `_unseen` with `nearby`, where the first guess fits. That needs no ranks."""
     if not rule.knows_light_words:
         return _unseen(rule, every, 0.0, 0.0, 0)
@@ -92,7 +94,7 @@ def _rivals_of_no_error(rule: Rule, chances: Array, n: int, every: tuple[float, 
 
 
 @inline
-def _is_enough(rule: Rule, found: Found, size: int, rest: float) -> bool:
+def _is_enough(rule: SearchRule, found: Found, size: int, rest: float) -> bool:
     listed = 0.0
     for place in range(size):
         listed += found.odds[place]
@@ -100,7 +102,7 @@ def _is_enough(rule: Rule, found: Found, size: int, rest: float) -> bool:
 
 
 @inline
-def _unlisted_ties(rule: Rule, found: Found, size: int) -> float:
+def _unlisted_ties(rule: SearchRule, found: Found, size: int) -> float:
     """The odds of the words that the search met, that are as likely as the best, and that the list has no room for."""
     if rule.order <= Order.LINE or not size:
         return 0.0
@@ -109,11 +111,12 @@ def _unlisted_ties(rule: Rule, found: Found, size: int) -> float:
 
 @lean_kernel
 def _fill_list(
-    rule: Rule, work: Work, llrs: Array, order: Array, syndrome: Array, parity: int, every: tuple[float, float]
+    rule: SearchRule, work: Scratch, llrs: Array, order: Array, syndrome: Array, parity: int, every: tuple[float, float]
 ) -> tuple[int, int, float]:
     """Returns the size of the list, the guesses, and the odds of all other codewords."""
     shot, stack, found, census = work
-    offset, counted = _offset(rule, llrs, order), parity if rule.is_even and rule.order == Order.LINE else -1
+    offset = _offset(rule, llrs, order)
+    counted = parity if rule.is_even and rule.order == Order.LINE else -1
     reach = len(order)
     ceiling = found.costs[0] = math.inf
     if rule.order <= Order.LINE:
@@ -121,7 +124,10 @@ def _fill_list(
         reach = max(min(reach, last - offset), 0)
         ceiling = FLIP_UNIT * (last + 1.0)
     slack = _set_costs(rule, shot, llrs, order, offset)
-    free, size, guesses, rest = eliminate(rule, shot, order, syndrome, reach), 0, rule.limit, 0.0
+    free = eliminate(rule, shot, order, syndrome, reach)
+    size = 0
+    guesses = rule.limit
+    rest = 0.0
     while free >= 0:
         if size < 2:  # most lists end at one word
             search(shot, stack, found, reach, len(found.costs) - 1 if size else 1, ceiling, slack, rule.limit)
@@ -136,13 +142,17 @@ def _fill_list(
                 count, even, odd = by_likelihood(shot, stack, census, found, size + 1, parity, rule.limit)
             else:
                 count, even, odd = by_ranks(shot, census, found.patterns[size], found.costs[size], offset, counted)
-            seen, unseen, share = 0.0, _unseen(rule, every, even, odd, parity), _share(rule)
+            seen = 0.0
+            unseen = _unseen(rule, every, even, odd, parity)
+            share = _share(rule)
         if count > rule.limit:
             return size, rule.limit, rest
         if rule.knows_light_words:
             near, words = nearby(rule, shot, census, found, order, size + 1, free)
             unseen = remainder(unseen, share * near) + words
-        size, guesses, rest = size + 1, int(count), seen + unseen
+        size = size + 1
+        guesses = int(count)
+        rest = seen + unseen
         if _is_enough(rule, found, size, rest):
             break
     return size, guesses, max(rest, _unlisted_ties(rule, found, size))
@@ -158,10 +168,12 @@ def _mark(pattern: Array, order: Array, values: Array, amount: float) -> None:
 
 
 @inline
-def _bit_llrs(work: Work, order: Array, size: int, rest: float, total: float, soft: Array) -> None:
+def _bit_llrs(work: Scratch, order: Array, size: int, rest: float, total: float, soft: Array) -> None:
     """The words outside the list leave each bit as the channel gave it."""
     shot, _, found, census = work
-    zeros, ones, marks = census.sums[0], census.sums[1], shot.clipped
+    zeros = census.sums[0]
+    ones = census.sums[1]
+    marks = shot.clipped
     for index in range(len(marks) // LANES):
         right = np.float32(rest / total) / (1.0 + as_lanes(shot.chances)[index])
         as_lanes(zeros)[index], as_lanes(ones)[index] = right, right * as_lanes(shot.chances)[index]
@@ -172,7 +184,8 @@ def _bit_llrs(work: Work, order: Array, size: int, rest: float, total: float, so
             as_lanes(ones)[index] += share * as_lanes(marks)[index]
             as_lanes(zeros)[index] += share * (1.0 - as_lanes(marks)[index])
     for index in range(len(marks) // LANES):
-        zero, one = maximum(as_lanes(zeros)[index], _LEAST_SHARE), maximum(as_lanes(ones)[index], _LEAST_SHARE)
+        zero = maximum(as_lanes(zeros)[index], _LEAST_SHARE)
+        one = maximum(as_lanes(ones)[index], _LEAST_SHARE)
         as_lanes(marks)[index] = log_ratio(zero, one)
     for bit in range(len(soft)):
         soft[bit] = marks[bit]
@@ -180,8 +193,8 @@ def _bit_llrs(work: Work, order: Array, size: int, rest: float, total: float, so
 
 @lean_kernel
 def guess(
-    rule: Rule,
-    work: Work,
+    rule: SearchRule,
+    work: Scratch,
     llrs: Array,
     syndromes: Array,
     parities: Array,
@@ -204,11 +217,14 @@ def guess(
         order = orders[slots[row]]
         is_clean = are_clean[row]
         rest = _rivals_of_no_error(rule, work.shot.chances, llrs.shape[1], every) if is_clean else 0.0
-        size, guesses[row], found.odds[0] = 1, 1, 1.0
+        size = 1
+        guesses[row] = 1
+        found.odds[0] = 1.0
         found.patterns[0, :] = 0
         if not (is_clean and _is_enough(rule, found, 1, rest)):
             size, guesses[row], rest = _fill_list(rule, work, llrs[row], order, syndromes[row], parities[row], every)
-        best, others = 0, rest
+        best = 0
+        others = rest
         for place in range(1, size):
             is_better = rule.order <= Order.LINE and found.odds[place] > found.odds[best]
             best, others = (place, others + found.odds[best]) if is_better else (best, others + found.odds[place])

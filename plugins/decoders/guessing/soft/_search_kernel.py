@@ -7,9 +7,10 @@ import numpy as np
 from framework import Array
 from framework.jit import inline, lean_kernel, trailing_zeros
 
-from .tables import Found, Rule, Shot, Stack
+from .tables import Found, SearchRule, Shot, Stack
 
-_ONE, _BYTE = np.uint64(1), np.uint64(255)
+_ONE = np.uint64(1)
+_BYTE = np.uint64(255)
 _MOST_TIES = 64
 
 
@@ -19,7 +20,8 @@ def _clear(keys: Array, word: int, bit: np.uint64, rank: int, first: int, end: i
     own = keys[word, first:end]
     for other in range(len(keys)):
         if other != word and keys[other, rank]:
-            change, row = keys[other, rank], keys[other, first:end]
+            change = keys[other, rank]
+            row = keys[other, first:end]
             for column in range(len(row)):
                 row[column] ^= change & -(own[column] >> bit & _ONE)
     change = keys[word, rank] ^ _ONE << bit
@@ -28,13 +30,17 @@ def _clear(keys: Array, word: int, bit: np.uint64, rank: int, first: int, end: i
 
 
 @lean_kernel
-def eliminate(rule: Rule, shot: Shot, order: Array, syndrome: Array, reach: int) -> int:
+def eliminate(rule: SearchRule, shot: Shot, order: Array, syndrome: Array, reach: int) -> int:
     """On the first `reach` ranks. Returns the size of the information set, or -1 if they cannot give the syndrome."""
-    keys, used, is_fixed, free = shot.keys, shot.used, len(rule.is_parity) > 0, 0
+    keys = shot.keys
+    used = shot.used
+    is_fixed = len(rule.is_parity) > 0
+    free = 0
     for word in range(len(keys)):
         for rank in range(reach):
             keys[word, rank] = rule.columns[word, order[rank]]
-        keys[word, reach], used[word] = syndrome[word], 0
+        keys[word, reach] = syndrome[word]
+        used[word] = 0
     for rank in range(reach):
         word = 0 if rank - free < rule.rank and (not is_fixed or rule.is_parity[order[rank]]) else len(keys)
         while word < len(keys) and not keys[word, rank] & ~used[word]:
@@ -59,12 +65,14 @@ def eliminate(rule: Rule, shot: Shot, order: Array, syndrome: Array, reach: int)
 def tabulate(shot: Shot, values: Array, tables: Array, multiplies: bool) -> None:
     """For each byte of a key, the sum or the product of its pivots' values."""
     for byte in range(len(tables)):
-        table, used = tables[byte], np.int64(shot.used[byte >> 3] >> np.uint64(8 * (byte & 7)) & _BYTE)
+        table = tables[byte]
+        used = np.int64(shot.used[byte >> 3] >> np.uint64(8 * (byte & 7)) & _BYTE)
         table[0] = multiplies
         for bit in range(8):
             if used >> bit:
                 value = values[shot.pivots[8 * byte + bit]] if used >> bit & 1 else 0.0
-                lower, upper = table[: 1 << bit], table[1 << bit : 2 << bit]
+                lower = table[: 1 << bit]
+                upper = table[1 << bit : 2 << bit]
                 for entry in range(len(lower)):
                     upper[entry] = lower[entry] * value if multiplies else lower[entry] + value
 
@@ -86,7 +94,9 @@ def _offer(
     shot: Shot, stack: Stack, found: Found, depth: int, reach: int, cost: float, bound: float, slack: float
 ) -> None:
     """Put the error that `path[:depth]` implies in its place, if it is cheap enough and new."""
-    last, guess_cost, odds = len(found.costs) - 1, cost, 1.0
+    last = len(found.costs) - 1
+    guess_cost = cost
+    odds = 1.0
     pattern = found.patterns[last]
     pattern[:] = 0
     for word in range(len(shot.keys)):
@@ -94,16 +104,21 @@ def _offer(
         for level in range(depth):
             key ^= shot.keys[word, shot.free[stack.path[level]]]
         while key and cost < bound:
-            rank, key = shot.pivots[64 * word + trailing_zeros(key)], key & key - _ONE
+            rank = shot.pivots[64 * word + trailing_zeros(key)]
+            key = key & key - _ONE
             pattern[rank >> 6] |= _ONE << np.uint64(rank & 63)
-            cost, odds = cost + shot.costs[rank], odds * shot.odds[rank]
+            cost = cost + shot.costs[rank]
+            odds = odds * shot.odds[rank]
     if cost >= bound:
         return
     for level in range(depth):
         rank = shot.free[stack.path[level]]
         pattern[rank >> 6] |= _ONE << np.uint64(rank & 63)
         odds *= shot.odds[rank]
-    found.costs[last], found.guess_costs[last], found.odds[last], place = cost, guess_cost, odds, last
+    found.costs[last] = cost
+    found.guess_costs[last] = guess_cost
+    found.odds[last] = odds
+    place = last
     while place and _comes_before(found, last, place - 1):
         place -= 1
     if place and not _comes_before(found, place - 1, last):
@@ -136,8 +151,15 @@ def _round(
     Returns their number, which stops just above `most`, and the least cost beyond `high`.
     """
     low, high, ceiling, slack = span
-    costs, key_bytes, bound = shot.free_costs, min(len(shot.byte_costs), 8), _bound(found, wanted, ceiling, slack)
-    depth, index, spent, key, visited, beyond = 0, np.uint64(0), 0.0, shot.keys[0, reach], 0, math.inf
+    costs = shot.free_costs
+    key_bytes = min(len(shot.byte_costs), 8)
+    bound = _bound(found, wanted, ceiling, slack)
+    depth = 0
+    index = np.uint64(0)
+    spent = 0.0
+    key = shot.keys[0, reach]
+    visited = 0
+    beyond = math.inf
     while visited <= most:
         cost = spent + costs[index]
         if cost > high or cost >= bound:
@@ -145,18 +167,24 @@ def _round(
             if not depth:
                 break
             depth -= 1
-            index, spent, key = np.uint64(stack.path[depth] + 1), stack.costs[depth], stack.keys[depth, 0]
+            index = np.uint64(stack.path[depth] + 1)
+            spent = stack.costs[depth]
+            key = stack.keys[depth, 0]
             continue
         visited, stack.path[depth], left, total = visited + 1, index, key ^ shot.free_keys[index], cost
-        for byte in range(key_bytes if cost > low else 0):
-            total += shot.byte_costs[byte, left >> np.uint64(8 * byte) & _BYTE]
+        if cost > low:
+            for byte in range(key_bytes):
+                total += shot.byte_costs[byte, left >> np.uint64(8 * byte) & _BYTE]
         if cost > low and total < bound:
             _offer(shot, stack, found, depth + 1, reach, cost, bound, slack)
             bound = _bound(found, wanted, ceiling, slack)
         index += _ONE
         if cost + costs[index] <= high:
-            stack.costs[depth], stack.keys[depth, 0] = spent, key
-            depth, spent, key = depth + 1, cost, left
+            stack.costs[depth] = spent
+            stack.keys[depth, 0] = key
+            depth = depth + 1
+            spent = cost
+            key = left
         else:
             beyond = min(beyond, cost + costs[index])
     return visited, beyond
@@ -173,7 +201,9 @@ def search(
     found.costs[:] = math.inf
     found.ties[0] = math.inf
     _offer(shot, stack, found, 0, reach, 0.0, ceiling, slack)
-    low, beyond, earlier = 0.0, shot.free_costs[0], 0
+    low = 0.0
+    beyond = shot.free_costs[0]
+    earlier = 0
     step = max(beyond, min(_bound(found, wanted, ceiling, slack) / 4, 8 * beyond))
     if beyond < _bound(found, wanted, ceiling, slack):
         tabulate(shot, shot.costs, shot.byte_costs, False)
@@ -182,7 +212,9 @@ def search(
         visited, further = _round(shot, stack, found, reach, wanted, (low, high, ceiling, slack), 4 * limit)
         if visited <= 4 * limit:
             step *= 2.0 if visited < 3 * earlier + 8 else 0.5 if visited > 8 * earlier + 32 else 1.0
-            low, beyond, earlier = high, further, visited
+            low = high
+            beyond = further
+            earlier = visited
         elif high > beyond:
             step /= 4
         else:

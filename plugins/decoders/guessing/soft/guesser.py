@@ -11,7 +11,7 @@ from framework.families.checks import CERTAIN, SyndromeDecoder
 from framework.families.linear import LinearCode
 
 from ..hashing import hash_matrix, random_keys
-from .tables import Order, Rule, Work, rank_totals
+from .tables import Order, Scratch, SearchRule, rank_totals
 
 _ENOUGH = 1e-5
 _SUMS, _SUMS_PER_BIT = 1024, 6  # of ranks, within any limit on guesses
@@ -36,7 +36,8 @@ def _all_ones_from(checks: BinaryMatrix) -> Array | None:
 
 def _light_words(columns: Array) -> Array | None:
     """The codewords of one or two bits, from the (words, n) syndromes of each; None if they outnumber the bits."""
-    n, groups = columns.shape[1], np.unique(np.pad(columns, ((0, 0), (0, 1))), axis=1, return_inverse=True)[1].ravel()
+    n = columns.shape[1]
+    groups = np.unique(np.pad(columns, ((0, 0), (0, 1))), axis=1, return_inverse=True)[1].ravel()
     sizes = np.bincount(groups)
     if (sizes * (sizes - 1) // 2).sum() > n:
         return None
@@ -58,8 +59,11 @@ class Guesser(SyndromeDecoder):
         gives_llrs: bool = False,
     ) -> None:
         super().__init__(code.error_model(channel))
-        self._code, self._most_doubt, self._gives_llrs = code, 1 - least_confidence, gives_llrs
-        checks, n = code.check_matrix, code.n
+        self._code = code
+        self._most_doubt = 1 - least_confidence
+        self._gives_llrs = gives_llrs
+        checks = code.check_matrix
+        n = code.n
         mixing = BinaryMatrix.identity(checks.shape[0])
         if order != Order.INFORMATION and checks.shape[0] > 64:
             # The syndrome is hashed. A false match, once in 2^64 guesses, would count as an error.
@@ -67,9 +71,10 @@ class Guesser(SyndromeDecoder):
         whole = _all_ones_from(checks) if 0 < checks.shape[0] <= _SUMS else None
         self._key_of = LinearMap(mixing)
         self._parity_of = LinearMap(BinaryMatrix.of(whole[None])) if whole is not None else None
-        is_line, columns = order == Order.LINE, np.ascontiguousarray((mixing @ checks).T.to_bits().words.T)
+        is_line = order == Order.LINE
+        columns = np.ascontiguousarray((mixing @ checks).T.to_bits().words.T)
         light = _light_words(columns)
-        self._rule = Rule(
+        self._rule = SearchRule(
             order=int(order),
             limit=limit,
             enough=_ENOUGH,
@@ -82,7 +87,8 @@ class Guesser(SyndromeDecoder):
             totals=rank_totals(n, _SUMS + _SUMS_PER_BIT * n * is_line, limit),
             caps=np.zeros((1 + _OFFSETS_PER_BIT * n * is_line, 3), np.int64),
         )
-        self._work, self._has_list = Work.of(self._rule, size), size > 1
+        self._work = Scratch.of(self._rule, size)
+        self._has_list = size > 1
 
     def decode(self, seen: Array) -> Estimate[Array]:
         if not self._gives_llrs:
@@ -113,7 +119,8 @@ class Guesser(SyndromeDecoder):
     def _correct(self, syndromes: Bits, sizes: Array, soft_name: str) -> Estimate[Bits]:
         from ._guess_kernel import guess
 
-        (rows, n), keys = sizes.shape, self._key_of(syndromes)
+        (rows, n) = sizes.shape
+        keys = self._key_of(syndromes)
         parities = self._parity_of(syndromes).words[:, 0].astype(np.int64) if self._parity_of else np.zeros(rows, int)
         are_clean = ~keys.any()
         if self._rule.order > Order.LINE and not sizes.all():
@@ -122,12 +129,15 @@ class Guesser(SyndromeDecoder):
         is_sorted[:1] = True  # so that every slot is a row
         ranked = (sizes[is_sorted].view(np.int32) & 0x7FFFFFFF).astype(np.int64) << 32 | np.arange(n)
         ranked.sort(axis=1)
-        errors, guesses, doubts = np.zeros((rows, n), np.uint8), np.empty(rows, np.int64), np.empty(rows)
+        errors = np.zeros((rows, n), np.uint8)
+        guesses = np.empty(rows, np.int64)
+        doubts = np.empty(rows)
         soft = np.empty((rows if soft_name else 0, n), np.float32)
         shots = sizes, np.ascontiguousarray(keys.words), parities, are_clean
         orders = ranked.astype(np.uint32), is_sorted.cumsum() - 1
         guess(self._rule, self._work, *shots, *orders, errors, guesses, doubts, soft)
-        gave_up, doubts = ~(doubts <= self._most_doubt), np.nan_to_num(doubts, nan=1.0)
+        gave_up = ~(doubts <= self._most_doubt)
+        doubts = np.nan_to_num(doubts, nan=1.0)
         details = {"guesses": guesses, "confidence": 1 - doubts, "doubt": doubts}
         return Estimate(
             value=Bits.of(errors.view(bool)),

@@ -17,7 +17,7 @@ class Order(IntEnum):
     INFORMATION = 3  # GCD
 
 
-class Rule(NamedTuple):
+class SearchRule(NamedTuple):
     order: int
     limit: int  # of guesses
     enough: float  # a list ends once the chance that it lacks the word sent is below this
@@ -75,18 +75,20 @@ class Census(NamedTuple):
     ordered: Array  # (3, n + 1): the same by that cost, and the sum of the factors from there on
 
 
-class Work(NamedTuple):
+class Scratch(NamedTuple):
     shot: Shot
     stack: Stack
     found: Found
     census: Census
 
     @classmethod
-    def of(cls, rule: Rule, size: int) -> "Work":
+    def of(cls, rule: SearchRule, size: int) -> "Scratch":
         from framework.lanes import LANES, lane_zeros
 
-        (words, n), (flips, sums) = rule.columns.shape, rule.totals.shape
-        vectors, key_bytes = -(-n // LANES), max(-(-int(rule.columns[-1].max(initial=0)).bit_length() // 8), 1)
+        (words, n) = rule.columns.shape
+        (flips, sums) = rule.totals.shape
+        vectors = -(-n // LANES)
+        key_bytes = max(-(-int(rule.columns[-1].max(initial=0)).bit_length() // 8), 1)
         shot = Shot(
             **{name: lane_zeros(vectors).ravel() for name in ("clipped", "chances")},
             **{name: np.zeros(n) for name in ("costs", "odds")},
@@ -116,7 +118,7 @@ class Work(NamedTuple):
 
 
 def rank_totals(n: int, sums: int, limit: int) -> Array:
-    """`Rule.totals`, from Gaussian binomials. Words wrap round only where the limit has been passed."""
+    """`SearchRule.totals`, from Gaussian binomials. Words wrap round only where the limit has been passed."""
     totals = np.zeros((min(n, limit.bit_length() + 2) + 1, sums), np.int64)
     series = np.eye(1, sums, dtype=np.uint64)[0]
     for flips in range(len(totals)):
