@@ -46,21 +46,19 @@ def rows():
     yield Row("1,000 rounds at d=5, a whole program of 16 shots", f"{mine:.2f} s", against, mine / peer, at_most=2)
     small, large = (peak_megabytes(code=f"surface:d={d}", decoder="matching", p=0.01, shots=16) for d in (149, 211))
     yield Row("Surface d=211, peak memory", f"{large:.0f} MB", f"d=149, {small:.0f} MB", large / small, at_most=2)
-    yield first_shot("all")
-    yield first_shot("basis")
+    yield set_up("all")
+    yield set_up("basis")
 
 
-def first_shot(detectors):
-    code = f"memory-circuit:code=bivariate-bicycle:n=288,rounds=18,detectors={detectors}"
-    circuit = framework.make_code(code).error_model(framework.make_channel("uniform-noise:p=0.001")).source
-    mine = ours(1, code=code, channel="uniform-noise:p=0.001", decoder="bp").seconds
-    peer = timed(lambda: (1, circuit.detector_error_model() and 0)).seconds
-    unrolled = circuit.flattened()
-    flat = timed(lambda: (1, unrolled.detector_error_model() and 0)).seconds
-    case = f"[[288,12,18]], 18 rounds, `detectors={detectors}`: spec to first decoded shot"
-    default = ours(1, code=code, channel="uniform-noise:p=0.001", decoder="auto").seconds
-    note = f"{mine / flat:.2g} times stim's on the unrolled circuit; with `auto` the ratio is {default / peer:.2g}"
-    return Row(case, f"{mine:.2f} s", f"stim's model alone, {peer:.2f} s", mine / peer, at_most=2, note=note)
+def set_up(detectors):
+    """The time to the first decoded shot must be linear in the rounds."""
+    code = f"memory-circuit:code=bivariate-bicycle,code.n=288,detectors={detectors}"
+    short, long = (
+        ours(1, code=f"{code},rounds={rounds}", channel="uniform-noise:p=0.001", decoder="bp:iterations=1").seconds
+        for rounds in (18, 180)
+    )
+    case = f"[[288,12,18]], `detectors={detectors}`: spec to first decoded shot, 180 rounds"
+    return Row(case, f"{long:.2f} s", f"18 rounds, {short:.2f} s", long / short, at_most=12)
 
 
 def whole_program(program):

@@ -4,8 +4,9 @@ import numba
 import numpy as np
 
 import framework
+from framework.families.soft import Station, exchange
 
-from .harness import Row, ours, peak_megabytes, race, timed, transmit
+from .harness import Row, decoding, ours, peak_megabytes, race, timed, transmit
 
 ITERATIONS = 8
 
@@ -40,6 +41,20 @@ def rows():
         (whole - least) / (half - least),
         at_most=2.3,
     )
+    yield fused_against_the_loop()
+
+
+def fused_against_the_loop(length=1000, frames=256):
+    """The fused kernel earns its place only while it beats `exchange` with two `bcjr` decoders."""
+    code, _, observed = transmit(f"turbo:length={length}", "awgn:ebn0=0.5", frames)
+    part = framework.compile_decoder("bcjr", code=f"convolutional:generators=[13,15],feedback=13,length={length}")
+    first, second = code.places()
+    second[:length, 0] = first[code.interleaver(), 0]
+    stations = [Station(decoder=part, places=places.reshape(1, -1)) for places in (first, second)]
+    fused = framework.compile_decoder(f"turbo:iterations={ITERATIONS},stop=never", code=code)
+    loop = timed(lambda: (frames, list(exchange(stations, observed.seen, iterations=ITERATIONS)) and 0))
+    case = f"Turbo code of {length:,} bits, {ITERATIONS} iterations, `turbo` alone"
+    return race(case, decoding(fused, observed.seen, frames), "`exchange`", loop, 1.2, same_errors=False)
 
 
 @numba.njit(cache=True)

@@ -6,6 +6,7 @@ from framework.api.parts import parameter_table, summary_of
 from framework.protocols import LISTED_KINDS
 from framework.registry.discovery import registry
 from framework.registry.specs import format_value
+from framework.traits import declared_traits
 
 PAGE = Path(__file__).parents[1] / "docs/catalogue.md"
 HEAD = """# Catalogue
@@ -14,6 +15,14 @@ Every built-in part, with its parameters and their defaults. `make catalogue` wr
 
 A part fits when the parts before it, in the order code, channel, decoder, metric, offer every trait that it needs.
 Where a name is listed twice, the code picks the one that fits. `framework info NAME` also gives each parameter's range.
+"""
+TRAITS = """
+## Traits
+
+A trait promises members of a code, a channel or a compiled decoder, or details of a decoder's estimates.
+
+| Name | Of | What it means | Members |
+|---|---|---|---|
 """
 
 
@@ -39,13 +48,22 @@ def row(name, cls):
     return f"| {' | '.join(map(cell, cells))} |\n"
 
 
+def built_in_traits():
+    return [trait for trait in declared_traits().values() if trait.protocol.__module__.startswith("framework.")]
+
+
+def trait_row(trait):
+    members = ", ".join(f"`{member}`" for member in trait.members)
+    return f"| `{trait.name}` | {trait.of} | {cell(trait.summary)} | {members} |\n"
+
+
 def page():
     tables = (
         f"\n## {kind.capitalize()}s\n\n| Name | What it is | Traits |\n|---|---|---|\n"
         + "".join(row(*entry) for entry in built_in(kind))
         for kind in LISTED_KINDS
     )
-    return HEAD + "".join(tables)
+    return HEAD + "".join(tables) + TRAITS + "".join(map(trait_row, built_in_traits()))
 
 
 if __name__ == "__main__":

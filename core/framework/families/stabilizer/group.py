@@ -53,7 +53,7 @@ class Stabilizers:
         *,
         signs: ArrayLike | None = None,
         assisted: bool = False,
-        logicals: _Matrix | None = None,
+        logicals: "_Matrix | None" = None,
         labels: Sequence[str] = (),
     ) -> None:
         self._labels = labels
@@ -88,7 +88,7 @@ class Stabilizers:
 
     @classmethod
     def from_css(
-        cls, hx: _Matrix, hz: _Matrix, *, assisted: bool = False, logicals: _Matrix | None = None
+        cls, hx: _Matrix, hz: _Matrix, *, assisted: bool = False, logicals: "_Matrix | None" = None
     ) -> "Stabilizers":
         """From the supports of the X checks and of the Z checks. Syndromes list the X checks first."""
         return cls(cls.css_rows(hx, hz), assisted=assisted, logicals=logicals)
