@@ -22,6 +22,7 @@ from scripts import catalogue
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(page for page in (ROOT / "docs").glob("*.md") if page.stem != "index")]
+SLOW_PAGES = ("README", "campaigns", "design-tools", "low-rates", "reproductions")
 BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 NUMBER = re.compile(r"\d(?:,?\d)*(?:\.\d+)?(?:e[-+]?\d+)?")
 # Another version of stim or numpy may draw other noise. Where the manual shows stim's, it has 500 errors or more, so
@@ -117,7 +118,12 @@ def local_slurm(tmp_path, monkeypatch):
 
 @pytest.mark.usefixtures("local_slurm")
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda page: page.stem
+    "page",
+    [
+        pytest.param(page, id=page.stem, marks=[pytest.mark.long] * (page.stem in SLOW_PAGES))
+        for page in PAGES
+        if "```" in page.read_text("utf-8")
+    ],
 )
 def test_a_page_runs(page, cli, tmp_path):
     reader, printed = Reader(tmp_path, cli), None

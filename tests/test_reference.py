@@ -47,6 +47,7 @@ def test_everything_public_is_in_the_reference_with_a_docstring(name):
     assert any(f"automodule:: {name}\n" in page.read_text("utf-8") for page in (ROOT / "docs/reference").glob("*.md"))
 
 
+@pytest.mark.long
 def test_the_notebook_goes_from_a_code_to_a_figure(tmp_path):
     notebook = nbformat.read(ROOT / "docs/own-code.ipynb", as_version=4)
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()

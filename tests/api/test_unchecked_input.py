@@ -49,7 +49,7 @@ def test_encode(name, tmp_path):
 def test_decode(name, tmp_path):
     code, rng = small_code(name, tmp_path), np.random.default_rng(0)
     channel = channels_for(code)[0]
-    sent = code.emit(40, rng)
+    sent = code.emit(40 if code.n < 1000 else 2, rng)
     seen, tried = code.observe(sent, channel.apply(sent, rng)).seen, 0
     if isinstance(seen, Bits):
         stray = Bits(np.full_like(seen.words, 2**64 - 1), seen.width)

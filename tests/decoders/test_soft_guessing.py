@@ -135,7 +135,7 @@ def test_soft_output_reaches_a_file_or_is_refused_with_nothing_written(tmp_path)
     np.save(tmp_path / "in.npy", llrs)
     files, options = (tmp_path / "in.npy", tmp_path / "out.csv"), {"code": code, "soft_output": tmp_path / "soft.csv"}
     with pytest.raises(framework.InputError, match="no soft output"):
-        framework.decode_file(*files, decoder="bp", **options)
+        framework.decode_file(*files, decoder="grand", **options)
     assert [path.name for path in tmp_path.iterdir()] == ["in.npy"]
     framework.decode_file(*files, decoder="sgrand:llrs=true", **options)
     found = framework.decode(llrs, code=code, decoder="sgrand:llrs=true")

@@ -31,6 +31,7 @@ def run_kernel(folder, body="x + 1", **options):
     return done.stdout.strip()
 
 
+@pytest.mark.long
 def test_a_damaged_cache_costs_one_compilation(tmp_path):
     assert run_kernel(tmp_path) == "6 0"
     for pattern, damage in (("*.nbi", lambda data: b""), ("*.nbc", lambda data: data[:900] + bytes(64) + data[964:])):
@@ -39,6 +40,7 @@ def test_a_damaged_cache_costs_one_compilation(tmp_path):
         assert [run_kernel(tmp_path) for _ in range(2)] == ["6 0", "6 1"]
 
 
+@pytest.mark.long
 def test_a_failed_write_leaves_no_older_kernel(tmp_path):
     def room_for_an_index_only():
         resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
@@ -48,12 +50,14 @@ def test_a_failed_write_leaves_no_older_kernel(tmp_path):
     assert run_kernel(tmp_path, "x * 10") == "50 0"
 
 
+@pytest.mark.long
 def test_unlike_processors_share_no_file(tmp_path):
     generic = os.environ | {"NUMBA_CPU_NAME": "generic"}
     assert [run_kernel(tmp_path, env=one) for one in (None, generic, None, generic)] == ["6 0", "6 0", "6 1", "6 1"]
     assert len(list(tmp_path.rglob("*.nbi"))) == 2
 
 
+@pytest.mark.long
 def test_a_processor_without_fma_gets_the_same_counts_without_library_calls(tmp_path):
     program = """if True:
         import framework

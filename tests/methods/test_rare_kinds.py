@@ -33,8 +33,8 @@ BUSY = "".join(f"error(0.2) D{40 + place}\n" for place in range(60))
     [
         (chain(11, 1e-3) + "error(3e-11) L0", 3e-11),
         (chain(11, 1e-3) + chain(3, 2e-7, 10), majority_fails(3, 2e-7) + majority_fails(11, 1e-3)),
-        (chain(11, 1e-3) + BUSY + "error(3e-11) L0", 3e-11),
-        (chain(3, 1e-6) + BUSY, majority_fails(3, 1e-6)),
+        pytest.param(chain(11, 1e-3) + BUSY + "error(3e-11) L0", 3e-11, marks=pytest.mark.long),
+        pytest.param(chain(3, 1e-6) + BUSY, majority_fails(3, 1e-6), marks=pytest.mark.long),
     ],
     ids=["one fault", "two faults", "among many others", "mostly fixed"],
 )

@@ -117,9 +117,9 @@ def test_only_metrics_that_are_shares_of_the_failures_are_reported():
 def test_workers_the_store_and_resuming_change_nothing(tmp_path):
     options = {"code": "steane", "decoder": "grand", "p": [3e-3, 1e-2], "method": SMALL, "seed": 1}
     first = framework.run(**options, **AT_ONCE, workers=1, store=tmp_path / "a.db")
-    resumed = framework.run(**options, precision=0.03, workers=2, store=tmp_path / "a.db")
+    resumed = framework.run(**options, precision=0.005, workers=2, store=tmp_path / "a.db")
     assert resumed[0].shots > first[0].shots
-    assert counts(resumed) == counts(framework.run(**options, precision=0.03, workers=1))
+    assert counts(resumed) == counts(framework.run(**options, precision=0.005, workers=1))
     assert counts(resumed) == counts(framework.load(tmp_path / "a.db"))
 
 

@@ -130,6 +130,7 @@ def test_refusals(refused, line, words):
     refused(f"run {line}", words)
 
 
+@pytest.mark.long
 def test_the_surface_codes_threshold(cli, tmp_path):
     cli(
         "run --code surface --sweep code.d=7,11,15 --decoder matching --channel bit-flip "

@@ -34,6 +34,7 @@ def install(site, *folders):
     python(site, "pip", "install", "-q", "--no-deps", "--no-build-isolation", "--no-index", "--target", site, *folders)
 
 
+@pytest.mark.long
 def test_generated_packages_install_list_run_and_pass(cli, refused, tmp_path):
     for kind in KINDS:
         assert f"my-{kind}" in cli(f"new-plugin my-{kind} --kind {kind}").out
@@ -55,6 +56,7 @@ def test_the_example_runs_on_two_workers(tmp_path):
     assert 3 < found["metrics"]["lead"]["value"] < 5
 
 
+@pytest.mark.long
 def test_another_package_adds_a_method(tmp_path):
     install(site := tmp_path / "site", shutil.copytree(ROOT / "examples/importance-sampling", tmp_path / "example"))
     assert "noisier" in python(site, "framework", "list", "methods").stdout

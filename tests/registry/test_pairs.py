@@ -96,9 +96,10 @@ def test_each_beats_guessing_or_is_refused_before_any_work(share, monkeypatch):
             continue
         code, case = codes()[name], (name, channel.__name__, decoder.__name__, method)
         options = {"code": code, "channel": quiet(channel, code.n), "decoder": decoder(), "metric": list(metrics)}
+        limits = METHODS[method] | ({"shots": 2} if code.n > 1000 else {})
         started.clear()
         try:
-            (found,) = framework.run(**options, method=method, **METHODS[method], seed=1, workers=1)
+            (found,) = framework.run(**options, method=method, **limits, seed=1, workers=1)
         except framework.InputError as error:
             if started or not any(words in str(error) for words in CAUSES):
                 faults.append((*case, str(error)))

@@ -53,6 +53,7 @@ def test_a_workers_versions_are_checked_and_recorded(monkeypatch, tmp_path, capl
         assert not caught.value.results
 
 
+@pytest.mark.long
 def test_a_scheduler_without_workers_that_is_then_killed(tmp_path, caplog):
     """It has a worker for a while, so that there are results to keep."""
     file, local = (

@@ -51,7 +51,9 @@ def expected(shots=SHOTS):
     ]
 
 
-@pytest.mark.parametrize(("how", "workers"), [("ctrl-c", 1), ("ctrl-c", 2), ("kill", 2)])
+@pytest.mark.parametrize(
+    ("how", "workers"), [("ctrl-c", 1), *(pytest.param(how, 2, marks=pytest.mark.long) for how in ("ctrl-c", "kill"))]
+)
 def test_an_interrupted_run_resumes_to_the_same_counts(start, tmp_path, how, workers):
     process = start(f"--shots {SHOTS} --workers {workers} --store a.db", pause=0.1)
     wait_for(lambda: framework.load(tmp_path / "a.db") and (workers == 1 or list(tmp_path.glob("worker-*"))))
@@ -74,6 +76,7 @@ def test_a_killed_workers_chunks_are_redone_once(start, tmp_path):
     assert found == expected()
 
 
+@pytest.mark.long
 def test_two_runs_share_a_store(start, tmp_path):
     both = [start(f"--shots {SHOTS} --workers 1 --store a.db", pause=pause) for pause in (0.005, 0.01)]
     assert [finish(process)[0] for process in both] == [expected()] * 2
@@ -111,6 +114,7 @@ def test_a_plugins_exception_stops_its_point_only():
     assert 0 < caught.value.results[0].shots < 10**4
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("moment", ["starting", "last"])
 def test_a_death_at_an_awkward_moment(start, tmp_path, moment):
     (tmp_path / f"kill-when-{moment}").touch()
