@@ -13,9 +13,11 @@ from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
 
 from . import _clock
+from ._compiler import Compiled
 from ._kernel_cache import attach_cache
+from ._pointers import as_pointers
 
-__all__ = ["inline", "kernel", "lean_kernel", "population", "prefetch", "trailing_zeros"]
+__all__ = ["as_pointers", "inline", "kernel", "lean_kernel", "population", "prefetch", "trailing_zeros"]
 
 _Typed = tuple[Signature, Callable[..., ir.Value]]  # an intrinsic's types, and what writes its instructions
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -26,6 +28,9 @@ class _Compilations(event.Listener):  # type: ignore[misc]
 
     def on_start(self, _: event.Event) -> None:
         _clock.pause()
+        import gc
+
+        gc.disable()
 
     def on_end(self, _: event.Event) -> None:
         _clock.resume()
@@ -44,17 +49,15 @@ def lean_kernel(function: _Function) -> _Function:
     return _cached(function, _nrt=False)
 
 
-def _cached(function: _Function, **options: Any) -> _Function:
-    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+def _cached(function: _Function, **options: bool) -> _Function:
+    compiled = Compiled.of(function, nogil=True, **options)
     attach_cache(compiled)
     return cast(_Function, compiled)
 
 
 def inline(function: _Function) -> _Function:
     """Compile a helper into each kernel that calls it."""
-    return cast(
-        _Function, numba.njit(function, error_model="numpy", forceinline=True, no_cfunc_wrapper=True, _nrt=False)
-    )
+    return cast(_Function, Compiled.of(function, forceinline=True, _nrt=False))
 
 
 def _trailing_zeros(_context: Context, word: types.Type) -> _Typed:

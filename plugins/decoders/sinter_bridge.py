@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from framework import Array, Channel, CompiledDecoder, Decoder, Estimate, InputError, PluginError, param, plugin
-from framework.algebra import Bits, LinearMap
+from framework.algebra import Bits
 from framework.families.checks import CheckCode, LogicalFlips
 from framework.families.circuits import detector_error_model
 
 from .matching.decoder import Matching
-from .matching.edges import check_graph, closed_parities
+from .matching.edges import check_graph
+from .matching.graph import Graph
 
 if TYPE_CHECKING:
     import sinter
@@ -58,12 +59,9 @@ class Sinter(Decoder):
 
     def compile(self, code: CheckCode, channel: Channel) -> CompiledDecoder:
         model = code.error_model(channel)
-        parities = (
-            closed_parities(model.mechanisms.merged(split=True)[0].T.take_rows(slice(model.check_matrix.shape[0])))
-            if self._matches
-            else None
-        )
-        return _Bridge(self._resolved(), detector_error_model(model), parities)
+        pieces = model.mechanisms.merged(split=True)[0] if self._matches else None
+        graph = None if pieces is None else Graph(pieces.T.take_rows(slice(model.check_matrix.shape[0])))
+        return _Bridge(self._resolved(), detector_error_model(model), graph)
 
     @property
     def _matches(self) -> bool:
@@ -86,10 +84,10 @@ class Sinter(Decoder):
 class _Bridge(CompiledDecoder):
     """`parities` finds the syndromes that a matcher cannot match, and would raise on."""
 
-    def __init__(self, decoder: "sinter.Decoder", model: Any, parities: LinearMap | None) -> None:
+    def __init__(self, decoder: "sinter.Decoder", model: Any, graph: Graph | None) -> None:
         self._decoder = decoder
         self._model = model
-        self._parities = parities
+        self._graph = graph
         self._compiled = None
         if hasattr(decoder, "compile_decoder_for_dem"):
             with suppress(NotImplementedError):  # how sinter's base class says that a decoder works on files
@@ -104,7 +102,7 @@ class _Bridge(CompiledDecoder):
     def decode(self, seen: Bits | Array) -> Estimate:
         syndromes = Bits.of(seen, self._model.num_detectors)
         count = self._model.num_observables
-        impossible = self._parities(syndromes).any() if self._parities else np.zeros(len(syndromes), bool)
+        impossible = self._graph.unmatchable(syndromes) if self._graph else np.zeros(len(syndromes), bool)
         events = np.ascontiguousarray(syndromes.cleared(impossible).to_bytes())
         began = perf_counter()
         if self._compiled is None:

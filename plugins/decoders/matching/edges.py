@@ -1,16 +1,12 @@
-"""What every matching decoder asks of a model: that its errors are edges, and that a syndrome can be matched."""
+"""What every matching decoder asks of a model: that its errors are edges."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from framework import Array, InputError
-from framework.algebra import BinaryMatrix, Bits, LinearMap
+from framework import InputError
+from framework.algebra import BinaryMatrix
 from framework.families.checks import ErrorModel, SyndromeDecoder
-
-if TYPE_CHECKING:
-    import pymatching
 
 _MOST_BITS_TRIED = 2**28
 
@@ -46,24 +42,3 @@ def splitting_warnings(suspects: BinaryMatrix, model: ErrorModel, matcher: Syndr
         f"matching has to split {suspects.shape[0]:,} of this model's {len(model.mechanisms.chances):,} faults into "
         f"edges, which {loss}; the rate may be far above the code's own, so use gari, bp-osd or relay-bp"
     ]
-
-
-def closed_parities(checks: BinaryMatrix) -> LinearMap | None:
-    """The parity of the events in each part of a graph that has no boundary. If one is odd, no matching exists."""
-    from scipy.sparse.csgraph import connected_components
-
-    if not checks.shape[0]:
-        return None
-    table = checks.to_scipy()
-    count, labels = connected_components(table @ table.T)
-    members = BinaryMatrix.from_entries(labels, np.arange(len(labels)), (count, len(labels)))
-    closed = members.take_rows((members @ checks).row_weights == 0)
-    return LinearMap(closed) if closed.shape[0] else None
-
-
-def matched(matching: "pymatching.Matching", syndromes: Bits, width: int, **options: bool) -> Array:
-    packed = np.ascontiguousarray(syndromes.to_bytes())
-    found = matching.decode_batch(packed, bit_packed_shots=True, bit_packed_predictions=True, **options)
-    words = Bits.zeros(len(syndromes), width).words
-    words.view(np.uint8)[:, : found.shape[1]] = found
-    return words

@@ -65,6 +65,24 @@ class Looped:
         wanted = (self._ranges[0] < stop) & (self._ranges[1] >= start)
         return attrs.evolve(self, passes=self.passes[wanted], shifts=self.shifts[wanted])
 
+    def with_one_stretch_outside_loops(self) -> "Looped":
+        """The same mechanisms in another order. Those that happen once are moved to their detectors, in stretch 0."""
+        stretches = np.append(self.passes, self.stretch_of[-1:]).max(initial=-1) + 1
+        is_looped = np.bincount(self.passes, minlength=stretches) != 1
+        moves = np.zeros(stretches, np.int64)
+        moves[self.passes] = self.shifts * ~is_looped[self.passes]
+        renamed = np.cumsum(is_looped) * is_looped
+        order = np.argsort(renamed[self.stretch_of], kind="stable")
+        effects = self._shifted(self.written.effects, moves[self.stretch_of]).take_rows(order)
+        owners = np.arange(len(order))
+        again = is_looped[self.passes]
+        return Looped(
+            written=attrs.evolve(self.written, chances=self.written.chances[order], pieces=effects, owners=owners),
+            stretch_of=renamed[self.stretch_of][order],
+            passes=np.append(0, renamed[self.passes[again]]),
+            shifts=np.append(0, self.shifts[again]),
+        )
+
     def merged(self, *, split: bool = False) -> tuple[BinaryMatrix, Array]:
         """As `Mechanisms.merged`."""
         return self._pieces if split else self._unrolled_rows(self.written.effects, slice(None))

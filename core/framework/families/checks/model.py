@@ -112,6 +112,13 @@ class ErrorModel:
         flips = [] if self.observables is None else [BinaryMatrix.of(self.observables)]
         return BinaryMatrix.vstack([self.check_matrix, *flips]).T
 
+    @cached_property
+    def flips(self) -> BinaryMatrix:
+        """A row for each bit: the observables that it flips."""
+        if self.observables is None:
+            return BinaryMatrix.zeros(len(self.probabilities), 0)
+        return BinaryMatrix.of(self.observables).T
+
     def checked(self, syndromes: ArrayLike, llrs: ArrayLike | None) -> tuple[Bits, Array | None]:
         """The arguments of `SyndromeDecoder.correct`, in a form that a kernel can trust."""
         checks, bits = self.check_matrix.shape

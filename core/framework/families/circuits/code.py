@@ -13,6 +13,7 @@ from ...errors import InputError, PluginError
 from ...formats.stim_text import StimSource, exact_text, stim_cause
 from ...protocols import Array, Channel, Code, Decoder, Estimate, Json, Layout, Observation, Outcome
 from ...protocols.noise import FaultSites
+from ._sampler import STREAM
 from .faults import CircuitFaults
 from .models import CircuitModel, check_size
 
@@ -29,14 +30,15 @@ class _Shots:
 class CircuitChannel(Channel[_Shots, _Events, "CircuitCode"]):
     """Noise in a circuit.
 
-    It runs the code's `noisy_circuit` for these settings.
+    It samples the code's `noisy_circuit` for these settings: fault by fault if its error model is exact, and otherwise
+    by stim's simulator.
     """
 
     def check(self, code: "CircuitCode") -> None:
         code.error_model(self)
 
     def circuit_for(self, code: "CircuitCode") -> StimSource:
-        """What stim samples: a `stim.Circuit` or a `stim.DetectorErrorModel`."""
+        """What is sampled: a `stim.Circuit` or a `stim.DetectorErrorModel`."""
         return code.noisy_circuit(self)
 
     def noise_source(self, code: "CircuitCode") -> FaultSites:
@@ -46,23 +48,23 @@ class CircuitChannel(Channel[_Shots, _Events, "CircuitCode"]):
         import stim
 
         build: str = stim.Circuit.__module__.rpartition("_")[2]  # its streams also depend on the width of its vectors
-        return f"stim {stim.__version__}" + f"/{build}" * (build != "sse2")
+        return f"{STREAM}+stim {stim.__version__}" + ("" if build == "sse2" else f"/{build}")
 
     def apply(self, sent: _Shots, rng: np.random.Generator) -> _Events:
-        source = sent.code.error_model(self).source
-        seed = int(rng.integers(2**63))
-        if hasattr(source, "compile_detector_sampler"):
-            packed = source.compile_detector_sampler(seed=seed).sample(
-                sent.count, separate_observables=True, bit_packed=True
-            )
-        else:
-            packed = source.compile_sampler(seed=seed).sample(sent.count, bit_packed=True)
-        events = Bits.from_bytes(packed[0], source.num_detectors)
-        return sent.code._screened(self, events, Bits.from_bytes(packed[1], source.num_observables))
+        model = sent.code.error_model(self)
+        sampler = model._sampler
+        events, flips = sampler.sample(sent.count, rng) if sampler else _simulated(model.source, sent.count, rng)
+        return sent.code._screened(self, events, flips)
+
+
+def _simulated(circuit: StimSource, shots: int, rng: np.random.Generator) -> tuple[Bits, Bits]:
+    simulator = circuit.compile_detector_sampler(seed=int(rng.integers(2**63)))
+    events, flips = simulator.sample(shots, separate_observables=True, bit_packed=True)
+    return Bits.from_bytes(events, circuit.num_detectors), Bits.from_bytes(flips, circuit.num_observables)
 
 
 class CircuitCode(Code[_Shots, _Events, Bits, Bits, Bits]):
-    """A memory experiment, sampled by stim.
+    """A memory experiment.
 
     A subclass implements `noisy_circuit`. `n` counts qubits, or a bare model's detectors, and `k` observables.
     """

@@ -17,6 +17,25 @@ if TYPE_CHECKING:
     import stim
 
 _TAG = re.compile(r"\[[^\]\n]*\]")
+_DISJOINT = ("PAULI_CHANNEL", "ELSE_CORRELATED_ERROR", "HERALDED_")
+
+
+def may_be_disjoint(source: StimSource) -> bool:
+    """Whether a circuit has noise whose outcomes exclude each other, and so may be no independent faults."""
+    if not hasattr(source, "detector_error_model"):
+        return False
+    text = str(source)
+    return any(name in text for name in _DISJOINT)
+
+
+def exact_model(source: StimSource) -> "stim.DetectorErrorModel | None":
+    """The model that gives the same shots as the source, if there is one."""
+    if not hasattr(source, "detector_error_model"):
+        return source
+    try:
+        return source.detector_error_model()
+    except ValueError:
+        return None
 
 
 def looped_of(model: "stim.DetectorErrorModel") -> Looped:

@@ -8,15 +8,13 @@ import numpy as np
 
 from ...algebra import BinaryMatrix, Bits, LinearMap
 from ...errors import InputError
-from ...formats.stim_text import StimSource
 from ...protocols import Array, Channel
 from ...protocols.noise import FaultSites
+from .dem import exact_model, may_be_disjoint
 from .models import CircuitModel
 
 if TYPE_CHECKING:
     import stim
-
-_DISJOINT = ("PAULI_CHANNEL", "ELSE_CORRELATED_ERROR")
 
 
 def fault_locations(model: CircuitModel, effects: BinaryMatrix) -> list[str]:
@@ -53,15 +51,6 @@ def _product(targets: Sequence["stim.GateTargetWithCoords"]) -> str:
     return "*".join(f"{one.gate_target.pauli_type}{one.gate_target.value}" for one in targets)
 
 
-def _has_disjoint_errors(source: StimSource) -> bool:
-    if hasattr(source, "detector_error_model") and any(name in str(source) for name in _DISJOINT):
-        try:
-            source.detector_error_model()
-        except ValueError:
-            return True
-    return False
-
-
 class CircuitFaults(FaultSites):
     """A site for each distinct effect. One that is listed twice cancels."""
 
@@ -71,7 +60,7 @@ class CircuitFaults(FaultSites):
         self._model = model if model.assumed is None else CircuitModel.of(model.source)
         self._channel = channel
         self.chances, self.checks = self._model.probabilities[:, None], self._model.check_matrix.T
-        if _has_disjoint_errors(model.source):
+        if may_be_disjoint(model.source) and exact_model(model.source) is None:
             self.warnings = ["errors that exclude each other are taken as independent, which is right to first order"]
 
     @cached_property

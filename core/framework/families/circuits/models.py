@@ -1,7 +1,7 @@
 """A circuit's errors as an `ErrorModel`."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -16,7 +16,8 @@ from ..checks._loops import Looped
 from ..checks.mechanisms import first_columns
 from ._basis import bases, sides, split_by_basis
 from ._heralded import conditioned, find_heralds, without
-from .dem import looped_of, model_text
+from ._sampler import FaultSampler
+from .dem import exact_model, looped_of, may_be_disjoint, model_text
 from .rounds import Rounds
 
 if TYPE_CHECKING:
@@ -63,10 +64,21 @@ class CircuitModel(ErrorModel):
     ) -> "CircuitModel":
         """The model of a `stim.Circuit` or a `stim.DetectorErrorModel`."""
         errors = _model_of(source, split=False) if assumed is None else assumed
-        return _Deferred(source=source, assumed=assumed, postselected=postselected, _merge=partial(_merged, errors))
+        whole = cache(partial(looped_of, errors))
+        return _Deferred(
+            source=source, assumed=assumed, postselected=postselected, _whole=whole, _merge=lambda: whole().merged()
+        )
 
     def _looped(self, *, split: bool) -> Looped:
         return looped_of(_model_of(self.source, split=split) if self.assumed is None else self.assumed)
+
+    @cached_property
+    def _sampler(self) -> FaultSampler | None:
+        """If the source's noise is exactly a set of independent faults."""
+        if self.assumed is None and not may_be_disjoint(self.source):
+            return FaultSampler(self._looped(split=False))
+        exact = exact_model(self.source)
+        return None if exact is None else FaultSampler(looped_of(exact))
 
     @cached_property
     def _split(self) -> Looped:
@@ -195,9 +207,13 @@ class _Deferred(CircuitModel):
 
     _merge: Callable[[], tuple[BinaryMatrix, Array]]
     _causes: Callable[[], Mechanisms] | None = None  # in pieces that are this model's bits
+    _whole: Callable[[], Looped] | None = None  # the errors, not split
 
     def __init__(self, **known: Any) -> None:
         vars(self).update(known, _heralds=known.get("heralds"))
+
+    def _looped(self, *, split: bool) -> Looped:
+        return super()._looped(split=split) if split or self._whole is None else self._whole()
 
     @cached_property
     def _rows(self) -> tuple[BinaryMatrix, Array]:
@@ -213,7 +229,11 @@ class _Deferred(CircuitModel):
 
     @cached_property
     def observables(self) -> Bits:
-        return self.effects.T.take_rows(slice(self.source.num_detectors, None)).to_bits()
+        return self.flips.T.to_bits()
+
+    @cached_property
+    def flips(self) -> BinaryMatrix:
+        return self.effects.take_columns(slice(self.source.num_detectors, None))
 
     @cached_property
     def probabilities(self) -> Array:
@@ -226,10 +246,6 @@ class _Deferred(CircuitModel):
     @cached_property
     def couplings(self) -> Couplings:
         return self._causes().couplings(self.effects) if self._causes else super().couplings
-
-
-def _merged(errors: "stim.DetectorErrorModel") -> tuple[BinaryMatrix, Array]:
-    return looped_of(errors).merged()
 
 
 def _model_of(source: StimSource, *, split: bool) -> "stim.DetectorErrorModel":

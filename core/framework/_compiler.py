@@ -1,0 +1,95 @@
+"""numba's compiler, made to do each piece of work once.
+
+By itself, numba optimises every function, gives it an entry for Python and turns it into machine code, and then does all
+that again in each caller. Here a function that a kernel calls is a *part*: LLVM's code, unoptimised. A kernel links its
+parts in, and is optimised once as a whole.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from types import FunctionType
+
+import llvmlite.binding as llvm
+from numba import types
+from numba.core import codegen, compiler, compiler_machinery, registry, typed_passes
+from numba.core.compiler import CompileResult
+
+from ._lowering import ShortLowering
+
+
+class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_functions(self, module: llvm.ModuleRef) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        # What no one else can call may be inlined whole, or lose the arguments that it does not use.
+        for function in self._final_module.functions:
+            if function.linkage == llvm.Linkage.linkonce_odr:
+                function.linkage = llvm.Linkage.internal
+        if self.counts_references:
+            super()._optimize_final_module()
+            return
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class _PartLibrary(_Library):
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _KernelCompiler(compiler.Compiler):  # type: ignore[misc]
+    library = _Library
+
+    def define_pipelines(self) -> list[compiler_machinery.PassManager]:
+        state = self.state
+        state.library = self.library(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library.counts_references = state.flags.nrt
+        state.library.enable_object_caching()
+        pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(state)
+        pipeline.passes = [
+            (ShortLowering if step is typed_passes.NativeLowering else step, text) for step, text in pipeline.passes
+        ]
+        pipeline.finalize()
+        return [pipeline]
+
+
+class _PartCompiler(_KernelCompiler):
+    library = _PartLibrary
+
+    def define_pipelines(self) -> list[compiler_machinery.PassManager]:
+        self.state.flags.no_compile = True
+        return super().define_pipelines()
+
+
+class _Part(registry.CPUDispatcher):  # type: ignore[misc]
+    def get_call_template(self, arguments: Sequence[types.Type], named: dict[str, types.Type]) -> tuple[object, ...]:
+        # numba would compile it anew for each constant that it is given.
+        plain = tuple(map(types.unliteral, arguments))
+        return tuple(super().get_call_template(plain, {name: types.unliteral(kind) for name, kind in named.items()}))
+
+    def add_overload(self, compiled: CompileResult) -> None:
+        key = object()
+        self.targetctx.insert_user_function(key, compiled.fndesc, [compiled.library])
+        self.overloads[tuple(compiled.signature.args)] = compiled._replace(entry_point=key)
+
+
+class Compiled(registry.CPUDispatcher):  # type: ignore[misc]
+    """A function that Python calls as a kernel, and that other kernels call as a part."""
+
+    @classmethod
+    def of(cls, function: FunctionType, **options: bool) -> "Compiled":
+        shared = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        return cls(function, targetoptions=shared | options, pipeline_class=_KernelCompiler)
+
+    @cached_property
+    def _part(self) -> _Part:
+        options = self.targetoptions | {"no_cpython_wrapper": True}
+        return _Part(self.py_func, targetoptions=options, pipeline_class=_PartCompiler)
+
+    @property
+    def _numba_type_(self) -> types.Dispatcher:
+        return self._part._numba_type_

@@ -1,0 +1,296 @@
+"""Edmonds' blossom algorithm on regions of the graph. `layout` defines the terms.
+
+Most sources are matched at once with a neighbour. Each of the others grows one alternating tree, while all else rests.
+"""
+
+import numpy as np
+
+from framework.jit import inline, lean_kernel
+
+from ._regions_kernel import (
+    add_claim,
+    add_link,
+    add_region,
+    add_step,
+    arc_event,
+    end_of,
+    hand_over,
+    hold,
+    next_event,
+    pop,
+    schedule,
+    schedule_node,
+    start_of,
+    still_holds,
+)
+from .layout import GROWING, RESTING, SHRINKING, Work
+
+
+@inline
+def _enlist(work: Work, region: int, up: int) -> None:
+    work.regions[region].up = up
+    work.regions[region].next = work.counts[0].member
+    work.counts[0].member = region
+
+
+@lean_kernel
+def _join_tree(work: Work, region: int, up: int, pace: int) -> None:
+    _enlist(work, region, up)
+    hand_over(work, region, region, pace)
+    schedule(work, region, 0)
+
+
+@inline
+def _parent(work: Work, region: int) -> int:
+    return end_of(work, work.regions[region].up)
+
+
+@lean_kernel
+def _close_blossom(work: Work, link: int) -> None:
+    """A link between two growing regions closes an odd cycle, which becomes one region."""
+    regions = work.regions
+    blossom = add_region(work)
+    region = start_of(work, link)
+    while region:
+        regions[region].mark = blossom
+        region = _parent(work, region)
+    stem = end_of(work, link)
+    while regions[stem].mark != blossom:
+        regions[stem].around = regions[stem].up
+        regions[stem].sibling = _parent(work, stem)
+        stem = regions[stem].sibling
+    region = start_of(work, link)
+    regions[region].around = link
+    regions[region].sibling = end_of(work, link)
+    while region != stem:
+        parent = _parent(work, region)
+        regions[parent].around = regions[region].up ^ 1
+        regions[parent].sibling = region
+        region = parent
+    regions[blossom].mate = regions[stem].mate
+    _enlist(work, blossom, regions[stem].up)
+    while not regions[region].blossom:
+        regions[region].blossom = blossom
+        was_shrinking = regions[region].pace == SHRINKING
+        scheduled = regions[blossom].first
+        hand_over(work, region, blossom, RESTING)
+        if was_shrinking:
+            schedule(work, blossom, scheduled)
+        region = regions[region].sibling
+
+
+@inline
+def _child_with(work: Work, blossom: int, source: int) -> int:
+    region = source
+    while work.regions[region].blossom != blossom:
+        region = work.regions[region].blossom
+    return region
+
+
+@lean_kernel
+def _open_blossom(work: Work, blossom: int) -> int:
+    """One child takes over the blossom's mate, and is returned. The others pair up round the cycle."""
+    regions = work.regions
+    stem = _child_with(work, blossom, work.links[regions[blossom].mate].source)
+    regions[stem].mate = regions[blossom].mate
+    regions[stem].blossom = 0
+    region = regions[stem].sibling
+    while region != stem:
+        partner = regions[region].sibling
+        regions[region].mate = regions[region].around
+        regions[region].blossom = 0
+        regions[partner].mate = regions[region].around ^ 1
+        regions[partner].blossom = 0
+        region = regions[partner].sibling
+    regions[blossom].mate = 0
+    regions[blossom].first = 0
+    regions[blossom].pace = RESTING
+    return stem
+
+
+@lean_kernel
+def _expand(work: Work, blossom: int) -> None:
+    """A blossom has shrunk to nothing. The even way round its cycle stays in the tree."""
+    regions = work.regions
+    claim = regions[blossom].first
+    while claim:
+        held = work.claims[claim]
+        following = held.next
+        if still_holds(work, claim, 0):
+            child = _child_with(work, blossom, held.source)
+            held.offset -= regions[child].base
+            hold(work, child, claim)
+        claim = following
+    entry = start_of(work, regions[blossom].up)
+    stem = _open_blossom(work, blossom)
+    goes_forward = regions[entry].mate == regions[entry].around
+    region = entry if goes_forward else stem
+    last = stem if goes_forward else entry
+    pace = SHRINKING
+    behind = 0
+    while True:
+        up = behind ^ 1 if goes_forward else regions[region].around
+        _join_tree(work, region, regions[blossom].up if region == entry else up, pace)
+        if region == last:
+            break
+        behind = regions[region].around
+        region = regions[region].sibling
+        pace = -pace
+    # The children that now rest lie in the way of the growing regions, so all events are found anew.
+    work.counts[0].queued = 0
+    member = work.counts[0].member
+    while member:
+        schedule(work, member, 0)
+        member = regions[member].next
+
+
+@inline
+def _vanish(work: Work, region: int) -> None:
+    if region > work.counts[0].sources:
+        _expand(work, region)
+        return
+    # Its two neighbours in the tree now touch, through the source.
+    below = work.links[work.regions[region].mate ^ 1]
+    above = work.links[work.regions[region].up ^ 1]
+    _close_blossom(work, add_link(work, below.source, above.source, below.trail, above.trail))
+
+
+@inline
+def _augment(work: Work, link: int) -> None:
+    """Swap the links along the way from this one up to the root, and let the tree rest."""
+    regions = work.regions
+    while True:
+        region = start_of(work, link)
+        regions[region].mate = link
+        regions[end_of(work, link)].mate = link ^ 1
+        if not regions[region].up:
+            break
+        link = regions[_parent(work, region)].up ^ 1
+    member = work.counts[0].member
+    while member:
+        hand_over(work, member, member, RESTING)
+        member = regions[member].next
+
+
+@inline
+def _is_available(work: Work, region: int) -> bool:
+    """Whether it is the boundary, or has no mate other than the boundary."""
+    return region == 0 or end_of(work, work.regions[region].mate) == 0
+
+
+@inline
+def _cross(work: Work, arc: int) -> bool:
+    """A growing region has covered an arc. Returns whether the tree's root is now matched."""
+    head = np.int64(work.arcs[arc].head)
+    near = work.claims[work.nodes[work.tails[arc]].claim]
+    far = work.claims[work.nodes[head].claim]
+    other = work.regions[far.region]
+    trail = add_step(work, near.trail, np.int64(work.arcs[arc].bit))
+    if head != work.boundary and (far.region == 0 or other.pace == SHRINKING):
+        add_claim(work, near.region, head, near.source, trail)
+        schedule_node(work, head)
+        return False
+    link = add_link(work, near.source, far.source, trail, far.trail)
+    if other.pace == GROWING:
+        _close_blossom(work, link)
+    elif _is_available(work, far.region):
+        _augment(work, link)
+        return True
+    else:
+        _join_tree(work, far.region, link ^ 1, SHRINKING)
+        _join_tree(work, end_of(work, other.mate), other.mate ^ 1, GROWING)
+    return False
+
+
+@lean_kernel
+def _grow_tree(work: Work, root: int) -> bool:
+    """Match a source. Returns False if there is no room left for that."""
+    counts = work.counts[0]
+    counts.now = 0
+    counts.queued = 0
+    counts.member = 0
+    _join_tree(work, root, 0, GROWING)
+    # An event can double the steps, and adds at most two of anything else.
+    while max(2 * counts.steps, counts.links, counts.claims, counts.regions) + 2 < work.room:
+        event = pop(work)
+        place = event & ((1 << work.place_bits) - 1)
+        time = event >> (work.place_bits + 1)
+        if not (event >> work.place_bits) & 1:
+            region = work.claims[place].region
+            if work.regions[region].pace == SHRINKING:
+                counts.now = time
+                _vanish(work, region)
+            continue
+        node = np.int64(work.tails[place])
+        if event == arc_event(work, work.nodes[node].level, np.int64(work.nodes[node].grower), place):
+            counts.now = time
+            if _cross(work, place):
+                return True
+        schedule_node(work, node)
+    return False
+
+
+@inline
+def _settle(work: Work, source: int) -> None:
+    """Give a source the radius at which it first meets something. If that is free to be matched, match them."""
+    node = work.claims[source].node
+    event = next_event(work, node)
+    radius = event >> (work.place_bits + 1)
+    work.regions[source].base = radius
+    work.regions[source].pace = RESTING
+    work.nodes[node].level = radius
+    work.nodes[node].grower = 0
+    arc = work.arcs[event & ((1 << work.place_bits) - 1)]
+    other = np.int64(work.nodes[arc.head].claim)
+    if arc.head == work.boundary or (0 < other < source and not work.regions[other].mate):
+        link = add_link(work, source, other, add_step(work, 0, np.int64(arc.bit)), 0)
+        work.regions[source].mate = link
+        work.regions[other].mate = link ^ 1
+
+
+@inline
+def begin(work: Work) -> None:
+    counts = work.counts[0]
+    counts.now = 0
+    counts.claims = 1
+    counts.regions = 1
+    counts.links = 2
+    counts.steps = 1
+
+
+@inline
+def add_source(work: Work, node: int) -> None:
+    source = add_region(work)
+    add_claim(work, source, node, source, 0)
+
+
+@inline
+def free_nodes(work: Work) -> None:
+    for claim in range(1, work.counts[0].claims):
+        node = work.nodes[work.claims[claim].node]
+        node.level = 0
+        node.grower = 0
+        node.claim = 0
+
+
+@inline
+def match_sources(work: Work) -> bool:
+    """Give each source its `mate`, and leave the nodes free. Returns False if there is no room for that.
+
+    A matching must exist, and there must be room for four times the sources.
+    """
+    counts = work.counts[0]
+    counts.sources = counts.regions - 1
+    for source in range(1, counts.sources + 1):
+        _settle(work, source)
+    has_room = True
+    for source in range(1, counts.sources + 1):
+        if has_room and not work.regions[source].mate and not work.regions[source].blossom:
+            has_room = _grow_tree(work, source)
+    blossom = counts.regions - 1
+    while has_room and blossom > counts.sources:  # outer ones come first, and expanded ones have no mate
+        if work.regions[blossom].mate:
+            _open_blossom(work, blossom)
+        blossom -= 1
+    free_nodes(work)
+    return has_room

@@ -1,0 +1,135 @@
+"""A check matrix as a graph to match on."""
+
+from functools import cached_property
+
+import numpy as np
+
+from framework import Array
+from framework.algebra import BinaryMatrix, Bits, LinearMap
+from framework.families.checks import CERTAIN
+
+from .layout import ARC, CLAIM, COUNTS, HINT, LINK, NODE, REGION, STEP, Lists, Plan, Work
+
+_MOST_WEIGHT = 2**26
+_CERTAINTY = 100  # a bit that cannot be set weighs so many times the heaviest other, lest it use up the precision
+_FIRST_ROOM = 4096
+
+
+class Graph:
+    """The checks are the nodes, and the bits are the edges. A bit with one check ends at the boundary."""
+
+    def __init__(self, checks: BinaryMatrix) -> None:
+        self._checks = checks
+        nodes, bits = checks.shape
+        columns = checks.T
+        ends = np.append(columns.indices, nodes)
+        self._first_ends = np.where(columns.row_weights > 0, ends[columns.indptr[:-1]], nodes)
+        self._second_ends = np.where(columns.row_weights > 1, ends[columns.indptr[1:] - 1], nodes)
+        self._place_bits = max(len(checks.indices), nodes).bit_length()
+        # No radius passes the weight of a path through all nodes, and an event must fit in one word.
+        self.heaviest = min(_MOST_WEIGHT, 2 ** (60 - self._place_bits) // (nodes + 1))
+        self._bits = bits
+
+    @cached_property
+    def _part_of(self) -> Array:
+        """For each node, its connected part. The boundary is a part of its own."""
+        from scipy.sparse import coo_matrix
+        from scipy.sparse.csgraph import connected_components
+
+        nodes = self._checks.shape[0]
+        inner = self._second_ends < nodes
+        ends = self._first_ends[inner], self._second_ends[inner]
+        links = coo_matrix((np.ones(len(ends[0]), bool), ends), (nodes + 1, nodes + 1))
+        return np.asarray(connected_components(links, directed=False)[1])
+
+    def _nodes_beside(self, bits: Array) -> Array:
+        is_wanted = np.zeros(len(self._part_of), bool)
+        is_wanted[self._part_of[self._first_ends[bits]]] = True
+        return np.asarray(is_wanted[self._part_of[:-1]])
+
+    def parts_with(self, bits: Array) -> Array:
+        """The nodes of the connected parts that have one of these edges, packed."""
+        return np.asarray(Bits.of(self._nodes_beside(bits)[None]).words[0])
+
+    def edges_beside(self, bits: Array) -> Array:
+        """A mask of all edges in the connected parts that have one of these."""
+        return np.asarray(np.append(self._nodes_beside(bits), False)[self._first_ends])
+
+    @cached_property
+    def _closed_parities(self) -> LinearMap | None:
+        nodes = self._checks.shape[0]
+        closed = np.flatnonzero(~self._nodes_beside(self._second_ends == nodes))
+        if not len(closed):
+            return None
+        parts, rows = np.unique(self._part_of[closed], return_inverse=True)
+        return LinearMap(BinaryMatrix.from_entries(rows, closed, (len(parts), nodes)))
+
+    def unmatchable(self, syndromes: Bits) -> Array:
+        """The rows with an odd number of events in a part that has no boundary."""
+        parities = self._closed_parities
+        return parities(syndromes).any() if parities else np.zeros(len(syndromes), bool)
+
+    def units(self, llrs: Array) -> Array:
+        """For each row of LLRs, what makes the largest `heaviest`. Shape (rows, 1)."""
+        sizes = np.abs(llrs)
+        largest = sizes.max(axis=1, initial=0, keepdims=True).astype(float)
+        if (largest >= CERTAIN).any():
+            uncertain = np.where(sizes < CERTAIN, sizes, 0).max(axis=1, initial=1, keepdims=True)
+            largest = np.minimum(largest, _CERTAINTY * uncertain)
+        return np.asarray(self.heaviest / np.maximum(largest, 1e-30))
+
+    def weights(self, llrs: Array, units: Array) -> Array:
+        """The sizes of LLRs as even whole numbers, so that two regions meet at a whole time."""
+        halves = np.minimum(np.abs(llrs) * (units / 2) + 0.5, self.heaviest // 2)
+        return halves.astype(np.int32) << 1
+
+    def plan(self, outputs: BinaryMatrix, hints: Lists | None = None, hinting: Array | None = None) -> Plan:
+        """`outputs` has a row for each edge, with the columns of the answer that it flips."""
+        wanted = self.parts_with(outputs.row_weights > 0)
+        return Plan(
+            wanted=wanted,
+            outputs=Lists(outputs.indptr.astype(np.int64), outputs.indices.astype(np.uint32)),
+            hinting=wanted if hinting is None else hinting,
+            hints=hints or Lists(np.zeros(1, np.int64), np.zeros(0, HINT)),
+            lowered=np.zeros(self._bits + 1, np.uint32),
+        )
+
+    @cached_property
+    def _work(self) -> Work:
+        checks = self._checks
+        tails = checks.entry_rows.astype(np.uint32)
+        arcs = np.zeros(len(tails), ARC)
+        arcs["bit"] = checks.indices
+        arcs["head"] = (self._first_ends ^ self._second_ends)[checks.indices] ^ tails
+        return Work(
+            starts=checks.indptr.astype(np.int64),
+            arcs=arcs,
+            tails=tails,
+            weights=np.zeros(self._bits, np.int32),
+            boundary=checks.shape[0],
+            place_bits=self._place_bits,
+            nodes=np.zeros(checks.shape[0] + 1, NODE),
+            counts=np.zeros(1, COUNTS),
+            room=0,
+            **_arrays(0),
+        )
+
+    def match(self, syndromes: Bits, weights: Array, plan: Plan, width: int) -> Bits:
+        """The sum of the outputs of a lightest set of edges, for each syndrome. None may be `unmatchable`.
+
+        `weights` has one row, or one for each syndrome.
+        """
+        from ._shots_kernel import match_shots
+
+        words = np.ascontiguousarray(syndromes.words)
+        answers = Bits.zeros(len(words), width)
+        row = 0
+        while (row := match_shots(self._work, plan, weights, words, answers.words, row)) < len(words):
+            room = max(2 * self._work.room, _FIRST_ROOM)
+            self._work = self._work._replace(room=room, **_arrays(room))
+        return answers
+
+
+def _arrays(room: int) -> dict[str, Array]:
+    kinds = {"claims": CLAIM, "regions": REGION, "links": LINK, "steps": STEP}
+    return {name: np.zeros(room, kind) for name, kind in kinds.items()} | {"queue": np.zeros(2 * room, np.int64)}
