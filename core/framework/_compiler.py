@@ -1,8 +1,8 @@
 """numba's compiler, made to do each piece of work once.
 
-By itself, numba optimises every function, gives it an entry for Python and turns it into machine code, and then does all
-that again in each caller. Here a function that a kernel calls is a *part*: LLVM's code, unoptimised. A kernel links its
-parts in, and is optimised once as a whole.
+By itself, numba optimises every function, gives it an entry for Python and turns it into machine code, and then does
+all that again in each caller. Here a function that a kernel calls is a *part*: LLVM's code, unoptimised. A kernel links
+its parts in, and is optimised once as a whole.
 """
 
 from collections.abc import Sequence
@@ -18,6 +18,9 @@ from ._lowering import ShortLowering
 
 
 class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
+    counts_references = True
+    vectorises = True
+
     def _optimize_functions(self, module: llvm.ModuleRef) -> None:
         module.data_layout = self._codegen._data_layout
 
@@ -26,11 +29,20 @@ class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
         for function in self._final_module.functions:
             if function.linkage == llvm.Linkage.linkonce_odr:
                 function.linkage = llvm.Linkage.internal
-        if self.counts_references:
+        if self.counts_references:  # numba's first pass serves to remove those counts
             super()._optimize_final_module()
             return
-        passes, builder = self._codegen._module_pass_manager()
-        passes.run(self._final_module, builder)
+        settings = {} if self.vectorises else {"loop_vectorize": False, "opt": 2}
+        made = self._codegen._module_pass_manager(**settings)
+        if isinstance(made, tuple):
+            passes, builder = made
+            passes.run(self._final_module, builder)
+        else:  # before numba 0.62
+            made.run(self._final_module)
+
+
+class _ScalarLibrary(_Library):
+    vectorises = False
 
 
 class _PartLibrary(_Library):
@@ -38,10 +50,11 @@ class _PartLibrary(_Library):
         pass
 
     def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
         self._finalized = True
 
 
-class _KernelCompiler(compiler.Compiler):  # type: ignore[misc]
+class KernelCompiler(compiler.Compiler):  # type: ignore[misc]
     library = _Library
 
     def define_pipelines(self) -> list[compiler_machinery.PassManager]:
@@ -57,7 +70,11 @@ class _KernelCompiler(compiler.Compiler):  # type: ignore[misc]
         return [pipeline]
 
 
-class _PartCompiler(_KernelCompiler):
+class ScalarCompiler(KernelCompiler):
+    library = _ScalarLibrary
+
+
+class _PartCompiler(KernelCompiler):
     library = _PartLibrary
 
     def define_pipelines(self) -> list[compiler_machinery.PassManager]:
@@ -81,9 +98,9 @@ class Compiled(registry.CPUDispatcher):  # type: ignore[misc]
     """A function that Python calls as a kernel, and that other kernels call as a part."""
 
     @classmethod
-    def of(cls, function: FunctionType, **options: bool) -> "Compiled":
+    def of(cls, function: FunctionType, pipeline: type[KernelCompiler] = KernelCompiler, **options: bool) -> "Compiled":
         shared = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return cls(function, targetoptions=shared | options, pipeline_class=_KernelCompiler)
+        return cls(function, targetoptions=shared | options, pipeline_class=pipeline)
 
     @cached_property
     def _part(self) -> _Part:

@@ -13,11 +13,20 @@ from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
 
 from . import _clock
-from ._compiler import Compiled
+from ._compiler import Compiled, KernelCompiler, ScalarCompiler
 from ._kernel_cache import attach_cache
-from ._pointers import as_pointers
+from ._pointers import Pointer, as_pointers
 
-__all__ = ["as_pointers", "inline", "kernel", "lean_kernel", "population", "prefetch", "trailing_zeros"]
+__all__ = [
+    "as_pointers",
+    "inline",
+    "kernel",
+    "lean_kernel",
+    "population",
+    "prefetch",
+    "scalar_kernel",
+    "trailing_zeros",
+]
 
 _Typed = tuple[Signature, Callable[..., ir.Value]]  # an intrinsic's types, and what writes its instructions
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -49,8 +58,13 @@ def lean_kernel(function: _Function) -> _Function:
     return _cached(function, _nrt=False)
 
 
-def _cached(function: _Function, **options: bool) -> _Function:
-    compiled = Compiled.of(function, nogil=True, **options)
+def scalar_kernel(function: _Function) -> _Function:
+    """A lean kernel whose loops are too short or irregular to gain from being vectorised. It compiles sooner."""
+    return _cached(function, ScalarCompiler, _nrt=False)
+
+
+def _cached(function: _Function, pipeline: type[KernelCompiler] = KernelCompiler, **options: bool) -> _Function:
+    compiled = Compiled.of(function, pipeline, nogil=True, **options)
     attach_cache(compiled)
     return cast(_Function, compiled)
 
@@ -90,7 +104,8 @@ def _prefetch(_context: Context, array: types.Type, index: types.Type) -> _Typed
     def generate(
         context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Sequence[ir.Value]
     ) -> None:
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        is_bare = isinstance(array, Pointer)
+        data = arguments[0] if is_bare else context.make_array(array)(context, builder, arguments[0]).data
         address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
         form = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
         read_data_and_keep = [cgutils.int32_t(flag) for flag in (0, 3, 1)]

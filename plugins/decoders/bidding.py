@@ -1,16 +1,12 @@
 """What the built-in decoders ask of a code, before they offer themselves to `auto`."""
 
-import numpy as np
-
 from framework import Channel, Code
 from framework.algebra import BinaryMatrix
-from framework.families.checks import ErrorModel
 from framework.traits import Crossover, has_trait
 
 MOST_TRELLIS_STEPS = 2**21  # states times length, for a shot
 LONGEST_TRELLIS = 5000
 MOST_GUESSED_CHECKS = 28
-MOST_ENSEMBLE_BITS = 500_000
 _MOST_SHORT_CHECKS = 36  # that soft guessing takes on a short code
 _LONGEST_SHORT_CODE = 256
 _LONGEST_AT_ANY_RATE = 96
@@ -26,11 +22,3 @@ def is_soft_and_guessable(code: Code, channel: Channel) -> bool:
 
 def is_sparse(checks: BinaryMatrix) -> bool:
     return bool(checks.row_weights.mean() <= max(_SPARSE_ROW, _SPARSE_SHARE * checks.shape[1]))
-
-
-def is_graph(model: ErrorModel) -> bool:
-    """Whether matching serves the model without losing distance."""
-    # stim's attempt to split errors is slow where it must fail: a graph's errors flip four detectors at most.
-    if np.quantile(np.append(model.check_matrix.column_weights, 0), 0.9) > 4:
-        return False
-    return model.as_graph().check_matrix.column_weights.max(initial=0) <= 2 and not model.suspect_faults().shape[0]

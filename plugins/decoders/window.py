@@ -25,8 +25,7 @@ from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import LogicalFlips, Mechanisms, SyndromeDecoder
 from framework.families.circuits import CircuitCode, DetectorModel, Rounds
 
-from .bidding import MOST_ENSEMBLE_BITS
-
+_MOST_BITS_AT_ONCE = 500_000  # that `auto` gives to `gari`
 _USUAL_ROUNDS = 12  # of a window that `auto` chooses
 
 
@@ -66,7 +65,7 @@ class Window(Wrapper):
     def bids(cls, code: CircuitCode, channel: Channel) -> Iterator[Bid]:
         def is_long() -> bool:
             model = code.error_model(channel)
-            return model.check_matrix.shape[1] > MOST_ENSEMBLE_BITS and len(model.rounds.starts) > 2 * _USUAL_ROUNDS
+            return model.check_matrix.shape[1] > _MOST_BITS_AT_ONCE and len(model.rounds.starts) > 2 * _USUAL_ROUNDS
 
         yield Bid(
             decoder=cls(decoder=make_decoder("gari"), rounds=_USUAL_ROUNDS), merit=Bid.GOOD + 1, is_suited=is_long

@@ -5,7 +5,7 @@ Most sources are matched at once with a neighbour. Each of the others grows one 
 
 import numpy as np
 
-from framework.jit import inline, lean_kernel
+from framework.jit import inline, lean_kernel, prefetch
 
 from ._regions_kernel import (
     add_claim,
@@ -242,10 +242,11 @@ def _settle(work: Work, source: int) -> None:
     work.nodes[node].grower = 0
     arc = work.arcs[event & ((1 << work.place_bits) - 1)]
     other = np.int64(work.nodes[arc.head].claim)
-    if arc.head == work.boundary or (0 < other < source and not work.regions[other].mate):
-        link = add_link(work, source, other, add_step(work, 0, np.int64(arc.bit)), 0)
-        work.regions[source].mate = link
-        work.regions[other].mate = link ^ 1
+    # The link is made in any case, since a branch on this would be a guess.
+    is_free = (arc.head == work.boundary) | ((other > 0) & (other < source) & (work.regions[other].mate == 0))
+    link = add_link(work, source, other, add_step(work, 0, np.int64(arc.bit)), 0)
+    work.regions[source].mate = link * is_free
+    work.regions[other * is_free].mate = link ^ 1
 
 
 @inline
@@ -262,15 +263,8 @@ def begin(work: Work) -> None:
 def add_source(work: Work, node: int) -> None:
     source = add_region(work)
     add_claim(work, source, node, source, 0)
-
-
-@inline
-def free_nodes(work: Work) -> None:
-    for claim in range(1, work.counts[0].claims):
-        node = work.nodes[work.claims[claim].node]
-        node.level = 0
-        node.grower = 0
-        node.claim = 0
+    prefetch(work.arcs, work.starts[node])
+    prefetch(work.arcs, work.starts[node] + 8)
 
 
 @inline
@@ -285,12 +279,16 @@ def match_sources(work: Work) -> bool:
         _settle(work, source)
     has_room = True
     for source in range(1, counts.sources + 1):
-        if has_room and not work.regions[source].mate and not work.regions[source].blossom:
+        if not work.regions[source].mate and not work.regions[source].blossom and has_room:
             has_room = _grow_tree(work, source)
     blossom = counts.regions - 1
     while has_room and blossom > counts.sources:  # outer ones come first, and expanded ones have no mate
         if work.regions[blossom].mate:
             _open_blossom(work, blossom)
         blossom -= 1
-    free_nodes(work)
+    for claim in range(1, counts.claims):
+        node = work.nodes[work.claims[claim].node]
+        node.level = 0
+        node.grower = 0
+        node.claim = 0
     return has_room

@@ -3,42 +3,57 @@
 import numpy as np
 
 from framework import Array
-from framework.jit import as_pointers, inline, lean_kernel, trailing_zeros
+from framework.jit import as_pointers, inline, lean_kernel, population, scalar_kernel, trailing_zeros
 
-from ._blossom_kernel import add_source, begin, free_nodes, match_sources
+from ._blossom_kernel import add_source, begin, match_sources
 from .layout import Plan, Work
 
 _ONE = np.uint64(1)
 
 
 @lean_kernel
-def _match(work: Work, syndromes: Array, start: int, mask: Array, words: int) -> bool:
-    begin(work)
+def _match(work: Work, busy: Array, syndromes: Array, start: int, mask: Array, words: int) -> int:
+    """Put the matching's trails in `work.queue`, and return their number, or -1 if there is no room.
+
+    No branch here depends on where the events lie, since the processor could not predict it.
+    """
+    sources = 0
+    end = 0
     for word in range(words):
         fired = syndromes[start + word] & mask[word]
-        if 4 * (work.counts[0].regions + 64) > work.room:
-            free_nodes(work)
-            return False
-        while fired:
-            add_source(work, 64 * word + trailing_zeros(fired))
-            fired &= fired - _ONE
-    return match_sources(work)
+        busy[end] = fired
+        busy[end + 1] = word
+        end += 2 * (fired != 0)
+        sources += population(fired)
+    if not sources:
+        return 0
+    if 4 * sources > work.room:
+        return -1
+    begin(work)
+    place = 0
+    for _ in range(sources):
+        fired = busy[place]
+        add_source(work, 64 * np.int64(busy[place + 1]) + trailing_zeros(fired))
+        fired &= fired - _ONE
+        busy[place] = fired
+        place += 2 * (fired == 0)
+    if not match_sources(work):
+        return -1
+    trails = 0
+    for source in range(1, sources + 1):
+        link = work.regions[source].mate
+        work.queue[trails] = work.links[link].trail
+        trails += ~link & 1  # each link is met once in each direction
+    return trails
 
 
 @inline
-def _trail_from(work: Work, source: int) -> int:
-    """Each path of the matching is given once, at the source that its link starts from."""
-    link = work.regions[source].mate
-    return 0 if link & 1 else work.links[link].trail
-
-
-@inline
-def _take_hints(work: Work, plan: Plan, plain: Array) -> int:
+def _take_hints(work: Work, plan: Plan, plain: Array, trails: int) -> int:
     """Returns how many edges have become lighter."""
     hints = plan.hints
     count = 0
-    for source in range(1, work.counts[0].sources + 1):
-        step = _trail_from(work, source)
+    for trail in range(trails):
+        step = work.queue[trail]
         while step:
             bit = work.steps[step].bit
             for entry in range(hints.starts[bit], hints.starts[bit + 1]):
@@ -53,10 +68,10 @@ def _take_hints(work: Work, plan: Plan, plain: Array) -> int:
 
 
 @inline
-def _write_answer(work: Work, plan: Plan, answers: Array, start: int) -> None:
+def _write_answer(work: Work, plan: Plan, answers: Array, start: int, trails: int) -> None:
     outputs = plan.outputs
-    for source in range(1, work.counts[0].sources + 1):
-        step = _trail_from(work, source)
+    for trail in range(trails):
+        step = work.queue[trail]
         while step:
             bit = work.steps[step].bit
             for entry in range(outputs.starts[bit], outputs.starts[bit + 1]):
@@ -65,7 +80,7 @@ def _write_answer(work: Work, plan: Plan, answers: Array, start: int) -> None:
             step = work.steps[step].before
 
 
-@lean_kernel
+@scalar_kernel
 def match_shots(arrays: Work, steps: Plan, weights: Array, syndromes: Array, answers: Array, first: int) -> int:
     """Add to the `answers` from the row `first` on. Returns the row for which there was no room, or else their number.
 
@@ -84,13 +99,14 @@ def match_shots(arrays: Work, steps: Plan, weights: Array, syndromes: Array, ans
                 work.weights[bit] = given[start + bit]
         lowered = 0
         if len(steps.hints.members):
-            if not _match(work, fired, row * words, plan.hinting, words):
+            trails = _match(work, plan.busy, fired, row * words, plan.hinting, words)
+            if trails < 0:
                 return row
-            lowered = _take_hints(work, plan, given)
-        has_room = _match(work, fired, row * words, plan.wanted, words)
+            lowered = _take_hints(work, plan, given, trails)
+        trails = _match(work, plan.busy, fired, row * words, plan.wanted, words)
         for place in range(lowered):
             work.weights[plan.lowered[place]] = given[plan.lowered[place]]
-        if not has_room:
+        if trails < 0:
             return row
-        _write_answer(work, plan, as_pointers(answers), row * answers.shape[1])
+        _write_answer(work, plan, as_pointers(answers), row * answers.shape[1], trails)
     return rows

@@ -8,12 +8,12 @@ from framework import Bid, Channel, Code, CompiledDecoder, Decoder, param, plugi
 from framework.families.checks import CheckCode, ErrorModel
 from framework.traits import ErrorModelled, has_trait
 
-from ..bidding import MOST_ENSEMBLE_BITS, is_graph
 from .correlated import CorrelatedMatcher, check_correlated
 from .edges import check_graph, splitting_warnings
 from .plain import Matcher
 
 _OFFERED = frozenset({"corrections", "heralds", "work"})
+_MOST_ENSEMBLE_EDGES = 60_000  # on a longer memory most shots are disputed somewhere, and all members must match them
 _MOST_EDGES_IN_A_PLANE = 6  # at one check
 
 
@@ -53,7 +53,7 @@ class Matching(Decoder):
         def graph() -> ErrorModel | None:
             assert has_trait(code, ErrorModelled)
             model = code.error_model(channel)
-            return model.as_graph() if not model.has_heralds and is_graph(model) else None
+            return model.as_graph() if not model.has_heralds and model.is_graph() else None
 
         def gains_from_more(most_bits: float) -> bool:
             found = graph()
@@ -62,7 +62,7 @@ class Matching(Decoder):
             return not _is_of_a_repetition_code(found, has_rounds="circuit" in code.offers)
 
         level = Bid.NEAR_OPTIMAL
-        yield Bid(decoder=cls(ensemble=16), merit=level + 2, is_suited=lambda: gains_from_more(MOST_ENSEMBLE_BITS))
+        yield Bid(decoder=cls(ensemble=16), merit=level + 2, is_suited=lambda: gains_from_more(_MOST_ENSEMBLE_EDGES))
         yield Bid(decoder=cls(correlated=True), merit=level + 1, is_suited=lambda: gains_from_more(math.inf))
         yield Bid(decoder=cls(), merit=level, is_suited=lambda: graph() is not None)
 

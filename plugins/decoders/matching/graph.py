@@ -25,7 +25,11 @@ class Graph:
         ends = np.append(columns.indices, nodes)
         self._first_ends = np.where(columns.row_weights > 0, ends[columns.indptr[:-1]], nodes)
         self._second_ends = np.where(columns.row_weights > 1, ends[columns.indptr[1:] - 1], nodes)
-        self._place_bits = max(len(checks.indices), nodes).bit_length()
+        # Loops of one length are predicted best, so where that costs little, a node's last arc is repeated.
+        degrees = checks.row_weights
+        most = degrees.max(initial=0)
+        self._degrees = np.where(degrees > 0, most, 0) if most * nodes <= 2 * len(checks.indices) else degrees
+        self._place_bits = max(int(self._degrees.sum()), nodes).bit_length()
         # No radius passes the weight of a path through all nodes, and an event must fit in one word.
         self.heaviest = min(_MOST_WEIGHT, 2 ** (60 - self._place_bits) // (nodes + 1))
         self._bits = bits
@@ -92,17 +96,20 @@ class Graph:
             hinting=wanted if hinting is None else hinting,
             hints=hints or Lists(np.zeros(1, np.int64), np.zeros(0, HINT)),
             lowered=np.zeros(self._bits + 1, np.uint32),
+            busy=np.zeros((len(wanted) + 1, 2), np.uint64),
         )
 
     @cached_property
     def _work(self) -> Work:
         checks = self._checks
-        tails = checks.entry_rows.astype(np.uint32)
+        starts = np.append(0, np.cumsum(self._degrees))
+        tails = np.repeat(np.arange(checks.shape[0], dtype=np.uint32), self._degrees)
+        entries = np.arange(len(tails)) + (checks.indptr - starts)[tails]
         arcs = np.zeros(len(tails), ARC)
-        arcs["bit"] = checks.indices
-        arcs["head"] = (self._first_ends ^ self._second_ends)[checks.indices] ^ tails
+        arcs["bit"] = checks.indices[np.minimum(entries, checks.indptr[1:][tails] - 1)]
+        arcs["head"] = (self._first_ends ^ self._second_ends)[arcs["bit"]] ^ tails
         return Work(
-            starts=checks.indptr.astype(np.int64),
+            starts=starts,
             arcs=arcs,
             tails=tails,
             weights=np.zeros(self._bits, np.int32),

@@ -79,4 +79,5 @@ class Plan(NamedTuple):
     outputs: Lists  # the columns of the answer that an edge flips
     hinting: Array  # the checks to match first, for their hints
     hints: Lists
-    lowered: Array  # (bits + 1,), room to note the edges that hints have changed, and their weights before
+    lowered: Array  # (bits + 1,), room to note the edges that hints have changed
+    busy: Array  # (words + 1, 2), room for a shot's words that are not zero, and their places

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...algebra import BinaryMatrix
 from ...protocols import Array
-from .mechanisms import Mechanisms, among, fingerprints, first_columns, graph_of_column, merge_equal
+from .mechanisms import Couplings, Mechanisms, Places, among, fingerprints, first_columns, graph_of_column, merge_equal
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
@@ -87,6 +87,23 @@ class Looped:
         """As `Mechanisms.merged`."""
         return self._pieces if split else self._unrolled_rows(self.written.effects, slice(None))
 
+    def couplings(self, bits: BinaryMatrix) -> Couplings:
+        """As `Mechanisms.couplings`."""
+        written = self.written
+        starts, shapes = self._starts_and_shapes(bits)
+        known = Places(self._salted(shapes, starts))
+        starts, shapes = self._starts_and_shapes(written.pieces)
+        pairs = written._coupled_pieces()
+        owners = written.owners[pairs[:, 0]]
+        which, shifts = self._repeated(self.stretch_of[owners])
+
+        def bits_of(pieces: Array) -> Array:
+            moved = (starts[pieces][which] + shifts).clip(max=written.detectors)
+            return known.of(self._salted(shapes[pieces][which], moved))
+
+        chances = written.chances[owners][which]
+        return Couplings._merged(bits_of(pairs[:, 0]), bits_of(pairs[:, 1]), chances, bits.shape[0])
+
     def with_whole_edges(self) -> "Looped":
         """As `Mechanisms.with_whole_edges`."""
         if len(self.written.owners) == len(self.written.chances):
@@ -144,15 +161,18 @@ class Looped:
         """Rows that belong to these written mechanisms, in every pass and merged. Only those that stay are built."""
         detectors = self.written.detectors
         stretches = self.stretch_of[lines]
-        # A row is its first detector and its shape from there on, and a shift changes only the former.
-        starts = first_columns(rows).clip(max=detectors)
-        shapes = fingerprints(self._shifted(rows, -starts))
+        starts, shapes = self._starts_and_shapes(rows)
         firsts, chances = merge_equal(self._salted(shapes, starts, stretches), self.written.chances[lines])
         which, shifts = self._repeated(stretches[firsts])
         chosen = firsts[which]
         starts = (starts[chosen] + shifts).clip(max=detectors)
         kept, chances = merge_equal(self._salted(shapes[chosen], starts), chances[which])
         return self._shifted(rows.take_rows(chosen[kept]), shifts[kept]), chances
+
+    def _starts_and_shapes(self, rows: BinaryMatrix) -> tuple[Array, Array]:
+        """A row is its first detector and its shape from there on, and a shift changes only the former."""
+        starts = first_columns(rows).clip(max=self.written.detectors)
+        return starts, fingerprints(self._shifted(rows, -starts))
 
     @staticmethod
     def _salted(keys: Array, *labels: Array) -> Array:

@@ -19,6 +19,15 @@ class Couplings:
     pairs: Array
     chances: Array
 
+    @classmethod
+    def _merged(cls, one: Array, other: Array, chances: Array, bits: int) -> "Couplings":
+        """An end of -1 is no bit of the model."""
+        low = np.minimum(one, other)
+        high = np.maximum(one, other)
+        keys = (low.astype(np.int64) * bits + high) * ((low >= 0) & (low != high))
+        firsts, chances = merge_equal(keys, chances)
+        return cls(pairs=np.stack([low[firsts], high[firsts]], axis=1, dtype=np.int64), chances=chances)
+
     def shrinkage(self, bits: int) -> Array:
         """For each bit, the product of 1 - 2p over its couplings."""
         product = np.ones(bits)
@@ -64,16 +73,15 @@ class Mechanisms:
 
     def couplings(self, bits: BinaryMatrix) -> Couplings:
         """The mechanisms that have two pieces, as pairs of the rows of `bits`. Equal ones are merged."""
+        pieces = self._coupled_pieces()
+        ends = Places(fingerprints(bits)).of(fingerprints(self.pieces)[pieces.ravel()]).reshape(-1, 2)
+        return Couplings._merged(ends[:, 0], ends[:, 1], self.chances[self.owners[pieces[:, 0]]], bits.shape[0])
+
+    def _coupled_pieces(self) -> Array:
+        """Shape (mechanisms, 2): the pieces of those that have two."""
         real = np.flatnonzero(self.pieces.row_weights > 0)
-        keys = fingerprints(bits)
-        real = real[np.bincount(self.owners[real], minlength=len(self.chances))[self.owners[real]] == 2]
-        one, other = Places(keys).of(fingerprints(self.pieces)[real]).astype(np.int64).reshape(-1, 2).T
-        known = (one >= 0) & (other >= 0) & (one != other)
-        pairs = np.stack([np.minimum(one, other)[known], np.maximum(one, other)[known]], axis=1)
-        firsts, chances = merge_equal(
-            pairs[:, 0] * len(keys) + pairs[:, 1], self.chances[self.owners[real[::2]]][known]
-        )
-        return Couplings(pairs=pairs[firsts], chances=chances)
+        counts = np.bincount(self.owners[real], minlength=len(self.chances))
+        return real[counts[self.owners[real]] == 2].reshape(-1, 2)
 
     def with_whole_edges(self) -> "Mechanisms":
         """The same, but with no edge split: pieces that together flip at most two detectors become one.

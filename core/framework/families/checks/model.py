@@ -172,6 +172,10 @@ class ErrorModel:
         """As `conditioned`, but with a block for each basis where the family knows how. `couplings` tie them."""
         return self.conditioned()
 
+    def is_graph(self) -> bool:
+        """Whether matching serves the model without losing distance."""
+        return self.as_graph().check_matrix.column_weights.max(initial=0) <= 2 and not self.suspect_faults().shape[0]
+
     def suspect_faults(self) -> BinaryMatrix:
         """What the faults flip whose splitting, in `as_graph`, can cost distance."""
         if self.as_graph() is self:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...jit import as_pointers, inline, lean_kernel
+from ...jit import as_pointers, inline, scalar_kernel
 from ...protocols import Array
 
 _State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
@@ -23,7 +23,7 @@ def _flip(words: Array, start: int, column: int, is_kept: bool) -> None:
     words[start + (column >> 6)] ^= np.uint64(is_kept) << np.uint64(column & 63)
 
 
-@lean_kernel
+@scalar_kernel
 def strike(
     groups: Array, hits: Array, shares: Array, columns: Array, shifts: Array, seed: Array, events: Array, flips: Array
 ) -> None:

@@ -133,7 +133,7 @@ class CircuitModel(ErrorModel):
     def _graph(self) -> "CircuitModel":
         if self.has_heralds:
             return self._with_heralds(split=True)
-        return self._view(self._edges, _causes=self._split.unrolled)
+        return self._view(self._edges, _causes=self._split)
 
     def conditioned(self) -> ErrorModel:
         return self._with_heralds(split=False) if self._heralds is None and self.has_heralds else self
@@ -165,7 +165,7 @@ class CircuitModel(ErrorModel):
         order = np.argsort(in_other, kind="stable")
         cut = int((~in_other).sum())
         merged = pieces.take_rows(order), chances[order]
-        view = self._view(lambda: merged, _causes=lambda: causes, heralds=heralds and heralds.reordered(order))
+        view = self._view(lambda: merged, _causes=causes, heralds=heralds and heralds.reordered(order))
         halves = (~is_other[:detectors], slice(0, cut)), (is_other[:detectors], slice(cut, len(order)))
         vars(view)["blocks"] = [
             CheckBlock(
@@ -174,6 +174,11 @@ class CircuitModel(ErrorModel):
             for rows, bits in halves[: 1 + is_other.any()]
         ]
         return view
+
+    def is_graph(self) -> bool:
+        # stim's attempt to split errors is slow where it must fail: a graph's errors flip four detectors at most.
+        whole = self._looped(split=False).written
+        return bool(np.quantile(np.append(whole.detector_counts(whole.effects), 0), 0.9) <= 4) and super().is_graph()
 
     def suspect_faults(self) -> BinaryMatrix:
         suspects = self._badly_split()
@@ -206,7 +211,7 @@ class _Deferred(CircuitModel):
     """Its arrays are made on first use. Matching uses none of them, but those of the graph."""
 
     _merge: Callable[[], tuple[BinaryMatrix, Array]]
-    _causes: Callable[[], Mechanisms] | None = None  # in pieces that are this model's bits
+    _causes: Mechanisms | Looped | None = None  # in pieces that are this model's bits
     _whole: Callable[[], Looped] | None = None  # the errors, not split
 
     def __init__(self, **known: Any) -> None:
@@ -245,7 +250,7 @@ class _Deferred(CircuitModel):
 
     @cached_property
     def couplings(self) -> Couplings:
-        return self._causes().couplings(self.effects) if self._causes else super().couplings
+        return self._causes.couplings(self.effects) if self._causes else super().couplings
 
 
 def _model_of(source: StimSource, *, split: bool) -> "stim.DetectorErrorModel":
