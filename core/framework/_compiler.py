@@ -6,14 +6,19 @@ its parts in, and is optimised once as a whole.
 """
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from functools import cached_property
 from types import FunctionType
 
 import llvmlite.binding as llvm
 from numba import types
-from numba.core import codegen, compiler, compiler_machinery, registry, typed_passes
+from numba.core import codegen, compiler, compiler_machinery, registry, sigutils, typed_passes
 from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.typing import Signature
 
+from ._compilations import announced, collector_paused
+from ._kernel_cache import Cache
 from ._lowering import ShortLowering
 
 
@@ -101,6 +106,19 @@ class Compiled(registry.CPUDispatcher):  # type: ignore[misc]
     def of(cls, function: FunctionType, pipeline: type[KernelCompiler] = KernelCompiler, **options: bool) -> "Compiled":
         shared = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
         return cls(function, targetoptions=shared | options, pipeline_class=pipeline)
+
+    def compile(self, signature: Sequence[types.Type] | Signature) -> object:
+        with global_compiler_lock, collector_paused(), ExitStack() as surroundings:
+            arguments = tuple(sigutils.normalize_signature(signature)[0])
+            if arguments not in self.overloads and not self._is_stored(signature):
+                if isinstance(self._cache, Cache):
+                    surroundings.enter_context(self._cache.turn())
+                if not self._is_stored(signature):
+                    surroundings.enter_context(announced(self.py_func))
+            return super().compile(signature)
+
+    def _is_stored(self, signature: Sequence[types.Type] | Signature) -> bool:
+        return isinstance(self._cache, Cache) and self._cache.has(signature, self.targetctx)
 
     @cached_property
     def _part(self) -> _Part:

@@ -10,7 +10,7 @@ import pickle
 import sys
 import zlib
 from collections.abc import Hashable, Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -23,18 +23,29 @@ from numba.core.base import BaseContext
 from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
 
+from ._compilations import turn_at
+
 
 def attach_cache(dispatcher: Dispatcher) -> None:
     # With no writable folder, no source file, or a numba that has moved these parts, each process compiles for itself.
     with suppress(Exception):
-        dispatcher._cache = _Cache(dispatcher.py_func)
+        dispatcher._cache = Cache(dispatcher.py_func)
 
 
-class _Cache(caching.FunctionCache):  # type: ignore[misc]
+class Cache(caching.FunctionCache):  # type: ignore[misc]
     def __init__(self, function: FunctionType) -> None:
         super().__init__(function)
         sources = self._impl.locator.get_source_stamp(), _helpers_stamp(function.__module__)
         self._cache_file = _Files(Path(self.cache_path), self._impl.filename_base, _digest(sources), function)
+
+    def has(self, signature: Hashable, context: BaseContext) -> bool:
+        with suppress(Exception):
+            return self._cache_file.has(self._index_key(signature, context.codegen()))
+        return False
+
+    def turn(self) -> AbstractContextManager[None]:
+        """While one worker compiles the kernel, the others wait for its file."""
+        return turn_at(Path(self.cache_path, f"{self._impl.filename_base}.lock"))
 
     def load_overload(self, signature: Hashable, context: BaseContext) -> Any:
         with suppress(Exception):
@@ -53,6 +64,9 @@ class _Files:
         self._function = function
         self._sources = sources
         self._compiled_from = compiled_from
+
+    def has(self, key: tuple[Hashable, ...]) -> bool:
+        return (self._folder / f"{self._name(key)}.1.nbc").exists()
 
     def load(self, key: tuple[Hashable, ...]) -> Any:
         checksum, content = self._entry(key).load(key)

@@ -68,3 +68,4 @@ def _as_pointers(_context: Context, arrays: types.Type) -> tuple[Signature, Call
 
 
 as_pointers: Callable[[_Arrays], _Arrays] = intrinsic(_as_pointers)
+"""`as_pointers(arrays)`: a contiguous array, or a named tuple of such, as bare addresses with a flat index each."""

@@ -37,9 +37,6 @@ class _Compilations(event.Listener):  # type: ignore[misc]
 
     def on_start(self, _: event.Event) -> None:
         _clock.pause()
-        import gc
-
-        gc.disable()
 
     def on_end(self, _: event.Event) -> None:
         _clock.resume()

@@ -1,6 +1,6 @@
 """Edmonds' blossom algorithm on regions of the graph. `layout` defines the terms.
 
-Most sources are matched at once with a neighbour. Each of the others grows one alternating tree, while all else rests.
+Most sources are matched at once with a neighbour. Each of the others grows an alternating tree, while all else rests.
 """
 
 import numpy as np
@@ -22,8 +22,11 @@ from ._regions_kernel import (
     schedule_node,
     start_of,
     still_holds,
+    warn_neighbours,
 )
 from .layout import GROWING, RESTING, SHRINKING, Work
+
+_FREE_EVENTS = 16  # a tree that needs no more is never interrupted
 
 
 @inline
@@ -81,10 +84,17 @@ def _close_blossom(work: Work, link: int) -> None:
 
 @inline
 def _child_with(work: Work, blossom: int, source: int) -> int:
+    """Blossoms nest deeply at high noise, so the answer is noted at each region on the way."""
+    regions = work.regions
     region = source
-    while work.regions[region].blossom != blossom:
-        region = work.regions[region].blossom
-    return region
+    child = 0
+    while regions[child].blossom != blossom:
+        child = region if regions[region].blossom == blossom else regions[region].shortcut
+        region = regions[region].blossom
+    while source != region:
+        regions[source].shortcut = child
+        source = regions[source].blossom
+    return child
 
 
 @lean_kernel
@@ -124,7 +134,8 @@ def _expand(work: Work, blossom: int) -> None:
     entry = start_of(work, regions[blossom].up)
     stem = _open_blossom(work, blossom)
     goes_forward = regions[entry].mate == regions[entry].around
-    region = entry if goes_forward else stem
+    first = entry if goes_forward else stem
+    region = first
     last = stem if goes_forward else entry
     pace = SHRINKING
     behind = 0
@@ -136,12 +147,10 @@ def _expand(work: Work, blossom: int) -> None:
         behind = regions[region].around
         region = regions[region].sibling
         pace = -pace
-    # The children that now rest lie in the way of the growing regions, so all events are found anew.
-    work.counts[0].queued = 0
-    member = work.counts[0].member
-    while member:
-        schedule(work, member, 0)
-        member = regions[member].next
+    region = regions[last].sibling
+    while region != first:
+        warn_neighbours(work, region)
+        region = regions[region].sibling
 
 
 @inline
@@ -157,7 +166,7 @@ def _vanish(work: Work, region: int) -> None:
 
 @inline
 def _augment(work: Work, link: int) -> None:
-    """Swap the links along the way from this one up to the root, and let the tree rest."""
+    """Swap the links along the way from this one up to the root."""
     regions = work.regions
     while True:
         region = start_of(work, link)
@@ -166,10 +175,14 @@ def _augment(work: Work, link: int) -> None:
         if not regions[region].up:
             break
         link = regions[_parent(work, region)].up ^ 1
+
+
+@inline
+def _rest_tree(work: Work) -> None:
     member = work.counts[0].member
     while member:
         hand_over(work, member, member, RESTING)
-        member = regions[member].next
+        member = work.regions[member].next
 
 
 @inline
@@ -203,18 +216,26 @@ def _cross(work: Work, arc: int) -> bool:
 
 
 @lean_kernel
-def _grow_tree(work: Work, root: int) -> bool:
-    """Match a source. Returns False if there is no room left for that."""
+def _grow_tree(work: Work, root: int, patience: int) -> bool:
+    """Match a region, or let it grow for the time `patience`. Returns False if there is no room left for that."""
     counts = work.counts[0]
     counts.now = 0
     counts.queued = 0
     counts.member = 0
     _join_tree(work, root, 0, GROWING)
-    # An event can double the steps, and adds at most two of anything else.
-    while max(2 * counts.steps, counts.links, counts.claims, counts.regions) + 2 < work.room:
+    is_matched = False
+    events = 0
+    # An event can double the steps, queue one event for each claim, and add two of anything else.
+    while not is_matched:
+        if max(2 * counts.steps, counts.links, counts.claims, counts.regions, counts.queued) + 2 >= work.room:
+            return False
         event = pop(work)
         place = event & ((1 << work.place_bits) - 1)
         time = event >> (work.place_bits + 1)
+        events += 1
+        if time > patience and events > _FREE_EVENTS:
+            counts.now = max(counts.now, patience)
+            break
         if not (event >> work.place_bits) & 1:
             region = work.claims[place].region
             if work.regions[region].pace == SHRINKING:
@@ -222,12 +243,15 @@ def _grow_tree(work: Work, root: int) -> bool:
                 _vanish(work, region)
             continue
         node = np.int64(work.tails[place])
+        if event != work.claims[work.nodes[node].claim].event:
+            continue
         if event == arc_event(work, work.nodes[node].level, np.int64(work.nodes[node].grower), place):
             counts.now = time
-            if _cross(work, place):
-                return True
-        schedule_node(work, node)
-    return False
+            is_matched = _cross(work, place)
+        if not is_matched:
+            schedule_node(work, node)
+    _rest_tree(work)
+    return True
 
 
 @inline
@@ -271,16 +295,25 @@ def add_source(work: Work, node: int) -> None:
 def match_sources(work: Work) -> bool:
     """Give each source its `mate`, and leave the nodes free. Returns False if there is no room for that.
 
-    A matching must exist, and there must be room for four times the sources.
+    There must be sources, a matching must exist, and there must be room for four times the sources.
     """
     counts = work.counts[0]
     counts.sources = counts.regions - 1
+    radii = 0
     for source in range(1, counts.sources + 1):
         _settle(work, source)
+        radii += work.regions[source].base
     has_room = True
-    for source in range(1, counts.sources + 1):
-        if not work.regions[source].mate and not work.regions[source].blossom and has_room:
-            has_room = _grow_tree(work, source)
+    # Large trees take turns. One that grew alone would end as a vast blossom, which each later tree has to peel.
+    patience = radii // (2 * counts.sources)
+    is_done = False
+    while has_room and not is_done:
+        is_done = True
+        for source in range(1, counts.sources + 1):
+            if not work.regions[work.claims[source].region].mate and has_room:
+                has_room = _grow_tree(work, work.claims[source].region, patience)
+                is_done &= work.regions[work.claims[source].region].mate != 0
+        patience += (patience >> 2) + 1
     blossom = counts.regions - 1
     while has_room and blossom > counts.sources:  # outer ones come first, and expanded ones have no mate
         if work.regions[blossom].mate:

@@ -65,7 +65,22 @@ def pop(work: Work) -> int:
 
 @lean_kernel
 def schedule_node(work: Work, node: int) -> None:
-    push(work, next_event(work, node))
+    event = next_event(work, node)
+    work.claims[work.nodes[node].claim].event = event
+    push(work, event)
+
+
+@inline
+def warn_neighbours(work: Work, region: int) -> None:
+    """A region has stopped shrinking, so those that grow beside it may meet it sooner than they expect."""
+    claim = work.regions[region].first
+    while claim:
+        node = work.claims[claim].node
+        for arc in range(work.starts[node], work.starts[node + 1]):
+            head = np.int64(work.arcs[arc].head)
+            if work.nodes[head].grower and next_event(work, head) < work.claims[work.nodes[head].claim].event:
+                schedule_node(work, head)
+        claim = work.claims[claim].next
 
 
 @lean_kernel
@@ -164,6 +179,7 @@ def add_region(work: Work) -> int:
     own.mate = 0
     own.mark = 0
     own.blossom = 0
+    own.shortcut = 0
     return region
 
 

@@ -55,6 +55,10 @@ class Graph:
         """The nodes of the connected parts that have one of these edges, packed."""
         return np.asarray(Bits.of(self._nodes_beside(bits)[None]).words[0])
 
+    def parts(self) -> list[Array]:
+        """The nodes of each connected part."""
+        return [np.flatnonzero(self._part_of[:-1] == part) for part in np.unique(self._part_of[:-1])]
+
     def edges_beside(self, bits: Array) -> Array:
         """A mask of all edges in the connected parts that have one of these."""
         return np.asarray(np.append(self._nodes_beside(bits), False)[self._first_ends])

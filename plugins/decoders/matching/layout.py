@@ -28,13 +28,16 @@ NODE = np.dtype([("level", np.int64), ("grower", np.int32), ("claim", np.int32)]
 
 A node of a shrinking region has the level 0, as a free one has: no other region can arrive before it is let go.
 """
-CLAIM = _record("node", "source", "trail", "region", "offset", "next")
-"""The outermost `region` reaches its radius plus `offset` beyond the node. `trail` leads back to the `source`."""
-REGION = _record("base", "pace", "first", "mate", "up", "next", "mark", "blossom", "sibling", "around")
+CLAIM = _record("node", "source", "trail", "region", "offset", "next", "event")
+"""The outermost `region` reaches its radius plus `offset` beyond the node. `trail` leads back to the `source`.
+
+While the region grows, `event` is the one that was last queued for the node. Any other is out of date.
+"""
+REGION = _record("base", "pace", "first", "mate", "up", "next", "mark", "blossom", "sibling", "around", "shortcut")
 """The radius is `base + pace * now`, and `first` begins the list of claims. The link `mate` is in the matching.
 
 In a tree, the link `up` leads towards the root, and `next` lists the members. In a `blossom`, the link `around` leads
-to the next `sibling`.
+to the next `sibling`, and `shortcut` is a blossom further out, or 0.
 """
 LINK = _record("source", "trail")
 """It starts at `source`. Link i ^ 1 is link i backwards."""

@@ -1,6 +1,7 @@
 """One matching for each shot."""
 
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import xor
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import ErrorModel, LogicalFlips, SyndromeDecoder
 
 from .graph import Graph
+
+_MOST_TABULATED_CHECKS = 14  # in one connected part
 
 
 class Matcher(SyndromeDecoder):
@@ -32,6 +35,30 @@ class Matcher(SyndromeDecoder):
     def _effects(self) -> tuple[LinearMap, LinearMap]:
         return LinearMap(self.model.check_matrix), LinearMap(self._outputs.T)
 
+    @cached_property
+    def _tables(self) -> list[tuple[LinearMap, Bits]]:
+        """For each part of a tiny graph, a map from a syndrome to a row number, and the answers in those rows."""
+        checks = self.model.check_matrix.shape[0]
+        parts = self._graph.parts() if checks <= 2 * _MOST_TABULATED_CHECKS else []
+        if any(len(part) > _MOST_TABULATED_CHECKS for part in parts):
+            return []
+        tables = []
+        for part in parts:
+            chosen = BinaryMatrix.identity(checks).take_rows(part)
+            syndromes = LinearMap(chosen.T)(Bits(np.arange(2 ** len(part), dtype=np.uint64)[:, None], len(part)))
+            answers = self._match(syndromes.cleared(self._graph.unmatchable(syndromes)), self._weights)
+            if answers.words.any():
+                tables.append((LinearMap(chosen), answers))
+        return tables
+
+    def _match(self, syndromes: Bits, weights: Array) -> Bits:
+        return self._graph.match(syndromes, weights, self._plan, self._outputs.shape[1])
+
+    def _look_up(self, syndromes: Bits) -> Bits:
+        return reduce(
+            xor, (answers.take(row_of(syndromes).words[:, 0].view(np.int64)) for row_of, answers in self._tables)
+        )
+
     def correct(self, syndromes: Bits, llrs: Array | None) -> Estimate:
         syndromes, llrs = self.model.checked(syndromes, llrs)
         weights, likely = (self._weights, self._likely) if llrs is None else self._priors(llrs)
@@ -40,7 +67,7 @@ class Matcher(SyndromeDecoder):
         gave_up = self._graph.unmatchable(syndromes)
         if gave_up.any():
             syndromes = syndromes.cleared(gave_up)
-        answer = self._graph.match(syndromes, weights, self._plan, self._outputs.shape[1])
+        answer = self._look_up(syndromes) if llrs is None and self._tables else self._match(syndromes, weights)
         if likely is not None:
             answer ^= self._effects[1](likely)
         value = LogicalFlips(answer.words, answer.width) if self._gives_flips else answer
