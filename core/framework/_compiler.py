@@ -30,10 +30,13 @@ class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
+        module = self._final_module
         # What no one else can call may be inlined whole, or lose the arguments that it does not use.
-        for function in self._final_module.functions:
+        for function in module.functions:
             if function.linkage == llvm.Linkage.linkonce_odr:
                 function.linkage = llvm.Linkage.internal
+        if self.vectorises:  # some loops are vectorised only after this
+            super()._optimize_functions(module)
         if self.counts_references:  # numba's first pass serves to remove those counts
             super()._optimize_final_module()
             return
@@ -41,9 +44,9 @@ class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
         made = self._codegen._module_pass_manager(**settings)
         if isinstance(made, tuple):
             passes, builder = made
-            passes.run(self._final_module, builder)
+            passes.run(module, builder)
         else:  # before numba 0.62
-            made.run(self._final_module)
+            made.run(module)
 
 
 class _ScalarLibrary(_Library):
@@ -71,6 +74,8 @@ class KernelCompiler(compiler.Compiler):  # type: ignore[misc]
         pipeline.passes = [
             (ShortLowering if step is typed_passes.NativeLowering else step, text) for step, text in pipeline.passes
         ]
+        if not state.flags.nrt:  # those rewrites are of expressions that make arrays
+            pipeline.passes = [entry for entry in pipeline.passes if entry[0] is not typed_passes.NopythonRewrites]
         pipeline.finalize()
         return [pipeline]
 

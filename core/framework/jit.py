@@ -19,6 +19,7 @@ from ._pointers import Pointer, as_pointers
 
 __all__ = [
     "as_pointers",
+    "fill",
     "inline",
     "kernel",
     "lean_kernel",
@@ -69,6 +70,13 @@ def _cached(function: _Function, pipeline: type[KernelCompiler] = KernelCompiler
 def inline(function: _Function) -> _Function:
     """Compile a helper into each kernel that calls it."""
     return cast(_Function, Compiled.of(function, forceinline=True, _nrt=False))
+
+
+@inline
+def fill(array: np.ndarray, value: float) -> None:
+    """Set every element of a flat array. It compiles much sooner than `array.fill`."""
+    for index in range(len(array)):
+        array[index] = value
 
 
 def _trailing_zeros(_context: Context, word: types.Type) -> _Typed:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..jit import kernel, trailing_zeros
+from ..jit import lean_kernel, trailing_zeros
 from ..protocols import Array
 
 ONE = np.uint64(1)
 
 
-@kernel
+@lean_kernel
 def apply_tables(vectors: Array, tables: Array, results: Array) -> None:
     """One word in and out. tables: (input bytes, 256)."""
     for byte in range(len(tables)):
@@ -17,7 +17,7 @@ def apply_tables(vectors: Array, tables: Array, results: Array) -> None:
             results[row] ^= table[(vectors[row] >> shift) & np.uint64(255)]
 
 
-@kernel
+@lean_kernel
 def apply_dense(vectors: Array, images: Array, results: Array) -> None:
     """images: (inputs, output words)."""
     for row in range(len(vectors)):
@@ -30,7 +30,7 @@ def apply_dense(vectors: Array, images: Array, results: Array) -> None:
                     results[row, output] ^= images[column, output]
 
 
-@kernel
+@lean_kernel
 def apply_sparse(vectors: Array, starts: Array, outputs: Array, results: Array) -> None:
     """Input j flips outputs[starts[j]:starts[j + 1]]."""
     for row in range(len(vectors)):

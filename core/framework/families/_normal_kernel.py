@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..jit import inline, kernel, lean_kernel
-from ..lanes import LANES, Lanes, as_lanes, fma, log_ratio, maximum, splat, sqrt
+from ..jit import inline, lean_kernel
+from ..lanes import LANES, Lanes, as_lanes, fma, lane_zeros, log_ratio, maximum, splat, sqrt
 from ..protocols import Array
 
-STREAMS, _PAIRS = 64, 256
+_STREAMS, _PAIRS = 64, 256
 _SINE = tuple((-1) ** term / math.factorial(2 * term + 1) for term in range(6, -1, -1))
 _COSINE = tuple((-1) ** term / math.factorial(2 * term) for term in range(6, -1, -1))
 
@@ -52,20 +52,32 @@ def _next_word(a: Lanes, b: Lanes, c: Lanes, counter: Lanes) -> tuple[Lanes, Lan
     return word, b ^ (b >> np.uint64(11)), c + (c << np.uint64(3)), ((c << np.uint64(24)) | (c >> np.uint64(40))) + word
 
 
-@kernel
-def fill_antipodal(seeds: Array, bits: Array, mean: float, llrs: Array) -> None:
-    """The LLRs of flat `bits`, with this mean and twice the variance. seeds: (3, STREAMS).
+def antipodal_llrs(bits: Array, mean: float, rng: np.random.Generator) -> Array:
+    """The LLRs of `bits`, with this mean and twice the variance."""
+    llrs = np.empty(bits.shape, np.float32)
+    states, normals, halves = np.split(
+        lane_zeros((6 * _STREAMS + 4 * _PAIRS) // LANES).ravel(), [6 * _STREAMS, -2 * _PAIRS]
+    )
+    states = states.view(np.uint64)
+    states[:] = rng.bit_generator.random_raw(3 * _STREAMS)
+    _fill_antipodal(states, halves.view(np.uint64), halves.view(np.int32), normals, bits.ravel(), mean, llrs.ravel())
+    return llrs
 
-    Each step has a short loop of its own, so that the processor can overlap many of its rounds.
-    """
-    states, words, normals = seeds.flatten(), np.empty(_PAIRS, np.uint64), np.empty(2 * _PAIRS, np.float32)
-    halves, vectors, size, count = words.view(np.int32), as_lanes(normals), np.float32(mean), _PAIRS // LANES
+
+@lean_kernel
+def _fill_antipodal(
+    states: Array, words: Array, halves: Array, normals: Array, bits: Array, mean: float, llrs: Array
+) -> None:
+    """`halves` is a view of `words`. Each step has its own short loop, so that the processor can overlap its rounds."""
+    vectors = as_lanes(normals)
+    size = np.float32(mean)
+    count = _PAIRS // LANES
     for start in range(0, len(bits), 2 * _PAIRS):
-        for lane in range(STREAMS):
-            a, b, c = states[lane], states[STREAMS + lane], states[2 * STREAMS + lane]
-            for turn in range(_PAIRS // STREAMS):
-                words[turn * STREAMS + lane], a, b, c = _next_word(a, b, c, np.uint64(start // (2 * STREAMS) + turn))
-            states[lane], states[STREAMS + lane], states[2 * STREAMS + lane] = a, b, c
+        for lane in range(_STREAMS):
+            a, b, c = states[lane], states[_STREAMS + lane], states[2 * _STREAMS + lane]
+            for turn in range(_PAIRS // _STREAMS):
+                words[turn * _STREAMS + lane], a, b, c = _next_word(a, b, c, np.uint64(start // (2 * _STREAMS) + turn))
+            states[lane], states[_STREAMS + lane], states[2 * _STREAMS + lane] = a, b, c
         for lane in range(_PAIRS):
             high, low = np.float32(np.int32(halves[lane] & 0x7FFFFFFF)), halves[_PAIRS + lane]
             rest = np.int32(np.int32(low & 255) | np.int32(np.int32(halves[lane] >> 23) & 256))

@@ -132,15 +132,13 @@ class Modulation:
 
     def through_awgn(self, bits: Array, variance: float, rng: np.random.Generator) -> Array:
         """As `noisy_llrs` with fresh noise, for rows of whole symbols. It is several times faster for BPSK and QPSK."""
-        from ._normal_kernel import STREAMS, fill_antipodal
+        from ._normal_kernel import antipodal_llrs
 
         bits, mean = checked_symbols(bits, None, name="codewords"), 4 / (variance * self.bits)
         if not self.is_antipodal or mean > CERTAIN / 2:
             normals = real_normal(rng, bits.size // self.bits * self.dimensions)
             return self.noisy_llrs(bits, variance, normals.reshape(len(bits), -1))
-        llrs = np.empty(bits.shape, np.float32)
-        fill_antipodal(rng.bit_generator.random_raw((3, STREAMS)), bits.ravel(), mean, llrs.ravel())
-        return llrs
+        return antipodal_llrs(bits, mean, rng)
 
     def information(self, variance: float) -> tuple[float, float]:
         """The mean and the variance of the information density for each bit sent, in bits, on the AWGN channel."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from framework import Array
-from framework.jit import inline, lean_kernel, population
+from framework.jit import inline, population, scalar_kernel
 from framework.lanes import ALL_SHORT_LANES, SHORT_LANES
 
 from ._pool_kernel import add_candidate, class_of, conclude, empty, leaders
@@ -37,7 +37,7 @@ def _read(state: EnsembleState, lane: int, answer: Array) -> None:
         answer[word] = bits
 
 
-@lean_kernel
+@scalar_kernel
 def screen(
     faults: Faults,
     schedule: Schedule,
@@ -91,7 +91,7 @@ def screen(
                 searching = searching & ~(group << first)
 
 
-@lean_kernel
+@scalar_kernel
 def search(
     faults: Faults,
     schedule: Schedule,

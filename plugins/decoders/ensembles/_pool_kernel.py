@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from framework import Array
-from framework.jit import inline, lean_kernel
+from framework.jit import inline, lean_kernel, scalar_kernel
 
 from ._polish_kernel import polish
 from ._weighing import TIE, copy, flip, has, list_bits, set_odds, weigh
@@ -153,7 +153,7 @@ def conclude(faults: Faults, odds: Odds, pool: Pool, verdicts: Verdicts, row: in
     copy(pool.answers[chosen], verdicts.corrections[row])
 
 
-@lean_kernel
+@scalar_kernel
 def pool_answers(
     faults: Faults, odds: Odds, pool: Pool, llrs: Array, syndromes: Array, answers: Array, verdicts: Verdicts
 ) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from framework import Array
-from framework.jit import inline, kernel, trailing_zeros
+from framework.jit import inline, lean_kernel, trailing_zeros
 
 from .tables import Tree
 
@@ -22,6 +22,9 @@ class _List(NamedTuple):
     metrics: Array  # (paths,)
     origins: Array  # (length, paths), the path that each one was before each input
     inputs: Array  # (length, paths)
+    leaves: Array  # (paths,), the LLR of the input in hand
+    flipped: Array  # (paths,), the metric after flipping it
+    traced: Array  # (length,), one path's inputs
 
 
 @inline
@@ -97,23 +100,30 @@ def _passes(tree: Tree, inputs: Array) -> bool:
     return True
 
 
-@kernel
 def decode(tree: Tree, size: int, frames: Array, rows: Array, found: Array, gave_up: Array) -> None:
     """frames: (all rows, length) LLRs. The answers of these `rows` are replaced by those of a list of this `size`."""
     length = frames.shape[1]
-    levels = trailing_zeros(np.uint64(length))
     paths = _List(
-        np.zeros((size, 2 * length)),
-        np.zeros((size, 2 * length), np.uint8),
-        np.zeros((size, levels + 1), np.int64),
-        np.zeros((size, levels + 1), np.int64),
-        np.zeros(size),
-        np.zeros((length, size), np.uint8),
-        np.zeros((length, size), np.uint8),
+        llrs=np.zeros((size, 2 * length)),
+        bits=np.zeros((size, 2 * length), np.uint8),
+        llr_rows=np.zeros((size, length.bit_length()), np.int64),
+        bit_rows=np.zeros((size, length.bit_length()), np.int64),
+        metrics=np.zeros(size),
+        origins=np.zeros((length, size), np.uint8),
+        inputs=np.zeros((length, size), np.uint8),
+        leaves=np.zeros(size),
+        flipped=np.zeros(size),
+        traced=np.zeros(length, np.uint8),
     )
-    llrs = np.empty(size)
-    flipped = np.empty(size)
-    inputs = np.empty(length, np.uint8)
+    _decode(tree, paths, frames, rows, found, gave_up)
+
+
+@lean_kernel
+def _decode(tree: Tree, paths: _List, frames: Array, rows: Array, found: Array, gave_up: Array) -> None:
+    length = frames.shape[1]
+    levels = trailing_zeros(np.uint64(length))
+    llrs = paths.leaves
+    inputs = paths.traced
     for row in rows:
         for bit in range(length):
             paths.llrs[0, length + bit] = frames[row, bit]
@@ -126,8 +136,8 @@ def decode(tree: Tree, size: int, frames: Array, rows: Array, found: Array, gave
                 paths.inputs[place, path] = llrs[path] < 0 and not tree.is_frozen[place]
                 if tree.is_frozen[place]:
                     paths.metrics[path] += max(-llrs[path], 0.0)
-            if size > 1 and not tree.is_frozen[place]:
-                count = _branch(paths, count, place, llrs, flipped)
+            if len(llrs) > 1 and not tree.is_frozen[place]:
+                count = _branch(paths, count, place, llrs, paths.flipped)
             for path in range(count):
                 _ascend(paths, path, place)
         best = np.inf

@@ -5,17 +5,38 @@ from typing import NamedTuple
 import numpy as np
 
 from framework import Array
-from framework.jit import inline, kernel, trailing_zeros
+from framework.jit import fill, inline, lean_kernel, trailing_zeros
 
 from ..propagation.graphs import Answers, Tanner
 
 _ONE = np.uint64(1)
 
 
-class _Scratch(NamedTuple):
+class Elimination(NamedTuple):
+    """Room for one shot."""
+
+    images: Array  # (words, checks)
     column: Array  # (words,), the image of the column in hand
     used: Array  # (words,), the rows that have a pivot
     hit: Array  # (checks,), all ones where a check's image has the pivot's bit
+    pivots: Array  # (checks,), bits, or -1
+    free: Array  # (bits,), the bits that are no pivots
+    solution: Array  # (words,)
+    changes: Array  # (checks,), what flipping each pivot adds to the cost
+
+    @classmethod
+    def blank(cls, checks: int, bits: int) -> "Elimination":
+        words = (checks + 63) // 64
+        return cls(
+            images=np.empty((words, checks), np.uint64),
+            column=np.empty(words, np.uint64),
+            used=np.empty(words, np.uint64),
+            hit=np.empty(checks, np.uint64),
+            pivots=np.empty(checks, np.int64),
+            free=np.empty(bits, np.int64),
+            solution=np.empty(words, np.uint64),
+            changes=np.empty(checks),
+        )
 
 
 @inline
@@ -37,7 +58,14 @@ def _cost(bits: np.uint64, word: int, changes: Array) -> float:
 
 @inline
 def _eliminate(
-    images: Array, starts: Array, checks: Array, order: Array, rank: int, scratch: _Scratch, pivots: Array, free: Array
+    images: Array,
+    starts: Array,
+    checks: Array,
+    order: Array,
+    rank: int,
+    scratch: Elimination,
+    pivots: Array,
+    free: Array,
 ) -> int:
     """Take independent columns in order as `pivots`, by row. Returns how many others are listed in `free`."""
     column = scratch.column
@@ -72,12 +100,12 @@ def _eliminate(
     return listed
 
 
-@kernel
+@lean_kernel
 def solve(
     graph: Tanner,
     starts: Array,
     checks: Array,
-    size: int,
+    scratch: Elimination,
     rank: int,
     depth: int,
     rows: Array,
@@ -87,19 +115,19 @@ def solve(
     answers: Answers,
 ) -> None:
     """starts, checks: each column's checks; orders: (len(rows), bits), likeliest flip first."""
-    words = (size + 63) // 64
-    images = np.empty((words, size), np.uint64)
-    scratch = _Scratch(np.empty(words, np.uint64), np.empty(words, np.uint64), np.empty(size, np.uint64))
-    pivots = np.empty(size, np.int64)
-    free = np.empty(orders.shape[1], np.int64)
-    solution = np.empty(words, np.uint64)
-    changes = np.empty(size)
+    images = scratch.images
+    words, size = images.shape
+    pivots = scratch.pivots
+    free = scratch.free
+    solution = scratch.solution
+    changes = scratch.changes
     for index, row in enumerate(rows):
         cost = costs[min(row, len(costs) - 1)]
-        images.fill(0)
-        scratch.used.fill(0)
-        solution.fill(0)
-        pivots.fill(-1)
+        for word in range(words):
+            fill(images[word], 0)
+        fill(scratch.used, 0)
+        fill(solution, 0)
+        fill(pivots, -1)
         for check in range(size):
             images[check >> 6, check] = _ONE << np.uint64(check & 63)
         listed = _eliminate(images, starts, checks, orders[index], rank, scratch, pivots, free)
@@ -139,7 +167,7 @@ def solve(
                     first = one
                     second = other
         answers.unsolved[row] = False
-        answers.corrections[row].fill(0)
+        fill(answers.corrections[row], 0)
         for bit in (first, second):
             if bit >= 0:
                 _flip(answers.corrections, row, graph.offset + bit)

@@ -89,15 +89,26 @@ class _Ordered(_BlockSolver):
         self._order = order
 
     def solve(self, syndromes: Array, costs: Array, answers: Answers) -> None:
-        from ._osd_kernel import solve
+        from ._osd_kernel import Elimination, solve
 
         rows = np.flatnonzero(answers.unsolved)
         # Keys that hold the bit below its belief are all different, so every sorting routine gives one order.
         pattern = (answers.beliefs[rows] + np.float32(0)).view(np.int32)
         keys = (pattern ^ ((pattern >> 31) & 0x7FFFFFFF)).astype(np.int64) << 32 | np.arange(pattern.shape[1])
         keys.sort(axis=1)
-        sizes = len(self.block.checks), self.block.rank, self._order
-        solve(self.graph, *self._columns, *sizes, rows, keys.astype(np.uint32), syndromes, costs, answers)
+        room = Elimination.blank(len(self.block.checks), keys.shape[1])
+        solve(
+            self.graph,
+            *self._columns,
+            room,
+            self.block.rank,
+            self._order,
+            rows,
+            keys.astype(np.uint32),
+            syndromes,
+            costs,
+            answers,
+        )
 
 
 class _Localized(_BlockSolver):

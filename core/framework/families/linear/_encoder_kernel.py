@@ -1,6 +1,6 @@
 import numpy as np
 
-from ...jit import inline, kernel
+from ...jit import fill, inline, lean_kernel
 from ...protocols import Array
 
 _ROWS = 64
@@ -9,9 +9,9 @@ _ROWS = 64
 @inline
 def _pack(rows: Array, plane: Array, words: Array) -> None:
     """Bit r of `words[i]` becomes `rows[r, i]`. It goes by way of bytes, of which a vector holds the most."""
-    words.fill(0)
+    fill(words, 0)
     for first in range(0, len(rows), 8):
-        plane.fill(0)
+        fill(plane, 0)
         for row in range(min(first + 8, len(rows)) - 1, first - 1, -1):
             bits = rows[row]
             for index in range(len(words)):
@@ -31,16 +31,22 @@ def _unpack(words: Array, plane: Array, rows: Array) -> None:
                 bits[index] = np.uint8(plane[index] & flag) != 0
 
 
-@kernel
+@lean_kernel
 def run_program(
-    inputs: Array, targets: Array, starts: Array, sources: Array, outputs: Array, size: int, rows: Array, found: Array
+    inputs: Array,
+    targets: Array,
+    starts: Array,
+    sources: Array,
+    outputs: Array,
+    room: tuple[Array, Array, Array],
+    rows: Array,
+    found: Array,
 ) -> None:
     """rows: (count, inputs); found: (count, outputs). A word holds one place of 64 rows."""
-    places, words = np.empty(size, np.uint64), np.empty(max(len(inputs), len(outputs)), np.uint64)
-    plane = np.empty(len(words), np.uint8)
+    places, words, plane = room
     for first in range(0, len(rows), _ROWS):
         _pack(rows[first : first + _ROWS], plane[: len(inputs)], words[: len(inputs)])
-        places.fill(0)
+        fill(places, 0)
         for index in range(len(inputs)):
             places[inputs[index]] = words[index]
         entry = np.uint32(0)

@@ -46,5 +46,7 @@ class XorProgram:
 
         rows = checked_symbols(messages, len(self._inputs))
         found = np.empty((len(rows), len(self._outputs)), np.uint8)
-        run_program(self._inputs, self._targets, self._starts, self._sources, self._outputs, self._size, rows, found)
+        width = max(len(self._inputs), len(self._outputs))
+        room = np.empty(self._size, np.uint64), np.empty(width, np.uint64), np.empty(width, np.uint8)
+        run_program(self._inputs, self._targets, self._starts, self._sources, self._outputs, room, rows, found)
         return found

@@ -1,10 +1,10 @@
 import numpy as np
 
-from ...jit import kernel
+from ...jit import lean_kernel
 from ...protocols import Array
 
 
-@kernel
+@lean_kernel
 def place_errors(gaps: Array, choices: Array, scale: float, edges: Array, shots: int, errors: Array) -> int:
     """Write each shot that has an error into the next row of `errors`, from row 1 on.
 
