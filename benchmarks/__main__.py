@@ -13,9 +13,11 @@ SUITES = (
     "classical",
     "standards",
     "circuits",
+    "surface",
     "decoders",
     "low_rates",
     "campaigns",
+    "start_up",
 )
 
 for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):

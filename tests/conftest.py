@@ -26,6 +26,12 @@ def usual_ctrl_c():
     signal.signal(signal.SIGINT, previous)
 
 
+@pytest.fixture(autouse=True)
+def quiet_compiler(monkeypatch):
+    """What a test reads on stderr must not depend on which kernels are cached."""
+    monkeypatch.setattr("framework._compilations._QUIET_SECONDS", 3600)
+
+
 @pytest.fixture
 def cli(capsys, tmp_path, monkeypatch):
     """Run the command in this process, in an empty folder."""

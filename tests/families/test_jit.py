@@ -3,8 +3,11 @@ import resource
 import subprocess
 import sys
 
+import numba
+import numpy as np
 import pytest
 
+from framework import jit
 from tests.support import point
 
 HELPER = "from framework.jit import inline\n@inline\ndef grown(x):\n    return {}\n"
@@ -27,7 +30,7 @@ def run_kernel(folder, body="x + 1", **options):
         if not (path := folder / "mine" / name).exists() or path.read_text() != text:
             path.write_text(text)
     done = subprocess.run([sys.executable, "-B", "-c", PROGRAM], cwd=folder, capture_output=True, text=True, **options)
-    assert not done.stderr
+    assert all(line.startswith("compiling") for line in done.stderr.splitlines())
     return done.stdout.strip()
 
 
@@ -81,3 +84,54 @@ def test_a_constant_of_another_module_counts(tmp_path, use):
         (tmp_path / "mine/deep.py").write_text(f"STEP = {step}")
         done = subprocess.run([sys.executable, "-B", "-c", PROGRAM], cwd=tmp_path, capture_output=True, text=True)
         assert done.stdout.strip() == printed, done.stderr
+
+
+SLOW_KERNEL = """
+import time
+from numba.extending import overload
+from framework.jit import kernel
+
+def slowly(x): ...
+
+@overload(slowly)
+def _(x):
+    time.sleep(1.5)
+    return lambda x: x + 1
+
+@kernel
+def apply(x):
+    return slowly(x)
+"""
+
+
+def test_of_processes_that_need_a_kernel_one_compiles_it_and_says_so(tmp_path):
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine/outer.py").write_text(SLOW_KERNEL)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    running = [subprocess.Popen([sys.executable, "-c", PROGRAM], cwd=tmp_path, **pipes) for _ in range(2)]
+    first, second = sorted(process.communicate() for process in running)
+    assert first == ("6 0\n", "compiling mine.outer.apply; later runs on this machine will reuse it\n")
+    assert second == ("6 1\n", "")
+
+
+def shuffled(cube, rows, places, flags):
+    total = 0.0
+    for index in range(len(places)):
+        place = places[index]
+        cube[place, -1, index % 3] += rows[place, np.uint8(1)]
+        rows[place, -2] = index + 0.75
+        flags[place] = cube[place, 0, place] > 0
+        total += cube[-1, place, 2] + flags[index % 3]
+    return total
+
+
+@pytest.mark.parametrize("compiled", [jit.kernel, jit.lean_kernel, jit.scalar_kernel])
+def test_kernels_index_and_convert_as_numba_does(compiled, monkeypatch):
+    monkeypatch.setattr(jit, "attach_cache", lambda _: None)
+
+    def result(function):
+        rng = np.random.default_rng(1)
+        arrays = rng.normal(size=(3, 4, 5)), rng.integers(9, size=(4, 3)), rng.integers(-3, 3, 40), np.zeros(3, bool)
+        return function(*arrays), [array.tolist() for array in arrays]
+
+    assert result(compiled(shuffled)) == result(numba.njit(shuffled))

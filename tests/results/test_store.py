@@ -142,15 +142,20 @@ def test_a_store_that_lost_its_end_is_refused_and_can_be_salvaged(cli, refused, 
 CIRCUIT = {"code": "surface-memory:d=3", "decoder": "bp-osd", "p": 0.02, "seed": 1, "shots": 300, "workers": 1}
 
 
-def test_each_version_of_stim_is_a_sample_of_its_own(tmp_path, monkeypatch):
+@pytest.mark.parametrize("sampler", ["faults 1", "faults 99"])
+def test_streams_of_one_seed_are_pooled_only_if_they_share_no_source(tmp_path, monkeypatch, sampler):
     (here,) = framework.run(**CIRCUIT, store=tmp_path / "a.db")
     monkeypatch.setattr("stim.__version__", "9.0.0")
+    monkeypatch.setattr("framework.families.circuits.code.STREAM", sampler)
     monkeypatch.setattr(Chunks, "rng", lambda self, seed, chunk: np.random.default_rng([seed, chunk]))
     for name in ("b.db", "a.db"):
         (there,) = framework.run(**CIRCUIT, store=tmp_path / name)
     assert here.errors != there.errors
     (both,) = framework.merge([tmp_path / "a.db", tmp_path / "b.db"], output=tmp_path / "c.db")
-    assert (both.shots, both.errors) == (600, here.errors + there.errors)
+    expected = (
+        [(300, here.errors), (300, there.errors)] if sampler == "faults 1" else [(600, here.errors + there.errors)]
+    )
+    assert (both.shots, both.errors) in expected
 
 
 def as_format_1(path, *stims, more_errors=0):
