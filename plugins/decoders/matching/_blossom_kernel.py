@@ -8,6 +8,7 @@ import numpy as np
 from framework.jit import inline, lean_kernel, prefetch
 
 from ._regions_kernel import (
+    NEVER,
     add_claim,
     add_link,
     add_region,
@@ -16,7 +17,6 @@ from ._regions_kernel import (
     end_of,
     hand_over,
     hold,
-    next_event,
     pop,
     schedule,
     schedule_node,
@@ -255,63 +255,87 @@ def _grow_tree(work: Work, root: int, patience: int) -> bool:
 
 
 @inline
-def _settle(work: Work, source: int) -> None:
-    """Give a source the radius at which it first meets something. If that is free to be matched, match them."""
+def _first_meeting(work: Work, node: int) -> int:
+    """As `next_event`, for a source that has no radius yet. Here each source that is not settled has the `grower` 1."""
+    earliest = NEVER
+    arc = work.starts[node]
+    end = work.starts[node + 1]
+    while arc < end:
+        head = work.nodes[work.arcs[arc].head]
+        gap = work.weights[work.arcs[arc].bit] - head.level
+        earliest = min(earliest, gap << work.place_bits >> head.grower | arc)
+        arc += 1
+    return earliest
+
+
+@inline
+def _settle(work: Work, source: int) -> int:
+    """Give a source the radius at which it first meets something, and match the two if the other is free."""
     node = work.claims[source].node
-    event = next_event(work, node)
-    radius = event >> (work.place_bits + 1)
+    event = _first_meeting(work, node)
+    radius = event >> work.place_bits
     work.regions[source].base = radius
-    work.regions[source].pace = RESTING
     work.nodes[node].level = radius
     work.nodes[node].grower = 0
     arc = work.arcs[event & ((1 << work.place_bits) - 1)]
     other = np.int64(work.nodes[arc.head].claim)
     # The link is made in any case, since a branch on this would be a guess.
+    link = 2 * source
+    work.steps[source].bit = arc.bit
+    work.links[link].source = source
+    work.links[link].trail = source
+    work.links[link + 1].source = other
+    work.links[link + 1].trail = source
+    work.steps[source].before = 0
     is_free = (arc.head == work.boundary) | ((other > 0) & (other < source) & (work.regions[other].mate == 0))
-    link = add_link(work, source, other, add_step(work, 0, np.int64(arc.bit)), 0)
     work.regions[source].mate = link * is_free
     work.regions[other * is_free].mate = link ^ 1
+    return radius
 
 
 @inline
-def begin(work: Work) -> None:
-    counts = work.counts[0]
-    counts.now = 0
-    counts.claims = 1
-    counts.regions = 1
-    counts.links = 2
-    counts.steps = 1
-
-
-@inline
-def add_source(work: Work, node: int) -> None:
-    source = add_region(work)
-    add_claim(work, source, node, source, 0)
+def add_source(work: Work, source: int, node: int) -> None:
+    own = work.regions[source]
+    own.pace = RESTING
+    own.first = source
+    own.mark = 0
+    own.blossom = 0
+    own.shortcut = 0
+    held = work.claims[source]
+    held.node = node
+    held.source = source
+    held.region = source
+    held.trail = 0
+    held.offset = 0
+    held.next = 0
+    work.nodes[node].claim = source
+    work.nodes[node].grower = 1
     prefetch(work.arcs, work.starts[node])
     prefetch(work.arcs, work.starts[node] + 8)
 
 
 @inline
-def match_sources(work: Work) -> bool:
+def match_sources(work: Work, sources: int) -> bool:
     """Give each source its `mate`, and leave the nodes free. Returns False if there is no room for that.
 
     There must be sources, a matching must exist, and there must be room for four times the sources.
     """
     counts = work.counts[0]
-    counts.sources = counts.regions - 1
+    counts.sources = sources
+    counts.claims = counts.regions = counts.steps = sources + 1
+    counts.links = 2 * (sources + 1)
     radii = 0
-    for source in range(1, counts.sources + 1):
-        _settle(work, source)
-        radii += work.regions[source].base
+    for source in range(1, sources + 1):
+        radii += _settle(work, source)
     has_room = True
     # Large trees take turns. One that grew alone would end as a vast blossom, which each later tree has to peel.
-    patience = radii // (2 * counts.sources)
+    patience = radii >> 1
     is_done = False
     while has_room and not is_done:
         is_done = True
-        for source in range(1, counts.sources + 1):
+        for source in range(1, sources + 1):
             if not work.regions[work.claims[source].region].mate and has_room:
-                has_room = _grow_tree(work, work.claims[source].region, patience)
+                has_room = _grow_tree(work, work.claims[source].region, patience // sources)
                 is_done &= work.regions[work.claims[source].region].mate != 0
         patience += (patience >> 2) + 1
     blossom = counts.regions - 1

@@ -14,8 +14,7 @@ def arc_event(work: Work, level: int, grower: int, arc: int) -> int:
     """When a growing node's region gets to the other end of an arc, or to the region that comes from there."""
     head = work.nodes[work.arcs[arc].head]
     gap = work.weights[work.arcs[arc].bit] - level - head.level
-    time = gap >> np.int64(head.grower != 0)
-    event = (2 * time + 1) << work.place_bits | arc
+    event = gap << (work.place_bits + 1) >> np.int64(head.grower != 0) | 1 << work.place_bits | arc
     return NEVER if head.grower == grower else event
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from framework import Array
 from framework.jit import as_pointers, inline, lean_kernel, population, scalar_kernel, trailing_zeros
 
-from ._blossom_kernel import add_source, begin, match_sources
+from ._blossom_kernel import add_source, match_sources
 from .layout import Plan, Work
 
 _ONE = np.uint64(1)
@@ -29,15 +29,14 @@ def _match(work: Work, busy: Array, syndromes: Array, start: int, mask: Array, w
         return 0
     if 4 * sources > work.room:
         return -1
-    begin(work)
     place = 0
-    for _ in range(sources):
+    for source in range(1, sources + 1):
         fired = busy[place]
-        add_source(work, 64 * np.int64(busy[place + 1]) + trailing_zeros(fired))
+        add_source(work, source, 64 * np.int64(busy[place + 1]) + trailing_zeros(fired))
         fired &= fired - _ONE
         busy[place] = fired
         place += 2 * (fired == 0)
-    if not match_sources(work):
+    if not match_sources(work, sources):
         return -1
     trails = 0
     for source in range(1, sources + 1):

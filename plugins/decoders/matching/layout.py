@@ -28,12 +28,12 @@ NODE = np.dtype([("level", np.int64), ("grower", np.int32), ("claim", np.int32)]
 
 A node of a shrinking region has the level 0, as a free one has: no other region can arrive before it is let go.
 """
-CLAIM = _record("node", "source", "trail", "region", "offset", "next", "event")
+CLAIM = _record("node", "source", "region", "trail", "offset", "next", "event")
 """The outermost `region` reaches its radius plus `offset` beyond the node. `trail` leads back to the `source`.
 
 While the region grows, `event` is the one that was last queued for the node. Any other is out of date.
 """
-REGION = _record("base", "pace", "first", "mate", "up", "next", "mark", "blossom", "sibling", "around", "shortcut")
+REGION = _record("base", "pace", "first", "mate", "up", "next", "mark", "blossom", "shortcut", "sibling", "around")
 """The radius is `base + pace * now`, and `first` begins the list of claims. The link `mate` is in the matching.
 
 In a tree, the link `up` leads towards the root, and `next` lists the members. In a `blossom`, the link `around` leads
