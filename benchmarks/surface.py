@@ -17,6 +17,7 @@ BATCHES = (1024, 8192, 65536)
 # Distance, noise, shots, and the target. SI1000's strengths give the density of events of the line above.
 PLAIN = [
     (5, "circuit-noise:p=0.001", 8_000_000, 8),
+    (5, "si1000:p=0.00058", 8_000_000, 8),
     (7, "circuit-noise:p=0.001", 4_000_000, 8),
     (7, "si1000:p=0.00058", 4_000_000, 8),
     (11, "circuit-noise:p=0.001", 1_000_000, 8),

@@ -52,6 +52,14 @@ class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
 class _ScalarLibrary(_Library):
     vectorises = False
 
+    def _finalize_final_module(self) -> None:
+        # LLVM would turn a loop's conditional moves into branches, which on random noise the processor must guess.
+        llvm.set_option("", "-x86-cmov-converter=false")
+        try:
+            super()._finalize_final_module()
+        finally:
+            llvm.set_option("", "-x86-cmov-converter=true")
+
 
 class _PartLibrary(_Library):
     def _optimize_final_module(self) -> None:

@@ -329,13 +329,13 @@ def match_sources(work: Work, sources: int) -> bool:
         radii += _settle(work, source)
     has_room = True
     # Large trees take turns. One that grew alone would end as a vast blossom, which each later tree has to peel.
-    patience = radii >> 1
+    patience = radii // (2 * sources)
     is_done = False
     while has_room and not is_done:
         is_done = True
         for source in range(1, sources + 1):
             if not work.regions[work.claims[source].region].mate and has_room:
-                has_room = _grow_tree(work, work.claims[source].region, patience // sources)
+                has_room = _grow_tree(work, work.claims[source].region, patience)
                 is_done &= work.regions[work.claims[source].region].mate != 0
         patience += (patience >> 2) + 1
     blossom = counts.regions - 1
