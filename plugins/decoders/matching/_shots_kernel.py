@@ -6,9 +6,10 @@ from framework import Array
 from framework.jit import as_pointers, inline, lean_kernel, population, scalar_kernel, trailing_zeros
 
 from ._blossom_kernel import add_source, match_sources
-from .layout import Plan, Work
+from .layout import MEMO_BITS, Plan, Work
 
 _ONE = np.uint64(1)
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @lean_kernel
@@ -79,33 +80,77 @@ def _write_answer(work: Work, plan: Plan, answers: Array, start: int, trails: in
             step = work.steps[step].before
 
 
-@scalar_kernel
-def match_shots(arrays: Work, steps: Plan, weights: Array, syndromes: Array, answers: Array, first: int) -> int:
-    """Add to the `answers` from the row `first` on. Returns the row for which there was no room, or else their number.
+@inline
+def _recall(memo: Array, syndromes: Array, start: int, mask: Array, words: int) -> tuple[int, bool]:
+    """Where in the memo a syndrome's answer belongs, and whether it is there. The syndrome is left in its place."""
+    key = np.uint64(0)
+    for word in range(words):
+        key = (key + (syndromes[start + word] & mask[word])) * _MIXER
+        key ^= key >> np.uint64(32)
+    place = np.int64(key * _MIXER >> np.uint64(64 - MEMO_BITS)) * (words + 1)
+    differences = np.uint64(0)
+    for word in range(words):
+        differences |= memo[place + word] ^ (syndromes[start + word] & mask[word])
+        memo[place + word] = syndromes[start + word] & mask[word]
+    return place + words, not differences
 
-    weights: (1, bits), or without hints (rows, bits); syndromes and answers: (rows, words).
+
+@scalar_kernel
+def order_shots(syndromes: Array, plan: Plan, counts: Array, ends: Array, rows: Array) -> int:
+    """List the `rows` that have events, by their number, and return how many they are. `ends` must be zeros.
+
+    In that order, the processor predicts how long each loop over the sources will be.
+    """
+    most = len(ends) - 1
+    for row in range(len(syndromes)):
+        count = 0
+        for word in range(syndromes.shape[1]):
+            count += population(syndromes[row, word] & plan.wanted[word])
+        counts[row] = most - min(count, most)
+        ends[counts[row]] += 1
+    for place in range(most):
+        ends[place + 1] += ends[place]
+    for row in range(len(syndromes) - 1, -1, -1):
+        ends[counts[row]] -= 1
+        rows[ends[counts[row]]] = row
+    return int(ends[most])
+
+
+@scalar_kernel
+def match_shots(arrays: Work, steps: Plan, weights: Array, syndromes: Array, answers: Array, rows: Array) -> int:
+    """Add to the `answers` of these `rows`. Returns how many were done before there was no room.
+
+    `weights` has a row for each shot, or one for all.
     """
     work = as_pointers(arrays)
     plan = as_pointers(steps)
     given = as_pointers(weights)
     fired = as_pointers(syndromes)
-    rows, words = syndromes.shape
+    words = syndromes.shape[1]
     bits = weights.shape[1]
-    for row in range(first, rows):
-        if row == first or len(weights) > 1:
+    for done in range(len(rows)):
+        row = rows[done]
+        if not done or len(weights) > 1:
             start = row * bits if len(weights) > 1 else 0
             for bit in range(bits):
                 work.weights[bit] = given[start + bit]
+        if len(steps.memo):
+            entry, is_known = _recall(plan.memo, fired, row * words, plan.wanted, words)
+            if is_known:
+                answers[row, 0] = plan.memo[entry]
+                continue
         lowered = 0
         if len(steps.hints.members):
             trails = _match(work, plan.busy, fired, row * words, plan.hinting, words)
             if trails < 0:
-                return row
+                return done
             lowered = _take_hints(work, plan, given, trails)
         trails = _match(work, plan.busy, fired, row * words, plan.wanted, words)
         for place in range(lowered):
             work.weights[plan.lowered[place]] = given[plan.lowered[place]]
         if trails < 0:
-            return row
+            return done
         _write_answer(work, plan, as_pointers(answers), row * answers.shape[1], trails)
-    return rows
+        if len(steps.memo):
+            plan.memo[entry] = answers[row, 0]
+    return len(rows)

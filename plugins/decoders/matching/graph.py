@@ -8,11 +8,13 @@ from framework import Array
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import CERTAIN
 
-from .layout import ARC, CLAIM, COUNTS, HINT, LINK, NODE, REGION, STEP, Lists, Plan, Work
+from .layout import ARC, CLAIM, COUNTS, HINT, LINK, MEMO_BITS, NODE, REGION, STEP, Lists, Plan, Work
 
 _MOST_WEIGHT = 2**26
 _CERTAINTY = 100  # a bit that cannot be set weighs so many times the heaviest other, lest it use up the precision
 _FIRST_ROOM = 4096
+_MEMO_WORDS = 6
+_SORTED_EVENTS = 32  # shots with more are not told apart
 
 
 class Graph:
@@ -101,7 +103,13 @@ class Graph:
             hints=hints or Lists(np.zeros(1, np.int64), np.zeros(0, HINT)),
             lowered=np.zeros(self._bits + 1, np.uint32),
             busy=np.zeros((len(wanted) + 1, 2), np.uint64),
+            memo=np.zeros((0, 0), np.uint64),
         )
+
+    def with_memo(self, plan: Plan) -> Plan:
+        """A plan that remembers answers of one word, if syndromes are short enough to recur. Weights must not vary."""
+        words = len(plan.wanted)
+        return plan._replace(memo=np.zeros((2**MEMO_BITS, words + 1), np.uint64)) if words <= _MEMO_WORDS else plan
 
     @cached_property
     def _work(self) -> Work:
@@ -130,12 +138,16 @@ class Graph:
 
         `weights` has one row, or one for each syndrome.
         """
-        from ._shots_kernel import match_shots
+        from ._shots_kernel import match_shots, order_shots
 
         words = np.ascontiguousarray(syndromes.words)
         answers = Bits.zeros(len(words), width)
-        row = 0
-        while (row := match_shots(self._work, plan, weights, words, answers.words, row)) < len(words):
+        rows = np.empty(len(words), np.int64)
+        rows = rows[
+            : order_shots(words, plan, np.empty(len(words), np.uint8), np.zeros(_SORTED_EVENTS, np.int64), rows)
+        ]
+        while len(rows := rows[match_shots(self._work, plan, weights, words, answers.words, rows) :]):
+            plan.memo.fill(0)  # it holds the last syndrome, but not its answer
             room = max(2 * self._work.room, _FIRST_ROOM)
             self._work = self._work._replace(room=room, **_arrays(room))
         return answers

@@ -15,6 +15,7 @@ from framework import Array
 GROWING = 1
 RESTING = 0
 SHRINKING = -1
+MEMO_BITS = 14
 
 
 def _record(*names: str) -> np.dtype[np.void]:
@@ -84,3 +85,4 @@ class Plan(NamedTuple):
     hints: Lists
     lowered: Array  # (bits + 1,), room to note the edges that hints have changed
     busy: Array  # (words + 1, 2), room for a shot's words that are not zero, and their places
+    memo: Array  # (2^MEMO_BITS, words + 1), syndromes and their answers; or no rows

@@ -24,6 +24,7 @@ class Matcher(SyndromeDecoder):
         self._outputs = model.flips if self._gives_flips else BinaryMatrix.identity(bits)
         self._graph = Graph(model.check_matrix)
         self._plan = self._graph.plan(self._outputs)
+        self._usual_plan = self._graph.with_memo(self._plan) if 0 < self._outputs.shape[1] <= 64 else self._plan
         self._weights, self._likely = self._priors(model.llrs[None])
 
     def _priors(self, llrs: Array) -> tuple[Array, Bits | None]:
@@ -52,7 +53,8 @@ class Matcher(SyndromeDecoder):
         return tables
 
     def _match(self, syndromes: Bits, weights: Array) -> Bits:
-        return self._graph.match(syndromes, weights, self._plan, self._outputs.shape[1])
+        plan = self._usual_plan if weights is self._weights else self._plan
+        return self._graph.match(syndromes, weights, plan, self._outputs.shape[1])
 
     def _look_up(self, syndromes: Bits) -> Bits:
         return reduce(
