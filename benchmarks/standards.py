@@ -14,7 +14,7 @@ import framework
 from framework.formats import write_matrix
 from framework_plugins.codes.standards.tabulated import lifted, table
 
-from .harness import Timing, per_second, race, sigmas_apart, timed
+from .harness import Timing, race, sigmas_apart, timed
 
 # IEEE 802.16e at rate 1/2, lifted by 24.
 WIMAX_COLUMNS = [[1, 2, 8, 9, 12, 13], [1, 5, 6, 7, 11, 13, 14], [3, 4, 5, 7, 11, 14, 15], [0, 2, 8, 9, 15, 16],
@@ -37,7 +37,10 @@ TURBO_LANES = tuple(
     f"--dec-sub-simd {kind}"
     for kind in ("INTER --dec-sub-implem VERY_FAST", "INTER --dec-sub-implem FAST", "INTRA --dec-sub-implem FAST")
 )
-SECONDS, TURNS, AT_LEAST = 1, 5, 1.5
+# For its narrow builds, the ways to round an LLR that are tried: so many bits in all, and so many after the point.
+ROUNDINGS = {16: [(6, 3), (9, 4)], 8: [(6, 2), (7, 2), (5, 1)]}
+SECONDS, TURNS, AT_LEAST = 1, 3, 2
+TOLERANCE = 1.05  # a build with at most so many times our errors is as accurate as we are
 
 
 @dataclass
@@ -139,30 +142,58 @@ def rows(wanted=""):
         framework.make_code("dvb-s2:rate=3/4").write(Path(folder, "dvb.alist"))
         order = " ".join(map(str, table("nr-polar")["most reliable first"]))
         Path(folder, "sequence.pc").write_text(f"1024\nawgn\n0\n{order}\n")
-        yield from (compare(case, folder) for case in CASES if wanted in case.code)
+        yield from (row for case in CASES if wanted in case.code for row in compare(case, folder))
 
 
 def compare(case, folder):
+    """A row for each build. The target is for those that are as accurate as we are."""
     code = case.code.format(folder=folder)
-    bits, theirs = framework.make_code(code).k, f"{case.theirs.format(folder=folder)} {case.source}"
-    tried = {setting: with_aff3ct(f"{theirs} {setting}", case.ebn0, bits, 1) for setting in case.settings}
-    tried = {setting: timing for setting, timing in tried.items() if timing}
-    if not tried:
+    bits = framework.make_code(code).k
+    common = f"{case.theirs.format(folder=folder)} {case.source}"
+    setting, trial = fastest([f"{common} {setting}" for setting in case.settings], case, bits)
+    if not trial:
         sys.exit(f"{case.name}: AFF3CT refused every setting")
-    best = max(tried, key=lambda setting: tried[setting].rate)
-    # The machine's speed drifts, so the two take turns, and each gets its fastest one.
-    shots, turns = round(2 * tried[best].rate * SECONDS), []
+    lines = {32: setting} | {width: best_line(common, case, bits, width) for width in (16, 8)}
+    lines = {width: line for width, line in lines.items() if line}
+    # The machine's speed drifts, so all take turns, and each gets its fastest one.
+    ours = []
+    theirs = {width: [] for width in lines}
     for seed in range(TURNS):
-        turns.append(
-            (with_ours(code, case, shots, seed), with_aff3ct(f"{theirs} {best} -S {seed}", case.ebn0, bits, SECONDS))
-        )
-    mine, peer = map(pooled, zip(*turns, strict=True))
-    rates = f"frame error rates {mine.error_rate:.2e} and {peer.error_rate:.2e}"
-    # The all-zero word counts a wrong parity bit as no error, or as one, by where the program takes the message to lie.
-    if mine.error_rate > peer.error_rate and sigmas_apart(mine, peer) > 4 and case.source != ZEROS:
-        raise AssertionError(f"{case.name}: {rates}; ours is worse")
-    note = f"{per_second(mine.rate * bits).replace('/s', 'bit/s')}; {rates}"
-    return race(f"{case.name}, {case.ebn0} dB", mine, "AFF3CT", peer, AT_LEAST, same_errors=False, note=note)
+        ours.append(with_ours(code, case, round(3 * trial.rate * SECONDS), seed))
+        for width, line in lines.items():
+            theirs[width].append(with_aff3ct(f"{line} -S {seed}", case.ebn0, bits, SECONDS))
+    mine = pooled(ours)
+    for width, turns in theirs.items():
+        peer = pooled(turns)
+        note = f"frame error rates {mine.error_rate:.2e} and {peer.error_rate:.2e}"
+        # With the all-zero word, whether a wrong parity bit counts depends on where it takes the message to lie.
+        if width == 32 and is_worse(mine, peer) and case.source != ZEROS:
+            raise AssertionError(f"{case.name}: {note}; ours is worse")
+        target = 0 if width < 32 and is_worse(peer, pooled(theirs[32])) else AT_LEAST
+        name = f"{case.name}, {case.ebn0} dB" if width == 32 else ""
+        yield race(name, mine, f"{width} bits", peer, target, same_errors=False, note=note)
+
+
+def is_worse(one, other):
+    return one.error_rate > TOLERANCE * other.error_rate and sigmas_apart(one, other) > 4
+
+
+def tried(lines, case, bits):
+    found = {line: with_aff3ct(line, case.ebn0, bits, 1) for line in lines}
+    return {line: timing for line, timing in found.items() if timing}
+
+
+def fastest(lines, case, bits):
+    return max(tried(lines, case, bits).items(), key=lambda entry: entry[1].rate, default=(None, None))
+
+
+def best_line(common, case, bits, width):
+    """Of a narrow build: its fastest setting, with the rounding that makes the fewest errors."""
+    line, _ = fastest([f"{common} {setting} -p {width} --qnt-implem FAST" for setting in case.settings], case, bits)
+    if not line:
+        return None
+    lines = [f"{line} --qnt-bits {total} --qnt-dec {fraction}" for total, fraction in ROUNDINGS[width]]
+    return min(tried(lines, case, bits).items(), key=lambda entry: entry[1].error_rate)[0]
 
 
 def pooled(timings):
