@@ -73,7 +73,6 @@ def _forward(branches: _Branches, scratch: _Scratch, state: MaxLogState, places:
 
 @inline
 def _backward(branches: _Branches, scratch: _Scratch, state: MaxLogState, places: Array) -> None:
-    """Each step's posterior LLR takes the place of its first forward metric."""
     _, departures, outputs = branches
     metrics, following, gammas = scratch
     states = len(departures)
@@ -91,7 +90,7 @@ def _backward(branches: _Branches, scratch: _Scratch, state: MaxLogState, places
             one = maximum(one, reached + by_one)
         for index in range(states):
             metrics[index] = following[index]
-        forward[step * states] = zero - one
+        as_lanes(state.outputs)[step] = zero - one
 
 
 @inline
@@ -119,9 +118,8 @@ def _pass(
         inputs[step] = own if is_fresh or step >= len(order) else own + extrinsics[order[step]]
     _forward(branches, scratch, state, wiring.others[component], len(order))
     _backward(branches, scratch, state, wiring.others[component])
-    states = len(branches[0])
     for step in range(len(order)):
-        posterior = as_lanes(state.forward)[step * states]
+        posterior = as_lanes(state.outputs)[step]
         if len(wiring.orders) > 1:
             news = _within(posterior - inputs[step], 2 * rule.ceiling)
             scaled = (high_product((news + news) + (news + news), scale) + 1) >> 1

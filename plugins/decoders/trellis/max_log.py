@@ -79,6 +79,7 @@ class MaxLog(CompiledDecoder[Array, Array]):
             extrinsics=short_zeros(code.k),
             posteriors=short_zeros(code.k),
             inputs=short_zeros(steps),
+            outputs=short_zeros(steps),
             forward=short_zeros(steps + 1, states),
             metrics=short_zeros(2, states),
             gammas=short_zeros(2 ** (outputs + 1) + 1),

@@ -28,6 +28,7 @@ class MaxLogState(NamedTuple):
     extrinsics: Array  # (k, lanes), from whichever component spoke last
     posteriors: Array  # (k, lanes)
     inputs: Array  # (steps, lanes), of the component in hand
+    outputs: Array  # (steps, lanes), one pass's posterior LLRs
     forward: Array  # (steps + 1, states, lanes)
     metrics: Array  # (2, states, lanes)
     gammas: Array  # (labels + 1, lanes)
