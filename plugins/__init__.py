@@ -32,11 +32,14 @@ hamming                classical.algebraic:Hamming
 hexagonal              space_time.precoders:Hexagonal
 hypergraph-product     qldpc.products:HypergraphProduct
 ircc-urc               classical.accumulated:IrccUrc
+ldgm                   qldpc.ldgm:Ldgm
 ldpc                   classical.block:Ldpc
 linear                 classical.block:Linear
 lte-turbo              standards.lte_turbo:LteTurbo
 memory                 circuits.memories:Memory
 memory-circuit         circuits.css_memory:MemoryCircuit
+nonbinary-ldpc         classical.nonbinary_ldpc:NonbinaryLdpc
+nonbinary-qldpc        qldpc.kasai:NonbinaryQldpc
 nr-ldpc                standards.nr_ldpc:NrLdpc
 nr-polar               standards.nr_polar:NrPolar
 pilot-orthogonal       space_time.baselines:PilotOrthogonal
@@ -50,6 +53,7 @@ quantum-polar          stabilizer.polar:QuantumPolar
 quantum-repetition     stabilizer.textbook:QuantumRepetition
 quantum-stbc           space_time.quantum:QuantumStbc
 quantum-turbo          quantum_turbo.turbo:QuantumTurbo
+quasi-cyclic-stabilizer qldpc.mirrored:QuasiCyclicStabilizer
 random-linear          classical.short:RandomLinear
 random-stabilizer      stabilizer.random:RandomStabilizer
 reed-solomon           classical.algebraic:ReedSolomon
@@ -117,7 +121,9 @@ lookup                 guessing.lookup:Lookup
 lsd                    statistics.stages:Lsd
 matching               matching.decoder:Matching
 maximum-likelihood     trellis.cosets:MaximumLikelihood trellis.syndrome:MaximumLikelihood
+mismatched             mismatched:Mismatched
 mmse                   space_time.coherent:Mmse
+nonbinary-bp           nonbinary.decoder:NonbinaryBp
 orbgrand               guessing.orbgrand:Orbgrand
 osd                    statistics.stages:Osd
 postselect             postselect:Postselect
@@ -130,6 +136,7 @@ sphere                 space_time.coherent:Sphere
 successive-cancellation polar.cancellation:SuccessiveCancellation
 syndrome-trellis       trellis.syndrome:SyndromeTrellis
 turbo                  trellis.turbo:Turbo exchange.space_time:Turbo exchange.product:Turbo
+two-layer-bp           propagation.two_layer:TwoLayerBp
 two-pass-bp            propagation.two_pass:TwoPassBp
 viterbi                trellis.single:Viterbi
 window                 window:Window

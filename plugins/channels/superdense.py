@@ -1,6 +1,7 @@
 """Superdense coding over a depolarizing channel, as the classical channel that it makes (Babar, chapter 3)."""
 
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -19,6 +20,8 @@ class Superdense(BinaryChannel):
     noise_parameter = "p"
     p: float = param(help="depolarizing probability of each qubit sent", low=0, high=1)
     qubits: int = param(2, help="N, the qubits of the state and the bits of a symbol", low=2, high=20)
+    ebit: float = param(0.0, help="probability of an error on the receiver's qubit", low=0, high=1, added=True)
+    ebit_noise: Literal["depolarizing", "phase"] = param("depolarizing", help="the kind of that error", added=True)
 
     @cached_property
     def chances(self) -> Array:
@@ -30,7 +33,12 @@ class Superdense(BinaryChannel):
             chances = (1 - self.p) * chances + self.p / 3 * sum(
                 chances[patterns ^ change] for change in (flip, sign, flip ^ sign)
             )
-        return chances
+        changes = (
+            (sign,) if self.ebit_noise == "phase" else (1, sign, 1 ^ sign)
+        )  # its qubit is in the last parity alone
+        return np.asarray(
+            (1 - self.ebit) * chances + self.ebit * np.mean([chances[patterns ^ one] for one in changes], axis=0)
+        )
 
     def check(self, code: Code) -> None:
         if (bits := getattr(code, "accumulated_bits", self.qubits)) != self.qubits:

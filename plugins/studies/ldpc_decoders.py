@@ -11,7 +11,7 @@ import numpy as np
 
 from framework import Explanation, Interval, Lab, Point, Study, compile_decoder, make_code, plugin
 
-from .measuring import converted, passing
+from .measuring import are_apart, converted, is_clear_of, passing, settled
 from .selecting import figure
 
 _BICYCLE = "bicycle:deletion=last"
@@ -59,18 +59,32 @@ def _compare(
     lab.compare(claim, published, ours, within=within, factor=factor, unless=_WHY.get(claim, ""))
 
 
-def _iterations(lab: Lab, code: str, name: str, decoder: str, p: float) -> Interval:
+def _iterations(lab: Lab, code: str, name: str, decoder: str, p: float, edges: Sequence[float] = ()) -> Interval:
     """The thesis's binary decoder is counted for one of its two halves, which sees flips at 2p/3."""
-    noise: Any = {"channel": "bit-flip", "p": round(2 * p / 3, 8)} if name == "binary" else {"p": p}
-    found = lab.run(
-        code=code, decoder=decoder, **noise, metric="iterations", shots=3000, growth=60 if "retry" in decoder else 10
-    )
-    mean, settings = figure(found, metric="iterations"), found[0].decoder.settings
-    if "retry" not in decoder or found[0].errors:
-        return mean
-    # A shot that fails takes thousands of iterations. A sample that has none says too little of them.
-    unseen = figure(found).high * settings["retries"] * settings["retry_iterations"]
-    return Interval(mean.value, mean.low, mean.high + unseen)
+    noise: dict[str, Any] = {"channel": "bit-flip", "p": round(2 * p / 3, 8)} if name == "binary" else {"p": p}
+
+    def measure(effort: float) -> Interval:
+        growth = effort * (60 if "retry" in decoder else 10)
+        found = lab.run(code=code, decoder=decoder, **noise, metric="iterations", shots=3000, growth=growth)
+        mean = figure(found, metric="iterations")
+        if "retry" not in decoder or found[0].errors:
+            return mean
+        # A shot that fails takes thousands of iterations. A sample that has none says too little of them.
+        settings = found[0].decoder.settings
+        unseen = figure(found).high * settings["retries"] * settings["retry_iterations"]
+        return Interval(mean.value, mean.low, mean.high + unseen)
+
+    return settled(lab, measure, lambda found: is_clear_of(found, *edges)) if edges else measure(1)
+
+
+def _table_point(lab: Lab, decoder: str, rate: float) -> Point:
+    """Of Table 7.11, whose rates are two digits from a run of unknown length, on another draw of the code."""
+
+    def measure(effort: float) -> Point:
+        options = {"code": _BICYCLE, "decoder": decoder, "p": 0.016, "metric": "iterations"}
+        return lab.run(**options, shots=1.5e4, max_errors=4, growth=80 * max(effort, 1))[0]
+
+    return settled(lab, measure, lambda point: is_clear_of(figure([point]), rate / 1.5, rate * 1.5))
 
 
 def _curves(
@@ -113,14 +127,10 @@ class BicycleDecoders(Study):
         )
         table, work = {}, {}
         for (name, decoder), rate, mean in zip(decoders.items(), rates, means, strict=True):
-            found = lab.run(
-                code=_BICYCLE, decoder=decoder, p=0.016, metric="iterations", shots=1.5e4, max_errors=4, growth=80
-            )
-            table[name], work[name] = figure(found), figure(found, metric="iterations")
-            if name == "binary":
-                work[name] = _iterations(lab, _BICYCLE, name, decoder, 0.016)
-            curves[name] = [point for point in curves[name] if point.channel.settings["p"] != 0.016] + list(found)
-            # Two digits from a Monte-Carlo run of unknown length, on another draw of the code.
+            found = _table_point(lab, decoder, rate)
+            table[name] = figure([found])
+            work[name] = _iterations(lab, _BICYCLE, name, decoder, 0.016, (mean / 1.1, mean * 1.1))
+            curves[name] = [point for point in curves[name] if point.channel.settings["p"] != 0.016] + [found]
             _compare(lab, f"Table 7.11: word error rate, {name}", rate, table[name], factor=1.5)
             _compare(lab, f"Table 7.11: iterations, {name}", mean, work[name], factor=1.1)
         for (name, decoder), p, mean in zip(
@@ -130,7 +140,7 @@ class BicycleDecoders(Study):
                 lab,
                 f"Table 7.16: iterations at p={p}, {name}",
                 mean,
-                _iterations(lab, _BICYCLE, name, decoder, p),
+                _iterations(lab, _BICYCLE, name, decoder, p, (mean / 1.1, mean * 1.1)),
                 factor=1.1,
             )
         pairs = [("GF(4)", "binary"), *((name, "GF(4)") for name in ("perturbation", "feedback", "supernode"))]
@@ -183,7 +193,7 @@ class AssistedDecoders(Study):
             lab, "Table 7.13", "assisted-ldpc", decoders, thresholds, 0.03, (0.07, 0.08, 0.09, 0.1, 0.11, 0.12), 20
         )
         for (name, decoder), p, mean in zip(decoders.items(), thresholds, means, strict=True):
-            found = _iterations(lab, "assisted-ldpc", name, decoder, p)
+            found = _iterations(lab, "assisted-ldpc", name, decoder, p, (mean - 0.5, mean + 0.5))
             _compare(lab, f"Table 7.16: iterations at p={p}, {name}", mean, found, within=0.5)  # printed in such steps
         for p in (0.07, 0.1):
             work = {name: _iterations(lab, "assisted-ldpc", name, decoder, p) for name, decoder in decoders.items()}
@@ -260,18 +270,23 @@ class Reweighting(Study):
         lab.mark([p for row in published for p in row[2:]], 1e-3)
 
     def _weights(self, lab: Lab, iterations: int, p: float, best: float) -> dict[float, Point]:
-        weights = (0.7, 0.8, 0.9, 1.0)
-        decoders = [_reweighted(iterations, rho) for rho in weights]
-        found = dict(
-            zip(
-                weights,
-                lab.run(code=_BICYCLE, decoder=decoders, p=p, shots=4000, max_errors=20, growth=40),
-                strict=True,
-            )
-        )
-        rivals = [point.metrics["block_error"] for rho, point in found.items() if rho != best]
-        least = Interval(*(min(getattr(one, end) for one in rivals) for end in ("value", "low", "high")))
+        def run(rho: float, effort: float) -> Point:
+            decoder = _reweighted(iterations, rho)
+            return lab.run(code=_BICYCLE, decoder=decoder, p=p, shots=4000, max_errors=20, growth=40 * effort)[0]
+
+        found = {rho: run(rho, 0.25) for rho in (0.7, 0.8, 0.9, 1.0)}
+
+        def tied(rho: float) -> Interval:
+            return converted(figure([found[rho]]), lambda rate: _TIE * rate)
+
+        def measure(effort: float) -> tuple[Interval, Interval]:
+            """Only the rivals that may yet beat the best weight get more shots."""
+            found[best] = run(best, effort)
+            own = figure([found[best]])
+            rivals = [rho for rho in found if rho != best]
+            found.update({rho: run(rho, effort) for rho in rivals if not lab.full or not are_apart(own, tied(rho))})
+            return own, Interval(*(min(getattr(tied(rho), end) for rho in rivals) for end in ("value", "low", "high")))
+
         claim = f"Table 7.14: rho={best:g} is best, or within {_TIE}x, for {iterations} iterations at p={p}"
-        own = found[best].metrics["block_error"]
-        lab.less(claim, own, converted(least, lambda rate: _TIE * rate), kind="value", unless=_WHY.get(claim, ""))
+        lab.less(claim, *settled(lab, measure, lambda pair: are_apart(*pair)), kind="value", unless=_WHY.get(claim, ""))
         return found

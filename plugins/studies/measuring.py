@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -12,6 +13,31 @@ from framework import Array, ExitChart, Interval, Lab, Point
 EXIT_AXES = {"xlabel": "inner a priori, outer extrinsic", "ylabel": "inner extrinsic, outer a priori"}
 _MOST_STEPS = 8
 _REPEATS, _STUDENT = 3, 4.303  # and the 97.5th percentile of t for that many
+_EFFORTS = (0.25, 1, 3, 9)
+_FIRMNESS = 1.3  # an interval is so many times wider when all four looks share the 5%
+_Measured = TypeVar("_Measured")
+
+
+def settled(lab: Lab, measure: Callable[[float], _Measured], is_clear: Callable[[_Measured], bool]) -> _Measured:
+    """At the full size, `measure` again with more effort, a factor on its shots, until a verdict is clear."""
+    for effort in lab.size((1,), _EFFORTS):
+        found = measure(effort)
+        if is_clear(found):
+            break
+    return found
+
+
+def widened(found: Interval) -> Interval:
+    return Interval(found.value, *(found.value + _FIRMNESS * (end - found.value) for end in (found.low, found.high)))
+
+
+def is_clear_of(found: Interval | None, *edges: float) -> bool:
+    """Whether a figure is firmly on one side of each edge."""
+    return found is not None and not any(widened(found).low <= edge <= widened(found).high for edge in edges)
+
+
+def are_apart(one: Interval, other: Interval) -> bool:
+    return widened(one).high < widened(other).low or widened(other).high < widened(one).low
 
 
 def passing(
@@ -23,11 +49,14 @@ def passing(
     search walks on until it has found where.
     """
 
-    def run(step: int) -> Point:
+    def run(step: int, effort: float = 1) -> Point:
         p = round(published + (2 * step + 1) * within, 6)
-        return lab.run(**options, p=p, shots=errors / rate, max_errors=errors, growth=growth)[0]
+        return lab.run(**options, p=p, shots=errors / rate, max_errors=errors, growth=effort * growth)[0]
 
-    points = {step: run(step) for step in (-1, 0)}
+    def is_clear(point: Point) -> bool:
+        return is_clear_of(point.metrics["block_error"], rate)
+
+    points = {step: settled(lab, partial(run, step), is_clear) for step in (-1, 0)}
     while len(points) < _MOST_STEPS:
         quiet, noisy = (points[end(points)].metrics["block_error"] for end in (min, max))
         if quiet.value > rate and published + (2 * min(points) - 1) * within > 0:

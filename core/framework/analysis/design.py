@@ -25,7 +25,7 @@ def fit_weights(scheme: Scheme, noise: float | None) -> dict[str, Any]:
 
     code = scheme.code
     if not has_trait(code, Subcodes) or len(code.subcode_rates) < 2:
-        raise InputError("only an irregular code has weights to fit; for quantum-turbo, add outer=qircc")
+        raise InputError("only an irregular code has weights to fit; for quantum-turbo, add outer=qircc or outer=qsbc")
     rates = np.array(code.subcode_rates)
     rate = rates @ code.shares / sum(code.shares)
     anywhere = scheme.limit() or 0.1

@@ -27,15 +27,22 @@ class Scheme:
     def in_decibels(self) -> bool:
         return not self.channel_at(_LOWEST_CHANCE).larger_is_noisier
 
+    def link_at(self, noise: float) -> tuple[Any, Any]:
+        """The code and the channel as they are simulated."""
+        channel = self.channel_at(noise).resolved(self.code)
+        return channel.exposed(self.code), channel
+
     def curves(self, noise: float, components: tuple[int, ...] = (0, 1)) -> list[TransferCurve]:
-        return transfer_curves(self.code, self.channel_at(noise), components, self.symbols, self.seed)
+        return transfer_curves(*self.link_at(noise), components, self.symbols, self.seed)
 
     def limit(self) -> float | None:
         """The noise at which the code's rate is the capacity, or the hashing bound."""
-        code = self.code
-        if not has_trait(code, CapacityMargin):
-            return None
-        return self.last_good(lambda noise: code.capacity_margin(self.channel_at(noise)) > 0, 24, None)
+
+        def is_below_capacity(noise: float) -> bool:
+            code, channel = self.link_at(noise)
+            return bool(code.capacity_margin(channel) > 0)
+
+        return self.last_good(is_below_capacity, 24, None) if has_trait(self.code, CapacityMargin) else None
 
     def threshold(self) -> float | None:
         """The most noise at which the tunnel is open."""

@@ -89,5 +89,5 @@ def exit_chart(
 
 def _tunnel(scheme: Scheme, noise: float) -> Tunnel:
     inner, outer = scheme.curves(noise)
-    measured = trajectories(scheme.code, scheme.channel_at(noise), _ITERATIONS, _TRAJECTORIES, scheme.seed)
+    measured = trajectories(*scheme.link_at(noise), _ITERATIONS, _TRAJECTORIES, scheme.seed)
     return Tunnel(noise=noise, inner=inner, outer=outer, trajectories=measured)

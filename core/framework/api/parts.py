@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 from ..errors import InputError, suggestion, warn
 from ..parameters import parameters_of
 from ..protocols import LISTED_KINDS, Channel, Check, Code, CompiledDecoder, Decoder, Part
-from ..registry.building import Built, Recipe, blame, fit_channel, recipe, resolve
+from ..registry.building import Built, Recipe, blame, exposed, fit_channel, recipe, resolve
 from ..registry.discovery import registry
 from ..registry.identity import describe, plain_value
 from ..registry.specs import spec_name
@@ -104,6 +104,7 @@ def prepared(
     built_channel = channel_recipe.build(middle)
     built = recipe("decoder", decoder, [built_code, built_channel]).build()
     built_channel = fit_channel(built_channel, built_code)
+    built_code = exposed(built_code, built_channel)
     if channel is not None:
         with blame(f"channel {built_channel.info.name}"):
             for warning in built_channel.part.warnings(built_code.part):

@@ -2,6 +2,7 @@
 
 from .css import read_css
 from .indices import read_indices
+from .integers import read_table
 from .matrices import MatrixSource, load_matrix, plain_matrix, read_matrix, write_matrix
 from .paulis import read_generators
 from .source import MatrixFile
@@ -17,6 +18,7 @@ __all__ = [
     "read_generators",
     "read_indices",
     "read_matrix",
+    "read_table",
     "read_text",
     "read_vectors",
     "write_matrix",

@@ -62,6 +62,7 @@ __all__ = [
     "short_zeros",
     "splat",
     "sqrt",
+    "swapped",
     "times_sign",
 ]
 
@@ -211,6 +212,15 @@ def _select(_context: Context, mask: types.Type, chosen: types.Type, other: type
     return (vector(mask, chosen, other), lower) if vector else None
 
 
+def _swapped(_context: Context, vector: types.Type, distance: types.Type) -> _Typed | None:
+    def lower(
+        _context: BaseContext, builder: ir.IRBuilder, _signature: Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
+        return _floats.swapped(builder, *values)
+
+    return (FLOATS(FLOATS, types.int64), lower) if vector == FLOATS else None
+
+
 def _scalar_fma(_context: Context, _a: types.Type, _b: types.Type, _c: types.Type) -> _Typed:
     def lower(
         _context: BaseContext, builder: ir.IRBuilder, _signature: Signature, values: Sequence[ir.Value]
@@ -262,6 +272,8 @@ short_registers: Callable[[], LaneView] = intrinsic(_short_registers)
 """`short_registers()`: room for 16 short vectors until the kernel returns. With constant indices it needs no memory."""
 select: Callable[[int, Lanes, Lanes], Lanes] = intrinsic(_select)
 """`select(mask, a, b)`: a in the lanes of the mask, and b in the others."""
+swapped: Callable[[Lanes, int], Lanes] = intrinsic(_swapped)
+"""`swapped(a, distance)`: in each float lane i, the lane i ^ distance. The distance is 1, 2, 4 or 8."""
 splat = _function({FLOATS: lambda _, value: value}, 1)
 """`splat(x)`: a number in every float lane."""
 short_splat = _function({SHORTS: lambda _, value: value}, 1)

@@ -41,6 +41,14 @@ def times_sign(builder: ir.IRBuilder, value: ir.Value, sign: ir.Value) -> ir.Val
     return _on_bits(builder, builder.xor, value, builder.and_(builder.bitcast(sign, _INTEGERS), _integers(_SIGN_BIT)))
 
 
+def swapped(builder: ir.IRBuilder, value: ir.Value, distance: ir.Value) -> ir.Value:
+    result = value
+    for known in (1, 2, 4, 8):  # a constant distance leaves one of them
+        shuffled = builder.shuffle_vector(value, value, ir.Constant(_INTEGERS, [lane ^ known for lane in range(LANES)]))
+        result = builder.select(builder.icmp_signed("==", distance, distance.type(known)), shuffled, result)
+    return result
+
+
 def _has_fma() -> bool:
     if platform.machine().lower() not in _X86:
         return True

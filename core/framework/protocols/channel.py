@@ -48,6 +48,10 @@ class Channel(Part, Generic[Sent, Received, ItsCode]):
         """The channel that runs in this one's place, and that results name, where the code settles a parameter."""
         return self
 
+    def exposed(self, code: ItsCode) -> ItsCode:
+        """The code that is simulated and decoded, where the noise reaches more than is sent, as with noisy ebits."""
+        return code
+
     def warnings(self, code: ItsCode) -> Sequence[str]:
         """What makes this pair's numbers easy to misread. Each line is shown with the results, and stored."""
         return ()

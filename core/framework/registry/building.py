@@ -255,9 +255,16 @@ def fit_channel(channel: Built, code: Built) -> Built:
     """The channel that runs on this code, once it has been checked."""
     with blame(f"channel {channel.info.name}"):
         chosen = channel.part.resolved(code.part)
-        chosen.check(code.part)
+        chosen.check(chosen.exposed(code.part))
         info = channel.info if chosen is channel.part else describe(chosen, given=channel.info.params)
         return Built(chosen, describe_on(chosen, info, code.part))
+
+
+def exposed(code: Built, channel: Built) -> Built:
+    """The code as this channel meets it. Results still name the one that was given."""
+    with blame(f"channel {channel.info.name}"):
+        part = channel.part.exposed(code.part)
+    return code if part is code.part else Built(part, code.info)
 
 
 def _check_demands(decoder: Recipe, channel: Built, offers: frozenset[str]) -> None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from ..protocols import Array, Channel
+from ..protocols import Array, Channel, Code
 from .definitions import trait
 
 if TYPE_CHECKING:
@@ -49,7 +49,29 @@ class _ColumnOfOnes(Protocol):
     """The last column of each block of its checks is all ones."""
 
 
+@trait("symbol-checks", of="code")
+class SymbolChecks(ErrorModelled, Syndromes, Protocol):
+    """Its check matrix is made of square blocks of `bits_per_symbol` rows, of which few are not zero."""
+
+    bits_per_symbol: int
+
+
+@trait("factored-checks", of="code")
+class FactoredChecks(ErrorModelled, Protocol):
+    """Each block of its checks is the product of two sparse matrices, which `check_factors` lists."""
+
+    check_factors: Sequence[tuple["BinaryMatrix", "BinaryMatrix"]]
+
+
 # Quantum codes and circuits
+
+
+@trait("ebits", of="code", implied=True)
+class Ebits(Protocol):
+    """It may use entangled pairs. `with_halves` is the same code on its own qubits and then the receiver's halves."""
+
+    ebits: int
+    with_halves: Code
 
 
 @trait("qubits", of="code")

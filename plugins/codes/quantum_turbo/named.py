@@ -23,12 +23,41 @@ _SEEDS = {
     "qircc-8": (1, 1, 0, (37, 55, 58, 35, 57, 54)),
     "qircc-9": (2, 1, 0, (57, 248, 99, 226, 37, 93, 244, 54)),
     "qircc-10": (3, 1, 0, (469, 634, 146, 70, 186, 969, 387, 398, 807, 452)),
+    # For Chandra, Babar, Ng and Hanzo, Near-Hashing-Bound Multiple-Rate Quantum Turbo Short-Block Codes. These rows
+    # are second hand, but give that paper's result.
+    "qurc": (1, 0, 0, (21, 56, 5, 46, 44, 38)),
 }
 # Forney, Grassl and Guha, Convolutional and Tail-Biting Quantum Error-Correcting Codes.
 _STABILIZERS = {"forney-css": ("XXXXIIXXI", "ZZZZIIZZI"), "forney-gf4": ("XXXXZY", "ZZZZYX")}
 
 QIRCC = tuple(f"qircc-{index}" for index in range(1, 11))
 QIRCC_WEIGHTS = (0, 0, 0, 0, 0.168, 0.832, 0, 0, 0, 0)
+QSBC = ("qsbc-1", "qsbc-2", "qsbc-4", "qsbc-6")
+_SHORT_BLOCKS = {f"qsbc-{logical}": logical for logical in range(1, 7)}
+
+
+def _short_block(logical: int) -> Seed:
+    """The code of distance 2 with the stabilizers X...X and Z...Z, on two more qubits than it encodes.
+
+    Those need an even length. So an odd code is the next even one, with its last logical Z as a third stabilizer.
+    """
+    even = logical + logical % 2
+    x = [1 << 2 * qubit for qubit in range(even + 2)]
+    z = [2 * word for word in x]
+    pairs = [(x[qubit] | x[even], z[qubit] | z[even + 1]) for qubit in range(even)]
+    pairs += [(x[even], sum(z)), (z[even + 1], sum(x))]
+    images = [word for pair in pairs for word in pair]
+    return Seed.from_images(images, logical=logical, ancillas=even + 2 - logical, ebits=0)
+
+
+def _named(name: str) -> tuple[int, int, int, tuple[int, ...]]:
+    if name in _SEEDS:
+        return _SEEDS[name]
+    if name not in _STABILIZERS and name not in _SHORT_BLOCKS:
+        known = ", ".join([*_SEEDS, *_SHORT_BLOCKS, *_STABILIZERS])
+        raise InputError(f"unknown encoder {name!r}; give its rows, or one of {known}")
+    seed = _short_block(_SHORT_BLOCKS[name]) if name in _SHORT_BLOCKS else seed_from_stabilizers(_STABILIZERS[name], 3)
+    return seed.logical, seed.ancillas, seed.ebits, seed.rows
 
 
 @cache
@@ -38,11 +67,6 @@ def seed_of(given: str | tuple[int, ...], shape: Sequence[int] | None, default_s
         raise InputError("a shape is [logical qubits, ancillas, ebits] of one step")
     rows, own_shape = given, default_shape
     if isinstance(given, str):
-        name = given.lower()
-        if name not in _SEEDS and name not in _STABILIZERS:
-            raise InputError(
-                f"unknown encoder {given!r}; give its rows, or one of {', '.join([*_SEEDS, *_STABILIZERS])}"
-            )
-        *own_shape, rows = _SEEDS.get(name) or (1, 2, 0, seed_from_stabilizers(_STABILIZERS[name], 3).rows)
+        *own_shape, rows = _named(given.lower())
     logical, ancillas, ebits = shape or own_shape
     return Seed(rows=tuple(map(int, rows)), logical=logical, ancillas=ancillas, ebits=ebits)

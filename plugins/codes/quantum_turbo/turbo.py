@@ -11,7 +11,9 @@ from framework.families.quantum_trellis import QuantumTrellisCode, Seed, Stage, 
 from framework.families.trellis import split_message
 
 from .convolutional import MAX_LENGTH, seed_facts
-from .named import QIRCC, QIRCC_WEIGHTS, seed_of
+from .named import QIRCC, QIRCC_WEIGHTS, QSBC, seed_of
+
+_FAMILIES: dict[object, tuple[str, ...]] = {"qircc": QIRCC, "qsbc": QSBC}
 
 
 @plugin
@@ -20,12 +22,13 @@ class QuantumTurbo(QuantumTrellisCode):
 
     offers = QuantumTrellisCode.offers | {"concatenation", "exit-chart"}
     inner: str | tuple[int, ...] = param("pto1rea", help="an encoder's name, or its decimal rows")
-    outer: str | tuple[int, ...] | tuple[str, ...] = param("pto1r", help="the same; or qircc, or a list of names")
+    outer: str | tuple[int, ...] | tuple[str, ...] = param("pto1r", help="the same; or qircc, qsbc, or a list of names")
     weights: tuple[float, ...] | None = param(None, help="each outer subcode's share of the interleaver", low=0, high=1)
     inner_shape: tuple[int, ...] | None = param(None, help="[logical, ancillas, ebits]; rows default to [1,0,2]", low=0)
     outer_shape: tuple[int, ...] | None = param(None, help="the same; rows default to [1,2,0]", low=0)
     length: int = param(1000, help="logical qubits", low=1, high=MAX_LENGTH)
     seed: int = param(0, help="of the interleaver", low=0)
+    twirl: bool = param(False, help="the interleaver also puts each qubit through a random Clifford gate", added=True)
 
     @cached_property
     def _inner(self) -> Seed:
@@ -33,7 +36,7 @@ class QuantumTurbo(QuantumTrellisCode):
 
     @cached_property
     def _subcodes(self) -> list[Seed]:
-        names: Any = QIRCC if self.outer == "qircc" else self.outer
+        names: Any = _FAMILIES.get(self.outer, self.outer)
         several = isinstance(names, tuple) and all(isinstance(name, str) for name in names)
         return [seed_of(one, self.outer_shape, (1, 2, 0)) for one in (names if several else [names])]
 
@@ -61,7 +64,10 @@ class QuantumTurbo(QuantumTrellisCode):
                 f"the outer code's {ends[-1]} qubits do not fill steps of {self._inner.logical}; change length"
             )
         inner = Stage(self._inner, np.arange(inner_steps * self._inner.physical + self._inner.memory))
-        wires = np.split(np.random.default_rng(self.seed).permutation(inner.logical), ends[:-1])
+        rng = np.random.default_rng(self.seed)
+        wires = np.split(rng.permutation(inner.logical), ends[:-1])
+        if self.twirl:
+            inner = Stage(self._inner, inner.wires, rng.integers(6, size=inner_steps))
         return inner, [Stage(seed, own) for (seed, _), own in zip(used, wires, strict=True)]
 
     def candidates(self, component: int, rng: np.random.Generator) -> Iterator[dict[str, Any]]:
@@ -75,10 +81,8 @@ class QuantumTurbo(QuantumTrellisCode):
                 yield {name: seed.rows, f"{name}_shape": shape}
 
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
-        return {
-            "p": (0.28, 0.3, 0.32, 0.34) if self._inner.ebits else (0.11, 0.12, 0.13, 0.14),
-            "gamma": (0.1, 0.2, 0.4),
-        }
+        unassisted = (0.11, 0.12, 0.13, 0.14) if self._inner.ancillas else (0.02, 0.03, 0.04, 0.05, 0.06)
+        return {"p": (0.28, 0.3, 0.32, 0.34) if self._inner.ebits else unassisted, "gamma": (0.1, 0.2, 0.4)}
 
     def facts(self) -> dict[str, Any]:
         outer = {

@@ -11,7 +11,7 @@ import attrs
 
 from ...errors import InputError, suggestion
 from ...protocols import KINDS, Bound
-from ...registry.building import Built, Recipe, blame, fit_channel, recipe, resolve
+from ...registry.building import Built, Recipe, blame, exposed, fit_channel, recipe, resolve
 from ...registry.identity import describe_on, digest, files_of
 from ...registry.specs import MAX_POINTS
 from ...results.totals import Setting
@@ -60,7 +60,7 @@ class Planner:
             channels = [fit_channel(channel, code) for channel in self._variants("channel", [spec], [code])]
             for asked in self._variants("decoder", self.parts["decoder"], [code, channels[0]]):
                 for curve in _curves(channels):
-                    yield from self._curve(code, curve, asked)
+                    yield from self._curve(exposed(code, curve[0]), curve, asked)
 
     def _curve(self, code: Built, channels: Sequence[Built], asked: Built) -> Iterator[Job]:
         decoder = resolve(asked, code, max(channels, key=_noisiness))

@@ -6,19 +6,21 @@ the trellis of zero syndrome, whose sums over the ancillas' Z errors make the de
 """
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from functools import cached_property
 
 import numpy as np
 
 from ...algebra import Bits
 from ...errors import InputError, PluginError
-from ...protocols import Array, Channel, Check, Decoder, Estimate, Json, Layout, Observation
-from ...traits import QubitPriors, has_trait
+from ...protocols import Array, Bound, Channel, Check, Decoder, Estimate, Json, Layout, Observation
+from ...protocols.part import varying
+from ...traits import PauliPriors, QubitPriors, has_trait
 from ..checks import CERTAIN, LogicalFlips
 from ..signals import checked_symbols
 from ..stabilizer import PauliChannel, PauliErrors, PauliFrames, PauliOutcome
 from ..trellis import Network, Region, Trellis, TrellisCode
+from .spectra import Spectrum
 from .stages import Stage
 
 
@@ -55,7 +57,7 @@ class QuantumTrellisCode(TrellisCode):
     @cached_property
     def checked_wires(self) -> Array:
         """The wires of the ancillas and ebits."""
-        return np.setdiff1d(np.arange(self.n), self.logical_wires)
+        return np.setdiff1d(self.stages[-1].wires, self.logical_wires)
 
     @property
     def n(self) -> int:
@@ -69,6 +71,18 @@ class QuantumTrellisCode(TrellisCode):
     def ebits(self) -> int:
         """The number of entangled pairs that a frame uses."""
         return len(self.ebit_wires)
+
+    @property
+    def with_halves(self) -> "QuantumTrellisCode":
+        """The same code, with the receiver's halves of the ebits as its last qubits."""
+        if any(len(stage.ebits) for stage in self.stages[:-1]):
+            raise InputError("only the ebits of the inner code can be noisy")
+        return _WithHalves(self) if self.ebits else self
+
+    @property
+    def _halves(self) -> Array:
+        """The qubits that the receiver holds, if they can have errors."""
+        return np.arange(len(self.stages[-1].wires), self.n)
 
     @property
     def syndrome_bits(self) -> int:
@@ -89,6 +103,8 @@ class QuantumTrellisCode(TrellisCode):
         letters = self._letters(received.errors)
         for stage in reversed(self.stages):
             stage.apply(letters, inverse=True)
+        if len(self._halves):
+            letters[:, self.ebit_wires] ^= letters[:, self._halves]
         syndromes = np.hstack(
             [letters.take(self.checked_wires, axis=1) & 1, letters.take(self.ebit_wires, axis=1) >> 1]
         )
@@ -113,7 +129,11 @@ class QuantumTrellisCode(TrellisCode):
         between, logical = np.zeros((2, self.n), np.int64)
         between[inner.logical] = exchanged.slots(np.arange(exchanged.count))
         logical[self.logical_wires] = message.slots(np.arange(self.k))
-        trellises = [Trellis(inner.runs(channel.slots(np.arange(self.n)), between, observed=True))]
+        halves = None
+        if len(self._halves):
+            halves = np.zeros(self.n, np.int64)
+            halves[self.ebit_wires] = channel.slots(self._halves)
+        trellises = [Trellis(inner.runs(channel.slots(np.arange(self.n)), between, observed=True, halves=halves))]
         if outer:
             trellises.append(Trellis([run for stage in outer for run in stage.runs(between, logical, observed=False)]))
         return Network(trellises=trellises, channel=channel, message=message, exchanged=exchanged if outer else None)
@@ -161,7 +181,22 @@ class QuantumTrellisCode(TrellisCode):
         from scipy.special import entr
 
         rate, ebits = self.design_rates
-        return float(1 - entr(channel.priors(self.n)).sum() / (self.n * np.log(2)) + ebits - rate)
+        entropies = entr(channel.priors(self.n)).sum(axis=1) / np.log(2)
+        sent, held = np.split(entropies, [self.n - len(self._halves)])
+        return float(1 - sent.mean() + ebits * (1 - held.sum() / max(len(held), 1)) - rate)
+
+    @cached_property
+    def _spectrum(self) -> Spectrum | None:
+        return Spectrum.of(self.stages) if len(self.stages) > 1 and not len(self._halves) else None
+
+    def bounds(self, channel: Channel) -> Sequence[Bound]:
+        """Of a turbo code under depolarizing noise: the lightest terms of the union bound, for a random interleaver."""
+        letters = channel.priors(self.n)[:, 1:] if has_trait(channel, PauliPriors) else None
+        if letters is None or (letters != letters[0, 0]).any() or letters[0, 0] > 1 / 4 or self._spectrum is None:
+            return ()
+        frames, qubits = self._spectrum.union(3 * float(letters[0, 0]))
+        rates = {"block_error": frames, "qubit_error": qubits / self.k}
+        return [Bound(name="truncated-union", metric=name, value=rate) for name, rate in rates.items() if 0 < rate < 1]
 
     def treats_messages_alike(self, decoder: Decoder) -> bool:
         return True
@@ -186,3 +221,23 @@ class QuantumTrellisCode(TrellisCode):
         from .verification import verify_encoder
 
         return verify_encoder(self, circuit)
+
+
+class _WithHalves(QuantumTrellisCode):
+    def __init__(self, code: QuantumTrellisCode) -> None:
+        self._code = code
+
+    @varying(QuantumTrellisCode.offers)
+    def offers(self) -> Set[str]:
+        return self._code.offers
+
+    @property
+    def default_iterations(self) -> int:  # type: ignore[override]
+        return self._code.default_iterations
+
+    def build(self) -> tuple[Stage, Sequence[Stage]]:
+        return self._code.stages[-1], self._code.stages[:-1]
+
+    @property
+    def n(self) -> int:
+        return len(self.stages[-1].wires) + self.ebits

@@ -9,6 +9,8 @@ from ...errors import InputError
 from ...protocols import Array
 
 MAX_QUBITS = 9
+TWISTS = np.array([[0, 1, 2, 3], [0, 2, 1, 3], [0, 3, 2, 1], [0, 1, 3, 2], [0, 3, 1, 2], [0, 2, 3, 1]], np.uint8)
+"""What each Clifford gate on one qubit makes of the letters I, X, Z and Y."""
 _X_BITS = int("01" * 32, 2)
 
 
@@ -119,6 +121,14 @@ class Seed:
             letters_of(inputs >> shift, self.logical),
             letters_of(outputs >> shift, self.physical),
         )
+
+    @cached_property
+    def ebit_errors(self) -> tuple[Array, Array, Array]:
+        """For each error on a step's ebits: its letters, and what it adds to the memory and the physical letters."""
+        letters = np.arange(4**self.ebits)
+        outputs = self.tables[0][letters << 2 * (self.qubits - self.ebits)]
+        shift = 2 * self.memory
+        return letters_of(letters, self.ebits), outputs & (2**shift - 1), letters_of(outputs >> shift, self.physical)
 
     @property
     def first_states(self) -> Array:

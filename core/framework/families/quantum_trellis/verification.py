@@ -14,6 +14,7 @@ from .seeds import Seed
 from .stages import Stage
 
 _RANDOM_ERRORS = 128  # two linear maps that differ agree on this many once in 2^128
+_TWIST_GATES = ("I", "H", "S", "SQRT_X", "C_XYZ", "C_ZYX")
 
 
 class Encoded(Protocol):
@@ -57,6 +58,11 @@ def encoder_text(code: Encoded) -> str:
         ]
     for stage in code.stages:
         gates = _gates(stage.seed)
+        if stage.twists is not None:
+            frames = stage.frames[:, : stage.seed.logical]
+            lines += [
+                f"{_TWIST_GATES[twist]} {_join(wires)}" for twist, wires in zip(stage.twists, frames, strict=True)
+            ]
         for frame in stage.frames:
             wires = np.concatenate([stage.memory, frame])
             lines += [f"{name} {_join(wires[targets])}" for name, targets in gates]

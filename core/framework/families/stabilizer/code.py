@@ -64,6 +64,11 @@ class StabilizerCode(CheckCode[PauliFrames, PauliErrors, Bits, Bits, Bits]):
         """The number of entangled pairs that a block uses."""
         return self.stabilizers.ebits
 
+    @property
+    def with_halves(self) -> "StabilizerCode":
+        """The code without ebits that this one is, once the receiver's halves count as its last qubits."""
+        return _WithHalves(self) if self.ebits else self
+
     @cached_property
     def distance(self) -> int | None:
         """The distance, if it is known or can be found in about a second."""
@@ -207,6 +212,17 @@ class StabilizerCode(CheckCode[PauliFrames, PauliErrors, Bits, Bits, Bits]):
         from .verification import verify_encoder
 
         return verify_encoder(self, circuit)
+
+
+class _WithHalves(StabilizerCode):
+    def __init__(self, code: StabilizerCode) -> None:
+        self._code = code
+
+    def build(self) -> Stabilizers:
+        group = self._code.stabilizers
+        logicals = np.asarray(group.logicals).reshape(-1, 2, group.n)
+        padded = np.pad(logicals, ((0, 0), (0, 0), (0, group.ebits))).reshape(len(logicals), -1)
+        return Stabilizers(group.extended, logicals=Bits.of(padded))
 
 
 def _erases(channel: object) -> bool:

@@ -4,15 +4,17 @@ import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Literal
 
 import attrs
 import numpy as np
 
 from ...algebra import BinaryMatrix, Bits
 from ...errors import InputError
+from ...parameters import param, plugin
 from ...protocols import Array, Channel, Code
 from ...protocols.noise import FaultSites
-from ...traits import Syndromes, has_trait
+from ...traits import Ebits, Syndromes, has_trait
 
 _ROUNDING = 1e-12
 
@@ -70,14 +72,23 @@ class _Qubits(FaultSites[PauliFrames, PauliErrors]):
         return [f"{'XYZ'[fault % 3]}{fault // 3}" for fault in faults.tolist()]
 
 
+@plugin
 class PauliChannel(Channel[PauliFrames, PauliErrors]):
     """Independent Pauli noise on each qubit.
 
-    A subclass gives the probabilities of X, Y and Z; this class samples them.
+    A subclass gives the probabilities of X, Y and Z; this class samples them. An assisted code's ebits are
+    noiseless unless `ebit` is given. The receiver's halves then follow the qubits that are sent.
     """
 
     needs = frozenset({"qubits"})
     offers = frozenset({"pauli-priors"})
+    ebit: float = param(
+        0.0, help="probability of an error on the receiver's half of an ebit", low=0, high=1, added=True
+    )
+    ebit_noise: Literal["depolarizing", "phase"] = param("depolarizing", help="the kind of that error", added=True)
+    halves: int | None = param(
+        None, help="the last so many qubits are such halves; the code sets it", low=0, added=True
+    )
 
     @abstractmethod
     def probabilities(self) -> tuple[float, float, float] | Array:
@@ -86,13 +97,26 @@ class PauliChannel(Channel[PauliFrames, PauliErrors]):
     def priors(self, qubits: int) -> Array:
         """The probabilities of I, X, Y and Z, with a row for each qubit."""
         given = np.asarray(self.probabilities(), float)
-        if given.shape not in ((3,), (qubits, 3)):
-            raise InputError(f"probabilities of shape {given.shape} do not suit {qubits} qubits")
+        sent = max(qubits - (self.halves or 0), 0)
+        if given.shape not in ((3,), (sent, 3)):
+            raise InputError(f"probabilities of shape {given.shape} do not suit {sent} qubits")
+        if self.halves:
+            held = (0, 0, self.ebit) if self.ebit_noise == "phase" else (self.ebit / 3,) * 3
+            given = np.vstack([np.broadcast_to(given, (sent, 3)), np.broadcast_to(held, (qubits - sent, 3))])
         total = given.sum(axis=-1, keepdims=True)
         if not ((given >= 0).all() and (total <= 1 + _ROUNDING).all()):
             raise InputError("the probabilities of X, Y and Z must be at least 0 and sum to at most 1")
         identity = np.where(total > 1 - 1e-15, 0.0, 1 - total)
         return np.broadcast_to(np.concatenate([identity, given], axis=-1), (qubits, 4))
+
+    def resolved(self, code: Code) -> "PauliChannel":
+        ebits = code.ebits if has_trait(code, Ebits) else 0
+        if self.halves is not None and self.halves != ebits:
+            raise InputError(f"halves is {self.halves}, but the code has {ebits} ebits; leave it out")
+        return self.with_values(halves=ebits) if self.ebit and ebits and self.halves is None else self
+
+    def exposed(self, code: Code) -> Code:
+        return code.with_halves if self.halves and has_trait(code, Ebits) else code
 
     def check(self, code: Code) -> None:
         self.priors(code.n)

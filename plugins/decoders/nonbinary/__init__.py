@@ -1,0 +1,1 @@
+"""Belief propagation on symbols of several bits."""
