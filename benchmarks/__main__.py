@@ -8,6 +8,7 @@ SUITES = (
     "grand",
     "soft_grand",
     "qldpc",
+    "nonbinary",
     "wireless",
     "turbo",
     "classical",

@@ -136,7 +136,6 @@ sphere                 space_time.coherent:Sphere
 successive-cancellation polar.cancellation:SuccessiveCancellation
 syndrome-trellis       trellis.syndrome:SyndromeTrellis
 turbo                  trellis.turbo:Turbo exchange.space_time:Turbo exchange.product:Turbo
-two-layer-bp           propagation.two_layer:TwoLayerBp
 two-pass-bp            propagation.two_pass:TwoPassBp
 viterbi                trellis.single:Viterbi
 window                 window:Window
@@ -184,13 +183,18 @@ bivariate-bicycle      bivariate:BivariateBicycle
 block-syndrome         block_syndrome:BlockSyndrome
 chirps                 chirps:Chirps
 grand                  grand:Grand
+grand-sequels          sequels:GrandSequels
 ldpc-designs           ldpc_codes:LdpcDesigns
+ldpc-survey            ldpc_survey:LdpcSurvey
 low-rates              low_rates:LowRates
+noisy-ebits            sequels:NoisyEbits
+open-choices           open_choices:OpenChoices
 quantum-exit           quantum_turbo:QuantumExit
 quantum-stbc           space_time:QuantumStbc
 quantum-turbo          quantum_turbo:QuantumTurbo
 reweighting            ldpc_decoders:Reweighting
 row-circulant          ldpc_codes:RowCirculant
+short-block-turbo      sequels:ShortBlockTurbo
 soft-grand             soft_grand:SoftGrand
 standards              standards:Standards
 superdense             superdense:Superdense

@@ -5,10 +5,9 @@ all that again in each caller. Here a function that a kernel calls is a *part*: 
 its parts in, and is optimised once as a whole.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import cached_property
-from types import FunctionType
 
 import llvmlite.binding as llvm
 from numba import types
@@ -116,7 +115,9 @@ class Compiled(registry.CPUDispatcher):  # type: ignore[misc]
     """A function that Python calls as a kernel, and that other kernels call as a part."""
 
     @classmethod
-    def of(cls, function: FunctionType, pipeline: type[KernelCompiler] = KernelCompiler, **options: bool) -> "Compiled":
+    def of(
+        cls, function: Callable[..., object], pipeline: type[KernelCompiler] = KernelCompiler, **options: bool
+    ) -> "Compiled":
         shared = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
         return cls(function, targetoptions=shared | options, pipeline_class=pipeline)
 

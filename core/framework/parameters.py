@@ -53,6 +53,12 @@ def param(
 @typing.dataclass_transform(kw_only_default=True, frozen_default=True)
 def plugin(cls: type[Any]) -> Any:
     """Make a part's class frozen and keyword-only, with its annotated fields as parameters."""
+    # A family's base class cannot declare parameters itself, since that would freeze its plain subclasses too.
+    for name, (annotation, declare) in getattr(cls, "_family_parameters", {}).items():
+        declaring = [base for base in cls.__mro__ if name in vars(base)]
+        if "_family_parameters" in vars(declaring[0]):
+            cls.__annotations__ = {**cls.__annotations__, name: annotation}
+            setattr(cls, name, declare())
     return attrs.frozen(kw_only=True)(cls)
 
 

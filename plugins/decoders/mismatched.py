@@ -5,6 +5,11 @@ from collections.abc import Sequence, Set
 from framework import Channel, Code, CompiledDecoder, Decoder, InputError, Wrapper, param, plugin, varying
 
 
+def _shape(code: Code, channel: Channel) -> tuple[str, int]:
+    layout = code.data_layout(channel)
+    return layout.kind, layout.width
+
+
 @plugin
 class Mismatched(Wrapper):
     """Another decoder, set up for the `channel` given here in place of the one that is simulated.
@@ -19,22 +24,21 @@ class Mismatched(Wrapper):
     """
 
     decoder: Decoder = param("auto", help="the decoder")
-    channel: Channel = param(help="the noise that it assumes")
+    channel: Channel | None = param(None, help="the noise that it assumes; by default the true one")
 
     @varying(frozenset())
     def offers(self) -> Set[str]:
         return self.decoder.offers - {"beliefs", "soft-output"}
 
     def served(self, name: str, code: Code, channel: Channel) -> Sequence[tuple[Code, Channel]]:
-        return [(code, self.channel)]
-
-    def check(self, code: Code, channel: Channel) -> None:
+        if self.channel is None:
+            return [(code, channel)]
         if lacking := self.channel.needs - code.offers:
             raise InputError(f"the channel that it assumes needs {', '.join(sorted(lacking))}, which this code lacks")
-        if self.channel.demands != channel.demands or code.data_layout(self.channel) != code.data_layout(channel):
+        if self.channel.demands != channel.demands or _shape(code, self.channel) != _shape(code, channel):
             raise InputError("the channel that it assumes would show a decoder other data than the simulated one does")
         self.channel.check(code)
-        super().check(code, channel)
+        return [(code, self.channel)]
 
     def compile(self, code: Code, channel: Channel) -> CompiledDecoder:
-        return self.decoder.compile(code, self.channel)
+        return self.decoder.compile(code, self.channel or channel)

@@ -11,7 +11,10 @@ _BINARY, _QUATERNARY = "bp:schedule=flooding", "bp4:schedule=flooding"
 _READING = 0.1  # of p, on a logarithmic axis; the closest two values are 27% apart
 _WHY = {
     "7.10: p at a word error rate of 1e-4, bicycle, over GF(4)": Explanation(
-        "The cause is not confirmed. This form uses 7 of the 15 circulants, and we take the first.", 3.8e-4, 4.9e-4
+        "The cause is not known. This form uses 7 of the 15 circulants, and the study open-choices finds none "
+        "better than the first, which we take.",
+        3.8e-4,
+        4.9e-4,
     )
 }
 

@@ -87,6 +87,14 @@ def decibels(higher: float, lower: float) -> float:
     )
 
 
+def hashing_limit(rate: float) -> float:
+    """The depolarizing noise at which the hashing bound is this rate. An assisted code's is less its ebits."""
+    from scipy.optimize import brentq
+    from scipy.special import entr
+
+    return float(brentq(lambda p: 1 - (entr(1 - p) + 3 * entr(p / 3)) / math.log(2) - rate, 0, 0.75))
+
+
 def as_metric(points: Sequence[Point], source: str, target: str) -> list[Point]:
     """The same points with one metric alone, under another name, so that it can share a panel."""
     return [attrs.evolve(point, metrics={target: point.metrics[source]}) for point in points]

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from framework import Explanation, Interval, Lab, Point, Study, info, plugin
+from framework import Explanation, Interval, Lab, Point, Study, info, make_channel, make_code, plugin
 
 from .measuring import EXIT_AXES, Charts, after, as_metric, passing, swapped
 from .selecting import curve, figure
@@ -15,8 +16,8 @@ _OPTIMIZED, _IRREGULAR = "quantum-turbo:inner=optimized-inner,outer=optimized-ou
 _LIMIT, _STEP = 0.3779, 0.005
 _HALF_A_DIGIT = 0.004  # 0.05 dB, in p
 _NO_FLOOR = (
-    "The cause is not confirmed. The printed seeds give the printed threshold, but a floor over ten times lower than "
-    "the thesis's. It prints neither its interleaver nor how a frame ends."
+    "The printed seeds give the printed threshold, but a floor over ten times lower than the thesis's, as does their "
+    "union bound. The study open-choices rules out the interleaver and the frame's end; the cause is not known."
 )
 _WHY = {
     "6.16: word error floor with N = 1,500, at p=0.3": Explanation(_NO_FLOOR, 0, 1e-3),
@@ -96,6 +97,10 @@ class QuantumExit(Study):
             _compare(lab, f"6.1: limit at rate 0.4, {name}", published[name], limit, within=_STEP)
 
 
+def _union(code: str, p: float) -> dict[str, float]:
+    return {bound.metric: bound.value for bound in make_code(code).bounds(make_channel("depolarizing", p=p))}
+
+
 def _draw_iterations(lab: Lab, title: str, points: Sequence[Point], counts: Sequence[int]) -> None:
     lab.draw(title, {f"I = {count}": after(points, "block_error", count) for count in counts})
 
@@ -113,7 +118,7 @@ def _draw_both_rates(lab: Lab, title: str, curves: dict[str, list[Point]]) -> No
 class QuantumTurbo(Study):
     """Babar's Figs. 6.13, 6.16, 6.17, 6.21 and 6.22 and Table 6.6: error rates of quantum turbo codes."""
 
-    panels = 5
+    panels = 6
 
     def run(self, lab: Lab) -> None:
         def run(code: str, iterations: int, noise: Sequence[float]) -> list[Point]:
@@ -150,10 +155,9 @@ class QuantumTurbo(Study):
             name: self._floor(lab, code, 0.28)
             for name, code in (("PTO1REA-PTO1R", _ASSISTED), ("optimized", _OPTIMIZED))
         }
-        lab.less(
-            "6.17: the optimized pair has the higher floor",
-            *(point.metrics["block_error"] for point in floors.values()),
-        )
+        bounds = {name: _union(code, 0.28) for name, code in (("PTO1REA-PTO1R", _ASSISTED), ("optimized", _OPTIMIZED))}
+        claim = "6.17: the optimized pair has the higher floor, by the union bound"
+        lab.less(claim, *(one["block_error"] for one in bounds.values()))
         lab.less(
             "Table 6.6: its floor keeps it from a word error rate of 1e-3",
             1e-3,
@@ -162,8 +166,8 @@ class QuantumTurbo(Study):
             unless=Explanation(_NO_FLOOR, 3, math.inf),
         )
         lab.less(
-            "6.17: the qubit error floor of PTO1REA-PTO1R is below 1e-6",
-            floors["PTO1REA-PTO1R"].metrics["qubit_error"],
+            "6.17: the qubit error floor of PTO1REA-PTO1R is below 1e-6, by the union bound",
+            bounds["PTO1REA-PTO1R"]["qubit_error"],
             1e-6,
             kind="value",
         )
@@ -177,6 +181,14 @@ class QuantumTurbo(Study):
         lab.mark(0.345, 0.5)
         lab.draw("Fig. 6.22: the three designs", designs)
         lab.mark(*zip(*marks, strict=True))
+        self._short_floor(lab)
+
+    def _short_floor(self, lab: Lab) -> None:
+        """The bound beside the decoder, on a frame that is short enough for splitting."""
+        simulate = partial(lab.run, code=f"{_OPTIMIZED},length=20", decoder="turbo:iterations=15")
+        direct = simulate(p=(0.15, 0.2, 0.25), shots=2000, max_errors=10, growth=30)
+        split = simulate(p=(0.05, 0.1), method="splitting:chains=64,moves=8", shots=2e4, growth=20)
+        lab.draw("The optimized pair on 20 logical qubits, and its union bound", [*direct, *split], bounds=True)
 
     def _floor(self, lab: Lab, code: str, p: float, errors: int = 3, shots: int = 400) -> Point:
         decoder = f"turbo:iterations={8 if code == _ASSISTED else 15}"

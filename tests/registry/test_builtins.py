@@ -61,6 +61,7 @@ TRIALS = [
     ("steane", "depolarizing:p=0.015"),
     ("surface-memory:d=3,rounds=2", "circuit-noise:p=0.002"),
     ("unicycle:s=2", "depolarizing:p=0.01"),
+    ("nonbinary-ldpc:field=4,symbols=20", "awgn:ebn0=6"),
     *(
         (code, "awgn:ebn0=8")
         for code in ("bch:m=4,t=2", "polar:n=16,k=8", "convolutional:length=10", "product:rows=hamming")

@@ -92,12 +92,19 @@ class Lab:
         return execute(gather_options(options.pop("study", None), options), crew=self._crew, **extras)
 
     def exit_chart(
-        self, code: str, channel: str | None = None, *, p: float | Sequence[float], symbols: int, seed: int = 0
+        self,
+        code: str,
+        channel: str | None = None,
+        *,
+        p: float | Sequence[float],
+        symbols: int,
+        seed: int = 0,
+        fit: bool = False,
     ) -> ExitChart:
         """`framework.exit_chart`, on short frames and few symbols in a smoke run."""
         if self._smoke:
             return exit_chart(make_code(code, length=_SMOKE_LENGTH), channel, p=p, symbols=_SMOKE_SYMBOLS, seed=seed)
-        return exit_chart(code, channel, p=p, symbols=symbols, seed=seed)
+        return exit_chart(code, channel, p=p, symbols=symbols, seed=seed, fit=fit)
 
     def panel(self, title: str | None = None) -> "Axes":
         """The figure's next empty panel, to draw on with matplotlib."""

@@ -1,8 +1,5 @@
 """Lou and Garcia-Frias, Quantum Error-Correction Using Codes with Low-Density Generator Matrix (Babar, (7.5))."""
 
-from collections.abc import Sequence
-from functools import cached_property
-
 import numpy as np
 
 from framework import InputError, param, plugin
@@ -18,7 +15,6 @@ class Ldgm(StabilizerCode):
     """
 
     title = "LDGM"
-    offers = StabilizerCode.offers | {"factored-checks"}
 
     qubits: int = param(2000, help="an even number", low=8, high=MAX_QUBITS)
     rate: float = param(0.25, help="which dependent checks may raise a little", low=0.01, high=0.9)
@@ -31,14 +27,14 @@ class Ldgm(StabilizerCode):
         if self.qubits % 2:
             raise InputError(f"qubits must be even, not {self.qubits}")
 
-    @cached_property
-    def check_factors(self) -> Sequence[tuple[BinaryMatrix, BinaryMatrix]]:
+    def build(self) -> Stabilizers:
         half = self.qubits // 2
         parities = regular_matrix(half, self.degree, self.degree, self.seed)
         identity = BinaryMatrix.identity(half)
         rng = np.random.default_rng(self.seed)
-        inners = BinaryMatrix.hstack([identity, parities]), BinaryMatrix.hstack([parities.T, identity])
-        return [(self._sums(half, rng), inner) for inner in inners]
+        hz = self._sums(half, rng) @ BinaryMatrix.hstack([identity, parities])
+        hx = self._sums(half, rng) @ BinaryMatrix.hstack([parities.T, identity])
+        return Stabilizers.from_css(hx, hz)
 
     def _sums(self, rows: int, rng: np.random.Generator) -> BinaryMatrix:
         """Adding a doped row to another check would leave the code as it is, so none is."""
@@ -55,7 +51,3 @@ class Ldgm(StabilizerCode):
                 break
         entries = np.append(np.arange(doped), owners), np.append(order[:doped], others)
         return BinaryMatrix.from_entries(*entries, (checks, rows))
-
-    def build(self) -> Stabilizers:
-        hz, hx = (outer @ inner for outer, inner in self.check_factors)
-        return Stabilizers.from_css(hx, hz)

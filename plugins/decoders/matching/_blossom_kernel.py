@@ -3,8 +3,6 @@
 Most sources are matched at once with a neighbour. Each of the others grows an alternating tree, while all else rests.
 """
 
-import numpy as np
-
 from framework.jit import inline, lean_kernel, prefetch
 
 from ._regions_kernel import (
@@ -24,7 +22,7 @@ from ._regions_kernel import (
     still_holds,
     warn_neighbours,
 )
-from .layout import GROWING, RESTING, SHRINKING, Work
+from .layout import GROWING, RESTING, SHRINKING, Work, signed
 
 _FREE_EVENTS = 16  # a tree that needs no more is never interrupted
 
@@ -194,11 +192,11 @@ def _is_available(work: Work, region: int) -> bool:
 @inline
 def _cross(work: Work, arc: int) -> bool:
     """A growing region has covered an arc. Returns whether the tree's root is now matched."""
-    head = np.int64(work.arcs[arc].head)
+    head = signed(work.arcs[arc].head)
     near = work.claims[work.nodes[work.tails[arc]].claim]
     far = work.claims[work.nodes[head].claim]
     other = work.regions[far.region]
-    trail = add_step(work, near.trail, np.int64(work.arcs[arc].bit))
+    trail = add_step(work, near.trail, signed(work.arcs[arc].bit))
     if head != work.boundary and (far.region == 0 or other.pace == SHRINKING):
         add_claim(work, near.region, head, near.source, trail)
         schedule_node(work, head)
@@ -242,10 +240,10 @@ def _grow_tree(work: Work, root: int, patience: int) -> bool:
                 counts.now = time
                 _vanish(work, region)
             continue
-        node = np.int64(work.tails[place])
+        node = signed(work.tails[place])
         if event != work.claims[work.nodes[node].claim].event:
             continue
-        if event == arc_event(work, work.nodes[node].level, np.int64(work.nodes[node].grower), place):
+        if event == arc_event(work, work.nodes[node].level, signed(work.nodes[node].grower), place):
             counts.now = time
             is_matched = _cross(work, place)
         if not is_matched:
@@ -278,7 +276,7 @@ def _settle(work: Work, source: int) -> int:
     work.nodes[node].level = radius
     work.nodes[node].grower = 0
     arc = work.arcs[event & ((1 << work.place_bits) - 1)]
-    other = np.int64(work.nodes[arc.head].claim)
+    other = signed(work.nodes[arc.head].claim)
     # The link is made in any case, since a branch on this would be a guess.
     link = 2 * source
     work.steps[source].bit = arc.bit

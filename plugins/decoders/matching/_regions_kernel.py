@@ -1,10 +1,8 @@
 """Regions spread over the graph, and a queue says what they meet next. `layout` defines the terms."""
 
-import numpy as np
-
 from framework.jit import inline, lean_kernel
 
-from .layout import GROWING, SHRINKING, Work
+from .layout import GROWING, SHRINKING, Work, signed
 
 NEVER = 2**63 - 1
 
@@ -14,14 +12,14 @@ def arc_event(work: Work, level: int, grower: int, arc: int) -> int:
     """When a growing node's region gets to the other end of an arc, or to the region that comes from there."""
     head = work.nodes[work.arcs[arc].head]
     gap = work.weights[work.arcs[arc].bit] - level - head.level
-    event = gap << (work.place_bits + 1) >> np.int64(head.grower != 0) | 1 << work.place_bits | arc
+    event = gap << (work.place_bits + 1) >> signed(head.grower != 0) | 1 << work.place_bits | arc
     return NEVER if head.grower == grower else event
 
 
 @inline
 def next_event(work: Work, node: int) -> int:
     level = work.nodes[node].level
-    grower = np.int64(work.nodes[node].grower)
+    grower = signed(work.nodes[node].grower)
     earliest = NEVER
     arc = work.starts[node]
     end = work.starts[node + 1]
@@ -76,7 +74,7 @@ def warn_neighbours(work: Work, region: int) -> None:
     while claim:
         node = work.claims[claim].node
         for arc in range(work.starts[node], work.starts[node + 1]):
-            head = np.int64(work.arcs[arc].head)
+            head = signed(work.arcs[arc].head)
             if work.nodes[head].grower and next_event(work, head) < work.claims[work.nodes[head].claim].event:
                 schedule_node(work, head)
         claim = work.claims[claim].next

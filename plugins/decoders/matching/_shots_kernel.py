@@ -6,7 +6,7 @@ from framework import Array
 from framework.jit import as_pointers, inline, lean_kernel, population, scalar_kernel, trailing_zeros
 
 from ._blossom_kernel import add_source, match_sources
-from .layout import MEMO_BITS, Plan, Work
+from .layout import MEMO_BITS, Plan, Work, signed
 
 _ONE = np.uint64(1)
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
@@ -33,7 +33,7 @@ def _match(work: Work, busy: Array, syndromes: Array, start: int, mask: Array, w
     place = 0
     for source in range(1, sources + 1):
         fired = busy[place]
-        add_source(work, source, 64 * np.int64(busy[place + 1]) + trailing_zeros(fired))
+        add_source(work, source, 64 * signed(busy[place + 1]) + trailing_zeros(fired))
         fired &= fired - _ONE
         busy[place] = fired
         place += 2 * (fired == 0)
@@ -75,7 +75,7 @@ def _write_answer(work: Work, plan: Plan, answers: Array, start: int, trails: in
         while step:
             bit = work.steps[step].bit
             for entry in range(outputs.starts[bit], outputs.starts[bit + 1]):
-                column = np.int64(outputs.members[entry])
+                column = signed(outputs.members[entry])
                 answers[start + (column >> 6)] ^= _ONE << np.uint64(column & 63)
             step = work.steps[step].before
 
@@ -87,7 +87,7 @@ def _recall(memo: Array, syndromes: Array, start: int, mask: Array, words: int) 
     for word in range(words):
         key = (key + (syndromes[start + word] & mask[word])) * _MIXER
         key ^= key >> np.uint64(32)
-    place = np.int64(key * _MIXER >> np.uint64(64 - MEMO_BITS)) * (words + 1)
+    place = signed(key * _MIXER >> np.uint64(64 - MEMO_BITS)) * (words + 1)
     differences = np.uint64(0)
     for word in range(words):
         differences |= memo[place + word] ^ (syndromes[start + word] & mask[word])

@@ -149,7 +149,7 @@ class Graph:
         while len(rows := rows[match_shots(self._work, plan, weights, words, answers.words, rows) :]):
             plan.memo.fill(0)  # it holds the last syndrome, but not its answer
             room = max(2 * self._work.room, _FIRST_ROOM)
-            self._work = self._work._replace(room=room, **_arrays(room))
+            self._work = self._work._replace(room=room, **_arrays(room))  # type: ignore[arg-type]
         return answers
 
 

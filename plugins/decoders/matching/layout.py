@@ -6,7 +6,8 @@ the edges of its path are its *trail*. Sources are numbered from 1, and source i
 the boundary's source, claim and region, and is also the missing link and the empty trail.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -16,6 +17,8 @@ GROWING = 1
 RESTING = 0
 SHRINKING = -1
 MEMO_BITS = 14
+signed = cast(Callable[[int | np.integer], int], np.int64)
+"""In a kernel it widens a narrow number, so that each helper is compiled for one type."""
 
 
 def _record(*names: str) -> np.dtype[np.void]:

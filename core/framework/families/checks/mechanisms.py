@@ -81,7 +81,7 @@ class Mechanisms:
         """Shape (mechanisms, 2): the pieces of those that have two."""
         real = np.flatnonzero(self.pieces.row_weights > 0)
         counts = np.bincount(self.owners[real], minlength=len(self.chances))
-        return real[counts[self.owners[real]] == 2].reshape(-1, 2)
+        return np.reshape(real[counts[self.owners[real]] == 2], (-1, 2))
 
     def with_whole_edges(self) -> "Mechanisms":
         """The same, but with no edge split: pieces that together flip at most two detectors become one.

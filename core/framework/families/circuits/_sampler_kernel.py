@@ -19,7 +19,7 @@ def _uniform(state: _State) -> tuple[float, _State]:
 
 
 @inline
-def _flip(words: Array, start: int, column: int, is_kept: bool) -> None:
+def _flip(words: Array, start: int, column: int | np.int64, is_kept: bool) -> None:
     words[start + (column >> 6)] ^= np.uint64(is_kept) << np.uint64(column & 63)
 
 

@@ -2,21 +2,26 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
-from functools import cached_property
-from typing import Literal
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
+from typing import ClassVar, Literal
 
 import attrs
 import numpy as np
 
 from ...algebra import BinaryMatrix, Bits
 from ...errors import InputError
-from ...parameters import param, plugin
+from ...parameters import param
 from ...protocols import Array, Channel, Code
 from ...protocols.noise import FaultSites
 from ...traits import Ebits, Syndromes, has_trait
 
 _ROUNDING = 1e-12
+_EbitNoise = Literal["depolarizing", "phase"]
+
+
+def _added(default: object, help: str, low: float | None = None, high: float | None = None) -> Callable[[], object]:
+    return partial(param, default, help=help, low=low, high=high, added=True)
 
 
 @attrs.frozen
@@ -72,7 +77,6 @@ class _Qubits(FaultSites[PauliFrames, PauliErrors]):
         return [f"{'XYZ'[fault % 3]}{fault // 3}" for fault in faults.tolist()]
 
 
-@plugin
 class PauliChannel(Channel[PauliFrames, PauliErrors]):
     """Independent Pauli noise on each qubit.
 
@@ -82,13 +86,14 @@ class PauliChannel(Channel[PauliFrames, PauliErrors]):
 
     needs = frozenset({"qubits"})
     offers = frozenset({"pauli-priors"})
-    ebit: float = param(
-        0.0, help="probability of an error on the receiver's half of an ebit", low=0, high=1, added=True
-    )
-    ebit_noise: Literal["depolarizing", "phase"] = param("depolarizing", help="the kind of that error", added=True)
-    halves: int | None = param(
-        None, help="the last so many qubits are such halves; the code sets it", low=0, added=True
-    )
+    ebit: float = 0.0
+    ebit_noise: _EbitNoise = "depolarizing"
+    halves: int | None = None
+    _family_parameters: ClassVar[Mapping[str, tuple[object, Callable[[], object]]]] = {
+        "ebit": (float, _added(ebit, help="probability of an error on the receiver's half of an ebit", low=0, high=1)),
+        "ebit_noise": (_EbitNoise, _added(ebit_noise, help="the kind of that error")),
+        "halves": (int | None, _added(halves, help="the last so many qubits are such halves; the code sets it", low=0)),
+    }
 
     @abstractmethod
     def probabilities(self) -> tuple[float, float, float] | Array:

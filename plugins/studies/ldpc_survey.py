@@ -1,0 +1,135 @@
+"""Babar's Fig. 7.4, with every family of quantum LDPC codes that we have."""
+
+import math
+from functools import partial
+
+import attrs
+import numpy as np
+
+from framework import Code, Explanation, Interval, Lab, Point, Study, make_code, plugin
+
+from .measuring import converted, decibels, hashing_limit
+
+_READING = 0.25  # dB; the thesis says "within about", to one decimal
+_MOST_STEPS = 14
+_KASAI = "nonbinary-qldpc:field=1024,size=257"
+_APART = "nonbinary-bp:joint=false"
+_BICYCLE = "bicycle:n=19014,k=4754,weight=26"
+
+
+@attrs.frozen
+class _Entry:
+    """The search starts at the noise `start`, where the code fails often, and goes down by the factor `step`."""
+
+    name: str
+    code: str
+    decoder: str
+    start: float
+    step: float = 1.12
+    short: str = ""  # a smaller code for the quick size
+
+
+_ENTRIES = (
+    _Entry("bicycle", _BICYCLE, "bp", 0.046, 1.06, short="bicycle:n=2000,k=500,weight=20"),
+    _Entry("unicycle", "unicycle:s=5", "two-pass-bp", 0.026),
+    _Entry("Euclidean geometry", "euclidean-geometry:s=4", "bp4", 0.04, 1.25),
+    _Entry("Cayley graph", "cayley:m=7", "bp-osd", 0.05, 1.25),
+    _Entry("row-circulant", "row-circulant:m=14", "bp4", 0.007),
+    _Entry("Hagiwara-Imai", "hagiwara-imai:size=937,sigma=333,tau=2,rows=6", "bp", 0.038, 1.05, short="hagiwara-imai"),
+    _Entry(
+        "coupled Hagiwara-Imai",
+        "hagiwara-imai:size=61,sigma=14,tau=2,rows=6,copies=30,shift=3",
+        "bp:iterations=300",
+        0.045,
+        1.15,
+        short="hagiwara-imai:copies=4",
+    ),
+    _Entry("non-CSS quasi-cyclic", "quasi-cyclic-stabilizer:size=2003", "bp4", 0.052, 1.06, "quasi-cyclic-stabilizer"),
+    _Entry("LDGM", "ldgm:qubits=19014", "bp", 0.066, 1.06, short="ldgm"),
+    _Entry("non-binary, apart", _KASAI, _APART, 0.0495, 1.03, short="nonbinary-qldpc:field=64"),
+    _Entry("non-binary, joint", _KASAI, "nonbinary-bp", 0.0645, 1.03, short="nonbinary-qldpc:field=64"),
+    _Entry(
+        "coupled non-binary",
+        "nonbinary-qldpc:size=29,copies=10",
+        "nonbinary-bp",
+        0.06,
+        1.25,
+        "nonbinary-qldpc:field=64,size=13,copies=6",
+    ),
+    _Entry("hypergraph product", "hypergraph-product:length=32", "bp4", 0.08, 1.15),
+    _Entry("bivariate bicycle", "bivariate-bicycle:n=288", "bp4", 0.11),
+    _Entry("assisted", "assisted-ldpc", "bp4:supernode=true", 0.125, 1.06),
+)
+# The rate, and the dB from the hashing limit.
+_PUBLISHED = {"bicycle": (0.25, 5.5), "coupled Hagiwara-Imai": (0.49, 3.8), "non-binary, apart": (0.5, 1.9)}
+_WHY: dict[str, Explanation] = {}
+
+
+@plugin
+class LdpcSurvey(Study):
+    """Babar's Fig. 7.4: each family's rate, and its distance from the hashing limit at a word error rate of 1e-3."""
+
+    panels = 3
+
+    def run(self, lab: Lab) -> None:
+        rate = lab.size(0.03, 1e-3)
+        curves = {}
+        places = {}
+        gaps = {}
+        for entry in _ENTRIES:
+            code = make_code(lab.size(entry.short or entry.code, entry.code))
+            points = self._descend(lab, entry, code, rate)
+            curves[f"{entry.name} {points[0].code.size}"] = points
+            limit = hashing_limit((code.k - code.ebits) / code.n)
+            if found := lab.noise_at(points, rate):
+                places[entry.name] = found.value, code.k / code.n
+                gaps[entry.name] = converted(found, partial(decibels, limit))
+        lab.draw("Word error rates", curves)
+        self._draw(lab, rate, places, gaps)
+        for name in ("bicycle", "non-binary, apart"):
+            claim = f"7.4: dB from the hashing limit, {name}"
+            ours = gaps.get(name) if lab.full else None
+            lab.compare(claim, _PUBLISHED[name][1], ours, within=_READING, unless=_WHY.get(name, ""))
+        for better, worse, kind in (
+            ("non-binary, apart", "Hagiwara-Imai", "ordering"),
+            ("non-binary, joint", "non-binary, apart", "own"),
+        ):
+            if better in gaps and worse in gaps:
+                lab.less(f"7.4: {better} is nearer its limit than {worse}", gaps[better], gaps[worse], kind=kind)  # type: ignore[arg-type]
+
+    def _descend(self, lab: Lab, entry: _Entry, code: Code, rate: float) -> list[Point]:
+        """Lower the noise until the whole interval is below the rate."""
+        points: list[Point] = []
+        for step in range(_MOST_STEPS):
+            p = float(f"{entry.start / lab.size(1.2, entry.step) ** step * lab.size(1.2, 1):.3g}")
+            points += lab.run(code=code, decoder=entry.decoder, p=p, shots=200, max_errors=6, growth=lab.size(1, 20))
+            if points[-1].metrics["block_error"].high < rate or not points[-1].errors:
+                break
+        return points
+
+    def _draw(self, lab: Lab, rate: float, places: dict[str, tuple[float, float]], gaps: dict[str, Interval]) -> None:
+        rates = np.linspace(0.01, 0.95, 60)
+        limit = {"hashing limit": ([hashing_limit(one) for one in rates], rates)}
+        axes = lab.lines(
+            f"Fig. 7.4: noise at a word error rate of {rate:g}", limit, xscale="log", xlabel="p", ylabel="rate"
+        )
+        axes.lines[0].set_marker("")
+        ranked = sorted(gaps, key=lambda name: gaps[name].value)
+        for number, name in enumerate(ranked, 1):
+            axes.plot(*places[name], "C1o", markersize=4)
+            axes.annotate(
+                str(number),
+                places[name],
+                xytext=(0, 4 if number % 2 else -11),
+                textcoords="offset points",
+                ha="center",
+                fontsize=8,
+            )
+        published = [(hashing_limit(own) / 10 ** (gap / 10), own) for own, gap in _PUBLISHED.values()]
+        lab.mark(*zip(*published, strict=True))
+        bars = lab.panel("Distance from the hashing limit")
+        values = [gaps[name].value for name in ranked]
+        labels = [f"{number}. {name}, rate {places[name][1]:.2f}" for number, name in enumerate(ranked, 1)]
+        bars.bar_label(bars.barh(labels[::-1], values[::-1]), fmt="%.1f", fontsize=8)
+        bars.set(xlabel="dB", xlim=(0, 1.1 * max(filter(math.isfinite, values), default=1)))
+        bars.tick_params(axis="y", labelsize=8)
