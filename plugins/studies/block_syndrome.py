@@ -1,13 +1,13 @@
 """Babar's chapter 5. Its claims are judged on its own rule, which skips on zero syndromes alone."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import attrs
 
-from framework import Explanation, Lab, Point, Study, plugin
+from framework import Explanation, Interval, Lab, Point, Study, plugin
 
 from .measuring import as_metric, converted
-from .selecting import curve, figure
+from .selecting import figure
 
 _CONVENTIONAL, _EARLY, _OURS = "turbo:stop=never", "turbo:stop=decisions", "block-syndrome"
 _LENGTHS = (51, 81, 111, 151, 201, 301, 401, 701, 1201, 3001, 5001)
@@ -18,19 +18,25 @@ _SKIPS_LESS = (
     "we skip less. The thesis does not say what loss its tuning accepted."
 )
 _SKIPS_MORE = "Our tuned L_min of 81 skips more than the thesis does, at a BER 14% above the conventional one."
+# The ranges are those of our own interval at the full size, rounded outwards.
 _WHY = {
-    "5.14: equivalent iterations at 3.5 dB": Explanation(_SKIPS_LESS, 5.3, 5.9),
-    "Table 5.5, AWGN: iteration 5 always skips 20%": Explanation(_SKIPS_LESS, 1, 50),
-    "Table 5.5, AWGN: iteration 6 always skips 45%": Explanation(_SKIPS_LESS, 1, 2),
-    "Table 5.5, AWGN: never above 5.0 equivalent iterations": Explanation(_SKIPS_LESS, 1, 1.18),
+    "5.14: equivalent iterations at 3.5 dB": Explanation(_SKIPS_LESS, 5.55, 5.7),
+    "Table 5.5, AWGN: iteration 5 always skips 20%": Explanation(_SKIPS_LESS, 5, 16),
+    "Table 5.5, AWGN: iteration 6 always skips 45%": Explanation(_SKIPS_LESS, 1.1, 1.45),
+    "Table 5.5, AWGN: never above 5.0 equivalent iterations": Explanation(_SKIPS_LESS, 1.11, 1.14),
     **{
-        f"Table 5.5, AWGN: half an iteration ahead of early termination at {ebn0} dB": Explanation(_SKIPS_LESS, 1, 1.12)
-        for ebn0 in (3.5, 3.7, 3.8)
+        f"Table 5.5, AWGN: half an iteration ahead of early termination at {ebn0} dB": Explanation(_SKIPS_LESS, *ends)
+        for ebn0, ends in ((3.5, (1, 1.04)), (3.7, (1.03, 1.08)), (3.8, (1.05, 1.11)))
     },
-    "5.17: equivalent iterations at 6.2 dB": Explanation(_SKIPS_MORE, 4.9, 5.1),
-    "Table 5.5, Rayleigh: iteration 5 always skips 20%": Explanation(_SKIPS_LESS, 1, 1.6),
-    "Table 5.5, Rayleigh: never above 5.3 equivalent iterations": Explanation(_SKIPS_LESS, 1, 1.05),
+    "5.17: equivalent iterations at 6.2 dB": Explanation(_SKIPS_MORE, 5, 5.07),
+    "Table 5.5, Rayleigh: iteration 5 always skips 20%": Explanation(_SKIPS_LESS, 1.04, 1.31),
+    "Table 5.5, Rayleigh: never above 5.3 equivalent iterations": Explanation(_SKIPS_LESS, 1, 1.03),
 }
+
+
+def _why(claim: str, *, is_met_with_printed: bool) -> Explanation | str:
+    """The choice of L_min explains a claim only if the printed L_min skips enough for it, in this very run."""
+    return _WHY.get(claim, "") if is_met_with_printed else ""
 
 
 def _thesis(l_min: int) -> str:
@@ -97,15 +103,15 @@ class BlockSyndrome(Study):
     def run(self, lab: Lab) -> None:
         self._precorrection(lab)
         for link, table in zip(_LINKS, ((0.2, 0.45, 5.0, 4.8), (0.2, 0.3, 5.3, 5.27), None), strict=True):
-            tuned, early = self._link(lab, link)
+            tuned, printed, early = self._link(lab, link)
             if table:
-                self._savings(lab, link, tuned, early, table)
+                self._savings(lab, link, (tuned, printed), early, table)
                 continue
             for point in tuned:
                 ebn0 = point.channel.settings["ebn0"]
                 claim = f"5.20: less work than early termination at {ebn0} dB"
                 rival = figure(early, metric="equivalent_iterations", ebn0=ebn0)
-                lab.less(claim, point.metrics["equivalent_iterations"], rival, unless=_WHY.get(claim, ""))
+                lab.less(claim, point.metrics["equivalent_iterations"], rival)
 
     def _precorrection(self, lab: Lab) -> None:
         names = {"precorrection_errors": "wrong symbols", "syndrome_weight": "syndrome weight"}
@@ -153,7 +159,7 @@ class BlockSyndrome(Study):
         )
         return next((one for one in lengths[:-1] if rate(_thesis(one)) <= _SAME_BER * conventional), lengths[-1])
 
-    def _link(self, lab: Lab, link: _Link) -> tuple[list[Point], list[Point]]:
+    def _link(self, lab: Lab, link: _Link) -> tuple[list[Point], list[Point], list[Point]]:
         def run(decoder: str, ebn0: float, growth: float = 20) -> Point:
             metrics = ["equivalent_iterations", *["not_decoded"] * decoder.startswith(_OURS)]
             frames = 10**5 // link.length * (4 if ebn0 == link.steep else 1)
@@ -191,7 +197,7 @@ class BlockSyndrome(Study):
         ):
             claim = f"{rates}: the conventional BER at {link.steep} dB, with {words}"
             pair = (figure(one, metric="bit_error", ebn0=link.steep) for one in (points, conventional))
-            lab.alike(claim, next(pair), next(pair), factor=_ALIKE, kind=kind, unless=_WHY.get(claim, ""))  # type: ignore[arg-type]
+            lab.alike(claim, next(pair), next(pair), factor=_ALIKE, kind=kind)  # type: ignore[arg-type]
         shares = {
             f"iteration {count}": as_metric(tuned, f"not_decoded[{count}]", "not_decoded") for count in range(2, 7)
         }
@@ -203,28 +209,33 @@ class BlockSyndrome(Study):
         lab.draw(f"Fig. {work}: {link.name}", curves, metric="equivalent_iterations")
         if link.length > 500:
             lab.mark(*(([3.5, 3.6], [4.8, 5]) if link.channel == "awgn" else (6.2, 5.27)))
-        return tuned, early
+        return tuned, printed, early
 
-    def _savings(self, lab: Lab, link: _Link, tuned: list[Point], early: list[Point], table: Sequence[float]) -> None:
-        fifth, sixth, most, printed = table
+    def _savings(
+        self, lab: Lab, link: _Link, curves: tuple[list[Point], list[Point]], early: list[Point], table: Sequence[float]
+    ) -> None:
+        """The `curves` are with the tuned and with the printed L_min."""
+        fifth, sixth, most, published = table
+        tuned, printed = ([point for point in one if point.channel.settings["ebn0"] >= link.high] for one in curves)
+
+        def work(points: list[Point], ebn0: float) -> Interval:
+            return figure(points, metric="equivalent_iterations", ebn0=ebn0)
+
+        def extreme(points: list[Point], metric: str, pick: Callable[..., Interval]) -> Interval:
+            return pick((point.metrics[metric] for point in points), key=lambda one: one.value)
+
         claim = f"{link.figures[2]}: equivalent iterations at {link.high} dB"
-        found = figure(tuned, metric="equivalent_iterations", ebn0=link.high)
-        lab.compare(claim, printed, found, within=0.2, unless=_WHY.get(claim, ""))  # the step from 4.8 to 5
-        high = [point for point in tuned if point.channel.settings["ebn0"] >= link.high]
-
+        why = _why(claim, is_met_with_printed=work(printed, link.high).value < published)
+        lab.compare(claim, published, work(tuned, link.high), within=0.2, unless=why)  # the step from 4.8 to 5
         for count, share in ((5, fifth), (6, sixth)):
-            metric, claim = (
-                f"not_decoded[{count}]",
-                f"Table 5.5, {link.name}: iteration {count} always skips {share:.0%}",
-            )
-            least = min((point.metrics[metric] for point in high), key=lambda one: one.value)
-            lab.less(claim, share, least, kind="value", unless=_WHY.get(claim, ""))
+            claim = f"Table 5.5, {link.name}: iteration {count} always skips {share:.0%}"
+            least, other = (extreme(points, f"not_decoded[{count}]", min) for points in (tuned, printed))
+            lab.less(claim, share, least, kind="value", unless=_why(claim, is_met_with_printed=share < other.value))
         claim = f"Table 5.5, {link.name}: never above {most} equivalent iterations"
-        largest = max((point.metrics["equivalent_iterations"] for point in high), key=lambda one: one.value)
-        lab.less(claim, largest, most, kind="value", unless=_WHY.get(claim, ""))
-        for point in high:
-            ebn0 = point.channel.settings["ebn0"]
+        largest, other = (extreme(points, "equivalent_iterations", max) for points in (tuned, printed))
+        lab.less(claim, largest, most, kind="value", unless=_why(claim, is_met_with_printed=other.value < most))
+        for ebn0 in (point.channel.settings["ebn0"] for point in tuned):
             claim = f"Table 5.5, {link.name}: half an iteration ahead of early termination at {ebn0} dB"
-            slower = converted(point.metrics["equivalent_iterations"], lambda work: work + 0.5)
-            rival = figure(curve(early, ebn0=ebn0), metric="equivalent_iterations")
-            lab.less(claim, slower, rival, kind="value", unless=_WHY.get(claim, ""))
+            why = _why(claim, is_met_with_printed=work(printed, ebn0).value + 0.5 < work(early, ebn0).value)
+            slower = converted(work(tuned, ebn0), lambda count: count + 0.5)
+            lab.less(claim, slower, work(early, ebn0), kind="value", unless=why)

@@ -90,7 +90,7 @@ class OpenChoices(Study):
         _draw_choices(lab, "Fig. 6.16: word error rate with N = 1,500 at p = 0.3", rates, 1e-2)
 
     def _iterations(self, lab: Lab) -> None:
-        ratios = {}
+        ratios: dict[str, Interval] = {}
         for name, (decoder, p, printed) in _COUNTS.items():
             means = {prior: self._mean(lab, decoder, p, factor) for prior, factor in _PRIORS.items()}
             if lab.full or "retry" not in decoder:  # a few failed shots take most of the retries

@@ -23,7 +23,7 @@ def read_css(file: str | PathLike[str]) -> tuple[BinaryMatrix, BinaryMatrix]:
     if is_array_file(path):
         return load_matrix(path, name="hx"), load_matrix(path, name="hz")
     try:
-        content = json.loads(read_text(path))
+        content = json.loads(read_text(path), parse_float=_whole_if_it_is)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: this is not JSON: {error.msg}") from None
     except RecursionError:
@@ -32,6 +32,11 @@ def read_css(file: str | PathLike[str]) -> tuple[BinaryMatrix, BinaryMatrix]:
         raise InputError(f"{path}: {_LAYOUT}")
     x_checks, z_checks = (_checks(path, kind, content["checks"].get(kind), content["n"]) for kind in "XZ")
     return x_checks, z_checks
+
+
+def _whole_if_it_is(text: str) -> int | float:
+    """MATLAB and numpy write 7 as 7.0."""
+    return int(number) if (number := float(text)).is_integer() else number
 
 
 def _checks(path: Path, kind: str, supports: object, n: int) -> BinaryMatrix:

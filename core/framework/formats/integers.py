@@ -33,6 +33,8 @@ def read_table(file: str | PathLike[str], *, name: str = "") -> Array:
     if len(heads) > _SHORT_ROW and (counts_up(heads) or counts_up(heads[1:])):
         raise source.error(first, "this row counts up like the numbers of columns; save the matrix without labels")
     for line, cells in rows:
-        if len(cells) != len(heads) or not all(cells):
-            raise source.error(line, f"{sum(map(bool, cells))} entries, but the row on line {first} has {len(heads)}")
+        if not all(cells):
+            raise source.error(line, "a cell is empty")
+        if len(cells) != len(heads):
+            raise source.error(line, f"{len(cells)} entries, but the row on line {first} has {len(heads)}")
     return np.array([source.integers(line, " ".join(cells)) for line, cells in rows])
