@@ -17,8 +17,8 @@ from .selecting import figure
 _BICYCLE = "bicycle:deletion=last"
 _PERTURBATIONS = 160  # the thesis gives no limit, and its iteration counts imply about this one
 _PRIOR = (
-    "With a prior of 2p/3 in place of p, which is what the binary decoder takes, the study open-choices meets the plain "
-    "counts, and passes that of feedback. The thesis does not say what prior it gave its decoders."
+    "With a prior of 2p/3 in place of p, which is what the binary decoder takes, the study open-choices meets the "
+    "plain counts, and passes that of feedback. The thesis does not say what prior it gave its decoders."
 )
 _SOONER = (
     "Our unweighted decoder converges in fewer iterations than the thesis's, as in Table 7.11, and so loses less to a "

@@ -43,7 +43,7 @@ def fitting():
     ):
         if channel.needs <= code.offers and decoder.needs <= (offers := code.offers | quiet(channel).offers):
             metrics = tuple(metric for metric, cls in built_in("metric") if cls.needs <= offers | decoder().offers)
-            if decoder.__name__ in ("Auto", "Matching", "Sinter"):  # they would refuse it, and so not run
+            if decoder.__name__ in ("Auto", "Matching", "Mismatched", "Sinter"):  # they would refuse it, and so not run
                 metrics = tuple(metric for metric in metrics if metric != "pattern_error")
             for method in METHODS:
                 yield name, channel, decoder, method, metrics
