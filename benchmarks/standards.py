@@ -40,7 +40,7 @@ TURBO_LANES = tuple(
 # For its narrow builds, the ways to round an LLR that are tried: so many bits in all, and so many after the point.
 ROUNDINGS = {16: [(6, 3), (9, 4)], 8: [(6, 2), (7, 2), (5, 1)]}
 SECONDS, TURNS, AT_LEAST = 1, 3, 2
-TOLERANCE = 1.05  # a build with at most so many times our errors is as accurate as we are
+TOLERANCE = 1.05  # on the error rate, beyond which one side is less accurate than the other
 
 
 @dataclass
@@ -146,7 +146,7 @@ def rows(wanted=""):
 
 
 def compare(case, folder):
-    """A row for each build. The target is for those that are as accurate as we are."""
+    """A row for each build. The target is for those that are as accurate as its 32-bit one."""
     code = case.code.format(folder=folder)
     bits = framework.make_code(code).k
     common = f"{case.theirs.format(folder=folder)} {case.source}"
