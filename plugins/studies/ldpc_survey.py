@@ -27,6 +27,7 @@ class _Entry:
     start: float
     step: float = 1.12
     short: str = ""  # a smaller code for the quick size
+    growth: float = 20  # of the full size over the 200 frames of the quick one
 
 
 _ENTRIES = (
@@ -45,9 +46,9 @@ _ENTRIES = (
         short="hagiwara-imai:copies=4",
     ),
     _Entry("non-CSS quasi-cyclic", "quasi-cyclic-stabilizer:size=2003", "bp4", 0.052, 1.06, "quasi-cyclic-stabilizer"),
-    _Entry("LDGM", "ldgm:qubits=19014", "bp", 0.066, 1.06, short="ldgm"),
-    _Entry("non-binary, apart", _KASAI, _APART, 0.0495, 1.03, short="nonbinary-qldpc:field=64"),
-    _Entry("non-binary, joint", _KASAI, "nonbinary-bp", 0.0645, 1.03, short="nonbinary-qldpc:field=64"),
+    _Entry("LDGM", "ldgm:qubits=19014", "bp4", 0.062, 1.15, short="ldgm"),
+    _Entry("non-binary, apart", _KASAI, _APART, 0.049, 1.045, short="nonbinary-qldpc:field=64", growth=5),
+    _Entry("non-binary, joint", _KASAI, "nonbinary-bp", 0.066, 1.05, short="nonbinary-qldpc:field=64", growth=5),
     _Entry(
         "coupled non-binary",
         "nonbinary-qldpc:size=29,copies=10",
@@ -102,7 +103,7 @@ class LdpcSurvey(Study):
         points: list[Point] = []
         for step in range(_MOST_STEPS):
             p = float(f"{entry.start / lab.size(1.2, entry.step) ** step * lab.size(1.2, 1):.3g}")
-            points += lab.run(code=code, decoder=entry.decoder, p=p, shots=200, max_errors=6, growth=lab.size(1, 20))
+            points += lab.run(code=code, decoder=entry.decoder, p=p, shots=200, max_errors=2, growth=entry.growth)
             if points[-1].metrics["block_error"].high < rate or not points[-1].errors:
                 break
         return points

@@ -98,7 +98,7 @@ class OpenChoices(Study):
                 lab.compare(claim, printed, means["2p/3"], factor=1.1, kind="own")
             means["p, and one more counted"] = converted(means["p"], lambda count: count + 1)
             ratios |= {f"{name}, prior {prior}": _over(mean, printed) for prior, mean in means.items()}
-        _draw_choices(lab, "Tables 7.11 and 7.16: iterations, over the printed number", ratios, 1, scale="linear")
+        _draw_choices(lab, "Iterations, over the printed number", ratios, 1, scale="linear")
 
     def _mean(self, lab: Lab, decoder: str, p: float, factor: float) -> Interval:
         assuming = make_decoder("mismatched", decoder=decoder, channel=f"depolarizing:p={factor * p:.4g}")
@@ -121,7 +121,7 @@ class OpenChoices(Study):
                 figure(found),
                 kind="own",
             )
-        _draw_choices(lab, "Fig. 7.10: word error rate of the bicycle form at p = 5.5e-4", rates, 1e-4)
+        _draw_choices(lab, "Fig. 7.10: word error rate at p = 5.5e-4", rates, 1e-4)
 
 
 def _over(found: Interval, divisor: float) -> Interval:
