@@ -82,7 +82,7 @@ def test_a_code_without_ebits_is_not_touched():
     assert_rate(point(code="steane", decoder="grand", channel="depolarizing:p=0.1,ebit=0.5", shots=1e5), 0.1154220)
 
 
-@pytest.mark.parametrize(("qubits", "kind"), itertools.product((2, 3, 4), ("depolarizing", "phase")))
+@pytest.mark.parametrize(("qubits", "kind"), list(itertools.product((2, 3, 4), ("depolarizing", "phase"))))
 def test_superdense_symbols(qubits, kind):
     letters, errors = all_paulis(qubits)
     x, z = np.hsplit(errors.astype(int), 2)
