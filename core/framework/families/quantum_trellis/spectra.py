@@ -7,12 +7,13 @@ does not change them, so the words between the two codes are counted by their *t
 import itertools
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import attrs
 import numpy as np
 
 from ...protocols import Array
-from .seeds import letters_of
+from .seeds import Seed, letters_of
 from .stages import Stage
 
 _HEAVIEST_BETWEEN = 6  # of a word between the codes
@@ -32,15 +33,14 @@ class Spectrum:
     @classmethod
     def of(cls, stages: Sequence[Stage]) -> "Spectrum | None":
         """None if the frame is too long to count. The last stage is the inner one."""
-        *outer, inner = stages
-        outer_steps = [step for stage in outer for step in _steps(stage, is_inner=False)]
-        inner_steps = _steps(inner, is_inner=True)
-        if sum(len(branches) * count for branches, count in outer_steps + inner_steps) > _MOST_BRANCHES:
+        inner = stages[-1]
+        shapes = [(stage.seed, len(stage.frames)) for stage in stages]
+        if sum(len(_sections(seed, is_inner=False)[1]) * steps for seed, steps in shapes) > _MOST_BRANCHES:
             return None
-        logical = _counts(outer_steps)[:, 1:]
+        logical = _counts(tuple(shapes[:-1]), is_inner=False)[:, 1:]
         length = len(inner.logical)
         alike = [math.perm(length, sum(one)) / math.prod(map(math.factorial, one)) or math.inf for one in _TYPES]
-        physical = _counts(inner_steps) / np.array(alike)[:, None]
+        physical = _counts(tuple(shapes[-1:]), is_inner=True) / np.array(alike)[:, None]
         if inner.twists is not None:  # a word is then as likely to become any other of its weight
             weights = np.sum(_TYPES, axis=1)
             shares = (weights[:, None] == weights) * np.nan_to_num(alike, posinf=0)
@@ -57,20 +57,19 @@ class Spectrum:
         return float(self.words @ mistaken), float(self.qubits @ mistaken)
 
 
-def _steps(stage: Stage, *, is_inner: bool) -> list[tuple[Array, int]]:
-    """A stage's sections, each with the times that it repeats."""
-    seed = stage.seed
+def _sections(seed: Seed, *, is_inner: bool) -> list[Array]:
+    """The branches of a frame's start, of each step, and of its end."""
     sources, targets, logical, physical = seed.branches
     starts = seed.first_states
     every = np.arange(4**seed.memory)
     sections = [
-        (0 * starts, starts, letters_of(starts, 0), letters_of(starts, 0), 1),
-        (sources, targets, logical, physical, len(stage.frames)),
-        (every, 0 * every, letters_of(every, 0), letters_of(every, seed.memory), 1),
+        (0 * starts, starts, letters_of(starts, 0), letters_of(starts, 0)),
+        (sources, targets, logical, physical),
+        (every, 0 * every, letters_of(every, 0), letters_of(every, seed.memory)),
     ]
     return [
-        (_branches(before, after, *((inputs, outputs) if is_inner else (outputs, inputs))), count)
-        for before, after, inputs, outputs, count in sections
+        _branches(before, after, *((inputs, outputs) if is_inner else (outputs, inputs)))
+        for before, after, inputs, outputs in sections
     ]
 
 
@@ -82,10 +81,14 @@ def _branches(sources: Array, targets: Array, typed: Array, weighed: Array) -> A
     return np.column_stack(np.unique(rows[numbers >= 0], axis=0, return_counts=True))
 
 
-def _counts(steps: Sequence[tuple[Array, int]]) -> Array:
-    """The paths through these sections, as (types, weights)."""
+@lru_cache(maxsize=32)
+def _counts(shapes: tuple[tuple[Seed, int], ...], *, is_inner: bool) -> Array:
+    """The paths through one frame of each seed, of so many steps, as (types, weights)."""
     from ._spectrum_kernel import extend_paths
 
+    steps = [
+        step for seed, count in shapes for step in zip(_sections(seed, is_inner=is_inner), (1, count, 1), strict=True)
+    ]
     sums = np.array([[_NUMBER_OF.get(tuple(map(sum, zip(a, b, strict=True))), -1) for b in _TYPES] for a in _TYPES])
     states = max(branches[:, :2].max() for branches, _ in steps) + 1
     paths = np.zeros((2, states, len(_TYPES), _WEIGHTS))
@@ -93,4 +96,4 @@ def _counts(steps: Sequence[tuple[Array, int]]) -> Array:
     for branches, count in steps:
         extend_paths(np.ascontiguousarray(branches), sums, count, paths)
         paths[0] = paths[count % 2]
-    return np.asarray(paths[0, 0])
+    return np.array(paths[0, 0])
