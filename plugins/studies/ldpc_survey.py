@@ -32,7 +32,7 @@ class _Entry:
 
 _ENTRIES = (
     _Entry("bicycle", _BICYCLE, "bp", 0.046, 1.06, short="bicycle:n=2000,k=500,weight=20"),
-    _Entry("unicycle", "unicycle:s=5", "two-pass-bp", 0.026),
+    _Entry("unicycle", "unicycle:s=5", "two-pass-bp", 0.0326),
     _Entry("Euclidean geometry", "euclidean-geometry:s=4", "bp4", 0.04, 1.25),
     _Entry("Cayley graph", "cayley:m=7", "bp-osd", 0.05, 1.25),
     _Entry("row-circulant", "row-circulant:m=14", "bp4", 0.007),
@@ -70,22 +70,19 @@ _WHY: dict[str, Explanation] = {}
 class LdpcSurvey(Study):
     """Babar's Fig. 7.4: each family's rate, and its distance from the hashing limit at a word error rate of 1e-3."""
 
-    panels = 3
+    panels = 2
 
     def run(self, lab: Lab) -> None:
         rate = lab.size(0.03, 1e-3)
-        curves = {}
         places = {}
         gaps = {}
         for entry in _ENTRIES:
             code = make_code(lab.size(entry.short or entry.code, entry.code))
             points = self._descend(lab, entry, code, rate)
-            curves[f"{entry.name} {points[0].code.size}"] = points
             limit = hashing_limit((code.k - code.ebits) / code.n)
             if found := lab.noise_at(points, rate):
                 places[entry.name] = found.value, code.k / code.n
                 gaps[entry.name] = converted(found, partial(decibels, limit))
-        lab.draw("Word error rates", curves)
         self._draw(lab, rate, places, gaps)
         for name in ("bicycle", "non-binary, apart"):
             claim = f"7.4: dB from the hashing limit, {name}"
