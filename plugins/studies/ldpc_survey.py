@@ -6,7 +6,7 @@ from functools import partial
 import attrs
 import numpy as np
 
-from framework import Code, Explanation, Interval, Lab, Point, Study, make_code, plugin
+from framework import Code, Interval, Lab, Point, Study, make_code, plugin
 
 from .measuring import converted, decibels, hashing_limit
 
@@ -63,7 +63,6 @@ _ENTRIES = (
 )
 # The rate, and the dB from the hashing limit.
 _PUBLISHED = {"bicycle": (0.25, 5.5), "coupled Hagiwara-Imai": (0.49, 3.8), "non-binary, apart": (0.5, 1.9)}
-_WHY: dict[str, Explanation] = {}
 
 
 @plugin
@@ -87,7 +86,7 @@ class LdpcSurvey(Study):
         for name in ("bicycle", "non-binary, apart"):
             claim = f"7.4: dB from the hashing limit, {name}"
             ours = gaps.get(name) if lab.full else None
-            lab.compare(claim, _PUBLISHED[name][1], ours, within=_READING, unless=_WHY.get(name, ""))
+            lab.compare(claim, _PUBLISHED[name][1], ours, within=_READING)
         for better, worse, kind in (
             ("non-binary, apart", "Hagiwara-Imai", "ordering"),
             ("non-binary, joint", "non-binary, apart", "own"),

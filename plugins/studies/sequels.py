@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from framework import Explanation, Interval, Lab, Point, Results, Study, info, make_code, plugin
+from framework import Interval, Lab, Point, Results, Study, info, make_code, plugin
 
 from .measuring import hashing_limit
 from .selecting import curve, figure
@@ -16,7 +16,6 @@ _MIXTURES = {
     0.7: ((0, 0, 0.6, 0.4), 0.017),
 }
 _READING = 0.005  # the step of p in that paper's curves
-_WHY: dict[str, Explanation] = {}
 
 
 @plugin
@@ -39,7 +38,7 @@ class ShortBlockTurbo(Study):
             curves[f"rate {rate}"] = points
             claim = f"p at a qubit error rate of 1e-3, rate {rate}"
             found = lab.noise_at(points, 1e-3, "qubit_error") if lab.full else None
-            lab.compare(claim, published, found, within=_READING, unless=_WHY.get(claim, ""))
+            lab.compare(claim, published, found, within=_READING)
         lab.draw("Mixtures of short blocks, with the unity-rate inner code", curves, metric="qubit_error")
         lab.mark([hashing_limit(rate) - gap for rate, (_, gap) in _MIXTURES.items()], 1e-3)
 
