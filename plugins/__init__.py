@@ -136,6 +136,7 @@ sphere                 space_time.coherent:Sphere
 successive-cancellation polar.cancellation:SuccessiveCancellation
 syndrome-trellis       trellis.syndrome:SyndromeTrellis
 turbo                  trellis.turbo:Turbo exchange.space_time:Turbo exchange.product:Turbo
+two-layer-bp           propagation.two_layer:TwoLayerBp
 two-pass-bp            propagation.two_pass:TwoPassBp
 viterbi                trellis.single:Viterbi
 window                 window:Window

@@ -8,7 +8,7 @@ import numpy as np
 
 from framework import Code, Interval, Lab, Point, Study, make_code, plugin
 
-from .measuring import converted, decibels, hashing_limit
+from .measuring import converted, decibels, hashing_limit, passing
 
 _READING = 0.25  # dB; the thesis says "within about", to one decimal
 _MOST_STEPS = 14
@@ -46,7 +46,7 @@ _ENTRIES = (
         short="hagiwara-imai:copies=4",
     ),
     _Entry("non-CSS quasi-cyclic", "quasi-cyclic-stabilizer:size=2003", "bp4", 0.052, 1.06, "quasi-cyclic-stabilizer"),
-    _Entry("LDGM", "ldgm:qubits=19014", "bp4", 0.062, 1.15, short="ldgm"),
+    _Entry("LDGM", "ldgm:qubits=19014", "two-layer-bp", 0.062, 1.15, short="ldgm"),
     _Entry("non-binary, apart", _KASAI, _APART, 0.049, 1.045, short="nonbinary-qldpc:field=64", growth=5),
     _Entry("non-binary, joint", _KASAI, "nonbinary-bp", 0.066, 1.05, short="nonbinary-qldpc:field=64", growth=5),
     _Entry(
@@ -63,6 +63,7 @@ _ENTRIES = (
 )
 # The rate, and the dB from the hashing limit.
 _PUBLISHED = {"bicycle": (0.25, 5.5), "coupled Hagiwara-Imai": (0.49, 3.8), "non-binary, apart": (0.5, 1.9)}
+_COMPARED = ("bicycle", "non-binary, apart")  # the coupled code of the thesis is beyond our limit
 
 
 @plugin
@@ -79,11 +80,13 @@ class LdpcSurvey(Study):
             code = make_code(lab.size(entry.short or entry.code, entry.code))
             points = self._descend(lab, entry, code, rate)
             limit = hashing_limit((code.k - code.ebits) / code.n)
+            if lab.full and entry.name in _COMPARED:
+                points += self._edges(lab, entry, limit, rate)
             if found := lab.noise_at(points, rate):
                 places[entry.name] = found.value, code.k / code.n
                 gaps[entry.name] = converted(found, partial(decibels, limit))
         self._draw(lab, rate, places, gaps)
-        for name in ("bicycle", "non-binary, apart"):
+        for name in _COMPARED:
             claim = f"7.4: dB from the hashing limit, {name}"
             ours = gaps.get(name) if lab.full else None
             lab.compare(claim, _PUBLISHED[name][1], ours, within=_READING)
@@ -103,6 +106,14 @@ class LdpcSurvey(Study):
             if points[-1].metrics["block_error"].high < rate or not points[-1].errors:
                 break
         return points
+
+    def _edges(self, lab: Lab, entry: _Entry, limit: float, rate: float) -> list[Point]:
+        """The points at the two ends of the allowance, which settle the verdict."""
+        quiet, noisy = (limit / 10 ** ((_PUBLISHED[entry.name][1] + sign * _READING) / 10) for sign in (1, -1))
+        parts = {"code": entry.code, "decoder": entry.decoder}
+        return passing(lab, rate, (quiet + noisy) / 2, (noisy - quiet) / 2, errors=1, growth=entry.growth / 2, **parts)[
+            1
+        ]
 
     def _draw(self, lab: Lab, rate: float, places: dict[str, tuple[float, float]], gaps: dict[str, Interval]) -> None:
         rates = np.linspace(0.01, 0.95, 60)

@@ -68,6 +68,34 @@ def passing(
     return lab.noise_at(list(points.values()), rate), list(points.values())
 
 
+def narrowed(
+    lab: Lab,
+    points: list[Point],
+    passes_at: Callable[[Sequence[Point]], Interval | None],
+    published: float,
+    within: float,
+    *,
+    growth: float,
+    **options: Any,
+) -> Interval | None:
+    """The p at which a curve passes some rate, by `passes_at`.
+
+    While that is too near an edge of the allowance to tell, the edge and the points in doubt get more shots. They
+    take their places among the `points`.
+    """
+    parts = {kind: getattr(points[0], kind).spec for kind in ("code", "channel", "decoder")}
+    for effort in lab.size((), _EFFORTS[1:]):
+        found = passes_at(points)
+        close = {round(edge, 6) for edge in (published - within, published + within) if not is_clear_of(found, edge)}
+        if found is None or not close:
+            break
+        by_noise = {point.channel.settings["p"]: point for point in points}
+        doubtful = sorted(close | {p for p in by_noise if found.low <= p <= found.high})
+        again = lab.run(**parts | options, p=doubtful, growth=effort * growth)
+        points[:] = (by_noise | dict(zip(doubtful, again, strict=True))).values()
+    return passes_at(points)
+
+
 def converted(found: Interval, function: Callable[[float], float]) -> Interval:
     """By a function that only rises or only falls."""
     ends = function(found.low), function(found.high)

@@ -1,10 +1,12 @@
 """What the thesis's section 8.2 and Chandra's conclusion name as next steps."""
 
+from functools import partial
+
 import numpy as np
 
 from framework import Interval, Lab, Point, Results, Study, info, make_code, plugin
 
-from .measuring import hashing_limit
+from .measuring import hashing_limit, narrowed
 from .selecting import curve, figure
 
 # By rate: the weights of the subcodes from which the fit starts, and how far below the hashing limit the paper is.
@@ -32,13 +34,13 @@ class ShortBlockTurbo(Study):
             if lab.full:
                 code = lab.exit_chart(code, p=published, symbols=20_000, fit=True).code
             noise = [round(published + step * _READING, 4) for step in (-3, -2, -1, 0, 1, 2)]
-            points = lab.run(
-                code=code, decoder="turbo:iterations=16", p=noise, shots=16, growth=8 if weights[-1] else 40
-            )
+            growth = 8 if weights[-1] else 40
+            points = list(lab.run(code=code, decoder="turbo:iterations=16", p=noise, shots=16, growth=growth))
+            passes_at = partial(lab.noise_at, rate=1e-3, metric="qubit_error")
+            found = narrowed(lab, points, passes_at, published, _READING, code=code, shots=16, growth=growth)
             curves[f"rate {rate}"] = points
             claim = f"p at a qubit error rate of 1e-3, rate {rate}"
-            found = lab.noise_at(points, 1e-3, "qubit_error") if lab.full else None
-            lab.compare(claim, published, found, within=_READING)
+            lab.compare(claim, published, found if lab.full else None, within=_READING)
         lab.draw("Mixtures of short blocks, with the unity-rate inner code", curves, metric="qubit_error")
         lab.mark([hashing_limit(rate) - gap for rate, (_, gap) in _MIXTURES.items()], 1e-3)
 

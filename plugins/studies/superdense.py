@@ -7,7 +7,7 @@ import numpy as np
 
 from framework import Explanation, Interval, Lab, Point, Study, info, plugin
 
-from .measuring import EXIT_AXES, Charts, after, combined, decibels, swapped
+from .measuring import EXIT_AXES, Charts, after, combined, decibels, narrowed, swapped
 
 _READING, _THRESHOLD, _BER = 0.0025, 0.005, 1e-4
 _BIT_LIMITS, _SYMBOL_LIMIT = {2: 0.165, 3: 0.11}, 0.1875
@@ -78,6 +78,14 @@ def _turbo_curve(lab: Lab, qubits: int) -> list[Point]:
 
 def _noise(lab: Lab, points: Sequence[Point], iterations: int) -> Interval | None:
     return lab.noise_at(after(points, "bit_error", iterations), _BER, "bit_error")
+
+
+def _compare_noise(
+    lab: Lab, claim: str, published: float, points: list[Point], iterations: int, within: float = _READING
+) -> None:
+    passes_at = partial(_noise, lab, iterations=iterations)
+    size = {"metric": _BY_ITERATION, "shots": 32, "max_errors": 2}
+    _compare(lab, claim, published, narrowed(lab, points, passes_at, published, within, growth=25, **size), within)
 
 
 def _shown(points: Sequence[Point], iterations: int) -> list[Point]:
@@ -151,7 +159,7 @@ class Superdense(Study):
                 curves[f"{name}, {qubits}SD, I = {iterations}"] = _shown(points, iterations)
                 published.append(round(_BIT_LIMITS[qubits] / 10 ** (gap / 10), 4))
                 claim = f"Table 3.6: p at BER 1e-4, {name}, {qubits}SD ({gap} dB)"
-                _compare(lab, claim, published[-1], _noise(lab, points, iterations))
+                _compare_noise(lab, claim, published[-1], points, iterations)
             if all(ends := [_noise(lab, *rival) for rival in reversed(rivals.values())]):
                 lab.less(f"3.14: IRCC-URC bears more noise than turbo, {qubits}SD", *ends)  # type: ignore[arg-type]
         axes = lab.draw("Fig. 3.14: against turbo codes", curves, metric="bit_error")
@@ -239,14 +247,16 @@ class SuperdenseSymbols(Study):
         lab.draw(title, curves, metric="bit_error").set(xscale="linear", ylim=(1e-6, 0.5))
 
     def _table(self, lab: Lab, curves: dict[str, list[Point]], irregular: list[Point]) -> None:
-        early = {name: _noise(lab, points, 2) for name, points in (curves | {"IRCC": irregular}).items()}
+        rivals = curves | {"IRCC": irregular}
         # Memories 3 and 4 are printed 0.002 apart, so they are allowed half of that.
         for name, gap, within in (("CC(2,1,3)", 5.7, 0.001), ("CC(2,1,4)", 5.5, 0.001), ("IRCC", 9.2, _READING)):
             published = round(_SYMBOL_LIMIT / 10 ** (gap / 10), 4)
-            _compare(lab, f"Table 3.8: p at BER 1e-4, {name}, I = 2 ({gap} dB)", published, early[name], within)
+            claim = f"Table 3.8: p at BER 1e-4, {name}, I = 2 ({gap} dB)"
+            _compare_noise(lab, claim, published, rivals[name], 2, within)
         for name, points in curves.items():
-            _compare(lab, f"Table 3.8: p at BER 1e-4, {name}, I = 20 (1 dB)", 0.149, _noise(lab, points, 20))
-        _compare(lab, "3.19: p at BER 1e-4, IRCC, I = 32 (1.2 dB)", 0.142, _noise(lab, irregular, 32))
+            _compare_noise(lab, f"Table 3.8: p at BER 1e-4, {name}, I = 20 (1 dB)", 0.149, points, 20)
+        _compare_noise(lab, "3.19: p at BER 1e-4, IRCC, I = 32 (1.2 dB)", 0.142, irregular, 32)
+        early = {name: _noise(lab, points, 2) for name, points in rivals.items()}
         four, bits = early["CC(2,1,4)"], early["IRCC"]
         gain = combined(four, bits, decibels) if four and bits else None
         _compare(lab, "3.19: dB gained by symbols after 2 iterations", 3.7, gain, 0.5)  # 0.0025 on 0.0225

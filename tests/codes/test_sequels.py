@@ -17,7 +17,7 @@ from tests.support import assert_rate, assert_verified, point
 @pytest.mark.parametrize(
     ("spec", "decoder"),
     [
-        ("ldgm:qubits=400,degree=5", "bp4"),
+        ("ldgm:qubits=400,degree=5", "two-layer-bp"),
         ("quasi-cyclic-stabilizer:size=101,weight=5", "bp4"),
         ("quasi-cyclic-stabilizer:size=101,weight=5,pairs=2", "bp4"),
         ("quantum-turbo:inner=qurc,outer=qsbc-2,length=200", "turbo"),

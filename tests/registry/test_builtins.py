@@ -61,6 +61,7 @@ TRIALS = [
     ("steane", "depolarizing:p=0.015"),
     ("surface-memory:d=3,rounds=2", "circuit-noise:p=0.002"),
     ("unicycle:s=2", "depolarizing:p=0.01"),
+    ("ldgm:qubits=400,degree=5", "depolarizing:p=0.003"),
     ("nonbinary-ldpc:field=4,symbols=20", "awgn:ebn0=6"),
     *(
         (code, "awgn:ebn0=8")

@@ -56,6 +56,13 @@ class SymbolChecks(ErrorModelled, Syndromes, Protocol):
     bits_per_symbol: int
 
 
+@trait("factored-checks", of="code")
+class FactoredChecks(ErrorModelled, Protocol):
+    """Each block of its checks is the product of two sparse matrices, which `check_factors` lists."""
+
+    check_factors: Sequence[tuple["BinaryMatrix", "BinaryMatrix"]]
+
+
 # Quantum codes and circuits
 
 

@@ -1,5 +1,8 @@
 """Lou and Garcia-Frias, Quantum Error-Correction Using Codes with Low-Density Generator Matrix (Babar, (7.5))."""
 
+from collections.abc import Sequence
+from functools import cached_property
+
 import numpy as np
 
 from framework import InputError, param, plugin
@@ -15,6 +18,7 @@ class Ldgm(StabilizerCode):
     """
 
     title = "LDGM"
+    offers = StabilizerCode.offers | {"factored-checks"}
 
     qubits: int = param(2000, help="an even number", low=8, high=MAX_QUBITS)
     rate: float = param(0.25, help="which dependent checks may raise a little", low=0.01, high=0.9)
@@ -27,14 +31,14 @@ class Ldgm(StabilizerCode):
         if self.qubits % 2:
             raise InputError(f"qubits must be even, not {self.qubits}")
 
-    def build(self) -> Stabilizers:
+    @cached_property
+    def check_factors(self) -> Sequence[tuple[BinaryMatrix, BinaryMatrix]]:
         half = self.qubits // 2
         parities = regular_matrix(half, self.degree, self.degree, self.seed)
         identity = BinaryMatrix.identity(half)
         rng = np.random.default_rng(self.seed)
-        hz = self._sums(half, rng) @ BinaryMatrix.hstack([identity, parities])
-        hx = self._sums(half, rng) @ BinaryMatrix.hstack([parities.T, identity])
-        return Stabilizers.from_css(hx, hz)
+        inners = BinaryMatrix.hstack([identity, parities]), BinaryMatrix.hstack([parities.T, identity])
+        return [(self._sums(half, rng), inner) for inner in inners]
 
     def _sums(self, rows: int, rng: np.random.Generator) -> BinaryMatrix:
         """Adding a doped row to another check would leave the code as it is, so none is."""
@@ -51,3 +55,7 @@ class Ldgm(StabilizerCode):
                 break
         entries = np.append(np.arange(doped), owners), np.append(order[:doped], others)
         return BinaryMatrix.from_entries(*entries, (checks, rows))
+
+    def build(self) -> Stabilizers:
+        hz, hx = (outer @ inner for outer, inner in self.check_factors)
+        return Stabilizers.from_css(hx, hz)

@@ -32,7 +32,7 @@ class NonbinaryBp(Decoder):
 
     title = "non-binary BP"
     needs = frozenset({"error-model", "symbol-checks"})
-    offers = frozenset({"corrections", "heralds", "iterations"})
+    offers = frozenset({"corrections", "heralds", "iterations", "work"})
     iterations: int = param(50, help="give up after this many", low=1, high=10**6)
     joint: bool = param(True, help="on a quantum code, let the X and Z errors inform each other")
 
