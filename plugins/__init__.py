@@ -86,6 +86,7 @@ bsc                    binary:Bsc
 circuit-noise          circuits:CircuitNoise
 depolarizing           pauli:Depolarizing
 erasure                binary:Erasure erasure:Erasure
+gate-noise             gates.channels:GateNoise
 mimo-rayleigh          mimo:MimoRayleigh
 noncoherent-fading     waveform:NoncoherentFading
 pauli                  pauli:Pauli
@@ -93,10 +94,11 @@ phase-damping          pauli:PhaseDamping
 phase-flip             pauli:PhaseFlip
 phenomenological       circuits:Phenomenological
 rayleigh               modulated:Rayleigh waveform:Rayleigh
-si1000                 circuits:Si1000
+scaled                 scaled:ScaledCircuit scaled:ScaledPauli
+si1000                 gates.channels:Si1000
 superdense             superdense:Superdense
 uniform-lines          waveform:UniformLines
-uniform-noise          circuits:UniformNoise
+uniform-noise          gates.channels:UniformNoise
 """
 _DECODERS = """
 auto                   auto:Auto

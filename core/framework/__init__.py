@@ -8,15 +8,22 @@
 
 from .analysis.charts import ExitChart
 from .analysis.findings import Explanation, Finding, Reproduction
+from .analysis.fits import Fit
+from .analysis.levels import Gap, Level
+from .analysis.pairs import Comparison
+from .analysis.reports import Fits
 from .analysis.thresholds import Threshold
+from .api.comparing import compare
 from .api.decoding import Decoded, decode, decode_file
 from .api.exit import exit_chart
+from .api.exporting import to_stim
 from .api.failures import Failure, failures
+from .api.finding import Search
 from .api.link import demodulate, encode, modulate
 from .api.parts import compile_decoder, fitting_decoders, info, make_channel, make_code, make_decoder, verify
 from .api.running import run
 from .api.sinter import sinter_decoders
-from .api.stores import load, merge, threshold
+from .api.stores import fit, load, merge, threshold
 from .api.studies import Lab, reproduce
 from .api.wrapping import Wrapper
 from .errors import FrameworkError, InputError, PluginError, StoreError
@@ -53,6 +60,7 @@ __all__ = [
     "Channel",
     "Check",
     "Code",
+    "Comparison",
     "CompiledDecoder",
     "Decoded",
     "Decoder",
@@ -61,13 +69,17 @@ __all__ = [
     "Explanation",
     "Failure",
     "Finding",
+    "Fit",
+    "Fits",
     "FrameworkError",
+    "Gap",
     "InputError",
     "Interrupted",
     "Interval",
     "Json",
     "Lab",
     "Layout",
+    "Level",
     "Method",
     "Metric",
     "Observation",
@@ -77,11 +89,13 @@ __all__ = [
     "Reproduction",
     "Results",
     "RunError",
+    "Search",
     "Statistic",
     "StoreError",
     "Study",
     "Threshold",
     "Wrapper",
+    "compare",
     "compile_decoder",
     "decode",
     "decode_file",
@@ -89,6 +103,7 @@ __all__ = [
     "encode",
     "exit_chart",
     "failures",
+    "fit",
     "fitting_decoders",
     "hookimpl",
     "info",
@@ -104,6 +119,7 @@ __all__ = [
     "run",
     "sinter_decoders",
     "threshold",
+    "to_stim",
     "varying",
     "verify",
 ]

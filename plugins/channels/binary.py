@@ -1,7 +1,7 @@
 """Channels that flip or erase bits."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -55,31 +55,35 @@ class Bsc(BinaryChannel):
         return [self.p]
 
     def with_faults(self, sent: Transmission, places: Array, letters: Array) -> Array:
-        received = sent.signal.copy()
-        received[np.arange(len(places))[:, None], places] ^= 1
-        return self.llrs_of(received)
+        return self._flipped(sent.signal, (np.arange(len(places))[:, None], places))
 
     def bounds(self, code: Code) -> Sequence[Bound]:
         spread = self.p * (1 - self.p) * math.log2((1 - self.p) / self.p) ** 2 if 0 < self.p < 1 else 0.0
         return normal_approximation(code, self.capacity(0), spread, code.n)
 
     def noise_source(self, code: Code) -> FaultSites:
-        return _Flips(self, code)
+        return _Struck(code, self.p, self._flipped)
+
+    def _flipped(self, bits: Array, places: tuple[Array, Array]) -> Array:
+        received = bits.copy()
+        received[places] ^= 1
+        return self.llrs_of(received)
 
     def capacity(self, rate: float, symbol_bits: int = 1) -> float:
         return 1 + sum(chance * math.log2(chance) for chance in (self.p, 1 - self.p) if chance)
 
 
-class _Flips(FaultSites[Transmission, Array]):
-    def __init__(self, channel: Bsc, code: Any) -> None:
-        self._channel, self.chances = channel, np.full((code.n, 1), channel.p)
+class _Struck(FaultSites[Transmission, Array]):
+    """Each bit is struck with the chance p. `received_if` makes the LLRs from the bits and the struck places."""
+
+    def __init__(self, code: Any, p: float, received_if: Callable[[Array, tuple[Array, Array]], Array]) -> None:
+        self.chances = np.full((code.n, 1), p)
+        self._received_if = received_if
         if "syndromes" in code.offers:
             self.checks = code.check_matrix.T.take_rows(code.sent_columns)
 
     def received(self, sent: Transmission, rows: Array, faults: Array) -> Array:
-        received = sent.signal.copy()
-        received[rows, faults] ^= 1
-        return self._channel.llrs_of(received)
+        return self._received_if(sent.signal, (rows, faults))
 
     def names(self, faults: Array) -> list[str]:
         return [f"bit {fault}" for fault in faults.tolist()]
@@ -96,6 +100,14 @@ class Erasure(BinaryChannel):
     def apply(self, sent: Transmission, rng: np.random.Generator) -> Array:
         llrs = _llrs(sent.signal, CERTAIN)
         llrs.ravel()[_struck(rng, llrs.size, self.p)] = 0
+        return llrs
+
+    def noise_source(self, code: Code) -> FaultSites:
+        return _Struck(code, self.p, self._erased)
+
+    def _erased(self, bits: Array, places: tuple[Array, Array]) -> Array:
+        llrs = _llrs(bits, CERTAIN)
+        llrs[places] = 0
         return llrs
 
     def capacity(self, rate: float, symbol_bits: int = 1) -> float:

@@ -5,8 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from framework import Array, Bound, Channel, Code, param, plugin
-from framework.algebra import Bits
-from framework.families.stabilizer import PauliErrors, PauliFrames
+from framework.algebra import BinaryMatrix, Bits
+from framework.families.stabilizer import PauliErrors, PauliFrames, StabilizerCode
+from framework.methods import FaultSites
+
+_KINDS = ("erased I", "erased X", "erased Z", "erased Y", "X", "Z", "Y")
+_LETTERS = np.array([0, 1, 2, 3, 1, 2, 3])  # x + 2z
+_ERASED_KINDS = 4
 
 
 @plugin
@@ -31,6 +36,31 @@ class Erasure(Channel[PauliFrames, PauliErrors]):
         letters = rng.integers(4, size=draws.shape, dtype=np.uint8) * struck
         return PauliErrors(Bits.of(np.hstack([letters & 1, letters >> 1])), erased=Bits.of(draws < self.p))
 
+    def noise_source(self, code: StabilizerCode) -> FaultSites[PauliFrames, PauliErrors]:
+        unheralded = (1 - self.p) * self.depolarizing / 3
+        return _Losses(np.tile([*[self.p / 4] * 4, *[unheralded] * 3], (code.n, 1)), code)
+
     def bounds(self, code: Code) -> Sequence[Bound]:
         intact = 1 - 0.75 * self.p - (1 - self.p) * self.depolarizing
         return [Bound(name="unencoded", metric="block_error", value=1 - intact**code.k)]
+
+
+class _Losses(FaultSites[PauliFrames, PauliErrors]):
+    def __init__(self, chances: Array, code: StabilizerCode) -> None:
+        self.chances = chances
+        by_bit = code.check_matrix.T.to_scipy()
+        by_qubit = BinaryMatrix.of((by_bit[: code.n] + by_bit[code.n :]).astype(bool))
+        self.checks = by_qubit.take_rows(np.arange(code.n).repeat(len(_KINDS)))
+
+    def received(self, sent: PauliFrames, rows: Array, faults: Array) -> PauliErrors:
+        qubits, kinds = np.divmod(faults, len(_KINDS))
+        errors = Bits.zeros(sent.shots, 2 * sent.qubits)
+        for half in (0, 1):
+            is_set = _LETTERS[kinds] >> half & 1 == 1
+            errors.flip(rows[is_set], half * sent.qubits + qubits[is_set])
+        erased = Bits.zeros(sent.shots, sent.qubits)
+        erased.flip(rows[kinds < _ERASED_KINDS], qubits[kinds < _ERASED_KINDS])
+        return PauliErrors(errors, erased=erased)
+
+    def names(self, faults: Array) -> list[str]:
+        return [f"{_KINDS[fault % len(_KINDS)]}{fault // len(_KINDS)}" for fault in faults.tolist()]

@@ -13,6 +13,7 @@ from framework.families.signals import GaussianChannel, Transmission, checked_sy
 from framework.methods import NormalSamples
 from framework.traits import FiveGInterleaver, has_trait
 
+from .fading import rayleigh_sizes
 from .limits import normal_approximation
 
 _information = lru_cache(maxsize=1024)(Modulation.information)
@@ -101,15 +102,23 @@ class Awgn(_Modulated):
 
 
 class _Added(NormalSamples[Transmission, Array]):
-    def __init__(self, modulation: Modulation, variance: float, n: int) -> None:
-        self._modulation, self._variance, self._n = modulation, variance, n
-        self.size = -(-n // modulation.bits) * modulation.dimensions
+    """The noise on each real sample, and then if the channel `fades` a number for each symbol's gain."""
+
+    def __init__(self, modulation: Modulation, variance: float, n: int, *, fades: bool = False) -> None:
+        self._modulation = modulation
+        self._variance = variance
+        self._n = n
+        symbols = -(-n // modulation.bits)
+        self._samples = symbols * modulation.dimensions
+        self.size = self._samples + (symbols if fades else 0)
 
     def received(self, sent: Transmission, normals: Array) -> Array:
         bits, spare = sent.signal, -self._n % self._modulation.bits
         if spare:  # the bits that fill the last symbol must be random, and yet the same at every call
             bits = np.hstack([bits, sent.message[:, np.arange(spare) % sent.message.shape[1]]])
-        return self._modulation.noisy_llrs(bits, self._variance, normals)[:, : self._n]
+        noise, fading = np.split(normals, [self._samples], axis=1)
+        gains = rayleigh_sizes(fading) if fading.size else 1.0
+        return self._modulation.noisy_llrs(bits, self._variance, noise, gains)[:, : self._n]
 
 
 @plugin
@@ -124,6 +133,9 @@ class Rayleigh(_Modulated):
         gains = np.sqrt(rng.standard_exponential((len(bits), bits.shape[1] // modulation.bits)))
         normals = real_normal(rng, gains.size * modulation.dimensions).reshape(len(bits), -1)
         return modulation.noisy_llrs(bits, self._variance(k, n), normals, gains)[:, :n]
+
+    def noise_source(self, code: Code) -> NormalSamples:
+        return _Added(self._modulation, self._variance(code.k, code.n), code.n, fades=True)
 
     def _uncoded(self, ebn0: float) -> float:
         return 1 / (2 * (1 + ebn0) * (1 + math.sqrt(ebn0 / (1 + ebn0))))

@@ -1,9 +1,14 @@
 """Pauli channels."""
 
 import math
+from functools import cached_property
+from pathlib import Path
 
-from framework import InputError, Json, param, plugin
+import numpy as np
+
+from framework import Array, InputError, Json, param, plugin
 from framework.families.stabilizer import PauliChannel
+from framework.formats import Record, read_records
 
 Probabilities = tuple[float, float, float]
 
@@ -64,20 +69,62 @@ class Biased(_ByTotal):
 
 @plugin
 class Pauli(_Uniform):
-    """X, Y and Z with their own probabilities."""
+    """X, Y and Z with their own probabilities, for all qubits alike or from a file.
+
+    The file has a row for each qubit, and the columns px, py and pz, or p for depolarizing noise. Its rows are in the
+    order of the qubits, unless a column `qubit` numbers them.
+    """
 
     title = "Pauli"
 
     px: float = param(0.0, help="probability of X", low=0, high=1)
     py: float = param(0.0, help="probability of Y", low=0, high=1)
     pz: float = param(0.0, help="probability of Z", low=0, high=1)
+    file: Path | None = param(None, help="in their place, a table with a row for each qubit", added=True)
 
     def validate(self) -> None:
         if (total := self.px + self.py + self.pz) > 1 + 1e-12:
             raise InputError(f"px + py + pz must be at most 1, not {total:g}")
+        if self.file and total:
+            raise InputError("give either a file or px, py and pz")
 
-    def probabilities(self) -> Probabilities:
-        return self.px, self.py, self.pz
+    @cached_property
+    def _table(self) -> Array:
+        rows = read_records(str(self.file), ("qubit", "p", "px", "py", "pz"))
+        return np.array([_letters_of(row) for row in _in_order(rows)])
+
+    def probabilities(self) -> Probabilities | Array:
+        return self._table if self.file else (self.px, self.py, self.pz)
+
+    def facts(self) -> dict[str, Json]:
+        return {"qubits": len(self._table)} if self.file else super().facts()
+
+
+def _in_order(rows: list[Record]) -> list[Record]:
+    """Qubits may be numbered from 0 or from 1."""
+    if not any("qubit" in row.cells for row in rows):
+        return rows
+    for row in rows:
+        if "qubit" not in row.cells:
+            raise row.error("the qubit's number is missing")
+    rows = sorted(rows, key=lambda row: row.index("qubit"))
+    for expected, row in enumerate(rows, min(rows[0].index("qubit"), 1)):
+        if row.index("qubit") != expected:
+            raise row.error(f"expected qubit {expected} next; every qubit needs exactly one row")
+    return rows
+
+
+def _letters_of(row: Record) -> Probabilities:
+    letters = row.cells.keys() & {"px", "py", "pz"}
+    if bool(letters) == ("p" in row.cells):
+        raise row.error("a row needs either p, or some of px, py and pz")
+    if not letters:
+        each = row.probability("p") / 3
+        return each, each, each
+    px, py, pz = (row.probability(name) if name in letters else 0.0 for name in ("px", "py", "pz"))
+    if px + py + pz > 1 + 1e-12:
+        raise row.error("px + py + pz must be at most 1")
+    return px, py, pz
 
 
 @plugin

@@ -7,6 +7,8 @@ from framework.families.chirps import Source
 from framework.families.signals import GaussianChannel, Reception, Transmission, complex_normal
 from framework.methods import NormalSamples
 
+from .fading import rayleigh_sizes
+
 
 class _Waveform(GaussianChannel):
     needs = frozenset({"waveform"})
@@ -14,6 +16,10 @@ class _Waveform(GaussianChannel):
 
     def _noise(self, sent: Transmission, rng: np.random.Generator) -> np.ndarray:
         return complex_normal(rng, sent.signal.shape, self.noise_variance(sent.message.size / sent.signal.size))
+
+    def _samples_of(self, code: Code) -> NormalSamples:
+        sent = code.emit(1, np.random.default_rng(0))
+        return _Added(sent.signal.size, self.noise_variance(sent.message.size / sent.signal.size), self.fades)
 
 
 @plugin
@@ -27,16 +33,24 @@ class Awgn(_Waveform):
         return Reception(sent.signal + self._noise(sent, rng))
 
     def noise_source(self, code: Code) -> NormalSamples:
-        sent = code.emit(1, np.random.default_rng(0))
-        return _Added(sent.signal.size, self.noise_variance(sent.message.size / sent.signal.size))
+        return self._samples_of(code)
 
 
 class _Added(NormalSamples[Transmission, Reception]):
-    def __init__(self, samples: int, variance: float) -> None:
-        self.size, self._spread = 2 * samples, (variance / 2) ** 0.5
+    """The noise on each real sample, and then if the channel `fades` a number for each gain."""
+
+    def __init__(self, samples: int, variance: float, fades: bool) -> None:
+        self.size = (3 if fades else 2) * samples
+        self._spread = (variance / 2) ** 0.5
 
     def received(self, sent: Transmission, normals: Array) -> Reception:
-        return Reception(sent.signal + self._spread * normals.astype(float).view(complex).reshape(sent.signal.shape))
+        shape = sent.signal.shape
+        real, fading = np.split(normals, [2 * sent.signal[0].size], axis=1)
+        noise = self._spread * real.astype(float).view(complex).reshape(shape)
+        if not fading.size:
+            return Reception(sent.signal + noise)
+        gains = rayleigh_sizes(fading).reshape(shape).astype(complex)  # a phase that is known changes nothing
+        return Reception(gains * sent.signal + noise, gains)
 
 
 @plugin
@@ -51,6 +65,9 @@ class Rayleigh(_Waveform):
     def apply(self, sent: Transmission, rng: np.random.Generator) -> Reception:
         gains = complex_normal(rng, sent.signal.shape)
         return Reception(gains * sent.signal + self._noise(sent, rng), gains)
+
+    def noise_source(self, code: Code) -> NormalSamples:
+        return self._samples_of(code)
 
 
 @plugin

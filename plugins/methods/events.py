@@ -19,6 +19,8 @@ def _rates(case: Case) -> tuple[Array, list[str]]:
         source = case.channel.noise_source(case.code)
     except InputError as error:
         raise InputError(f"channel {case.names['channel']}: {error}") from None
+    if isinstance(source, FaultSites) and source.chances.shape[1] > 1:
+        raise InputError("heralded errors are no independent faults; use the direct method, or splitting")
     if not isinstance(source, FaultSites) or (source.chances >= 0.5).any():
         raise InputError("a circuit's strata need every error's chance below 0.5; use the direct method")
     return -np.log1p(-2 * source.chances[:, 0]) / 2, list(source.warnings)

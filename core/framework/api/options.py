@@ -25,6 +25,7 @@ _SCALARS = {
         Parameter(name="precision", type=float, low=1e-6, high=1),
         Parameter(name="max_seconds", type=float, low=1e-3),
         Parameter(name="target", type=float, low=1e-300, high=1),
+        Parameter(name="find", type=float, low=1e-300, high=1),
         Parameter(name="prior", type=float),
         Parameter(name="seed", type=int, low=0, high=9 * 10**18),
         Parameter(name="workers", type=int, low=1, high=4096),
@@ -48,6 +49,7 @@ class Options:
     precision: float | None = None
     max_seconds: float | None = None
     target: float | None = None
+    find: float | None = None
     method: str | Method = "direct"
     prior: float | None = None
     seed: int | None = None
@@ -72,6 +74,8 @@ def gather_options(study: str | PathLike[str] | None, given: Mapping[str, Any]) 
         raise InputError("no code is given; add --code, and see `framework list` for the choices")
     if scalars.get("bounds") and "plot" not in scalars:
         raise InputError("bounds are drawn on a plot, so add --plot; the format json always has them")
+    if "find" in scalars and "target" in scalars:
+        raise InputError("find searches for one rate, and target ends a curve at one; give either")
     parts["decoder"] = parts["decoder"] or ["auto"]
     return Options(
         parts=parts,

@@ -91,24 +91,29 @@ def compile_decoder(
     return prepared(decoder, code, channel)[3]
 
 
-def prepared(
-    decoder: str | Decoder, code: str | Code, channel: str | Channel | None
-) -> tuple[Built, Built, Built, CompiledDecoder]:
-    """The code, the channel, the decoder, and the decoder compiled to stand alone."""
+def with_channel(code: str | Code, channel: str | Channel | None, *, assume_noise: bool) -> tuple[Built, Built]:
+    """With `assume_noise`, a channel that is not given is at the middle of the code's default sweep."""
     built_code = recipe("code", code).build()
     if channel is None and built_code.part.default_channel is None:
         raise InputError(f"code {built_code.info.name} has no default channel; give one")
     channel_recipe = recipe("channel", channel or built_code.part.default_channel, [built_code])
-    sweep = built_code.part.default_sweep() if channel is None else {}
+    sweep = built_code.part.default_sweep() if channel is None and assume_noise else {}
     middle = {name: values[len(values) // 2] for name, values in channel_recipe.defaults_from(sweep).items()}
-    built_channel = channel_recipe.build(middle)
-    built = recipe("decoder", decoder, [built_code, built_channel]).build()
-    built_channel = fit_channel(built_channel, built_code)
+    built_channel = fit_channel(channel_recipe.build(middle), built_code)
     built_code = exposed(built_code, built_channel)
     if channel is not None:
         with blame(f"channel {built_channel.info.name}"):
             for warning in built_channel.part.warnings(built_code.part):
                 warn(warning)
+    return built_code, built_channel
+
+
+def prepared(
+    decoder: str | Decoder, code: str | Code, channel: str | Channel | None
+) -> tuple[Built, Built, Built, CompiledDecoder]:
+    """The code, the channel, the decoder, and the decoder compiled to stand alone."""
+    built_code, built_channel = with_channel(code, channel, assume_noise=True)
+    built = recipe("decoder", decoder, [built_code, built_channel]).build()
     asked, built = built, resolve(built, built_code, built_channel)
     if built is not asked:
         _log.info("%s chose %s", asked.info.spec, built.info.spec)

@@ -6,7 +6,12 @@ from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from ..analysis.fits import FIT_KINDS, fits_of
+from ..analysis.levels import gaps_of, levels_of
+from ..analysis.reports import Fits
 from ..analysis.thresholds import Threshold, find_thresholds, plot_thresholds
+from ..errors import InputError
+from ..parameters import Parameter
 from ..results.point import Point
 from ..results.points import Results
 from ..results.salvage import salvage_store
@@ -64,4 +69,42 @@ def threshold(
     found = find_thresholds(list(load(results) if isinstance(results, str | PathLike) else results), metric)
     if plot is not None:
         plot_thresholds(found, plot, metric)
+    return found
+
+
+def fit(
+    results: str | PathLike[str] | Iterable[Point],
+    *,
+    target: float | str | None = None,
+    find: float | str | None = None,
+    metric: str = "block_error",
+    per_qubit: bool = False,
+    add_bases: bool = False,
+    plot: str | PathLike[str] | None = None,
+) -> Fits:
+    """The error for a round, the suppression with distance and the slope at low noise, as far as the points go.
+
+    With a `target` rate, it also gives the distance and the qubits that reach it. With a rate to `find`, it gives
+    the noise at which each curve meets that instead. Rates may be taken `per_qubit`, and with `add_bases` as the sum
+    of a memory's X and Z forms.
+
+    Examples:
+        >>> import framework
+        >>> curve = framework.run(code="steane", decoder="grand", p=[1e-5, 2e-5], method="exact")
+        >>> round(framework.fit(curve).slope[0].value.value, 3)
+        2.0
+    """
+    points = list(load(results) if isinstance(results, str | PathLike) else results)
+    rates = {"target": target, "find": find}
+    target, find = (Parameter(name=name, type=float | None, low=1e-300, high=1).convert(rates[name]) for name in rates)
+    if find is not None and (target is not None or per_qubit or add_bases):
+        raise InputError("find takes the rates as they were measured; fit a target, qubits or bases without it")
+    levels = [] if find is None else levels_of(points, float(find), metric)
+    if find is not None and not levels:
+        raise InputError("no point has a level of noise to find a rate along")
+    fits = [] if levels else fits_of(points, metric, None if target is None else float(target), per_qubit, add_bases)
+    by_kind = {kind: [one for one in fits if one.kind == kind] for kind in FIT_KINDS}
+    found = Fits(**by_kind, found=levels, gaps=gaps_of(levels))  # type: ignore[misc]
+    if plot is not None:
+        found.plot(plot)
     return found

@@ -12,11 +12,13 @@ import typer
 
 from ..errors import FrameworkError, InputError
 from . import (
+    compare,
     decode,
     encode,
     exit,
     export,
     failures,
+    fit,
     info,
     listing,
     merge,
@@ -41,6 +43,8 @@ app.command("encode")(encode.command)
 app.command("decode")(decode.command)
 app.command("failures")(failures.command)
 app.command("threshold")(threshold.command)
+app.command("fit")(fit.command)
+app.command("compare")(compare.command)
 app.command("show")(show.command)
 app.command("plot")(plot.command)
 app.command("merge")(merge.command)

@@ -7,39 +7,54 @@ from typing import Annotated, Any
 
 import typer
 
+from ..api.exporting import to_stim
 from ..api.parts import info, make_code
 from ..errors import InputError
 from ..formats.output import whole_file
+from ..formats.stim_text import exact_text
 from ..protocols import Json
 from ..registry.specs import format_spec, format_value
 from ..results.table import aligned
-from .common import FactsFormat, FactsFormatOption
+from .common import FactsFormat, FactsFormatOption, option
 
 
 def command(
     spec: Annotated[str, typer.Argument(help="A code, channel, decoder, metric or method.")],
     kind: Annotated[str | None, typer.Option(help="Needed only where two kinds share a name.")] = None,
-    circuit: Annotated[bool, typer.Option("--circuit", help="Print the code's encoder for stim.")] = False,
+    channel: Annotated[str | None, option("SPEC", "The noise for --circuit or --model.")] = None,
+    circuit: Annotated[bool, typer.Option("--circuit", help="Print the code's encoder or circuit for stim.")] = False,
+    model: Annotated[bool, typer.Option("--model", help="Print its detector error model for stim.")] = False,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the code's checks.")
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save that, or else the code's checks.")
     ] = None,
     matrix: Annotated[str | None, typer.Option(metavar="NAME", help="Save only hx, hz, h or g.")] = None,
     format: FactsFormatOption = FactsFormat.table,
 ) -> None:
     """Describe a part: its parameters, and for a code its length, dimension and distance."""
-    if matrix and (circuit or not output):
-        raise InputError("--matrix chooses what --output saves; add --output FILE, without --circuit")
-    if circuit and output:
-        with whole_file(output) as file:
-            file.write(f"{make_code(spec).circuit()}\n".encode())
+    if matrix and (circuit or model or not output):
+        raise InputError("--matrix chooses what --output saves; add --output FILE, without --circuit or --model")
+    if circuit and model:
+        raise InputError("write either the circuit or the model")
+    if model or (circuit and channel):
+        _write(exact_text(to_stim(spec, channel, model=model)), output)
+    elif channel:
+        raise InputError("--channel gives the noise of what is written; add --circuit or --model")
     elif circuit:
-        print(make_code(spec).circuit())
+        _write(make_code(spec).circuit(), output)
     elif output:
         make_code(spec).write(output, matrix)
     elif format == FactsFormat.json:
         print(json.dumps(info(spec, kind=kind)))
     else:
         _print(info(spec, kind=kind))
+
+
+def _write(text: str, output: Path | None) -> None:
+    if output is None:
+        print(text)
+        return
+    with whole_file(output) as file:
+        file.write(f"{text}\n".encode())
 
 
 def _print(facts: dict[str, Any]) -> None:

@@ -19,12 +19,15 @@ def command(
     p: Annotated[str | None, typer.Option("--p", metavar="LIST", help="0.01,0.02 or 1e-4:1e-1:log7.")] = None,
     snr: Annotated[str | None, option("LIST", "In dB, such as 0:20:2.")] = None,
     ebn0: Annotated[str | None, option("LIST", "In dB, such as 0:8:1.")] = None,
-    sweep: Annotated[list[str] | None, option("PART.KEY=LIST", "Such as code.m=5,6,7. Repeats.")] = None,
+    sweep: Annotated[
+        list[str] | None, option("PART.KEY=LIST", "Such as code.d=3,5 or code.rounds=3d. Repeats.")
+    ] = None,
     shots: Annotated[str | None, option("N", "Stop a point after exactly N shots. 1e6 is accepted.")] = None,
     max_errors: Annotated[str | None, option("N", "Stop a point once it has N block errors.")] = None,
     precision: Annotated[str | None, option("R", "Stop a point once its interval is within R of it.")] = None,
     max_seconds: Annotated[str | None, option("S", "Stop a point after S seconds of work.")] = None,
     target: Annotated[str | None, option("RATE", "End a curve at its first point below RATE.")] = None,
+    find: Annotated[str | None, option("RATE", "Search for the noise at which each curve meets RATE.")] = None,
     method: Annotated[str | None, option("SPEC", "direct (the default), stratified, exact or a plugin's.")] = None,
     prior: Annotated[str | None, option("P", "The noise that the decoder assumes in all strata.")] = None,
     seed: Annotated[str | None, option("N", "Default: the store's, or a new one.")] = None,

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 
 import attrs
+import numpy as np
 
 from ..errors import InputError, PluginError
 from ..protocols import Array, Code, CompiledDecoder
@@ -24,6 +25,7 @@ class DecoderBench(Bench):
     decoder: CompiledDecoder
     sees_truth: bool
     metrics: Sequence[Built] = ()
+    heeds_discards: bool = False
     must_stop: Callable[[], bool] = lambda: False
     decoded: int = 0
     failures: int = 0
@@ -42,14 +44,23 @@ class DecoderBench(Bench):
             raise PluginError("chosen noise must have a row for each shot, and no weights")
         shown = (observation.seen, observation.truth) if self.sees_truth else observation.seen
         outcome = self.code.judge(observation.truth, as_estimate(self.decoder.decode(shown), rows))
-        if observation.discarded is not None or outcome.estimate.discarded is not None:
-            raise InputError("only the direct method serves post-selection")
+        rejections = [flags for flags in (observation.discarded, outcome.estimate.discarded) if flags is not None]
+        if rejections and not self.heeds_discards:
+            raise InputError("this method does not serve post-selection")
+        discarded = np.logical_or.reduce(rejections) if rejections else None
+        failed = _unless(discarded, outcome.failed)
         scores: dict[str, Array] = {}
         for position in self._rates:
             metric = self.metrics[position]
             found = metric.part.score(outcome)
             for key, values in found.items() if isinstance(found, Mapping) else [(None, found)]:
                 name = metric.info.spec if key is None else f"{metric.info.spec}[{key}]"
-                scores[name], self.owners[name] = checked_scores(values, rows, rate=True), position
-        self.decoded, self.failures = self.decoded + rows, self.failures + int(outcome.failed.sum())
-        return Verdicts(failed=outcome.failed.copy(), scores=scores)
+                scores[name] = _unless(discarded, checked_scores(values, rows, rate=True))
+                self.owners[name] = position
+        self.decoded += rows
+        self.failures += int(failed.sum())
+        return Verdicts(failed=failed.copy(), scores=scores, discarded=discarded)
+
+
+def _unless(discarded: Array | None, scores: Array) -> Array:
+    return scores if discarded is None else np.where(discarded, np.zeros_like(scores), scores)

@@ -149,6 +149,7 @@ class Chain:
                 decoder=self._decoder,
                 sees_truth=job.decoder.part.sees_truth,
                 metrics=job.metrics,
+                heeds_discards=job.heeds_discards,
                 must_stop=lambda: self.abandoned or ((chunk > 0 or can_do_without) and _working_seconds() > deadline),
             )
             try:
@@ -254,5 +255,7 @@ class Chain:
         rejections = [flags for flags in (observation.discarded, outcome.estimate.discarded) if flags is not None]
         if rejections and job.sampler:
             self._culprit = job.decoder if observation.discarded is None else job.code
-            raise InputError("a rate after post-selection is no mixture of strata, so use the direct method")
+            raise InputError(
+                "a rate after post-selection is no mixture of strata, so use the direct method, or splitting"
+            )
         return Scores(failed, estimate.gave_up, arrays, np.logical_or.reduce(rejections) if rejections else None)

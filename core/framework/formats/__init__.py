@@ -5,6 +5,7 @@ from .indices import read_indices
 from .integers import read_table
 from .matrices import MatrixSource, load_matrix, plain_matrix, read_matrix, write_matrix
 from .paulis import read_generators
+from .records import Record, read_records
 from .source import MatrixFile
 from .text import read_text
 from .vectors import read_vectors
@@ -12,12 +13,14 @@ from .vectors import read_vectors
 __all__ = [
     "MatrixFile",
     "MatrixSource",
+    "Record",
     "load_matrix",
     "plain_matrix",
     "read_css",
     "read_generators",
     "read_indices",
     "read_matrix",
+    "read_records",
     "read_table",
     "read_text",
     "read_vectors",

@@ -74,6 +74,10 @@ class ForRun(Part):
         """What a legend puts before the title in place of the parameters, such as `[[7,1,3]]`."""
         return ""
 
+    def sizes(self) -> Mapping[str, int | None]:
+        """For fits and axes, whichever are known at once: the distance `d`, the `rounds`, and all physical `qubits`."""
+        return {}
+
     def described_by(self) -> Mapping[str, Json]:
         """JSON values that results show as parameters although they define nothing, such as those in a file's name."""
         return {}
@@ -91,7 +95,7 @@ class ForRun(Part):
 
     @property
     def discards(self) -> bool:
-        """Whether post-selection may reject shots. Only the direct method then serves the code."""
+        """Whether post-selection may reject shots. Strata then cannot serve the code."""
         return False
 
     def treats_messages_alike(self, decoder: Decoder) -> bool:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -62,6 +62,9 @@ class Campaign(ABC):
 class Method(Part):
     """An estimator. It says which work it wants, and turns the counts into figures. It never sees a worker.
 
+    Attributes:
+        heeds_discards: Whether its procedures allow for `Verdicts.discarded`, so that it can serve post-selection.
+
     Examples:
         This one gives up on a point that shows no error in its first hundred shots.
 
@@ -84,6 +87,7 @@ class Method(Part):
     """
 
     kind = "method"
+    heeds_discards: ClassVar[bool] = False
 
     @abstractmethod
     def plan(self, cases: Sequence[Case], limits: Limits, prior: float | None) -> Sequence[Campaign]:

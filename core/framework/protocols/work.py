@@ -84,10 +84,14 @@ class Sampler(ABC, Generic[Sent, Received]):
 
 @attrs.frozen(kw_only=True, eq=False)
 class Verdicts:
-    """For each row, whether it `failed`, and by name its `scores` in the metrics that are rates."""
+    """For each row, whether it `failed`, and by name its `scores` in the metrics that are rates.
+
+    Under post-selection, the rows that are `discarded` neither fail nor score.
+    """
 
     failed: Array
     scores: Mapping[str, Array]
+    discarded: Array | None = None
 
 
 class Bench(ABC):

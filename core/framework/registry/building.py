@@ -4,6 +4,7 @@ import glob
 import inspect
 import os
 import re
+import typing
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -50,6 +51,24 @@ class Recipe:
         """Its parameters, and by names such as `code.d` those of the parts among them."""
         inner = {name: self._inner(name, self.values) for name in self.parameters}
         return {*self.parameters, *(f"{name}.{key}" for name, own in inner.items() if own for key in own.sweepable)}
+
+    def wants_another_number(self, key: str, values: Mapping[str, Any]) -> bool:
+        """Whether this parameter, which may be an inner part's, takes numbers and cannot take its value as it is."""
+        owner: Recipe | None = self
+        *path, name = key.split(".")
+        for depth, step in enumerate(path):
+            owner = (
+                owner._inner(step, values if not depth else owner.values)
+                if owner and step in owner.parameters
+                else None
+            )
+        if owner is None or name not in owner.parameters:
+            return False
+        parameter = owner.parameters[name]
+        with suppress(InputError):
+            parameter.convert(values[key])
+            return False
+        return not {int, float}.isdisjoint([parameter.type, *typing.get_args(parameter.type)])
 
     def _inner(self, name: str, values: Mapping[str, Any]) -> "Recipe | None":
         parameter = self.parameters[name]
@@ -257,7 +276,7 @@ def fit_channel(channel: Built, code: Built) -> Built:
         chosen = channel.part.resolved(code.part)
         chosen.check(chosen.exposed(code.part))
         info = channel.info if chosen is channel.part else describe(chosen, given=channel.info.params)
-        return Built(chosen, describe_on(chosen, info, code.part))
+        return Built(chosen, attrs.evolve(describe_on(chosen, info, code.part), tied=channel.info.tied))
 
 
 def exposed(code: Built, channel: Built) -> Built:

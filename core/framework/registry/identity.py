@@ -3,7 +3,9 @@
 import hashlib
 import json
 import math
+import re
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,7 +17,7 @@ from ..errors import InputError
 from ..parameters import parameters_of
 from ..protocols import Channel, Code, Decoder, Json, Part
 from .discovery import registry
-from .specs import format_spec
+from .specs import format_spec, parse_spec
 
 
 @attrs.frozen(kw_only=True)
@@ -32,6 +34,8 @@ class PartInfo:
     title: str = attrs.field(default="", eq=False)
     size: str = attrs.field(default="", eq=False)  # a code's, such as [[7,1,3]]
     described: Sequence[str] = attrs.field(default=(), eq=False)  # the params that no spec takes
+    sizes: Mapping[str, int] = attrs.field(factory=dict, eq=False)  # a code's `d`, `rounds` and `qubits`, if known
+    tied: Mapping[str, str] = attrs.field(factory=dict, eq=False)  # the formulas that gave some params
 
     @property
     def spec(self) -> str:
@@ -47,7 +51,27 @@ class PartInfo:
         size = {} if self.n is None else {"n": self.n, "k": self.k}
         rest = {"defaults": dict(self.defaults), "revision": self.revision, "digest": self.digest}
         words = {"title": self.title, "size": self.size} | ({"described": [*self.described]} if self.described else {})
-        return {"name": self.name, "params": dict(self.params), **size, **rest, **words}
+        extras = {name: dict(values) for name, values in (("sizes", self.sizes), ("tied", self.tied)) if values}
+        return {"name": self.name, "params": dict(self.params), **size, **rest, **words, **extras}
+
+
+def flat_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """With each inner spec taken apart: code=surface:d=3 becomes code=surface and code.d=3."""
+    flat: dict[str, Any] = {}
+    for key, value in settings.items():
+        flat[key] = value
+        if isinstance(value, str) and re.match(r"[a-z][\w-]+:[\w.-]+=", value):
+            with suppress(InputError):
+                spec = parse_spec(value)
+                inner = flat_settings({name: _typed(text) for name, text in spec.values.items()})
+                flat = {f"{key}.{name}": entry for name, entry in inner.items()} | flat | {key: spec.name}
+    return flat
+
+
+def _typed(text: Json) -> Json:
+    with suppress(ValueError, RecursionError):
+        return json.loads(text) if isinstance(text, str) else text  # type: ignore[no-any-return]
+    return text
 
 
 def describe(part: Part, given: Collection[str] = ()) -> PartInfo:
@@ -83,6 +107,7 @@ def describe(part: Part, given: Collection[str] = ()) -> PartInfo:
         digest=_digest_of(part),
         title=vars(cls).get("title") or (entry.name.replace("-", " ") if entry else cls.__name__),
         size=part.size_in_words if isinstance(part, Code) else "",
+        sizes={name: int(value) for name, value in part.sizes().items() if value} if isinstance(part, Code) else {},
         **size,
     )
 

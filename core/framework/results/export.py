@@ -12,6 +12,7 @@ from ..registry.identity import digest
 from ..registry.specs import format_spec, format_value
 from .point import Point
 from .table import UNSUPPORTED, text_table
+from .tex import latex_table, pgfplots
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -27,7 +28,11 @@ def _json(points: Sequence[Point]) -> str:
 
 
 def _csv(points: Sequence[Point]) -> str:
-    """One row a point, with a column for each parameter and three for each metric."""
+    return _write(*records(points))
+
+
+def records(points: Sequence[Point]) -> tuple[list[str], list[dict[str, Json]]]:
+    """The columns' names, and a row for each point: a column for each parameter, and three for each metric."""
     settings, figures = [], []
     for point in points:
         row: dict[str, Json] = {}
@@ -61,7 +66,7 @@ def _csv(points: Sequence[Point]) -> str:
         | {name: getattr(point, name) for name in counts if name not in ("n", "k", "seed")}
         for point, setting, figure in zip(points, settings, figures, strict=True)
     )
-    return _write(header, rows)
+    return header, list(rows)
 
 
 def _sinter(points: Sequence[Point]) -> str:
@@ -120,4 +125,6 @@ RENDERERS: dict[str, Callable[[Sequence[Point]], str]] = {
     "json": _json,
     "csv": _csv,
     "sinter": _sinter,
+    "latex": latex_table,
+    "pgfplots": pgfplots,
 }

@@ -18,7 +18,7 @@ def part_labels(infos: Sequence[PartInfo], along: str | None, *, is_code: bool) 
     infos = [_by_description(one) for one in infos]
     by_size = is_code and along is not None  # the size then changes along a curve
     names = [" ".join(filter(None, [one.size * (not by_size), one.title or one.name])) for one in infos]
-    settings = [{key: value for key, value in one.settings.items() if key != along} for one in infos]
+    settings = [{key: value for key, value in {**one.settings, **_tied(one)}.items() if key != along} for one in infos]
     if along and "." in along:  # what a code says of itself, such as its distance, follows its inner part
         settings = [
             {key: own[key] for key in own if key not in one.described} for one, own in zip(infos, settings, strict=True)
@@ -41,13 +41,27 @@ def part_labels(infos: Sequence[PartInfo], along: str | None, *, is_code: bool) 
         for name, own in zip(names, settings, strict=True)
     ]
     shared = [word for word in words[0] if all(word in own for own in words)]
-    labels = [
-        ", ".join([name, *(word for word in own if word not in shared)]) for name, own in zip(names, words, strict=True)
-    ]
+    differences = [[word for word in own if word not in shared] for own in words]
+    if len(set(names)) == 1 and all(differences):
+        return _with_versions([", ".join(own) for own in differences], infos), ", ".join([names[0], *shared])
+    labels = [", ".join([name, *own]) for name, own in zip(names, differences, strict=True)]
     labels = _with_versions(labels, infos)
     if len(set(labels)) == 1:
         return [""] * len(labels), ", ".join([labels[0], *shared])
     return labels, ", ".join(shared)
+
+
+class _Formula(str):
+    """It stands for a parameter's value, and is shown with that parameter's name."""
+
+
+def _tied(info: PartInfo) -> dict[str, Json]:
+    return {key: _Formula(text) for key, text in info.tied.items()}
+
+
+def value_in_words(name: str, value: Json) -> str:
+    """For a coordinate such as `code.d`."""
+    return _in_words(name, value) or f"no {name.rpartition('.')[2]}"
 
 
 def _by_description(info: PartInfo) -> PartInfo:
@@ -62,6 +76,8 @@ def _by_description(info: PartInfo) -> PartInfo:
 def _in_words(key: str, value: Json) -> str:
     key = key.rpartition(".")[2]
     name = _SYMBOLS.get(key, key.replace("_", " "))
+    if isinstance(value, _Formula):
+        return f"{name} = {value}"
     if value is None or value == "none":
         return ""
     if value is False:

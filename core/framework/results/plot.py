@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -12,9 +12,21 @@ import numpy as np
 from ..errors import InputError, suggestion
 from ..protocols import Array
 from ..registry.specs import format_value
-from .curves import Curve, choose_axis, is_number, is_split, split_curves
+from .curves import Curve, is_number, is_split, measured_curves
 from .point import Point
-from .style import DASHES, LineStyle, finish, legend_height, line_style, literal, new_figure, save_figure
+from .style import (
+    DASHES,
+    USUAL_WIDTH,
+    LineStyle,
+    finish,
+    inches,
+    legend_height,
+    line_style,
+    literal,
+    new_figure,
+    save_figure,
+    sized,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,38 +37,46 @@ _LIMIT: LineStyle = {"marker": "v", "markerfacecolor": "none", "linestyle": ""}
 _NO_ERRORS: LineStyle = {"marker": 7, "markersize": 5, "linestyle": ""}
 _DIRECT: LineStyle = {"marker": "o", "markersize": 4, "linestyle": ""}
 _SPLIT: LineStyle = {"marker": "D", "markersize": 6, "markerfacecolor": "none", "linestyle": ""}
-_DECIBELS = {"snr": "SNR (dB)", "ebn0": "$E_b/N_0$ (dB)"}
+_AXIS_WORDS = {"snr": "SNR (dB)", "ebn0": "$E_b/N_0$ (dB)", "d": "distance", "rounds": "rounds"}
+_LINEAR = ("snr", "ebn0", "d")
+_SMOOTH_STEPS = 200
 _METRIC_WORDS = {"block_error": "block error rate", "guesses": "mean guesses", "iterations": "mean iterations"}
 _MOST_HUES = 20
+
+
+@attrs.frozen(kw_only=True)
+class Looks:
+    """As `Results.plot` describes them."""
+
+    bounds: bool | str | Sequence[str]
+    title: str | None
+    labels: Sequence[str] | Mapping[str, str] | None
+    bands: bool
+    width: str | float | None
 
 
 def plot(
     points: Sequence[Point],
     output: str | PathLike[str] | None,
-    *,
     metric: str,
     x: str | None,
-    bounds: bool | str | Sequence[str],
-    title: str | None,
-    labels: Sequence[str] | Mapping[str, str] | None,
+    group: Sequence[str],
+    looks: Looks,
     ax: "Axes | None",
 ) -> "Figure":
-    measured = [point for point in points if metric in point.metrics]
-    if not measured:
-        known = {name for point in points for name in point.metrics}
-        raise InputError(f"no point has the metric {metric!r}; {suggestion(metric, known)}")
-    axis = choose_axis(measured, x)
-    curves, shared = split_curves(measured, axis)
-    curves = _renamed(curves, labels) if labels else curves
-    bound_names = _bound_names(measured, metric, bounds)
-    axes = ax or new_figure(5.6, 4.0 + legend_height([curve.label for curve in curves])).add_subplot()
-    draw_curves(axes, curves, metric, axis, bound_names)
-    axes.set_title(
-        textwrap.fill(", ".join(map(literal, shared)), 70) if title is None else _as_typed(title), fontsize=10
-    )
-    figure: Any = axes.figure
-    if output is not None:
-        save_figure(figure, output)
+    curves, axis, shared = measured_curves(points, metric, x, group)
+    curves = _renamed(curves, looks.labels) if looks.labels else curves
+    bound_names = _bound_names([point for curve in curves for point in curve.points], metric, looks.bounds)
+    width = inches(looks.width) or USUAL_WIDTH
+    height = min(0.72 * width, 4.0) + legend_height([curve.label for curve in curves], width)
+    with sized(looks.width):
+        axes = ax or new_figure(width, height).add_subplot()
+        draw_curves(axes, curves, metric, axis, bound_names, bands=looks.bands, width=width)
+        title = textwrap.fill(", ".join(map(literal, shared)), round(12.5 * width))
+        axes.set_title(title if looks.title is None else _as_typed(looks.title), fontsize="medium")
+        figure: Any = axes.figure
+        if output is not None:
+            save_figure(figure, output, is_exact=looks.width is not None)
     return figure  # type: ignore[no-any-return]
 
 
@@ -72,17 +92,26 @@ def _as_typed(title: str) -> str:
     return title
 
 
-def draw_curves(axes: "Axes", curves: Sequence[Curve], metric: str, axis: str, bounds: Sequence[str] = ()) -> None:
+def draw_curves(
+    axes: "Axes",
+    curves: Sequence[Curve],
+    metric: str,
+    axis: str,
+    bounds: Sequence[str] = (),
+    *,
+    bands: bool = True,
+    width: float = USUAL_WIDTH,
+) -> None:
     numeric = all(is_number(position) for curve in curves for position in curve.positions)
     _set_scales(axes, curves, metric, axis, numeric)
     keys: dict[str, LineStyle] = {}
     for curve, style in zip(curves, _styles(curves), strict=True):
-        keys |= _draw_curve(axes, curve, metric, style, numeric)
+        keys |= _draw_curve(axes, curve, metric, style, numeric, bands)
     if numeric:
         _draw_bounds(axes, curves, metric, bounds)
     for label, look in keys.items():
         axes.plot([], [], **look, color="0.3", label=label)
-    finish(axes)
+    finish(axes, width)
 
 
 def _renamed(curves: Sequence[Curve], labels: Sequence[str] | Mapping[str, str]) -> list[Curve]:
@@ -100,16 +129,36 @@ def _renamed(curves: Sequence[Curve], labels: Sequence[str] | Mapping[str, str])
     return [attrs.evolve(curve, name=name) for curve, name in zip(curves, chosen, strict=True)]
 
 
+def axis_in_words(axis: str, point: Point | None = None, as_text: Callable[[str], str] = literal) -> str:
+    is_noise = point is not None and axis == point.noise_axis
+    name = axis.partition(".")[2] if is_noise else axis.removeprefix("channel.")
+    return _AXIS_WORDS.get(name.replace("code.", ""), as_text(" ".join(dict.fromkeys(name.split(".")))))
+
+
+def metric_in_words(metric: str) -> str:
+    return _METRIC_WORDS.get(metric, metric.replace("_", " ") + (" rate" if metric.endswith("_error") else ""))
+
+
+def is_logarithmic(curves: Sequence[Curve], metric: str, axis: str) -> tuple[bool, bool]:
+    """Whether the horizontal axis should be, and whether the vertical one should."""
+    positions = [position for curve in curves for position in curve.positions]
+    is_plain = axis.rpartition(".")[2] in _LINEAR or not all(map(is_number, positions))
+    figures = [point.metrics[metric] for curve in curves for point in curve.points]
+    heights = [figure.value or figure.high for figure in figures]
+    is_rate = bool(re.search(r"_error(_per_|_by_|$)", metric))
+    return (
+        not is_plain and 0 < 10 * min(positions) <= max(positions),
+        min(heights) > 0 and (is_rate or max(heights) >= 10 * min(heights)),
+    )
+
+
 def _set_scales(axes: "Axes", curves: Sequence[Curve], metric: str, axis: str, numeric: bool) -> None:
     from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-    is_noise = axis == curves[0].points[0].noise_axis
-    name = axis.partition(".")[2] if is_noise else axis.removeprefix("channel.")
-    axes.set_xlabel(_DECIBELS.get(name, literal(" ".join(dict.fromkeys(name.split("."))))))
-    words = metric.replace("_", " ") + (" rate" if metric.endswith("_error") else "")
-    axes.set_ylabel(literal(_METRIC_WORDS.get(metric, words)))
+    axes.set(xlabel=axis_in_words(axis, curves[0].points[0]), ylabel=literal(metric_in_words(metric)))
     positions = [position for curve in curves for position in curve.positions]
-    if numeric and name not in _DECIBELS and min(positions) > 0 and max(positions) >= 10 * min(positions):
+    log_x, log_y = is_logarithmic(curves, metric, axis)
+    if log_x:
         axes.set_xscale("log")
         # matplotlib would label more of the minor ticks than fit.
         labelled = "25" if max(positions) < 100 * min(positions) else ""
@@ -120,10 +169,7 @@ def _set_scales(axes: "Axes", curves: Sequence[Curve], metric: str, axis: str, n
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     elif numeric and max(map(abs, positions)) < 0.03:  # these labels are long
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    figures = [point.metrics[metric] for curve in curves for point in curve.points]
-    heights = [figure.value or figure.high for figure in figures]
-    is_rate = bool(re.search(r"_error(_per_|_by_|$)", metric))
-    if min(heights) > 0 and (is_rate or max(heights) >= 10 * min(heights)):
+    if log_y:
         axes.set_yscale("log")
 
 
@@ -136,7 +182,9 @@ def _styles(curves: Sequence[Curve]) -> list[LineStyle]:
     return [line_style(hues.index(first), dashes.index(rest)) for first, rest in pairs]
 
 
-def _draw_curve(axes: "Axes", curve: Curve, metric: str, style: LineStyle, numeric: bool) -> dict[str, LineStyle]:
+def _draw_curve(
+    axes: "Axes", curve: Curve, metric: str, style: LineStyle, numeric: bool, bands: bool
+) -> dict[str, LineStyle]:
     """Returns the marks that it used, for the legend."""
     x = np.array(curve.positions if numeric else [literal(format_value(position)) for position in curve.positions])
     figures = [point.metrics[metric] for point in curve.points]
@@ -148,14 +196,14 @@ def _draw_curve(axes: "Axes", curve: Curve, metric: str, style: LineStyle, numer
     main = _narrowest(x, np.where(np.isnan(shown), np.inf, high - low)) if split.any() else np.ones(len(x), bool)
     looks: LineStyle = style | ({"marker": ""} if split.any() else {})
     axes.plot(x[main], shown[main], markersize=4, linewidth=1.3 if numeric else 0, label=curve.label, **looks)
-    if numeric:
+    if numeric and bands:
         axes.fill_between(
             x[main], low[main], high[main], where=~np.isnan(shown[main]), color=color, alpha=0.2, linewidth=0
         )
     # A band needs neighbours, so a point without any gets a bar.
     seen, lone = np.pad(~np.isnan(shown[main]), 1), ~np.isnan(shown)
     lone[main] = seen[1:-1] & ~(numeric & (seen[:-2] | seen[2:]))
-    if lone.any():
+    if lone.any() and bands:
         spread = [(value - low)[lone], (high - value)[lone]]
         axes.errorbar(x[lone], value[lone], yerr=spread, fmt="none", color=color, capsize=3, linewidth=1)
     marks: dict[str, LineStyle] = {}
@@ -212,5 +260,23 @@ def _draw_bounds(axes: "Axes", curves: Sequence[Curve], metric: str, names: Sequ
         for line, users in colors.items():
             if line:
                 color = users.pop() if len(users) == 1 else "0.3"
-                axes.plot(*zip(*line, strict=True), color=color, marker="_" if len(line) == 1 else "", **dots)
+                x, y = _smoothed(*np.array(sorted(dict(line).items())).T, axes.get_xscale() == "log")
+                axes.plot(x, y, color=color, marker="_" if len(line) == 1 else "", **dots)
         axes.plot([], [], color="0.3", label=name, **dots)
+    if names and axes.get_yscale() == "log":  # a bound may fall far below all that was measured
+        lowest = min(one.metrics[metric].low or one.metrics[metric].high for own in curves for one in own.points)
+        bottom, top = axes.get_ylim()
+        if bottom < lowest / 100:
+            highest = max(np.nanmax(line.get_ydata(), initial=0) for line in axes.lines)
+            axes.set_ylim(lowest / 100, min(top, 2 * highest))
+
+
+def _smoothed(positions: Array, values: Array, log_x: bool) -> tuple[Array, Array]:
+    """A store has a bound only at its points. Between them, a cubic that keeps their order follows its logarithm."""
+    from scipy.interpolate import PchipInterpolator
+
+    if len(positions) < 3 or values.min() <= 0:
+        return positions, values
+    x = np.log(positions) if log_x else positions
+    fine = np.union1d(x, np.linspace(x[0], x[-1], _SMOOTH_STEPS))
+    return np.exp(fine) if log_x else fine, np.exp(PchipInterpolator(x, np.log(values))(fine))

@@ -10,6 +10,7 @@ from .point import Point
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 class Results(Sequence[Point]):
@@ -40,10 +41,22 @@ class Results(Sequence[Point]):
         return html_table(self)
 
     def to_text(self, format: str = "table") -> str:
-        """The points as `table`, `json`, `csv` or `sinter`."""
+        """The points as `table`, `json`, `csv`, `sinter`, `latex` or `pgfplots`."""
         from .export import render
 
         return render(self, format)
+
+    def to_pandas(self) -> "DataFrame":
+        """A row for each point, with the columns of the format `csv`. It needs the extra `pandas`."""
+        from .export import records
+
+        try:
+            from pandas import DataFrame
+        except ImportError:
+            raise FrameworkError("to_pandas needs pandas; install ecc-framework[pandas]") from None
+        header, rows = records(self)
+        seeds = [{"seed": point.seed} if point.seed is not None else {} for point in self]
+        return DataFrame([row | seed for row, seed in zip(rows, seeds, strict=True)], columns=header)
 
     def plot(
         self,
@@ -55,16 +68,23 @@ class Results(Sequence[Point]):
         title: str | None = None,
         ax: "Axes | None" = None,
         labels: Sequence[str] | Mapping[str, str] | None = None,
+        group: str | Sequence[str] = (),
+        bands: bool = True,
+        width: str | float | None = None,
     ) -> "Figure":
         """Draw the curves, and save them if `output` names a PNG, SVG or PDF file.
 
         `x` is a parameter such as `channel.p` or `code.n`; by default it follows from what varies.
         `bounds` overlays all the bounds that the parts offer, or those named. `labels` names the curves in the
         legend: all in order, or some by their present label or by the spec of their code or decoder.
-        """
-        from .plot import plot
 
-        return plot(self, output, metric=metric, x=x, bounds=bounds, title=title, labels=labels, ax=ax)
+        `group` names the parameters that tell curves apart; by default all do that vary and do not follow `x`.
+        `bands` shows the intervals. `width` is in inches, or a journal's `column` or `page`.
+        """
+        from .plot import Looks, plot
+
+        looks = Looks(bounds=bounds, title=title, labels=labels, bands=bands, width=width)
+        return plot(self, output, metric, x, [group] if isinstance(group, str) else group, looks, ax)
 
 
 class RunError(FrameworkError):

@@ -1,13 +1,15 @@
 """What all figures share: their look, their legends and their files."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict
 
 from ..errors import InputError
 from ..formats.output import check_writable, whole_file
+from ..parameters import Parameter
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,6 +21,9 @@ COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#00
 _MARKERS = "osD^PX<>ph"  # a triangle that points down is a limit, and a star a published value
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 _LONGEST_LABEL, _LEGEND_WIDTH = 160, 60
+USUAL_WIDTH = 5.6
+_JOURNAL_WIDTHS = {"column": 3.4, "page": 7.0}
+_WIDTH = Parameter(name="width, unless column or page,", type=float, low=2, high=40)
 _LEGEND_DROP = 0.5  # inches below the axes, which clears their numbers and label
 # TrueType fonts, which publishers ask for, and text that stays text.
 _FILE_SETTINGS: Any = {"pdf.fonttype": 42, "svg.fonttype": "none"}
@@ -44,8 +49,11 @@ def line_style(hue: int, dash: int | None = None) -> LineStyle:
     return {"color": color, "marker": _MARKERS[marker], "markerfacecolor": fill, "linestyle": DASHES[pattern]}
 
 
-def finish(axes: "Axes") -> None:
-    """Add a grid, and a legend of what is labelled. It stands below the axes, where it can cover nothing."""
+def finish(axes: "Axes", width: float = USUAL_WIDTH) -> None:
+    """Add a grid, and a legend of what is labelled. It stands below the axes, where it can cover nothing.
+
+    `width` is that of the panel, in inches.
+    """
     from matplotlib.transforms import ScaledTranslation
 
     axes.grid(which="major", color="0.85", linewidth=0.6)
@@ -58,7 +66,7 @@ def finish(axes: "Axes") -> None:
         if not re.fullmatch(r"_child\d+|_nolegend_|", str(line.get_label()))
     }
     if named:
-        labels = [_wrapped(str(label)) for label in named]
+        labels = [_wrapped(str(label), _letters(width)) for label in named]
         widest = max(len(line) for label in labels for line in label.split("\n"))
         below = axes.transAxes + ScaledTranslation(0, -_LEGEND_DROP, axes.figure.dpi_scale_trans)
         legend = axes.legend(
@@ -67,7 +75,7 @@ def finish(axes: "Axes") -> None:
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             bbox_transform=below,
-            ncols=max((_LEGEND_WIDTH + 18) // (widest + 9), 1),
+            ncols=_columns(widest, width),
             fontsize=8,
             frameon=False,
             handlelength=3,
@@ -83,20 +91,43 @@ def literal(text: str) -> str:
     return (text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "...").replace("$", r"\$")
 
 
-def _wrapped(label: str) -> str:
+def _letters(width: float) -> int:
+    """In one line of a legend."""
+    return round(_LEGEND_WIDTH * width / USUAL_WIDTH)
+
+
+def _columns(widest: int, width: float) -> int:
+    return max(round(1.3 * _letters(width)) // (widest + 9), 1)
+
+
+def _wrapped(label: str, letters: int) -> str:
     """A legend's entry, broken after commas."""
     lines = [""]
     for piece in re.findall(r"[^,]+,?|,", literal(label)):
-        if lines[-1] and len(lines[-1] + piece) > _LEGEND_WIDTH:
+        if lines[-1] and len(lines[-1] + piece) > letters:
             lines.append("")
         lines[-1] += piece
     return "\n".join(line.strip() for line in lines)
 
 
-def legend_height(labels: Sequence[str]) -> float:
+def legend_height(labels: Sequence[str], width: float) -> float:
     """About how many inches their legend takes."""
     widest = max(map(len, labels), default=0)
-    return 0.17 * len(labels) * -(-widest // _LEGEND_WIDTH) / max((_LEGEND_WIDTH + 18) // (widest + 9), 1)
+    return 0.17 * len(labels) * -(-widest // _letters(width)) / _columns(widest, width)
+
+
+def inches(width: str | float | None) -> float | None:
+    """A figure's width, from a number or from a journal's word for it."""
+    return None if width is None else _JOURNAL_WIDTHS.get(str(width)) or float(_WIDTH.convert(width))
+
+
+@contextmanager
+def sized(width: str | float | None) -> Iterator[None]:
+    """A figure of a given width is printed as it is, so its letters have the size of a caption's."""
+    import matplotlib
+
+    with matplotlib.rc_context({} if width is None else {"font.size": 8}):
+        yield
 
 
 def check_plot_file(path: Path) -> None:
@@ -121,10 +152,16 @@ def new_figure(width: float = 5.6, height: float = 4.0) -> "Figure":
     return figure
 
 
-def save_figure(figure: "Figure", output: str | PathLike[str]) -> None:
+def save_figure(figure: "Figure", output: str | PathLike[str], *, is_exact: bool = False) -> None:
+    """Unless its size `is_exact`, the file is cut to what is drawn."""
     import matplotlib
 
     path = Path(output)
     check_plot_file(path)
     with matplotlib.rc_context(_FILE_SETTINGS), whole_file(path) as file:
-        figure.savefig(file, format=path.suffix[1:].lower(), dpi=200, bbox_inches="tight")
+        figure.savefig(
+            file,
+            format=path.suffix[1:].lower(),
+            dpi=400 if is_exact else 200,
+            bbox_inches=None if is_exact else "tight",
+        )

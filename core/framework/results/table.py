@@ -3,6 +3,9 @@
 import html
 import math
 from collections.abc import Sequence
+from itertools import chain
+
+import attrs
 
 from ..protocols import Interval
 from ..registry.specs import format_spec, format_value
@@ -15,7 +18,7 @@ UNSUPPORTED = "not supported by its interval: the true value may be anything up 
 def text_table(points: Sequence[Point]) -> str:
     if not points:
         return "no points\n"
-    caption, rows, notes = _layout(points)
+    caption, rows, notes = layout(points)
     return f"{caption}\n" * bool(caption) + aligned(rows) + "".join(f"{note}\n" for note in notes)
 
 
@@ -28,7 +31,7 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
 def html_table(points: Sequence[Point]) -> str:
     if not points:
         return "<p>no points</p>"
-    caption, (header, *body), notes = _layout(points)
+    caption, (header, *body), notes = layout(points)
 
     def line(tag: str, cells: Sequence[str]) -> str:
         return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
@@ -38,7 +41,7 @@ def html_table(points: Sequence[Point]) -> str:
     return f"<table>{top}<tbody>{rows}</tbody></table>" + "".join(f"<p>{html.escape(note)}</p>" for note in notes)
 
 
-def _layout(points: Sequence[Point]) -> tuple[str, list[list[str]], list[str]]:
+def layout(points: Sequence[Point]) -> tuple[str, list[list[str]], list[str]]:
     """A caption for what all points share, a header with a row for each point, and footnotes."""
     labels = {kind: _specs(points, kind) for kind in ("code", "channel", "decoder")}
     if any(point.method != "direct" for point in points):
@@ -69,7 +72,7 @@ def _layout(points: Sequence[Point]) -> tuple[str, list[list[str]], list[str]]:
         columns["discards"] = [f"{point.discards:,}" for point in points]
     for name in dict.fromkeys(name for point in points for name in point.metrics):
         columns[f"{name} [95% interval]"] = [
-            _figure(point.metrics.get(name)) + " ?" * (name in point.unsupported) for point in points
+            figure_in_words(point.metrics.get(name)) + " ?" * (name in point.unsupported) for point in points
         ]
     columns["seconds"] = [f"{point.seconds:.3f}" for point in points]
     columns["stopped by"] = [point.stopped_by for point in points]
@@ -96,7 +99,22 @@ def _specs(points: Sequence[Point], kind: str) -> list[str]:
     return [spec if len(digests[spec, noise]) == 1 else f"{spec} #{digest[:6]}" for spec, noise, digest in labelled]
 
 
-def _figure(found: Interval | None) -> str:
+def footnoted(notes: Sequence[Sequence[str]]) -> tuple[list[str], str]:
+    """For each row the marks of its notes, and the lines that explain them."""
+    numbers = {note: f"({number})" for number, note in enumerate(dict.fromkeys(chain.from_iterable(notes)), 1)}
+    return [" ".join(map(numbers.__getitem__, own)) for own in notes], "".join(
+        f"{numbers[one]} {one}\n" for one in numbers
+    )
+
+
+def plain_interval(found: Interval | None) -> dict[str, float | None] | None:
+    """For JSON, which has no infinity."""
+    if found is None:
+        return None
+    return {key: number if math.isfinite(number) else None for key, number in attrs.asdict(found).items()}
+
+
+def figure_in_words(found: Interval | None) -> str:
     if found is None:
         return ""
     # Enough digits to tell the limits from the value.

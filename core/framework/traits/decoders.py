@@ -50,7 +50,7 @@ class _LogicalFlips(Protocol):
 
 @trait("discards", of="decoder")
 class _Discards(Protocol):
-    """It may mark shots as `discarded`, so only the direct method serves it."""
+    """It may mark shots as `discarded`, so strata cannot serve it."""
 
 
 @trait("iterations", of="estimate")

@@ -1,6 +1,6 @@
 """A memory experiment with ancillas and gates, for every CSS code."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Literal
@@ -54,6 +54,9 @@ class MemoryCircuit(CircuitExperiment):
     @property
     def size_in_words(self) -> str:
         return str(self.code.size_in_words)
+
+    def sizes(self) -> Mapping[str, int | None]:
+        return {"d": self.code.known_distance(), "rounds": self.round_count, "qubits": self.n}
 
     def described_by(self) -> dict[str, Json]:
         return {"d": distance} if (distance := self.code.known_distance()) else {}

@@ -28,6 +28,9 @@ class SurfaceMemory(CircuitExperiment):
     def round_count(self) -> int:
         return self.rounds or self.d
 
+    def sizes(self) -> Mapping[str, int | None]:
+        return {**super().sizes(), "d": self.d, "rounds": self.round_count}
+
     def noisy_circuit(self, channel: Channel | None) -> StimSource:
         import stim
 
@@ -60,6 +63,9 @@ class Memory(CircuitExperiment):
     def reported_size(self) -> tuple[int, int]:
         """The circuit has a partner qubit and two observables for each logical qubit."""
         return self.code.n, self.code.k
+
+    def sizes(self) -> Mapping[str, int | None]:
+        return {"d": self.code.known_distance(), "rounds": self.rounds, "qubits": self.code.n}
 
     def noisy_circuit(self, channel: Channel | None) -> StimSource:
         import stim

@@ -102,6 +102,9 @@ class Circuit(CircuitExperiment):
     def described_by(self) -> Mapping[str, Json]:
         return self.source.metadata if self.source else _pairs_in(Path(str(self.file)).name)
 
+    def sizes(self) -> Mapping[str, int | None]:
+        return {**super().sizes(), "rounds": self.round_count}
+
     @property
     def round_count(self) -> int | None:
         stated = [self.rounds, *map(self.described_by().get, ("rounds", "r"))]

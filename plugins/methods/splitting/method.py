@@ -24,6 +24,7 @@ class Splitting(Method):
     """Start where direct sampling works, and follow the failures down in noise with Markov chains."""
 
     revision = 2
+    heeds_discards = True
     chains: int = param(1024, help="in each repeat", low=16, high=2**16)
     moves: int = param(24, help="of each chain at each level", low=1, high=10**6)
     start: float = param(0.005, help="the error rate at which direct sampling hands over", low=1e-7, high=0.5)

@@ -30,6 +30,9 @@ _WEIGHT_SPREAD, _LONGEST_STEP = (
 )  # of a step's log weights; and in level, so that lighter failures can be found
 _ACCEPTED = 0.35
 _LEAST_REACH = 1e-4
+_MOST_DISCARDED = 0.9
+_KEPT_SHOTS = 4000  # the ratio's bias is about one part in so many
+_LEAST_KEPT = 1e-3
 
 
 class Population:
@@ -43,11 +46,15 @@ class Population:
         self.state: ChainState = ()
         self.scores = np.zeros((0, 0))
         self.names: list[str] = []
+        self._tested = 0
+        self._discarded = 0
         self.scored_successes: Array = np.zeros(1, bool)  # a metric that does is no share of the failures
 
     def test(self, state: ChainState) -> tuple[Array, Array]:
         """The rows that fail, and their scores."""
         verdicts = self._bench.judge(*self.space.transmit(state), len(state[0]))
+        self._tested += len(state[0])
+        self._discarded += 0 if verdicts.discarded is None else int(verdicts.discarded.sum())
         self.names = list(verdicts.scores)
         scores = np.array([*verdicts.scores.values()], float).reshape(len(self.names), len(state[0])).T
         self.scored_successes = self.scored_successes | scores[~verdicts.failed].any(axis=0)
@@ -67,23 +74,36 @@ class Population:
     def failures_in(self, level: float, shots: int) -> int:
         return sum(len(self.test(state)[0]) for state in self._batches(level, shots))
 
-    def _fails_often(self, level: float, rate: float) -> bool:
+    def kept_share(self) -> float:
+        """The share of the channel's own shots that post-selection keeps, or 0 if too few are kept to tell."""
+        if not self._discarded:
+            return 1.0
+        self._tested = self._discarded = 0
+        for state in self._batches(0.0, _KEPT_SHOTS / _LEAST_KEPT):
+            self.test(state)
+            if self._tested - self._discarded >= _KEPT_SHOTS:
+                return 1 - self._discarded / self._tested
+        return 0.0
+
+    def _is_loud_enough(self, level: float, rate: float) -> bool:
+        """Under post-selection, more noise soon leaves fewer failures, since it leaves fewer shots."""
         found = 0
+        self._tested = self._discarded = 0
         for state in self._batches(level, _PILOT_FAILURES / rate):
             if (found := found + len(self.test(state)[0])) >= _PILOT_FAILURES:
                 return True
-        return False
+        return self._discarded > _MOST_DISCARDED * self._tested
 
     def _starting_level(self, rate: float) -> float:
         """About the lowest that fails at this rate. The shots that find it are not used again."""
         low = high = 0.0
-        while high < self.space.loudest and not self._fails_often(high, rate):
+        while high < self.space.loudest and not self._is_loud_enough(high, rate):
             low = high
             high = min(high + _PILOT_STRIDE, self.space.loudest)
         if high:
             for _ in range(_BISECTIONS):
                 middle = (low + high) / 2
-                low, high = (low, middle) if self._fails_often(middle, rate) else (middle, high)
+                low, high = (low, middle) if self._is_loud_enough(middle, rate) else (middle, high)
         return high
 
     def start(self, chains: int, rate: float) -> bool:

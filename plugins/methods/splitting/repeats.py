@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
-from framework import Array, Channel, Interval
+from framework import Array, Channel, InputError, Interval
 from framework.methods import Bench, Notes, Procedure, Sample
 
 from .population import Population
@@ -56,6 +56,10 @@ class Descent(Procedure):
                 expected = shots * math.exp(chains.log_rate)
                 observed = chains.failures_in(chains.level, shots)
         figures, surveyed = self._with_survey(chains, rng)
+        if not (kept := chains.kept_share()):
+            raise InputError("post-selection keeps too few shots to measure their share; use the direct method")
+        figures = figures / kept
+        surveyed = surveyed / kept
         rate = figures[-1]
         return {
             **dict(zip(chains.names, figures, strict=False)),

@@ -60,10 +60,10 @@ class Account:
             (base.code, base.code.part.discards),
             (base.decoder, "discards" in base.decoder.part.offers),
         ):
-            if discards:
-                raise InputError(
-                    f"{built.part.kind} {built.info.name} post-selects; only the direct method serves post-selection"
-                )
+            if discards and not self._method.part.heeds_discards:
+                who = f"{built.part.kind} {built.info.name}"
+                raise InputError(f"{who} post-selects; use the direct method, or splitting")
+        base = attrs.evolve(base, heeds_discards=self._method.part.heeds_discards)
         if mixture.prior is not None:
             if (along := base.setting.noise_parameter) is None:
                 raise InputError(f"channel {base.channel.info.name} has no single noise parameter for a prior")

@@ -32,6 +32,7 @@ class Job:
     stream: str = ""  # the channel's `random_stream`
     sampler: Sampler | None = None  # whose noise takes the place of the channel's own
     procedure: Procedure | None = None  # of which each shot is one repeat
+    heeds_discards: bool = False  # of the procedure
 
 
 @attrs.frozen(kw_only=True)

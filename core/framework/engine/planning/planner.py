@@ -17,6 +17,7 @@ from ...registry.specs import MAX_POINTS
 from ...results.totals import Setting
 from .chunks import Chunks
 from .jobs import Job
+from .ties import build_tied
 
 log = logging.getLogger("framework")
 
@@ -67,9 +68,8 @@ class Planner:
         if decoder is not asked and (choice := (asked.info.spec, decoder.info.spec, code.info.spec)) not in self._told:
             self._told.add(choice)
             log.info("%s chose %s for %s", *choice)
-        decoder = Built(
-            decoder.part, describe_on(decoder.part, decoder.info, code.part, channels[0].part.model_revision)
-        )
+        info = describe_on(decoder.part, decoder.info, code.part, channels[0].part.model_revision)
+        decoder = Built(decoder.part, attrs.evolve(info, tied=asked.info.tied))
         wanted = [*code.part.default_metrics, *self.parts["metric"]]
         found = self._variants("metric", wanted, [code, channels[0], decoder])
         metrics = list({metric.info.digest: metric for metric in found}.values())
@@ -77,7 +77,7 @@ class Planner:
             with blame(f"metric {metric.info.name} with decoder {decoder.info.name}"):
                 metric.part.check(code.part, decoder.part)
         files = files_of(tuple(built.part for built in (code, decoder, *metrics)))
-        return (_job(code, channel, decoder, metrics, files) for channel in channels)
+        return (job_of(code, channel, decoder, metrics, files) for channel in channels)
 
     def _variants(self, kind: str, specs: Sequence[Any], beside: Sequence[Built]) -> list[Built]:
         variants: list[Built] = []
@@ -85,9 +85,9 @@ class Planner:
             found = recipe(kind, spec, beside, self.folders.get(kind, Path()))
             axes = self._axes(kind, found, beside)
             key = (found.cls, spec if isinstance(spec, str) else id(spec), *map(id, axes.values()))
-            if key not in self._built or found.missing:
-                combinations = itertools.product(*axes.values())
-                self._built[key] = [found.build(dict(zip(axes, values, strict=True))) for values in combinations]
+            if key not in self._built or found.missing or any(built.info.tied for built in self._built[key]):
+                changes = (dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values()))
+                self._built[key] = [build_tied(found, one, beside[0] if beside else None) for one in changes]
             variants += self._built[key]
         return variants
 
@@ -106,7 +106,8 @@ class Planner:
 
 
 def _fixed(channel: Built) -> dict[str, Any]:
-    return {name: value for name, value in channel.info.settings.items() if name != channel.part.noise_parameter}
+    settings = {**channel.info.settings, **channel.info.tied}
+    return {name: value for name, value in settings.items() if name != channel.part.noise_parameter}
 
 
 def _curves(channels: Sequence[Built]) -> Iterator[list[Built]]:
@@ -118,7 +119,15 @@ def _noisiness(channel: Built) -> float:
     return (level if channel.part.larger_is_noisier else -level) if isinstance(level, int | float) else 0.0
 
 
-def _job(code: Built, channel: Built, decoder: Built, metrics: Sequence[Built], files: Mapping[Path, str]) -> Job:
+def at_level(job: Job, level: float) -> Job:
+    """Another point of a job's curve."""
+    changes = {**job.channel.info.tied, str(job.setting.noise_parameter): level}
+    channel = fit_channel(build_tied(recipe("channel", job.channel.part), changes, job.code), job.code)
+    return job_of(job.code, channel, job.decoder, job.metrics, job.files)
+
+
+def job_of(code: Built, channel: Built, decoder: Built, metrics: Sequence[Built], files: Mapping[Path, str]) -> Job:
+    """`files` has the digest of each file that a part other than the channel reads."""
     bounds: list[Bound] = []
     with blame(f"decoder {decoder.info.name} on code {code.info.name}"):
         decoder.part.check(code.part, channel.part)

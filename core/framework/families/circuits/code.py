@@ -93,6 +93,12 @@ class CircuitCode(Code[_Shots, _Events, Bits, Bits, Bits]):
     def shot_size(self) -> int:
         return int(self._plain.num_detectors) // 8 + 1  # they stay packed
 
+    def sizes(self) -> Mapping[str, int | None]:
+        """A circuit that gives its qubits coordinates may leave gaps in their numbers."""
+        if not hasattr(self._plain, "num_qubits"):
+            return {}
+        return {"qubits": len(self._plain.get_final_qubit_coordinates()) or self.n}
+
     def check(self) -> None:
         if not self.k:
             raise InputError("it has no observables, so nothing can go wrong; add OBSERVABLE_INCLUDE")

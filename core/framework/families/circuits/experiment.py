@@ -13,6 +13,7 @@ from ...formats.stim_text import StimSource, parse_stim
 from ...parameters import param, plugin
 from ...protocols import Array, Channel, Layout
 from ..checks import Mechanisms
+from ._heralded import find_heralds
 from .code import CircuitCode
 from .dem import model_text, with_detectors
 from .models import CircuitModel
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 @attrs.frozen(eq=False)
 class _Selection:
+    detectors: int
     kept: Array  # of the whole circuit's detectors
     rejecting: Bits  # of the kept ones
 
@@ -80,15 +82,18 @@ class CircuitExperiment(CircuitCode):
     def _model_under(self, channel: Channel) -> CircuitModel:
         source = self._source_under(channel)
         assumed = self.assumed_model() if source is self._plain else None
-        rejecting = np.zeros(self._plain.num_detectors, bool)
-        rejecting[self.postselected()] = True
+        own = np.arange(source.num_detectors)
+        if source.num_detectors != self._plain.num_detectors:  # the channel has added heralds
+            own = own[~find_heralds(source)]
+        rejecting = np.zeros(source.num_detectors, bool)
+        rejecting[own[self.postselected()]] = True
         kept = np.ones_like(rejecting)
         if self.detectors == "basis" and not self.omits_other_basis:
-            kept = ~CircuitModel.of(source, assumed)._other_basis(slice(len(kept), None))[: len(kept)] | rejecting
+            kept = CircuitModel.of(source, assumed)._in_own_basis() | rejecting
         if not kept.all():
             source = with_detectors(source, kept)
             assumed = None if assumed is None else with_detectors(assumed, kept)
-        self._selections[channel] = _Selection(np.flatnonzero(kept), Bits.of(rejecting[kept][None]))
+        self._selections[channel] = _Selection(len(kept), np.flatnonzero(kept), Bits.of(rejecting[kept][None]))
         return CircuitModel.of(source, assumed, np.flatnonzero(rejecting[kept]) if rejecting.any() else None)
 
     def _screened(self, channel: Channel, events: Bits, flips: Bits) -> tuple[Bits, Bits] | tuple[Bits, Bits, Array]:
@@ -100,8 +105,8 @@ class CircuitExperiment(CircuitCode):
 
     def data_layout(self, channel: Channel) -> Layout:
         """A file holds all the circuit's detectors, whichever the decoder gets."""
-        layout = super().data_layout(channel)
         self.error_model(channel)
+        layout = attrs.evolve(super().data_layout(channel), width=self._selections[channel].detectors)
         kept = self._selections[channel].kept
 
         def write(seen: Bits) -> Array:

@@ -1,5 +1,6 @@
 """A circuit's noise as independent faults, and where in the circuit each can happen."""
 
+import re
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -7,14 +8,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...algebra import BinaryMatrix, Bits, LinearMap
-from ...errors import InputError
+from ...formats.stim_text import exact_text
 from ...protocols import Array, Channel
 from ...protocols.noise import FaultSites
+from ..checks.mechanisms import first_columns
 from .dem import exact_model, may_be_disjoint
 from .models import CircuitModel
 
 if TYPE_CHECKING:
     import stim
+
+_HERALDED = re.compile(r"HERALDED_\w+(?:\[[^\]\n]*\])?\([^)]*\)(.*)")
 
 
 def fault_locations(model: CircuitModel, effects: BinaryMatrix) -> list[str]:
@@ -52,15 +56,21 @@ def _product(targets: Sequence["stim.GateTargetWithCoords"]) -> str:
 
 
 class CircuitFaults(FaultSites):
-    """A site for each distinct effect. One that is listed twice cancels."""
+    """A site for each distinct effect, but those of one herald exclude each other, and so are one site's kinds.
+
+    A fault that is listed twice cancels.
+    """
 
     def __init__(self, model: CircuitModel, channel: Channel) -> None:
-        if model.has_heralds:
-            raise InputError("heralded errors are no independent faults, so only the direct method serves them")
         self._model = model if model.assumed is None else CircuitModel.of(model.source)
         self._channel = channel
-        self.chances, self.checks = self._model.probabilities[:, None], self._model.check_matrix.T
-        if may_be_disjoint(model.source) and exact_model(model.source) is None:
+        self._bits = _sites_of(self._model)
+        self.chances = np.append(self._model.probabilities, 0)[self._bits]
+        by_bit = self._model.check_matrix.T
+        self.checks = BinaryMatrix.vstack([by_bit, BinaryMatrix.zeros(1, by_bit.shape[1])]).take_rows(
+            self._bits.ravel()
+        )
+        if not _are_exact(model):
             self.warnings = ["errors that exclude each other are taken as independent, which is right to first order"]
 
     @cached_property
@@ -69,9 +79,37 @@ class CircuitFaults(FaultSites):
         return LinearMap(self._model.check_matrix), LinearMap(self._model.observables)
 
     def received(self, sent: Any, rows: Array, faults: Array) -> Any:
-        struck = Bits.zeros(sent.count, len(self.chances))
-        struck.flip(rows, faults)
+        struck = Bits.zeros(sent.count, len(self._model.probabilities))
+        struck.flip(rows, self._bits.ravel()[faults])
         return sent.code._screened(self._channel, *(effect_of(struck) for effect_of in self._maps))
 
     def names(self, faults: Array) -> list[str]:
-        return fault_locations(self._model, self._model.effects.take_rows(np.asarray(faults)))
+        return fault_locations(self._model, self._model.effects.take_rows(self._bits.ravel()[faults]))
+
+
+def _sites_of(model: CircuitModel) -> Array:
+    """Shape (sites, kinds): the model's bits, filled up with the number of them all."""
+    bits = np.arange(len(model.probabilities))
+    if not model.has_heralds:
+        return bits[:, None]
+    heralds = model.check_matrix.take_rows(model._is_herald).T
+    owners = np.where(heralds.row_weights > 0, len(bits) + first_columns(heralds), bits)
+    order = np.argsort(owners, kind="stable")
+    _, firsts, sites = np.unique(owners[order], return_index=True, return_inverse=True)
+    kinds = bits - firsts[sites]
+    table = np.full((len(firsts), kinds.max(initial=0) + 1), len(bits))
+    table[sites, kinds] = order
+    return table
+
+
+def _are_exact(model: CircuitModel) -> bool:
+    """Whether the only errors that exclude each other are heralded, each with a detector of its own."""
+    source = model.source
+    if not may_be_disjoint(source):
+        return True
+    if not model.has_heralds:
+        return exact_model(source) is not None
+    # Records of padding take the heralds' places.
+    padded = _HERALDED.sub(lambda step: "MPAD" + " 0" * len(step[1].split()), exact_text(source))
+    records = sum(step.num_measurements for step in source.flattened() if step.name.startswith("HERALDED_"))
+    return records == model._is_herald.sum() and exact_model(type(source)(padded)) is not None

@@ -146,6 +146,13 @@ class CircuitModel(ErrorModel):
             is_other |= sides(self._looped(split=True).merged(split=True)[0], anchors)[1] & ~is_own
         return is_other
 
+    def _in_own_basis(self) -> Array:
+        """The detectors that a decoder of the observables' basis alone needs, heralds among them."""
+        plain = self.conditioned()
+        detectors = self.source.num_detectors
+        assert isinstance(plain, CircuitModel)
+        return np.asarray(~plain._other_basis(slice(detectors, None))[:detectors] | self._is_herald)
+
     def by_basis(self) -> ErrorModel:
         plain = self.conditioned()
         detectors = self.source.num_detectors

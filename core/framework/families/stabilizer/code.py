@@ -74,6 +74,9 @@ class StabilizerCode(CheckCode[PauliFrames, PauliErrors, Bits, Bits, Bits]):
         """The distance, if it is known or can be found in about a second."""
         return self.known_distance() or exact_distance(self.stabilizers, self.logical_flips_of)
 
+    def sizes(self) -> Mapping[str, int | None]:
+        return {"d": self.known_distance()}
+
     @property
     def size_in_words(self) -> str:
         sizes = ",".join(map(str, [self.n, self.k, *filter(None, [self.known_distance()])]))

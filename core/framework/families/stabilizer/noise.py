@@ -104,7 +104,7 @@ class PauliChannel(Channel[PauliFrames, PauliErrors]):
         given = np.asarray(self.probabilities(), float)
         sent = max(qubits - (self.halves or 0), 0)
         if given.shape not in ((3,), (sent, 3)):
-            raise InputError(f"probabilities of shape {given.shape} do not suit {sent} qubits")
+            raise InputError(f"probabilities of shape {given.shape} do not suit {sent} qubits; give a row for each")
         if self.halves:
             held = (0, 0, self.ebit) if self.ebit_noise == "phase" else (self.ebit / 3,) * 3
             given = np.vstack([np.broadcast_to(given, (sent, 3)), np.broadcast_to(held, (qubits - sent, 3))])

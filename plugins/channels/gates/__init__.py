@@ -1,0 +1,1 @@
+"""Noise models that add errors to each gate of a noiseless circuit."""
