@@ -113,6 +113,8 @@ cascade                cascade:Cascade
 chirp-list             chirp:ChirpList
 estimated-channel      space_time.noncoherent:EstimatedChannel
 exhaustive             space_time.coherent:Exhaustive space_time.noncoherent:Exhaustive chirp:Exhaustive
+frontier               frontier.decoder:Frontier
+gap                    gap:Gap
 gari                   ensembles.gari:Gari
 gcd                    guessing.soft.decoders:Gcd
 genie                  space_time.coherent:Genie
@@ -131,6 +133,7 @@ osd                    statistics.stages:Osd
 postselect             postselect:Postselect
 recovery               space_time.noncoherent:Recovery
 relay-bp               propagation.binary:RelayBp
+screened-frontier      frontier.screened:ScreenedFrontier
 sgrand                 guessing.soft.decoders:Sgrand
 sinter                 sinter_bridge:Sinter
 soft-sphere            space_time.coherent:SoftSphere
@@ -163,6 +166,7 @@ miss                   chirp:Miss
 nodes                  effort:Nodes
 not_decoded            iterations:NotDecoded
 pattern_error          errors:PatternError
+postselection          confidence:Postselection
 precorrection_errors   iterations:PrecorrectionErrors
 predicted_error        confidence:PredictedError
 qubit_error            errors:QubitError

@@ -7,6 +7,7 @@
 """
 
 from .analysis.charts import ExitChart
+from .analysis.devices import Learnt
 from .analysis.findings import Explanation, Finding, Reproduction
 from .analysis.fits import Fit
 from .analysis.levels import Gap, Level
@@ -14,7 +15,10 @@ from .analysis.pairs import Comparison
 from .analysis.reports import Fits
 from .analysis.thresholds import Threshold
 from .api.comparing import compare
-from .api.decoding import Decoded, decode, decode_file
+from .api.data.decoding import decode, decode_file
+from .api.data.experiments import decode_experiments
+from .api.data.learning import learn
+from .api.data.reading import Decoded
 from .api.exit import exit_chart
 from .api.exporting import to_stim
 from .api.failures import Failure, failures
@@ -79,6 +83,7 @@ __all__ = [
     "Json",
     "Lab",
     "Layout",
+    "Learnt",
     "Level",
     "Method",
     "Metric",
@@ -98,6 +103,7 @@ __all__ = [
     "compare",
     "compile_decoder",
     "decode",
+    "decode_experiments",
     "decode_file",
     "demodulate",
     "encode",
@@ -107,6 +113,7 @@ __all__ = [
     "fitting_decoders",
     "hookimpl",
     "info",
+    "learn",
     "load",
     "make_channel",
     "make_code",

@@ -73,7 +73,7 @@ class ScaledPauli(PauliChannel):
     def probabilities(self) -> Array:
         chances = np.asarray(self.channel.probabilities(), float)
         _check_scaling(float(chances.sum(axis=-1).max()), self.factor)
-        return self.factor * chances
+        return np.asarray(self.factor * chances)
 
 
 def _check_scaling(largest: float, factor: float) -> None:

@@ -26,7 +26,7 @@ class Postselect(Wrapper):
 
     title = "post-selected"
     decoder: Decoder = param("bp", help="the one whose doubts count")
-    detail: str = param("iterations", help="the decoder's measure of doubt, such as iterations or guesses")
+    detail: str = param("iterations", help="the decoder's measure of doubt, such as iterations, guesses or doubt")
     above: float | None = param(None, help="also discard a shot whose measure is above this")
 
     @varying({"error-model"})
@@ -36,6 +36,9 @@ class Postselect(Wrapper):
     @varying({"discards", "heralds"})
     def offers(self) -> Set[str]:
         return {*self.decoder.offers, "discards"}
+
+    def demanded(self, name: str) -> Set[str]:
+        return {"doubt"} if self.detail == "doubt" and self.above is not None else set()
 
     def check(self, code: Code, channel: Channel) -> None:
         super().check(code, channel)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from framework import Array, Code, Metric, Outcome, Statistic, plugin
+from framework import Array, Code, Metric, Outcome, Statistic, param, plugin
 
 _LEVELS = ("90%", "99%", "99.9%", "99.99%")
 
@@ -35,3 +35,27 @@ class Calibration(Metric):
             is_near = (10 ** (-digits - 0.5) <= doubts) & (doubts < 10 ** (0.5 - digits))
             scores |= {f"{level} predicted": doubts * is_near, f"{level} wrong": outcome.wrong & is_near}
         return scores
+
+
+@plugin
+class Postselection(Metric):
+    """The whole curve of post-selection: at each cut, the share of shots discarded, and the error rate of the rest.
+
+    The cut g keeps the shots whose odds of being wrong are at most exp(-g), as the decoder has them.
+    """
+
+    needs = frozenset({"confidence"})
+    step: float = param(1.5, help="between two cuts", low=0.01, high=100)
+    cuts: int = param(12, help="after the first, which keeps every shot", low=1, high=1000)
+
+    def score(self, outcome: Outcome) -> dict[str, Array]:
+        doubts = np.asarray(outcome.estimate.details["doubt"])
+        scores = {"none discarded": np.zeros(len(doubts), bool), "none error": outcome.failed}
+        for cut in self.step * np.arange(1, self.cuts + 1):
+            is_discarded = doubts > (1 - doubts) * np.exp(-cut)
+            scores[f"{cut:g} discarded"] = is_discarded
+            scores[f"{cut:g} error"] = outcome.failed & ~is_discarded
+        return scores
+
+    def statistic(self, code: Code) -> Statistic:
+        return Statistic(cuts=True)

@@ -59,7 +59,7 @@ def local_line(positions: Sequence[float], counts: Sequence[Count], rate: float)
     for _ in range(2):
         most_events = max((count.events for count, gap in zip(counts, gaps, strict=True) if abs(gap) < NEAR), default=1)
         near = np.flatnonzero(np.abs(gaps) < min(NEAR, 2.5 * flank(most_events)))
-        chosen = [positions[index] for index in near], [counts[index] for index in near]
+        chosen = [positions[index] for index in near.tolist()], [counts[index] for index in near.tolist()]
         if not Line.can_fit(*chosen) or not gaps[near].min() <= 0 <= gaps[near].max():
             break
         line = Line(*chosen, logarithmic=True)

@@ -84,7 +84,8 @@ def _reading(point: Point, metric: str, versions: dict[str, list[str]]) -> Readi
                 rest[name] = info.tied.get(key, value)
                 shown.update([name] if key.partition(".")[0] in info.params or key in info.params else [])
         # The same words may name two things: an edited file, or a new revision.
-        known = versions.setdefault(format_spec(info.name, dict(sorted(info.settings.items()))), [])
+        owner = point.code.digest if kind == "decoder" else ""  # each experiment has its own files of priors
+        known = versions.setdefault(owner + format_spec(info.name, dict(sorted(info.settings.items()))), [])
         known += [] if info.digest in known else [info.digest]
         rest[f"{kind}.version"] = str(known.index(info.digest) + 1)
         shown.update([f"{kind}.version"] if info.digest != known[0] else [])

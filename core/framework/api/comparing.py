@@ -1,7 +1,9 @@
 """`framework.compare`: two decoders on the same shots."""
 
+import base64
 import itertools
 import math
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 
@@ -200,17 +202,29 @@ def _of_points(points: Sequence[Point], within: float) -> list[Comparison]:
 
 def _of_stored(first: Point, second: Point, within: float) -> Comparison:
     one, other = (Count.of(point, "block_error") for point in (first, second))
+    alone = _alone(first, second)
     ratio = fixed_ratio(one.events, other.events, 0, other.exposure / one.exposure)
+    if alone:
+        ratio = fixed_ratio(*alone, first.errors - alone[0])
     return Comparison(
         label=f"code {first.code.spec}   channel {first.channel.spec}",
         first=first.decoder.spec,
         second=second.decoder.spec,
         shots=first.shots if first.shots == second.shots else None,
         errors=(first.errors, second.errors),
-        only_first=None,
-        only_second=None,
+        only_first=alone[0] if alone else None,
+        only_second=alone[1] if alone else None,
         ratio=ratio,
         better=winner(ratio, within),
         stopped_by="stored",
-        notes=[*dict.fromkeys([*first.warnings, *second.warnings]), _UNPAIRED],
+        notes=[*dict.fromkeys([*first.warnings, *second.warnings]), *([] if alone else [_UNPAIRED])],
     )
+
+
+def _alone(first: Point, second: Point) -> tuple[int, int] | None:
+    """Of the same measured data, the shots that only the first gets wrong, and those that only the second does."""
+    if not first._failed or first._failed.keys() != second._failed.keys() or first.discards or second.discards:
+        return None
+    texts = ([own._failed[stream] for stream in sorted(own._failed)] for own in (first, second))
+    one, other = (int.from_bytes(b"".join(zlib.decompress(base64.b64decode(text)) for text in own)) for own in texts)
+    return (one & ~other).bit_count(), (other & ~one).bit_count()

@@ -40,7 +40,7 @@ class Search(Results):
     def to_text(self, format: str = "table") -> str:
         """As a table, the levels and gaps; as `json`, those and the `points`; and otherwise the points alone."""
         if format == "json":
-            parts = {"found": self.found, "gaps": self.gaps, "points": self}
+            parts: dict[str, Iterable[Level | Gap | Point]] = {"found": self.found, "gaps": self.gaps, "points": self}
             return json.dumps({name: [one.to_dict() for one in own] for name, own in parts.items()}) + "\n"
         return levels_in_words(self.found, self.gaps) if format == "table" else super().to_text(format)
 

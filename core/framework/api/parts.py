@@ -1,7 +1,7 @@
 """Single parts: make one from its spec, describe it, verify it."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TypedDict
 
@@ -113,16 +113,23 @@ def prepared(
 ) -> tuple[Built, Built, Built, CompiledDecoder]:
     """The code, the channel, the decoder, and the decoder compiled to stand alone."""
     built_code, built_channel = with_channel(code, channel, assume_noise=True)
-    built = recipe("decoder", decoder, [built_code, built_channel]).build()
-    asked, built = built, resolve(built, built_code, built_channel)
-    if built is not asked:
-        _log.info("%s chose %s", asked.info.spec, built.info.spec)
+    built = decoder_for(decoder, built_code, built_channel)
     with blame(f"decoder {built.info.name} on code {built_code.info.name}"):
-        built.part.check(built_code.part, built_channel.part)
-        for warning in built.part.warnings(built_code.part, built_channel.part):
-            warn(warning)
         compiled: CompiledDecoder = built.part.standalone().compile(built_code.part, built_channel.part)
     return built_code, built_channel, built, compiled
+
+
+def decoder_for(decoder: str | Decoder, code: Built, channel: Built, wanted: Iterable[str] = ()) -> Built:
+    """Resolved and checked, and made to offer the `wanted` traits where it can be."""
+    asked = recipe("decoder", decoder, [code, channel]).build()
+    built = resolve(asked, code, channel, wanted)
+    if built is not asked:
+        _log.info("%s chose %s", asked.info.spec, built.info.spec)
+    with blame(f"decoder {built.info.name} on code {code.info.name}"):
+        built.part.check(code.part, channel.part)
+        for warning in built.part.warnings(code.part, channel.part):
+            warn(warning)
+    return built
 
 
 def info(spec: str | Part, *, kind: str | None = None) -> dict[str, Any]:

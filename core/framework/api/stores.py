@@ -104,7 +104,7 @@ def fit(
         raise InputError("no point has a level of noise to find a rate along")
     fits = [] if levels else fits_of(points, metric, None if target is None else float(target), per_qubit, add_bases)
     by_kind = {kind: [one for one in fits if one.kind == kind] for kind in FIT_KINDS}
-    found = Fits(**by_kind, found=levels, gaps=gaps_of(levels))  # type: ignore[misc]
+    found = Fits(**by_kind, found=levels, gaps=gaps_of(levels))
     if plot is not None:
         found.plot(plot)
     return found

@@ -6,7 +6,7 @@ from typing import Self
 from ..errors import InputError
 from ..protocols import Channel, Code, Decoder
 from ..protocols.batches import Answer, ItsChannel, ItsCode, Seen
-from ..registry.building import fitted
+from ..registry.building import fitted, supplied
 from ..registry.identity import declared_values
 
 
@@ -44,8 +44,11 @@ class Wrapper(Decoder[Seen, Answer, ItsCode, ItsChannel]):
         return frozenset()
 
     def resolved(self, code: ItsCode, channel: ItsChannel) -> Decoder[Seen, Answer, ItsCode, ItsChannel]:
-        inner = self.inner_decoders
-        return self._around({name: fitted(inner[name], *self.served(name, code, channel)[0]) for name in inner})
+        chosen = {}
+        for name, decoder in self.inner_decoders.items():
+            pair = self.served(name, code, channel)[0]
+            chosen[name] = supplied(fitted(decoder, *pair), self.demanded(name), *pair)
+        return self._around(chosen)
 
     def check(self, code: ItsCode, channel: ItsChannel) -> None:
         for name, decoder in self.inner_decoders.items():

@@ -20,6 +20,7 @@ from . import (
     failures,
     fit,
     info,
+    learn,
     listing,
     merge,
     new_plugin,
@@ -41,6 +42,7 @@ app.command("verify")(verify.command)
 app.command("exit")(exit.command)
 app.command("encode")(encode.command)
 app.command("decode")(decode.command)
+app.command("learn")(learn.command)
 app.command("failures")(failures.command)
 app.command("threshold")(threshold.command)
 app.command("fit")(fit.command)

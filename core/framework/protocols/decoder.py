@@ -50,6 +50,7 @@ class Decoder(Part, Generic[Seen, Answer, ItsCode, ItsChannel]):
     Attributes:
         sees_truth: A genie declares it, and is then shown the pair (seen, truth).
         auto_merit: Set it to offer the default settings to `auto`, on every code that they fit. See `Bid`.
+        supplies: For a wrapper whose parameter is `decoder`: the traits for which a run may put it around another.
 
     Examples:
         >>> import numpy as np, framework
@@ -67,6 +68,7 @@ class Decoder(Part, Generic[Seen, Answer, ItsCode, ItsChannel]):
     kind = "decoder"
     sees_truth: ClassVar[bool] = False
     auto_merit: ClassVar[float | None] = None
+    supplies: ClassVar[Set[str]] = frozenset()
 
     @abstractmethod
     def compile(self, code: ItsCode, channel: ItsChannel) -> CompiledDecoder[Seen, Answer]:
@@ -79,6 +81,12 @@ class Decoder(Part, Generic[Seen, Answer, ItsCode, ItsChannel]):
 
     def resolved(self, code: ItsCode, channel: ItsChannel) -> "Decoder[Seen, Answer, ItsCode, ItsChannel]":
         """The decoder that runs in this one's place, and that results name. A curve asks once, at its highest noise."""
+        return self
+
+    def with_trait(
+        self, trait: str, code: ItsCode, channel: ItsChannel
+    ) -> "Decoder[Seen, Answer, ItsCode, ItsChannel]":
+        """The nearest decoder to this one that offers a trait which a run needs, if there is one."""
         return self
 
     def check(self, code: ItsCode, channel: ItsChannel) -> None:

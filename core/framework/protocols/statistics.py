@@ -20,12 +20,15 @@ class Statistic:
         parities: With `root`, the number of observables that flip, so that a second flip undoes the first.
         quantiles: Levels such as 0.5. The metric then has a rate for each of some rising whole numbers, named by them:
             the share of shots that exceed it. Results show these quantiles in their place.
+        cuts: The metric has the scores `X discarded` and `X error` for each of some cuts X. The second is then
+            reported as a rate among the shots that the first leaves.
     """
 
     kind: Literal["rate", "mean"] = "rate"
     root: int = 1
     parities: int = 0
     quantiles: Sequence[float] = attrs.field(default=(), converter=_frozen)
+    cuts: bool = False
 
 
 @attrs.frozen

@@ -5,7 +5,7 @@ import inspect
 import os
 import re
 import typing
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -249,18 +249,34 @@ def fitted(decoder: Decoder, code: Code, channel: Channel) -> Decoder:
     return own.resolved(code, channel) if own.needs <= code.offers | channel.offers else own
 
 
-def resolve(decoder: Built, code: Built, channel: Built) -> Built:
-    """The decoder that runs in the place of one such as `auto`."""
+def resolve(decoder: Built, code: Built, channel: Built, wanted: Iterable[str] = ()) -> Built:
+    """The decoder that runs in the place of one such as `auto`. It offers the `wanted` traits, if it can be made to."""
     with blame(f"decoder {decoder.info.name} on code {code.info.name}"):
         asked = decoder.part
         if not hasattr(asked, "served"):  # a `Wrapper` knows better which code each inner decoder meets
             asked = _with_namesakes(asked, frozenset(code.part.offers | channel.part.offers))
-        chosen = asked.resolved(code.part, channel.part)
+        chosen = supplied(asked.resolved(code.part, channel.part), wanted, code.part, channel.part)
     if chosen is decoder.part:
         return decoder
     given = [key for key in decoder.info.params if "." in key and type(chosen) is type(decoder.part)]
     built = recipe("decoder", chosen, [code, channel]).build()
     return Built(built.part, describe(built.part, given)) if given else built
+
+
+def supplied(decoder: Decoder, wanted: Iterable[str], code: Code, channel: Channel) -> Decoder:
+    """A decoder that lacks a trait may have a form that offers it, or fit into a wrapper that `supplies` it."""
+    for trait in sorted(set(wanted)):
+        if trait not in decoder.offers:
+            decoder = decoder.with_trait(trait, code, channel)
+        if trait not in decoder.offers:
+            for _, cls in registry().usable("decoder"):
+                if issubclass(cls, Decoder) and trait in cls.supplies and cls.needs <= code.offers | channel.offers:
+                    with suppress(InputError):
+                        wrapper = cls(decoder=decoder)
+                        wrapper.check(code, channel)
+                        decoder = wrapper
+                        break
+    return decoder
 
 
 def _with_namesakes(decoder: Decoder, offers: frozenset[str]) -> Decoder:

@@ -70,7 +70,7 @@ def flat_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 def _typed(text: Json) -> Json:
     with suppress(ValueError, RecursionError):
-        return json.loads(text) if isinstance(text, str) else text  # type: ignore[no-any-return]
+        return json.loads(text) if isinstance(text, str) else text
     return text
 
 

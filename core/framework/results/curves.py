@@ -27,7 +27,7 @@ class Curve:
 
     @classmethod
     def along(cls, axis: str, points: Sequence[Point], parts: dict[str, str]) -> "Curve":
-        members = [(coordinates(point)[axis], point) for point in points]
+        members = [(coordinates(point).get(axis), point) for point in points]
         if all(is_number(position) for position, _ in members):
             members.sort(key=lambda member: member[0])
         positions, ordered = zip(*members, strict=True)
@@ -68,6 +68,17 @@ def measured_curves(
     axis = choose_axis(measured, x)
     curves, shared = split_curves(measured, axis)
     return _grouped(measured, axis, group) if group else curves, axis, shared
+
+
+def cut_curves(points: Sequence[Point]) -> tuple[list[Curve], str, list[str]]:
+    """The same for each point's error rate against the share that post-selection discards."""
+    singles, shared = split_curves(points, "discarded")
+    curves = []
+    for single in singles:
+        cuts = [pair for pair in single.points[0].cuts.values() if pair[0].value < 1]
+        own = [attrs.evolve(single.points[0], metrics={"block_error": rate}) for _, rate in cuts]
+        curves.append(attrs.evolve(single, positions=[share.value for share, _ in cuts], points=own))
+    return curves, "discarded", shared
 
 
 def _grouped(points: Sequence[Point], axis: str, group: Sequence[str]) -> list[Curve]:

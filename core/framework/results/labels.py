@@ -69,7 +69,8 @@ def _by_description(info: PartInfo) -> PartInfo:
     if not info.described:
         return info
     params = {key: value for key, value in info.params.items() if key not in ("file", "source")}
-    folder = {"folder": str(PurePath(info.params["file"]).parent)} if info.params.get("file") else {}
+    path = PurePath(info.params.get("file") or "")
+    folder = {"folder": str(path.parent if "=" in path.name else path.parent.parent)} if path.name else {}
     return attrs.evolve(info, params=params, defaults={**info.defaults, **folder})
 
 
@@ -94,6 +95,9 @@ def _with_versions(labels: Sequence[str], infos: Sequence[PartInfo]) -> list[str
     digests: dict[tuple[str, str], list[str]] = {}
     found = []
     for label, info in zip(labels, infos, strict=True):
+        if "model" in info.params:  # each experiment has its own file of that name
+            found.append(label)
+            continue
         known = digests.setdefault((label, str(sorted(info.settings.items()))), [])
         known += [info.digest] * (info.digest not in known)
         found.append(label + f" (version {known.index(info.digest) + 1})" * (info.digest != known[0]))

@@ -12,7 +12,7 @@ import numpy as np
 from ..errors import InputError, suggestion
 from ..protocols import Array
 from ..registry.specs import format_value
-from .curves import Curve, is_number, is_split, measured_curves
+from .curves import Curve, cut_curves, is_number, is_split, measured_curves
 from .point import Point
 from .style import (
     DASHES,
@@ -37,8 +37,14 @@ _LIMIT: LineStyle = {"marker": "v", "markerfacecolor": "none", "linestyle": ""}
 _NO_ERRORS: LineStyle = {"marker": 7, "markersize": 5, "linestyle": ""}
 _DIRECT: LineStyle = {"marker": "o", "markersize": 4, "linestyle": ""}
 _SPLIT: LineStyle = {"marker": "D", "markersize": 6, "markerfacecolor": "none", "linestyle": ""}
-_AXIS_WORDS = {"snr": "SNR (dB)", "ebn0": "$E_b/N_0$ (dB)", "d": "distance", "rounds": "rounds"}
-_LINEAR = ("snr", "ebn0", "d")
+_AXIS_WORDS = {
+    "snr": "SNR (dB)",
+    "ebn0": "$E_b/N_0$ (dB)",
+    "d": "distance",
+    "rounds": "rounds",
+    "discarded": "share of shots discarded",
+}
+_LINEAR = ("snr", "ebn0", "d", "discarded")
 _SMOOTH_STEPS = 200
 _METRIC_WORDS = {"block_error": "block error rate", "guesses": "mean guesses", "iterations": "mean iterations"}
 _MOST_HUES = 20
@@ -64,7 +70,11 @@ def plot(
     looks: Looks,
     ax: "Axes | None",
 ) -> "Figure":
-    curves, axis, shared = measured_curves(points, metric, x, group)
+    if any(point.cuts and f"{metric}[none error]" in point.metrics for point in points):
+        curves, axis, shared = cut_curves([point for point in points if point.cuts])
+        metric = "block_error"
+    else:
+        curves, axis, shared = measured_curves(points, metric, x, group)
     curves = _renamed(curves, looks.labels) if looks.labels else curves
     bound_names = _bound_names([point for curve in curves for point in curve.points], metric, looks.bounds)
     width = inches(looks.width) or USUAL_WIDTH
@@ -260,7 +270,7 @@ def _draw_bounds(axes: "Axes", curves: Sequence[Curve], metric: str, names: Sequ
         for line, users in colors.items():
             if line:
                 color = users.pop() if len(users) == 1 else "0.3"
-                x, y = _smoothed(*np.array(sorted(dict(line).items())).T, axes.get_xscale() == "log")
+                x, y = _smoothed(np.array(sorted(dict(line).items())), axes.get_xscale() == "log")
                 axes.plot(x, y, color=color, marker="_" if len(line) == 1 else "", **dots)
         axes.plot([], [], color="0.3", label=name, **dots)
     if names and axes.get_yscale() == "log":  # a bound may fall far below all that was measured
@@ -271,10 +281,11 @@ def _draw_bounds(axes: "Axes", curves: Sequence[Curve], metric: str, names: Sequ
             axes.set_ylim(lowest / 100, min(top, 2 * highest))
 
 
-def _smoothed(positions: Array, values: Array, log_x: bool) -> tuple[Array, Array]:
+def _smoothed(line: Array, log_x: bool) -> tuple[Array, Array]:
     """A store has a bound only at its points. Between them, a cubic that keeps their order follows its logarithm."""
     from scipy.interpolate import PchipInterpolator
 
+    positions, values = line.T
     if len(positions) < 3 or values.min() <= 0:
         return positions, values
     x = np.log(positions) if log_x else positions

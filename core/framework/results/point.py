@@ -43,6 +43,7 @@ class Point:
     prior: str | None = None
     warnings: Sequence[str] = ()
     discards: int = 0
+    _failed: Mapping[str, str] = attrs.field(factory=dict, eq=False, repr=False)  # as in `Setting`
 
     @property
     def seed(self) -> int | None:
@@ -56,6 +57,13 @@ class Point:
             return f"channel.{self.noise_parameter}"
         stated = (name for name in ("p", "noise", "error_rate") if name in self.code.described)
         return next((f"code.{name}" for name in stated if isinstance(self.code.params[name], int | float)), None)
+
+    @property
+    def cuts(self) -> dict[str, tuple[Interval, Interval]]:
+        """From a metric such as `postselection`: by cut, the share discarded and the error rate of the rest."""
+        heads = (name.removesuffix(" discarded]") for name in self.metrics if name.endswith(" discarded]"))
+        pairs = {head: (self.metrics[f"{head} discarded]"], self.metrics.get(f"{head} error]")) for head in heads}
+        return {head.rpartition("[")[2]: (share, rate) for head, (share, rate) in pairs.items() if rate}
 
     @property
     def unsupported(self) -> list[str]:
@@ -94,6 +102,10 @@ def make_point(
 ) -> Point:
     tallies = {name: tally for tally in totals.tallies.values() for name in tally.sums}
     figures = {name: interval(tally.statistic, tally.shots, *tally.sums[name]) for name, tally in tallies.items()}
+    for name, tally in tallies.items():
+        if tally.statistic.cuts and name.endswith(" error]"):
+            kept = tally.shots - round(tally.sums[name.removesuffix("error]") + "discarded]"][0])
+            figures[name] = interval(tally.statistic, kept, *tally.sums[name])
     return Point(
         **attrs.asdict(setting, recurse=False, filter=lambda field, _: field.name not in ("mixture", "concluded")),
         prior=setting.mixture.get("prior"),

@@ -182,6 +182,9 @@ class Store:
         known = self._db.execute("SELECT setting FROM points WHERE key = ?", (key,)).fetchone()
         if not known:
             self._db.execute("INSERT INTO points VALUES (?, ?)", (key, json.dumps(setting.to_dict())))
+        elif setting.failed:
+            merged = attrs.evolve(setting, failed={**json.loads(known[0]).get("failed", {}), **setting.failed})
+            self._db.execute("UPDATE points SET setting = ? WHERE key = ?", (json.dumps(merged.to_dict()), key))
         elif setting.concluded:
             earlier = json.loads(known[0]).get("concluded")
             if not earlier or earlier["counts"]["shots"] <= setting.concluded["counts"]["shots"]:

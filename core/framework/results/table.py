@@ -19,7 +19,17 @@ def text_table(points: Sequence[Point]) -> str:
     if not points:
         return "no points\n"
     caption, rows, notes = layout(points)
-    return f"{caption}\n" * bool(caption) + aligned(rows) + "".join(f"{note}\n" for note in notes)
+    return f"{caption}\n" * bool(caption) + aligned(rows) + "".join(f"{note}\n" for note in notes) + _cuts(points)
+
+
+def _cuts(points: Sequence[Point]) -> str:
+    """A table for each point that has a curve of post-selection."""
+    tables = []
+    for row, point in enumerate(points, 1):
+        head = ["cut" + (f" in row {row}" if len(points) > 1 else ""), "discarded", "error of the rest [95% interval]"]
+        rows = [[cut, f"{share.value:.3%}", figure_in_words(rate)] for cut, (share, rate) in point.cuts.items()]
+        tables += ["\n" + aligned([head, *rows])] if rows else []
+    return "".join(tables)
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:
@@ -71,6 +81,8 @@ def layout(points: Sequence[Point]) -> tuple[str, list[list[str]], list[str]]:
     if any(point.discards for point in points):
         columns["discards"] = [f"{point.discards:,}" for point in points]
     for name in dict.fromkeys(name for point in points for name in point.metrics):
+        if name.endswith((" discarded]", " error]")) and any(point.cuts for point in points):
+            continue
         columns[f"{name} [95% interval]"] = [
             figure_in_words(point.metrics.get(name)) + " ?" * (name in point.unsupported) for point in points
         ]
@@ -92,7 +104,7 @@ def _specs(points: Sequence[Point], kind: str) -> list[str]:
         along = point.noise_parameter if kind == "channel" else None
         shown = {key: value for key, value in info.params.items() if key not in (along, *info.described)}
         spec = format_spec(info.name, shown)
-        labelled.append((spec, str(info.settings.get(along)), info.digest))
+        labelled.append((spec, point.code.digest if kind == "decoder" else str(info.settings.get(along)), info.digest))
     digests: dict[tuple[str, str], set[str]] = {}
     for spec, noise, digest in labelled:
         digests.setdefault((spec, noise), set()).add(digest)

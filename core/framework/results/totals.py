@@ -16,7 +16,8 @@ class Setting:
     """A code, a channel and a decoder, as plain data.
 
     A `mixture` holds the digest of a family of samples, and the notes of one sample or of a point estimated from them.
-    Such a point keeps what a run last `concluded`, for a reader that lacks its method.
+    Such a point keeps what a run last `concluded`, for a reader that lacks its method. Of measured data, the shots
+    that `failed` are kept for each stream, as bits that are packed, deflated and in base 64.
     """
 
     code: PartInfo
@@ -28,6 +29,7 @@ class Setting:
     mixture: Mapping[str, Any] = attrs.field(factory=dict)
     warnings: Sequence[str] = ()
     concluded: Mapping[str, Any] | None = None
+    failed: Mapping[str, str] = attrs.field(factory=dict)
 
     @property
     def key(self) -> str:
@@ -53,7 +55,7 @@ class Setting:
             "noise_parameter": self.noise_parameter,
             "bounds": [attrs.asdict(bound) for bound in self.bounds],
             "warnings": list(self.warnings),
-        } | ({"concluded": self.concluded} if self.concluded else {})
+        } | {name: value for name in ("concluded", "failed") if (value := getattr(self, name))}
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Setting":

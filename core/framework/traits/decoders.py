@@ -30,6 +30,14 @@ class Beliefs(Corrections, Protocol):
         """As `correct`, with those LLRs as the detail `beliefs`."""
 
 
+@trait("posteriors", of="decoder")
+class _Posteriors(Protocol):
+    """It gives the chance that each bit of the error is set, well enough to learn a model from."""
+
+    def posteriors(self, syndromes: "Bits", llrs: Array | None) -> Array:
+        """Shape (rows, bits)."""
+
+
 @trait("soft-output", of="decoder")
 class SoftOutput(Protocol):
     """It takes a priori LLRs, and gives extrinsic ones."""
@@ -99,6 +107,13 @@ class _Doubt(Protocol):
     """It gives the chance that each answer is wrong, as its `doubt`."""
 
     doubt: Array
+
+
+@trait("dispute", of="estimate")
+class _Dispute(Protocol):
+    """It says how far its members `dispute` each answer, from 0 to 1. That is no chance: they may all be wrong."""
+
+    dispute: Array
 
 
 @trait("skipping", of="estimate")

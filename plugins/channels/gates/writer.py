@@ -221,7 +221,7 @@ class _Writer:
         layer = self.layer
         if layer.busy and not layer.has_noisy_operation:
             return ""
-        idle = [(qubit,) for qubit in self._qubits if qubit not in layer.busy]
+        idle: list[Qubits] = [(qubit,) for qubit in self._qubits if qubit not in layer.busy]
         text = self._idle_errors("idle", idle) + (self._idle_errors("wait", idle) if layer.collapses else "")
         if self._is_timed:
             longest = max(layer.busy.values(), default=0.0)

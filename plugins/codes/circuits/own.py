@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from framework import Array, Channel, Estimate, Json, Outcome, param, plugin
+from framework import Array, Channel, Estimate, InputError, Json, Outcome, param, plugin
 from framework.algebra import Bits
 from framework.families.circuits import CircuitCode, CircuitExperiment, StimSource, exact_text, read_stim_file
 
@@ -67,6 +67,7 @@ class Circuit(CircuitExperiment):
     file: Path | None = param(None, help="a .stim or .dem file, or a pattern such as circuits/*.stim")
     rounds: int | None = param(None, help="for the error rate per round; by default r or rounds in the name", low=1)
     source: _Given | None = param(None, help="in Python, the object itself", added=True)
+    model: Path | None = param(None, help="a .dem file for decoders, in place of the circuit's own model", added=True)
 
     @cached_property
     def _source(self) -> StimSource:
@@ -82,6 +83,11 @@ class Circuit(CircuitExperiment):
     def assumed_model(self) -> "stim.DetectorErrorModel | None":
         import stim
 
+        if self.model is not None:
+            given = read_stim_file(self.model)
+            if not isinstance(given, stim.DetectorErrorModel) or given.num_detectors != self._source.num_detectors:
+                raise InputError(f"{self.model} must be an error model of the {self._source.num_detectors} detectors")
+            return given
         return stim.DetectorErrorModel(self.source.assumed) if self.source and self.source.assumed else None
 
     def postselected(self) -> list[int]:
@@ -100,7 +106,10 @@ class Circuit(CircuitExperiment):
         return attrs.evolve(outcome, estimate=attrs.evolve(estimate, discarded=discarded))
 
     def described_by(self) -> Mapping[str, Json]:
-        return self.source.metadata if self.source else _pairs_in(Path(str(self.file)).name)
+        if self.source:
+            return self.source.metadata
+        path = Path(str(self.file))
+        return _pairs_in(path.name) or _stated_by_folder(path.absolute().parent.name)
 
     def sizes(self) -> Mapping[str, int | None]:
         return {**super().sizes(), "rounds": self.round_count}
@@ -122,6 +131,18 @@ def _pairs_in(name: str) -> dict[str, Json]:
     pairs = [found for piece in pieces if (found := re.fullmatch(r"\s*([A-Za-z_][\w-]*)=(.+)", piece))]
     rest = ",".join(piece for piece in pieces if "=" not in piece)
     return ({"name": rest} if pairs and rest else {}) | {pair[1]: _value_of(pair[2]) for pair in pairs}
+
+
+def _stated_by_folder(name: str) -> dict[str, Json]:
+    """An experiment's folder may have pairs too, or be named as in surface_code_bX_d3_r05."""
+    if pairs := _pairs_in(name):
+        return pairs
+    words = name.split("_")
+    stated = {word[0]: word for word in words if re.fullmatch(r"[dr]\d{1,6}|b[XZ]", word)}
+    if not {"d", "r"} <= stated.keys():
+        return {}
+    rest = "_".join(word for word in words if word not in stated.values())
+    return ({"name": rest} if rest else {}) | {key: _value_of(word[1:]) for key, word in stated.items()}
 
 
 def _value_of(text: str) -> int | float | str:

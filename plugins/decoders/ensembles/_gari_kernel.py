@@ -20,6 +20,7 @@ _SHORTEST_LIFE = 12  # of a member that finds nothing; the mildest live for 15 s
 _MOST_VOTES = 16
 _FEWEST_VOTES = 3
 _CLEAR_LEAD = 5.0
+_DOUBT_OF_A_STEP = 7.5e-4  # a search that takes long may have missed a class
 
 
 @inline
@@ -131,3 +132,4 @@ def search(
             if pool.weights[best] < UNSOLVED / 2 and (is_clear or found >= solutions):
                 break
         conclude(faults, odds, pool, verdicts, row)
+        verdicts.doubts[row] = max(verdicts.doubts[row], min(turn * _DOUBT_OF_A_STEP, 0.5))

@@ -143,12 +143,15 @@ def conclude(faults: Faults, odds: Odds, pool: Pool, verdicts: Verdicts, row: in
     if lead < _WORTH_POLISHING and pool.weights[chosen] < UNSOLVED:
         limit = pool.weights[chosen] + _WORTH_POLISHING
         least = np.inf
+        total = 0.0
         for slot in range(len(pool.weights)):
             if pool.weights[slot] < limit:
                 breadth = polish(faults, odds, pool, slot) + _VOTE_WEIGHT * math.log(pool.votes[slot] + 0.5)
+                total += math.exp(min(limit - pool.weights[slot] + breadth, 600.0))
                 if pool.weights[slot] - breadth < least - TIE:
                     chosen = slot
                     least = pool.weights[slot] - breadth
+        verdicts.doubts[row] = max(1 - math.exp(min(limit - least, 600.0)) / total, 0.0)
     verdicts.unsolved[row] = pool.weights[chosen] >= UNSOLVED / 2
     copy(pool.answers[chosen], verdicts.corrections[row])
 
@@ -165,3 +168,14 @@ def pool_answers(
             copy(answers[member, row], pool.candidate)
             add_candidate(faults, odds, pool, True)
         conclude(faults, odds, pool, verdicts, row)
+
+
+@scalar_kernel
+def weigh_answers(
+    faults: Faults, odds: Odds, pool: Pool, llrs: Array, syndromes: Array, answers: Array, weights: Array
+) -> None:
+    """llrs: (bits,); syndromes and answers: (rows, words); weights: (rows,)."""
+    set_odds(faults, llrs, odds)
+    for row in range(len(syndromes)):
+        copy(syndromes[row], pool.syndrome)
+        weights[row] = weigh(faults, odds, pool, answers[row])

@@ -31,7 +31,7 @@ class Gari(Decoder):
 
     title = "GARI ensemble"
     needs = frozenset({"error-model", "observables"})
-    offers = frozenset({"corrections", "heralds", "iterations", "work"})
+    offers = frozenset({"corrections", "dispute", "heralds", "iterations", "work"})
     members: Literal[0, 1, 2, 4, 8, 16, 32] = param(8, help="that see every shot; fewer are faster, and 0 searches all")
     solutions: int = param(96, help="end a search between close classes after this many", low=1, high=10**9)
     iterations: int = param(600, help="of a search, which then gives up if it has no answer", low=1, high=10**6)
@@ -45,6 +45,7 @@ class Gari(Decoder):
 
 class _Ensemble(SyndromeDecoder):
     batch_rows = 256
+    uses_couplings = True
 
     def __init__(self, model: ErrorModel, settings: Gari) -> None:
         from framework.lanes import SHORT_LANES
@@ -86,4 +87,6 @@ class _Ensemble(SyndromeDecoder):
         limits = (settings.iterations, settings.solutions)
         search(faults, schedule, self._searchers, state, pool, self._odds, words, own, rows, *limits, verdicts)
         value = Bits(verdicts.corrections, len(self._llrs))
-        return Estimate(value=value, gave_up=verdicts.unsolved, details={"iterations": verdicts.work})
+        return Estimate(
+            value=value, gave_up=verdicts.unsolved, details={"iterations": verdicts.work, "dispute": verdicts.doubts}
+        )

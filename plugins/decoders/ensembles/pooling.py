@@ -159,7 +159,8 @@ class Verdicts(NamedTuple):
     corrections: Array
     unsolved: Array
     work: Array
+    doubts: Array  # the odds of the other classes that were found, as a share of all
 
     @classmethod
     def blank(cls, rows: int, bits: int) -> "Verdicts":
-        return cls(Bits.zeros(rows, bits).words, np.zeros(rows, bool), np.zeros(rows, np.int64))
+        return cls(Bits.zeros(rows, bits).words, np.zeros(rows, bool), np.zeros(rows, np.int64), np.zeros(rows))

@@ -37,6 +37,8 @@ def check_correlated(model: ErrorModel) -> None:
 class CorrelatedMatcher(SyndromeDecoder):
     """The first of the `members` has the model's own priors."""
 
+    uses_couplings = True
+
     def __init__(self, model: ErrorModel, members: int, corrections: bool) -> None:
         super().__init__(model)
         self._members = members
@@ -101,12 +103,14 @@ class CorrelatedMatcher(SyndromeDecoder):
         work = np.full(len(syndromes), 1 + len(self._screeners))
         rows = self._disputed(syndromes, answer)
         work[rows] += self._members
+        disputes = np.zeros(len(syndromes))
         step = max(_BITS_PER_CALL // (self._llrs.size * self._members), 1)
         for start in range(0, len(rows), step):
-            found = self._search(syndromes.take(rows[start : start + step]))
-            answer.words[rows[start : start + step]] = (found if self._corrections else self._flips_of(found)).words
+            own = rows[start : start + step]
+            found, disputes[own] = self._search(syndromes.take(own))
+            answer.words[own] = (found if self._corrections else self._flips_of(found)).words
         value = answer if self._corrections else LogicalFlips(answer.words, answer.width)
-        return Estimate(value=value, gave_up=gave_up, details={"work": work})
+        return Estimate(value=value, gave_up=gave_up, details={"work": work, "dispute": disputes})
 
     def _disputed(self, syndromes: Bits, answer: Bits) -> Array:
         """The rows on whose class some screener disagrees with the first member."""
@@ -116,7 +120,7 @@ class CorrelatedMatcher(SyndromeDecoder):
         differences = [(self._flips(syndromes, weights) ^ flips).any() for weights in self._screeners]
         return np.flatnonzero(np.logical_or.reduce(differences))
 
-    def _search(self, syndromes: Bits) -> Bits:
+    def _search(self, syndromes: Bits) -> tuple[Bits, Array]:
         from ..ensembles._pool_kernel import pool_answers
 
         searchers, faults = self._searchers
@@ -124,4 +128,4 @@ class CorrelatedMatcher(SyndromeDecoder):
         answers = np.array([self._edges(syndromes, weights).words for weights in searchers])
         verdicts = Verdicts.blank(len(syndromes), len(llrs))
         pool_answers(faults, Odds.blank(len(llrs)), Pool.blank(faults), llrs, syndromes.words, answers, verdicts)
-        return Bits(verdicts.corrections, len(llrs))
+        return Bits(verdicts.corrections, len(llrs)), verdicts.doubts

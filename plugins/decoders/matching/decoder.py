@@ -45,7 +45,8 @@ class Matching(Decoder):
 
     @varying(_OFFERED)
     def offers(self) -> Set[str]:
-        return _OFFERED if self.corrections else _OFFERED | {"logical-flips"}
+        offered = _OFFERED | {"dispute"} if self.ensemble > 1 else _OFFERED
+        return offered if self.corrections else offered | {"logical-flips"}
 
     @classmethod
     def bids(cls, code: Code, channel: Channel) -> Iterator[Bid]:

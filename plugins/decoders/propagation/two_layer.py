@@ -34,7 +34,7 @@ class TwoLayerBp(Propagating):
     def bids(cls, code: FactoredChecks, channel: Channel) -> Iterator[Bid]:
         yield Bid(decoder=cls(), merit=Bid.NEAR_OPTIMAL + 5)
 
-    def compile(self, code: FactoredChecks, channel: Channel) -> CompiledDecoder:
+    def compile(self, code: FactoredChecks, channel: Channel) -> CompiledDecoder:  # type: ignore[override]
         model = code.error_model(channel)
         layers = []
         for block, (outer, inner) in zip(model.blocks, code.check_factors, strict=True):
@@ -66,6 +66,6 @@ class _Layered(SyndromeDecoder):
             found.append(attrs.evolve(own, value=np.asarray(own.value)[:, : block.matrix.shape[1]]))
         return Estimate(
             value=Bits.of(np.hstack([one.value for one in found])),
-            gave_up=np.any([one.gave_up for one in found], axis=0),
+            gave_up=np.any([one.gave_up for one in found if one.gave_up is not None], axis=0),
             details={name: np.max([one.details[name] for one in found], axis=0) for name in found[0].details},
         )

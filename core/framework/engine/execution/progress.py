@@ -13,11 +13,10 @@ _REFRESH_SECONDS = 0.25
 _LOG_SECONDS = 60.0
 
 
-class ProgressBar:
+class ProgressLine:
     """A live bar on a terminal, a live line in a notebook, and a line each minute in a log file."""
 
-    def __init__(self, accounts: Sequence[Account], *, enabled: bool) -> None:
-        self._accounts, self._points = accounts, sum(len(account.settings) for account in accounts)
+    def __init__(self, *, enabled: bool) -> None:
         self._in_notebook = "ipykernel" in sys.modules  # rich would ask for ipywidgets there
         self._live = sys.stderr.isatty() or self._in_notebook
         self._line = ""
@@ -25,25 +24,22 @@ class ProgressBar:
         self._due = self._began + (_QUIET_SECONDS if self._live else _LOG_SECONDS) if enabled else float("inf")
         self._bar: Any = None
 
-    def update(self, running: Collection[Ledger]) -> None:
-        if (now := monotonic()) < self._due:
-            return
+    def is_due(self) -> bool:
+        return monotonic() >= self._due
+
+    def show(self, share: float, text: str) -> None:
+        now = monotonic()
         self._due = now + (_REFRESH_SECONDS if self._live else _LOG_SECONDS)
-        finished = sum(account.points_finished for account in self._accounts)
-        done = finished + sum(ledger.share_done for ledger in running if not ledger.job.sampler)
-        shots = sum(ledger.totals.shots for ledger in running)
-        errors = sum(ledger.totals.errors for ledger in running)
-        are_repeats = any(ledger.job.procedure for ledger in running)
-        work = f"{shots:,} repeats" if are_repeats else f"{shots:.3g} shots, {errors:,} errors"
-        text = f"{finished}/{self._points} points; running: {work}"
-        line = f"{now - self._began:.0f} s: {done / self._points:.0%}, {text}"
+        line = f"{now - self._began:.0f} s: {share:.0%}, {text}"
         if self._in_notebook:
             self._overwrite(line)
         elif not self._live:
             print(line, file=sys.stderr, flush=True)
         else:
+            from rich.markup import escape
+
             self._bar = self._bar or self._open()
-            self._bar.update(self._bar.task_ids[0], completed=done, total=self._points, description=text, refresh=True)
+            self._bar.update(self._bar.task_ids[0], completed=share, total=1, description=escape(text), refresh=True)
 
     def close(self) -> None:
         if self._line:
@@ -63,3 +59,23 @@ class ProgressBar:
         bar.add_task("")
         bar.start()
         return bar
+
+
+class ProgressBar(ProgressLine):
+    """That of a run."""
+
+    def __init__(self, accounts: Sequence[Account], *, enabled: bool) -> None:
+        super().__init__(enabled=enabled)
+        self._accounts = accounts
+        self._points = sum(len(account.settings) for account in accounts)
+
+    def update(self, running: Collection[Ledger]) -> None:
+        if not self.is_due():
+            return
+        finished = sum(account.points_finished for account in self._accounts)
+        done = finished + sum(ledger.share_done for ledger in running if not ledger.job.sampler)
+        shots = sum(ledger.totals.shots for ledger in running)
+        errors = sum(ledger.totals.errors for ledger in running)
+        are_repeats = any(ledger.job.procedure for ledger in running)
+        work = f"{shots:,} repeats" if are_repeats else f"{shots:.3g} shots, {errors:,} errors"
+        self.show(done / self._points, f"{finished}/{self._points} points; running: {work}")

@@ -64,7 +64,8 @@ class Planner:
                     yield from self._curve(exposed(code, curve[0]), curve, asked)
 
     def _curve(self, code: Built, channels: Sequence[Built], asked: Built) -> Iterator[Job]:
-        decoder = resolve(asked, code, max(channels, key=_noisiness))
+        needs = {trait for metric in self.parts["metric"] for trait in recipe("metric", metric).cls.needs}
+        decoder = resolve(asked, code, max(channels, key=_noisiness), needs - code.part.offers)
         if decoder is not asked and (choice := (asked.info.spec, decoder.info.spec, code.info.spec)) not in self._told:
             self._told.add(choice)
             log.info("%s chose %s for %s", *choice)

@@ -184,9 +184,15 @@ class ErrorModel:
 
 
 class SyndromeDecoder(CompiledDecoder):
-    """A compiled decoder that guesses the error of an `ErrorModel`, and so serves every family that has one."""
+    """A compiled decoder that guesses the error of an `ErrorModel`, and so serves every family that has one.
+
+    Attributes:
+        uses_llrs: Whether it heeds LLRs that differ between shots.
+        uses_couplings: Whether it takes two coupled bits to be likelier together than apart.
+    """
 
     uses_llrs = True
+    uses_couplings = False
 
     def __init__(self, model: ErrorModel) -> None:
         self.model = model
@@ -201,6 +207,12 @@ class SyndromeDecoder(CompiledDecoder):
         Unless they are wanted `on_all` rows, only those on which it gives up need have them.
         """
         return self.correct(syndromes, llrs)
+
+    def posteriors(self, syndromes: Bits, llrs: Array | None) -> Array:
+        """The chance that each bit of e is set, of shape (rows, bits). By default it comes from the beliefs."""
+        from scipy.special import expit
+
+        return np.asarray(expit(-self.believe(syndromes, llrs, on_all=True).details["beliefs"]))
 
     def resume(self, syndromes: Bits, llrs: Array | None, earlier: Estimate[Bits]) -> Estimate[Bits]:
         """As `correct`, as the second stage of a cascade. By default it makes no use of the first one's estimate."""

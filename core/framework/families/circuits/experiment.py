@@ -2,7 +2,7 @@
 
 import re
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import attrs
 import numpy as np
@@ -49,6 +49,21 @@ class CircuitExperiment(CircuitCode):
         """The `stim.DetectorErrorModel` that decoders get, if it is not to be derived from the circuit."""
         return None
 
+    def _assuming(self, model: "stim.DetectorErrorModel") -> Self:
+        """The same circuit, whose decoders get this model."""
+        sizes = [(one.num_detectors, one.num_observables) for one in (model, self._plain)]
+        if sizes[0] != sizes[1]:
+            raise InputError(
+                "the model has {} detectors and {} observables, but the circuit {} and {}".format(*sizes[0], *sizes[1])
+            )
+        twin = self.with_values()
+        twin._given_models.append(model)
+        return twin
+
+    @cached_property
+    def _given_models(self) -> list["stim.DetectorErrorModel"]:
+        return []
+
     def postselected(self) -> list[int]:
         """The detectors that reject a shot."""
         found: list[int] = []
@@ -81,7 +96,7 @@ class CircuitExperiment(CircuitCode):
 
     def _model_under(self, channel: Channel) -> CircuitModel:
         source = self._source_under(channel)
-        assumed = self.assumed_model() if source is self._plain else None
+        assumed = next(iter(self._given_models), self.assumed_model() if source is self._plain else None)
         own = np.arange(source.num_detectors)
         if source.num_detectors != self._plain.num_detectors:  # the channel has added heralds
             own = own[~find_heralds(source)]

@@ -1,0 +1,1 @@
+"""Summing over errors on a pruned trellis."""
