@@ -19,6 +19,7 @@ from .api.data.decoding import decode, decode_file
 from .api.data.experiments import decode_experiments
 from .api.data.learning import learn
 from .api.data.reading import Decoded
+from .api.distance import Distance, distance
 from .api.exit import exit_chart
 from .api.exporting import to_stim
 from .api.failures import Failure, failures
@@ -68,6 +69,7 @@ __all__ = [
     "CompiledDecoder",
     "Decoded",
     "Decoder",
+    "Distance",
     "Estimate",
     "ExitChart",
     "Explanation",
@@ -106,6 +108,7 @@ __all__ = [
     "decode_experiments",
     "decode_file",
     "demodulate",
+    "distance",
     "encode",
     "exit_chart",
     "failures",

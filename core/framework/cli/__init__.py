@@ -14,6 +14,7 @@ from ..errors import FrameworkError, InputError
 from . import (
     compare,
     decode,
+    distance,
     encode,
     exit,
     export,
@@ -38,6 +39,7 @@ app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings=
 app.command("run")(run.command)
 app.command("list")(listing.command)
 app.command("info")(info.command)
+app.command("distance")(distance.command)
 app.command("verify")(verify.command)
 app.command("exit")(exit.command)
 app.command("encode")(encode.command)

@@ -9,10 +9,12 @@ import numpy as np
 
 from ..errors import PluginError
 from .batches import Answer, Array, Estimate, Json, Observation, Received, Seen, Sent, Truth
-from .code_options import ForDecode, ForInfo, ForRun, ForVerify
+from .code_options import ForDecode, ForDistance, ForInfo, ForRun, ForVerify
 
 
-class Code(ForRun, ForDecode[Seen, Answer], ForInfo, ForVerify, Generic[Sent, Received, Seen, Truth, Answer]):
+class Code(
+    ForRun, ForDecode[Seen, Answer], ForInfo, ForDistance, ForVerify, Generic[Sent, Received, Seen, Truth, Answer]
+):
     """A code makes what is sent, forms what the decoder sees, and judges the answer.
 
     Four members are required: `n`, `k`, `emit` and `observe`. The base classes hold the optional ones, grouped by the

@@ -13,6 +13,9 @@ from .channel import Channel
 from .decoder import Decoder
 from .part import Bound, Part
 
+if TYPE_CHECKING:
+    from ..algebra.distance import DistanceProblem
+
 
 @attrs.frozen(kw_only=True)
 class Check:
@@ -130,6 +133,14 @@ class ForInfo:
     def circuit(self) -> str:
         """The encoder as the text of a stim circuit."""
         raise InputError("this code has no encoder circuit")
+
+
+class ForDistance:
+    """What `framework distance` asks of a code."""
+
+    def distance_problems(self, channel: Channel | None) -> Mapping[str, "DistanceProblem"]:
+        """The code's distance is the least of these: `X` and `Z`, or one with no name. A circuit gets a channel."""
+        raise InputError("only stabilizer codes, linear block codes and circuits have a distance to prove")
 
 
 class ForVerify:

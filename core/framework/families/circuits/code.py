@@ -8,12 +8,13 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ...algebra import Bits
+from ...algebra import Bits, DistanceProblem
 from ...errors import InputError, PluginError
 from ...formats.stim_text import StimSource, exact_text, stim_cause
 from ...protocols import Array, Channel, Code, Decoder, Estimate, Json, Layout, Observation, Outcome
 from ...protocols.noise import FaultSites
 from ._sampler import STREAM
+from .distance import distance_problem
 from .faults import CircuitFaults
 from .models import CircuitModel, check_size
 
@@ -156,6 +157,13 @@ class CircuitCode(Code[_Shots, _Events, Bits, Bits, Bits]):
 
     def facts(self) -> dict[str, Json]:
         return super().facts() | {"detectors": self._plain.num_detectors, "observables": self.k}
+
+    def distance_problems(self, channel: Channel | None) -> Mapping[str, DistanceProblem]:
+        assert channel is not None
+        model = CircuitModel.of(self._source_under(channel))
+        if not len(model.probabilities):
+            raise InputError("it has no noise, and so no faults; give a channel, such as uniform-noise:p=0.001")
+        return {"": distance_problem(model)}
 
     def circuit(self) -> str:
         return exact_text(self._plain)

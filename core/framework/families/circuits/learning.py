@@ -6,6 +6,7 @@ import numpy as np
 
 from ...algebra import BinaryMatrix
 from ...protocols import Array
+from .distance import sites_and_times
 
 _LEANING_OF_KINDS = 1.0  # the events that the circuit's model counts as, for a kind of fault
 _LEANINGS = np.geomspace(2, 2000, 16)  # those that its kind may count as, for one fault
@@ -17,19 +18,13 @@ _MEMORY = 0.3  # the share of all updates so far that the running means reach ba
 def like_faults(effects: BinaryMatrix, places: Mapping[int, Sequence[float]]) -> Array:
     """A number for each fault, which those share that differ only in their round.
 
-    Time is the first coordinate that never falls from one detector to the next. A fault in the first or the last
-    round is like no other.
+    A fault in the first or the last round is like no other.
     """
     count = len(places)
     alone = np.arange(effects.shape[0])
-    width = min(map(len, places.values()), default=0)
-    table = np.array([places[detector][:width] for detector in range(count)]).reshape(count, width)
-    steps = np.diff(table, axis=0)
-    rising = np.flatnonzero((steps >= 0).all(axis=0) & steps.any(axis=0))
-    if not len(rising):
+    if (placed := sites_and_times(places)) is None:
         return alone
-    times = table[:, rising[0]]
-    sites = np.unique(np.delete(table, rising[0], axis=1), axis=0, return_inverse=True)[1].ravel()
+    sites, times = placed
     kinds: dict[object, int] = {}
     found = []
     for fault in alone.tolist():

@@ -1,14 +1,15 @@
 """A binary code's place in the chain."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
 import attrs
 import numpy as np
 
-from ...algebra import BinaryMatrix, Bits, tanner_facts
+from ...algebra import BinaryMatrix, Bits, DistanceProblem, tanner_facts
+from ...algebra.distance.search import brief_distance
 from ...errors import InputError
 from ...formats import MatrixFile, write_matrix
 from ...protocols import Array, Channel, Check, Decoder, Estimate, Json, Layout, Observation
@@ -22,6 +23,7 @@ from .encoders import Encoder, GeneratorEncoder, PuncturedEncoder, check_dense_s
 MAX_LENGTH = 200_000
 _MOST_ENUMERATED_BITS = 20
 _MOST_POSITIONS_LISTED = 64
+_LONGEST_PROVED = 1024  # for `info`
 
 
 class BinaryCode(MessageCode):
@@ -173,12 +175,18 @@ class LinearCode(BinaryCode, CheckCode):
             words = np.concatenate([words, words ^ row])
         return int(Bits(words[1:], self.n).weights().min())
 
+    def distance_problems(self, channel: Channel | None) -> Mapping[str, DistanceProblem]:
+        sent = _SentBits(self) if self.has_outer_check else self.without_punctured
+        return {"": DistanceProblem(checks=sent.check_matrix)}
+
     def facts(self) -> dict[str, Json]:
         facts = super().facts() | {
             "d": self.distance,
             "punctured": len(self.punctured),
             "graph": tanner_facts(self.check_matrix),
         }
+        if self.distance is None and self.k and self.n <= _LONGEST_PROVED:
+            facts |= brief_distance(self.distance_problems(None))
         if self.encoder.is_systematic:
             facts["message_columns"] = _in_runs(self.encoder.information)
             if self.k <= _MOST_POSITIONS_LISTED or not np.array_equal(self.encoder.information, np.arange(self.k)):

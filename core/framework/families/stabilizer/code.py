@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ...algebra import BinaryMatrix, Bits, LinearMap, format_paulis, tanner_facts
+from ...algebra import BinaryMatrix, Bits, DistanceProblem, LinearMap, format_paulis, tanner_facts
+from ...algebra.distance.search import brief_distance
 from ...errors import InputError, PluginError
 from ...formats import write_matrix
 from ...formats.paulis import Generators, write_generators
 from ...protocols import Array, Bound, Channel, Check, Decoder, Estimate, Json, Layout, Observation
 from ...traits import Erasures, QubitPriors, has_trait
 from ..checks import CheckBlock, CheckCode, ErrorModel, LogicalFlips
-from .distance import distance_bound, exact_distance
+from .distance import distance_problems, exact_distance
 from .encoder import encoder_circuit
 from .group import Stabilizers
 from .model import PauliModel
@@ -176,6 +177,9 @@ class StabilizerCode(CheckCode[PauliFrames, PauliErrors, Bits, Bits, Bits]):
             bounds.append(Bound(name="bounded-distance", metric="block_error", value=beyond))
         return bounds
 
+    def distance_problems(self, channel: Channel | None) -> Mapping[str, DistanceProblem]:
+        return distance_problems(self.stabilizers, self._observables)
+
     def facts(self) -> dict[str, Json]:
         group = self.stabilizers
         facts: dict[str, Json] = {
@@ -186,7 +190,7 @@ class StabilizerCode(CheckCode[PauliFrames, PauliErrors, Bits, Bits, Bits]):
             "css": group.is_css,
         }
         if self.distance is None and self.k:
-            facts["d_upper_bound"] = distance_bound(group, self.blocks, self.logical_flips_of)
+            facts |= brief_distance(self.distance_problems(None))
         edges = np.unique(group.matrix.entry_rows * self.n + group.matrix.indices % self.n)
         supports = BinaryMatrix.from_entries(*np.divmod(edges, self.n), (group.matrix.shape[0], self.n))
         facts |= {"binary_graph": tanner_facts(self.check_matrix), "gf4_graph": tanner_facts(supports)}

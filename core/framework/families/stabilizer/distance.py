@@ -1,16 +1,15 @@
-"""The distance of a stabilizer code: exactly, by meeting in the middle, or bounded by a random search."""
+"""The distance of a stabilizer code: at once if it is small, and otherwise as problems to prove."""
 
-from collections.abc import Sequence
+from functools import partial
 
+import attrs
 import numpy as np
 
-from ...algebra import BinaryMatrix, Bits, LinearMap, null_space
+from ...algebra import BinaryMatrix, Bits, DistanceProblem, LinearMap
 from ...protocols import Array
-from ..checks import CheckBlock
 from .group import Stabilizers
 
 MAX_PATTERNS = 4_000_000
-_MOST_TRIALS, _TRIAL_BUDGET = 300, 10**8
 
 
 def exact_distance(group: Stabilizers, logical_flips: LinearMap) -> int | None:
@@ -63,19 +62,42 @@ def _search(faults: Array) -> tuple[int, bool]:
     return qubits + 1, False
 
 
-def distance_bound(group: Stabilizers, blocks: Sequence[CheckBlock], logical_flips: LinearMap) -> int:
-    """The least weight among the logical operators that random information sets reveal."""
-    n, rng = group.n, np.random.default_rng(0)
+def distance_problems(group: Stabilizers, observables: Bits) -> dict[str, DistanceProblem]:
+    """`observables` has a row for each logical operator, with the bits of (x|z) that flip it."""
+    n = group.n
+    flips = BinaryMatrix.of(observables)
+    logicals = BinaryMatrix.of(group.logicals)
+    halves = slice(n), slice(n, 2 * n)
+    known = np.argsort(logicals.row_weights, kind="stable")
+    if not group.is_css:
 
-    def weights(rows: Bits) -> Array:
-        return Bits(rows.shifted(0, n).words | rows.shifted(-n, n).words, n).weights()
+        def by_letter(rows: BinaryMatrix) -> BinaryMatrix:
+            x, z = map(rows.take_columns, halves)
+            return BinaryMatrix.hstack([x, z, x + z])
 
-    least = int(weights(group.logicals).min())
-    for block in blocks:
-        width = block.matrix.shape[1]
-        for _ in range(min(_TRIAL_BUDGET // width**2, _MOST_TRIALS)):
-            order = (rng.permutation(n)[:, None] + np.arange(0, width, n)).ravel()
-            silent = null_space(block.matrix.take_columns(order)).transposed().take(np.argsort(order)).transposed()
-            silent = silent.shifted(block.bits.start, 2 * n)
-            least = int(weights(silent)[logical_flips(silent).any()].min(initial=least))
-    return least
+        letters = [np.asarray(logicals.take_rows([row]))[0].reshape(2, n) for row in known[:1]]
+        words = [np.flatnonzero([x > z, z > x, x & z]) for x, z in letters]
+        checks = by_letter(group.check_matrix)
+        return {
+            "": DistanceProblem(
+                checks=checks, flips=by_letter(flips), are_paulis=True, known=words, names=partial(_paulis, "XZY", n)
+            )
+        }
+    problems = {}
+    for letter, half in zip("XZ", halves, strict=True):
+        checks, seen, trivial, own = (
+            _used(one.take_columns(half))
+            for one in (group.check_matrix, flips, group.matrix, logicals.take_rows(known))
+        )
+        problem = DistanceProblem(checks=checks, flips=seen, trivial=trivial, names=partial(_paulis, letter, n))
+        words = [own.row(row) for row in range(min(own.shape[0], 1))]
+        problems[letter] = attrs.evolve(problem, known=list(filter(problem.is_logical, words)))
+    return problems
+
+
+def _used(rows: BinaryMatrix) -> BinaryMatrix:
+    return rows.take_rows(rows.row_weights > 0)
+
+
+def _paulis(letters: str, n: int, columns: Array) -> list[str]:
+    return [f"{letters[column // n]}{column % n}" for column in sorted(columns.tolist(), key=lambda column: column % n)]
