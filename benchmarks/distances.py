@@ -63,4 +63,11 @@ def challenge(files, seconds=60):
         exact += found.exact
         as_light += found.high <= json.loads(file.read_text())["distance"]["d"]
     note = f"a witness as light as the file's on {as_light}"
-    return Row(f"qldpc-challenge, {seconds} s each", f"{exact} exact", f"{len(files)} codes", exact / len(files), 35 / 40, note=note)
+    return Row(
+        f"qldpc-challenge, {seconds} s each",
+        f"{exact} exact",
+        f"{len(files)} codes",
+        exact / len(files),
+        35 / 40,
+        note=note,
+    )

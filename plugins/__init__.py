@@ -34,6 +34,7 @@ hypergraph-product     qldpc.products:HypergraphProduct
 ircc-urc               classical.accumulated:IrccUrc
 ldgm                   qldpc.ldgm:Ldgm
 ldpc                   classical.block:Ldpc
+lifted-product         qldpc.lifted:LiftedProduct
 linear                 classical.block:Linear
 lte-turbo              standards.lte_turbo:LteTurbo
 memory                 circuits.memories:Memory
@@ -71,6 +72,7 @@ toric                  qldpc.products:Toric
 ttcm                   classical.ttcm:Ttcm
 tuned-quantum-turbo    quantum_turbo.turbo:TunedQuantumTurbo
 turbo                  classical.convolutional:Turbo
+two-block              qldpc.lifted:TwoBlock
 uncoded                classical.block:Uncoded
 unicycle               qldpc.mackay:Unicycle
 wifi-ldpc              standards.ldpc:WifiLdpc

@@ -27,6 +27,8 @@ SMALL = {
     "nonbinary-qldpc": "field=4,size=7,row_weight=6",
     "quasi-cyclic-stabilizer": "size=13,weight=3",
     "ldpc": "n=28,column_weight=2,row_weight=4",
+    "lifted-product": "orders=2,a=[[1,x]]",
+    "two-block": "orders=3,a=1+x,b=1+x^2",
     "linear": "h=[1101100,1011010,0111001]",
     "memory-circuit": "code=surface:d=2,rounds=1",
     "lte-turbo": "k=40",

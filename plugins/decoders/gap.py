@@ -196,8 +196,8 @@ class _Weigher(SyndromeDecoder):
 
             weights = np.empty(len(answers))
             scratch = Odds.blank(answers.width), Pool.blank(self._faults)
-            arrays = map(np.ascontiguousarray, (self.model.llrs.astype(np.float32), syndromes.words, answers.words))
-            weigh_answers(self._faults, *scratch, *arrays, weights)
+            shown = np.ascontiguousarray(syndromes.words), np.ascontiguousarray(answers.words)
+            weigh_answers(self._faults, *scratch, self.model.llrs.astype(np.float32), *shown, weights)
             return weights
         bits = BinaryMatrix.of(answers)
         own = self.model.llrs[bits.indices] if llrs is None else llrs[bits.entry_rows, bits.indices]

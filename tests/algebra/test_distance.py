@@ -55,9 +55,9 @@ def test_each_search_finds_just_the_lightest_words(symmetric, cases):
         prover.look_for_symmetries()
         with_symmetry += bool(prover.symmetries)
         # An expected time of a second cuts the tree into several parts.
-        for search in (lambda weight: prover._by_tree(weight, 3), lambda weight: prover._by_sets(SetSearch(problem).plan(weight), weight)):  # noqa: B023
-            assert least == 1 or not words_of(search(least - 1))
-            assert len(orbit_of_sets(words_of(search(least)), prover.symmetries, 4096)) == (weights == least).sum()
+        for weight in range(max(least - 1, 1), least + 1):
+            for tasks in (prover._by_tree(weight, 3), prover._by_sets(prover._sets.plan(weight), weight)):
+                assert len(orbit_of_sets(words_of(tasks), prover.symmetries, 4096)) == (weights == weight).sum()
     assert with_symmetry > cases / 4 or not symmetric
 
 
@@ -67,7 +67,11 @@ def test_whole_proofs(symmetric):
     for _ in range(25):
         problem, weights = random_problem(rng, symmetric=symmetric)
         for found in prove({"": problem}, count=True, workers=2).values():
-            assert (found.low, len(found.witness), found.count) == (weights.min(), weights.min(), (weights == weights.min()).sum())
+            assert (found.low, len(found.witness), found.count) == (
+                weights.min(),
+                weights.min(),
+                (weights == weights.min()).sum(),
+            )
 
 
 def test_a_permutation_of_the_checks_that_moves_the_observable_is_no_symmetry():
@@ -91,8 +95,12 @@ def test_codes_that_are_not_css(seed):
 def test_graphs_agree_with_stim():
     rng = np.random.default_rng(1)
     for _ in range(100):
-        edges = (" ".join(f"D{one}" for one in rng.choice(25, 1 + (rng.random() < 0.9), replace=False)) for _ in range(30))
-        model = stim.DetectorErrorModel("\n".join(f"error(0.1) {edge} {rng.choice(['', '', '', 'L0', 'L1'])}" for edge in edges))
+        edges = (
+            " ".join(f"D{one}" for one in rng.choice(25, 1 + (rng.random() < 0.9), replace=False)) for _ in range(30)
+        )
+        model = stim.DetectorErrorModel(
+            "\n".join(f"error(0.1) {edge} {rng.choice(['', '', '', 'L0', 'L1'])}" for edge in edges)
+        )
         with suppress(framework.InputError):
             found = framework.distance(model)
             assert found.low == found.high == len(model.shortest_graphlike_error())
@@ -117,7 +125,9 @@ def test_published_distances_from_shuffled_matrices():
     hz, hx = (rng.permutation(np.asarray(block.matrix))[:, order] for block in blocks)
     found = framework.distance(framework.make_code("css", hx=hx, hz=hz), count=True)
     assert (found.low, found.exact, found.parts["X"].count) == (12, True, 1884)
-    bare = framework.make_code("linear", h=np.asarray(framework.make_code("bch:m=6,t=6").check_matrix)[:, rng.permutation(63)])
+    bare = framework.make_code(
+        "linear", h=np.asarray(framework.make_code("bch:m=6,t=6").check_matrix)[:, rng.permutation(63)]
+    )
     found = framework.distance(bare, count=True)
     assert (found.low, found.high, found.count) == (13, 13, 1764)
 

@@ -45,11 +45,8 @@ def test_the_presets_are_settings_of_it(preset, multiples):
 
 @pytest.mark.parametrize("bias", [0.5, 3, 1000, math.inf])
 def test_a_biased_pair_has_the_stated_chances(bias):
-    checks = (
-        "MPP[noiseless] X0*X2 Z0*Z2 X1*X3 Z1*Z3"
-        if hasattr(stim.Circuit("H 0")[0], "tag")
-        else "MPP X0*X2 Z0*Z2 X1*X3 Z1*Z3"
-    )
+    checks = "MPP X0*X2 Z0*Z2 X1*X3 Z1*Z3"
+
     detectors = "\n".join(f"DETECTOR rec[{back}] rec[{back - 4}]" for back in range(-4, 0))
     text = f"{checks}\nTICK\nSWAP 0 1\nTICK\nMPP X1*X2 Z1*Z2 X0*X3 Z0*Z3\n{detectors}"
     chances = flips_of(noisy(text, f"gate-noise:p=0.1,idle=0,bias={bias},boundaries=noiseless"))
@@ -58,7 +55,6 @@ def test_a_biased_pair_has_the_stated_chances(bias):
     assert chances[1:] == pytest.approx(0.1 * weights / weights.sum(), abs=1e-12)
 
 
-@pytest.mark.skipif(not hasattr(stim.Circuit("H 0")[0], "tag"), reason="this stim has no tags")
 def test_tags_spare_operations_and_their_layers_and_products_have_any_width():
     text = "MPP[noiseless] Z0*Z1*Z2\nTICK\nREPEAT[noiseless] 2 {\nH 3\nTICK\n}\nMPP Z0*Z1*Z2"
     wanted = "MPP Z0*Z1*Z2\nTICK\nREPEAT 2 {\nH 3\nTICK\n}\nMPP(0.5) Z0*Z1*Z2\nDEPOLARIZE1(0.125) 0 1 2 3"

@@ -27,7 +27,7 @@ def command(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save that, or else the code's checks.")
     ] = None,
-    matrix: Annotated[str | None, typer.Option(metavar="NAME", help="Save only hx, hz, h or g.")] = None,
+    matrix: Annotated[str | None, typer.Option(metavar="NAME", help="Save only hx, hz, h, g or the schedule.")] = None,
     format: FactsFormatOption = FactsFormat.table,
 ) -> None:
     """Describe a part: its parameters, and for a code its length, dimension and distance."""

@@ -4,6 +4,7 @@ from .css import read_css
 from .indices import read_indices
 from .integers import read_table
 from .matrices import MatrixSource, load_matrix, plain_matrix, read_matrix, write_matrix
+from .output import whole_file
 from .paulis import read_generators
 from .records import Record, read_records
 from .source import MatrixFile
@@ -24,5 +25,6 @@ __all__ = [
     "read_table",
     "read_text",
     "read_vectors",
+    "whole_file",
     "write_matrix",
 ]

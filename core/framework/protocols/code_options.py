@@ -92,6 +92,10 @@ class ForRun(Part):
     def check(self) -> None:
         """Raise `InputError` if the code can be described but not simulated."""
 
+    def warnings(self) -> Sequence[str]:
+        """What makes this code's numbers easy to misread. Each line is shown with the results, and stored."""
+        return ()
+
     def bounds(self, channel: Channel) -> Sequence[Bound]:
         """Values from theory, for `--bounds`."""
         return ()

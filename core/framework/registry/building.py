@@ -272,7 +272,7 @@ def supplied(decoder: Decoder, wanted: Iterable[str], code: Code, channel: Chann
             for _, cls in registry().usable("decoder"):
                 if issubclass(cls, Decoder) and trait in cls.supplies and cls.needs <= code.offers | channel.offers:
                     with suppress(InputError):
-                        wrapper = cls(decoder=decoder)
+                        wrapper = cls(decoder=decoder)  # type: ignore[call-arg]
                         wrapper.check(code, channel)
                         decoder = wrapper
                         break

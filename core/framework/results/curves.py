@@ -27,7 +27,7 @@ class Curve:
 
     @classmethod
     def along(cls, axis: str, points: Sequence[Point], parts: dict[str, str]) -> "Curve":
-        members = [(coordinates(point).get(axis), point) for point in points]
+        members: list[tuple[Any, Point]] = [(coordinates(point).get(axis), point) for point in points]
         if all(is_number(position) for position, _ in members):
             members.sort(key=lambda member: member[0])
         positions, ordered = zip(*members, strict=True)

@@ -11,7 +11,7 @@ from framework import InputError
 MEASUREMENTS = frozenset({"M", "MX", "MY", "MR", "MRX", "MRY", "MXX", "MYY", "MZZ", "MPP"})
 RESETS = frozenset({"R", "RX", "RY", "MR", "MRX", "MRY"})
 IDENTITIES = frozenset({"I", "II"})
-_ROTATIONS = frozenset({"SPP", "SPP_DAG"})  # stim 1.14 does not call them unitary
+_ROTATIONS = frozenset({"SPP", "SPP_DAG"})
 
 
 class Operation(NamedTuple):

@@ -110,7 +110,7 @@ class _Writer:
         """The steps at the `exempt` places get no noise."""
         noisy = stim.Circuit()
         for place, step in enumerate(block):
-            is_exempt = place in exempt or getattr(step, "tag", "") == _NOISELESS  # stim 1.14 has no tags
+            is_exempt = place in exempt or step.tag == _NOISELESS
             if isinstance(step, stim.CircuitRepeatBlock):
                 self._add_loop(noisy, step, is_exempt)
             elif is_operation(step.name):

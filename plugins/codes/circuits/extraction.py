@@ -46,7 +46,7 @@ class Extraction:
         self.layers = 1 + max((max(group.reset, group.measured) for group in self._groups), default=0)
 
     def text(self, rounds: int, suffix: str, logicals: BinaryMatrix, *, both_bases: bool) -> str:
-        """`suffix` is X for a memory of that basis, and empty for Z. `logicals` are the supports of its observables."""
+        """`suffix` is X for a memory of that basis, and empty for Z. `logicals` are its observables, as rows (x|z)."""
         order = [check for group in self._groups for check in group.checks.tolist()]
         back = {check: place - len(order) for place, check in enumerate(order)}
         own = [check for check in order if self._is_x[check] == bool(suffix)]
@@ -66,7 +66,9 @@ class Extraction:
             lines += [f"REPEAT {rounds - 1} {{", *round_with(changes), "}"]
         lines.append(f"M{suffix} {data}")
         lines += [detector(check, [*self._supports.row(check) - n, back[check] - n]) for check in own]
-        lines += [f"OBSERVABLE_INCLUDE({row}) {_records(logicals.row(row) - n)}" for row in range(logicals.shape[0])]
+        lines += [
+            f"OBSERVABLE_INCLUDE({row}) {_records(logicals.row(row) % n - n)}" for row in range(logicals.shape[0])
+        ]
         return "\n".join(lines)
 
     def _on(self, gate: str, group: _Ancillas) -> str:

@@ -3,14 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
-import numpy as np
-
 from framework import Channel, InputError, Json, param, plugin
 from framework.algebra import BinaryMatrix
 from framework.families.circuits import CircuitCode, CircuitExperiment, StimSource
 from framework.families.stabilizer import StabilizerCode
 from framework.traits import StimRates, has_trait
 
+from .paulis import products
 from .z_basis import in_z_basis
 
 
@@ -71,11 +70,11 @@ class Memory(CircuitExperiment):
         import stim
 
         n, k, rates = self.code.n, self.code.k, _rates_of(channel)
-        generators = [text for text in _products(self.code.stabilizers.matrix) if text]
+        generators = [text for text in products(self.code.stabilizers.matrix) if text]
         # A noiseless partner for each logical qubit lets its X and its Z both be measured.
         logicals = [
             f"{text}*{'XZ'[row // k]}{n + row % k}"
-            for row, text in enumerate(_products(BinaryMatrix.of(self.code.stabilizers.logicals)))
+            for row, text in enumerate(products(BinaryMatrix.of(self.code.stabilizers.logicals)))
         ]
         count, checks = len(generators), " ".join(generators)
         detectors = "\n".join(
@@ -101,12 +100,3 @@ def _rates_of(channel: Channel | None) -> Mapping[str, float]:
     if not has_trait(channel, StimRates):
         raise InputError("a channel for this code must have stim_rates, or make its own circuit")
     return channel.stim_rates
-
-
-def _products(rows: BinaryMatrix) -> list[str]:
-    n, texts = rows.shape[1] // 2, []
-    for row in range(rows.shape[0]):
-        qubits, places = np.unique(rows.row(row) % n, return_inverse=True)
-        letters = np.bincount(places, 1 + rows.row(row) // n).astype(int)
-        texts.append("*".join(f"{'_XZY'[letter]}{qubit}" for qubit, letter in zip(qubits, letters, strict=True)))
-    return texts

@@ -68,6 +68,7 @@ class Surface(StabilizerCode):
     """The rotated [[d²,1,d]] surface code."""
 
     d: int = param(5, help="the distance", low=2, high=223)
+    xzzx: bool = param(False, help="with a Hadamard on every other qubit, so that each check is XZZX", added=True)
 
     def _corners(self) -> tuple[list[list[int]], list[list[int]]]:
         """Of the X faces and of the Z faces, row by row, with -1 beyond the edge."""
@@ -83,7 +84,12 @@ class Surface(StabilizerCode):
 
     def build(self) -> Stabilizers:
         halves = ([[qubit for qubit in face if qubit >= 0] for face in kind] for kind in self._corners())
-        return Stabilizers.from_css(*(BinaryMatrix.from_supports(half, self.d**2) for half in halves))
+        n = self.d**2
+        rows = Stabilizers.css_rows(*(BinaryMatrix.from_supports(half, n) for half in halves))
+        if self.xzzx:
+            is_turned = sum(np.divmod(rows.indices % n, self.d)) % 2
+            rows = BinaryMatrix.from_entries(rows.entry_rows, (rows.indices + n * is_turned) % (2 * n), rows.shape)
+        return Stabilizers(rows)
 
     def measurement_schedule(self) -> Array:
         """A fault halfway spreads to a face's last two qubits. They lie across the logical operator, not along it."""

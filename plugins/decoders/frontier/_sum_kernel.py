@@ -93,7 +93,7 @@ def _prune(front: States, count: int, word: int, barred: np.uint64, most: int, f
             front.histogram[place] = 0
         top = np.float64(best).view(np.int64) >> _BINS_FROM
         for state in range(count):
-            place = top - (np.float64(front.scores[state]).view(np.int64) >> _BINS_FROM)
+            place = int(top - (np.float64(front.scores[state]).view(np.int64) >> _BINS_FROM))
             front.histogram[min(max(place, 0), BINS - 1)] += words[state] & barred == 0
         total = front.histogram[0]
         for place in range(1, BINS):

@@ -21,6 +21,7 @@ _DENSE = 0.1  # the share of detectors that fire, from which a first stage settl
 _NARROW = 40
 _WIDEST_GRAPH = 64
 _WIDEST = 130
+_LIKELY_SHARE = 0.9  # rare faults of long reach, as a learnt model has, add few likely states
 
 
 @plugin
@@ -72,12 +73,16 @@ class ScreenedFrontier(Wrapper):
         frontier = Frontier(states=self.states)
         chosen: Decoder = Cascade(first=self.first, then=frontier, detail="dispute", above=_DISPUTED)
         if _firing_share(model) >= _DENSE:
-            chosen = frontier if _width(model) <= _NARROW else self.first
+            chosen = frontier if _width(model, _LIKELY_SHARE) <= _NARROW else self.first
         return chosen.compile(code, channel)
 
 
-def _width(model: ErrorModel) -> int:
-    return int(open_counts(model.check_matrix.T, np.arange(model.check_matrix.shape[0])).max(initial=0))
+def _width(model: ErrorModel, share: float = 1.0) -> int:
+    """The most open detectors, among the likeliest faults that make up this share of all."""
+    order = np.argsort(-model.probabilities, kind="stable")
+    sums = model.probabilities[order].cumsum()
+    faults = model.check_matrix.T.take_rows(order[sums <= share * sums.max(initial=0)])
+    return int(open_counts(faults, np.arange(model.check_matrix.shape[0])).max(initial=0))
 
 
 def _firing_share(model: ErrorModel) -> float:

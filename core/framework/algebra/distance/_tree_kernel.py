@@ -10,7 +10,7 @@ import numpy as np
 from ...jit import inline, lean_kernel, population, trailing_zeros
 from ...lanes import Lanes, as_lanes, short_splat
 from ...protocols import Array
-from .tree import BLOCK_WORDS, SPLIT_DEPTH, Stack, Tree
+from .tables import BLOCK_WORDS, SPLIT_DEPTH, Stack, Tree
 
 _ONE = np.uint64(1)
 _UNIT = 12  # a column's cost, which 1 to 4 divide
@@ -31,7 +31,7 @@ def _toggle(tree: Tree, stack: Stack, depth: int, column: int) -> int:
         fired[found] = check if found == count else fired[count - 1]
         count += 1 if found == count else -1
     stack.counts[depth + 1] = count
-    return count
+    return int(count)
 
 
 @inline

@@ -91,6 +91,14 @@ class DistanceProblem:
         smaller = DistanceProblem(checks=checks.take_columns(kept), flips=self.flips.take_columns(kept))
         return smaller, renumbered[places.ravel()]
 
+    def _window(self, merger: BinaryMatrix, rounds: int) -> Array:
+        """The columns within some rounds in the middle, where a check's round is its place in its merged row."""
+        places = np.arange(len(merger.indices)) - merger.indptr[merger.entry_rows]
+        first = max((int(places.max(initial=0)) + 1 - rounds) // 2, 0)
+        is_outside = np.ones(self.checks.shape[0], bool)
+        is_outside[merger.indices[(first <= places) & (places < first + rounds)]] = False
+        return np.flatnonzero(self.checks.take_rows(is_outside).column_weights == 0)
+
     def _on(self, columns: Array) -> "DistanceProblem":
         checks = self.checks.take_columns(columns)
         flips = None if self.flips is None else self.flips.take_columns(columns)

@@ -24,6 +24,7 @@ _TASK_SECONDS = 0.2
 _MOST_PARTS = 2048
 _WORTH_SYMMETRIES = 0.02  # seconds
 _LIFTING_ROUNDS = 200
+_QUICK_WEIGHT = 5
 
 
 def completed(rows: BinaryMatrix) -> BinaryMatrix:
@@ -119,9 +120,14 @@ class Prover:
 
     def look_for_symmetries(self) -> None:
         self._has_looked = True
-        found = (one[: self.problem.columns] for one in automorphisms(self.matrices, self._must_stop))
-        self.symmetries = [one for one in found if keeps(self.problem, one, self.problem)]
+        # Completion can mend a symmetry that a file's choice of rows broke, or break one by missing a light row.
+        self.symmetries = self._symmetries_of(self.matrices) or self._symmetries_of([self.problem.checks])
         self._tree = TreeSearch(self.completed, self.symmetries)
+        self._sets = SetSearch(self.problem, self.symmetries)
+
+    def _symmetries_of(self, matrices: Sequence[BinaryMatrix]) -> list[Array]:
+        found = (one[: self.problem.columns] for one in automorphisms(matrices, self._must_stop))
+        return [one for one in found if keeps(self.problem, one, self.problem)]
 
     def level(self, weight: int) -> Iterator[Task]:
         """Tasks that together find every lightest logical word up to this weight, or an image of each.
@@ -130,17 +136,21 @@ class Prover:
         """
         last = self._tree_seconds
         growth = min(max(last[-1] / last[-2], 2), 100) if len(last) > 1 else 10
-        expected = last[-1] * growth if last else 0.0
+        # A bound that came from elsewhere may have skipped the quick levels.
+        expected = last[-1] * growth if last else _TASK_SECONDS * (weight > _QUICK_WEIGHT)
         self._uses_tree = True
-        if self.is_dense_enough and (expected > _WORTH_SYMMETRIES or not self._is_sparse):
-            plan = self._sets.plan(weight) if self._may_enumerate else []
-            seconds = self._sets.words_touched(plan) * _SECONDS_FOR_A_WORD if plan else math.inf
-            self._uses_tree = seconds > max(expected, _WORTH_SYMMETRIES)
+        if expected > _WORTH_SYMMETRIES or not self._is_sparse:
+            if self._seconds_by_sets(weight) > _WORTH_SYMMETRIES and not self._has_looked:
+                self.look_for_symmetries()
+            self._uses_tree = self._seconds_by_sets(weight) > max(expected, _WORTH_SYMMETRIES)
             if not self._uses_tree:
-                return self._by_sets(plan, weight)
-        if (expected > _WORTH_SYMMETRIES or not self._is_sparse) and not self._has_looked:
-            self.look_for_symmetries()
+                return self._by_sets(self._sets.plan(weight), weight)
         return self._by_tree(weight, expected)
+
+    def _seconds_by_sets(self, weight: int) -> float:
+        if not (self.is_dense_enough and self._may_enumerate):
+            return math.inf
+        return self._sets.words_touched(self._sets.plan(weight)) * _SECONDS_FOR_A_WORD
 
     @property
     def _is_sparse(self) -> bool:

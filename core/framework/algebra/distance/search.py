@@ -23,6 +23,7 @@ _EARLY_WANDERING = 1.0  # seconds
 _MOST_COUNTED = 2_000_000
 _WORDS_FOR_A_TASK = 2**18
 _MOST_LIFTED = 8
+_WINDOW_ROUNDS = 2
 _BRIEF_SECONDS = 0.5
 _WORTH_TWINS = 0.1  # seconds
 
@@ -36,9 +37,9 @@ class Bounds:
     count: int | None = None
 
 
-def light_words(problem: DistanceProblem, weight: int, rounds: int, seed: int) -> list[Array]:
-    """Logical words of at most this weight, from so many random information sets."""
-    return Wanderer(problem, seed).run(rounds, weight, tightens=False, most=2**15)
+def light_words(problem: DistanceProblem, weight: int | None, rounds: int, seed: int) -> list[Array]:
+    """Logical words of at most this weight, from so many random information sets. With None, ever lighter ones."""
+    return Wanderer(problem, seed).run(rounds, weight or problem.columns, tightens=weight is None, most=2**15)
 
 
 def prove(
@@ -85,10 +86,15 @@ def _now() -> float:
 
 @attrs.define(eq=False)
 class _Side:
-    """A problem, and the merged ones that help it. Each of those comes with the places of the problem's columns."""
+    """A problem, and smaller ones that help it.
+
+    A merged one raises the lower bound, and comes with the places of the problem's columns. A window of a few rounds
+    gives witnesses, and comes with the columns that it keeps.
+    """
 
     main: Prover
     helpers: list[tuple[Prover, Array]]
+    windows: list[tuple[Prover, Array]]
     twin_of: "tuple[_Side, Array] | None" = None
     count: int | None = None
 
@@ -103,9 +109,10 @@ class _Side:
                 self.main.offer(mapping[twin.main.witness])
 
     def next_prover(self) -> Prover | None:
-        """The smallest problem that may still raise the bound."""
-        provers = [*(helper for helper, _ in self.helpers), self.main]
-        able = (one for one in provers if one.can_prove and one.high > self.main.low)
+        """The smallest problem that may still move a bound."""
+        helpers = [helper for helper, _ in self.helpers if helper.high > self.main.low]
+        windows = [window for window, _ in self.windows if window.low < self.main.high and window.problem._has_logicals]
+        able = (one for one in (*helpers, *windows, self.main) if one.can_prove)
         return next(able, None) if self.main.low < self.main.high and not self.twin_of else None
 
 
@@ -132,7 +139,10 @@ class _Run:
     def _side(self, problem: DistanceProblem) -> _Side:
         merged = [] if is_graph(problem) else [problem._merged(merger) for merger in problem.mergers]
         helpers = [(Prover(smaller, self._is_late), places) for smaller, places in merged]
-        return _Side(Prover(problem, self._is_late), sorted(helpers, key=lambda pair: pair[0].problem.columns))
+        helpers.sort(key=lambda pair: pair[0].problem.columns)
+        kept = [problem._window(merger, _WINDOW_ROUNDS) for merger in problem.mergers[-1:] if merged]
+        windows = [(Prover(problem._on(one), self._is_late), one) for one in kept if 0 < len(one) < problem.columns]
+        return _Side(Prover(problem, self._is_late), helpers, windows)
 
     def _is_late(self) -> bool:
         return _now() > self._deadline
@@ -153,12 +163,14 @@ class _Run:
                     self._offer(side, prover, [cycle])
             side.gather()
             self._wander(side)
-        while waiting := [(side, prover) for side in self._sides.values() if (prover := side.next_prover())]:
+        while waiting := [(side, one) for side in self._sides.values() if (one := side.next_prover())]:
             side, prover = min(waiting, key=lambda pair: pair[0].main.low)
             if _now() - self._began > _WORTH_TWINS and not self._has_sought_twins:
                 self._seek_twins()
                 continue
-            weight = max(prover.low, side.main.low)
+            # A window climbs from the bottom, where it learns what its levels cost.
+            is_window = any(prover is window for window, _ in side.windows)
+            weight = prover.low if is_window else max(prover.low, side.main.low)
             words = self._level(side, prover, weight, 1)
             self._offer(side, prover, words)
             if min(prover.high, side.main.high) > weight:
@@ -180,6 +192,8 @@ class _Run:
     def _offer(self, side: _Side, prover: Prover, words: Iterable[Array]) -> None:
         for word in sorted(words, key=len)[:_MOST_LIFTED]:
             prover.offer(word)
+            for columns in (columns for window, columns in side.windows if window is prover):
+                side.main.offer(columns[word])
             for places in (places for helper, places in side.helpers if helper is prover):
                 for lifted in side.main.lifted(word, places) if len(word) < side.main.high else ():
                     side.main.offer(lifted)

@@ -1,18 +1,22 @@
 """The two searches on information sets: a random one for witnesses, and Brouwer and Zimmermann's for proofs."""
 
 import math
+from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from ...protocols import Array
 from ..bits import Bits
-from ..gf2 import reduced_rows
+from ..gf2 import independent_rows, reduced_rows
 from ..linear_map import LinearMap
 from ..matrix import BinaryMatrix
 from .problem import DistanceProblem
+from .symmetry import orbits
 
 _MOST_SETS = 64
+_EVEN_SET = -1
 _WORDS_FOR_A_SLICE = 2e7
 
 
@@ -76,30 +80,60 @@ class Wanderer:
 
 
 class SetSearch:
-    """A word that is no sum of r rows or fewer has more than r bits in each of some disjoint information sets."""
+    """A word that is no sum of r rows or fewer has more than r bits in each of some disjoint information sets.
 
-    def __init__(self, problem: DistanceProblem) -> None:
+    With symmetries one set may do better. If it holds at most a share s of each orbit, then the images of a word of
+    weight w have at most s w bits in it on average, and so one of them has no more.
+    """
+
+    def __init__(self, problem: DistanceProblem, symmetries: Sequence[Array] = ()) -> None:
         self._words = _Words(problem)
+        self._orbits = orbits(symmetries, problem.columns) if symmetries and not problem.are_paulis else None
         self.dimension = len(self._words.basis)
 
     @cached_property
     def _sets(self) -> list[tuple[Array, int]]:
         """Each one's rows, and how many of them have no pivot of their own."""
         basis = self._words.basis
-        rows = basis.to_ints()
         left = (1 << basis.width) - 1
         sets: list[tuple[Array, int]] = []
         while len(sets) < _MOST_SETS:
-            pivots, rest = reduced_rows(rows, left)
+            rows, pivots = self._reduced(left)
             if not pivots:
                 break
-            own = Bits.from_ints([*pivots.values(), *rest], basis.width)
-            sets.append((np.hstack([own.words, self._words.flips_of(own)]), len(rest)))
+            sets.append((rows, self.dimension - len(pivots)))
             left &= ~sum(1 << pivot for pivot in pivots)
         return sets
 
+    def _reduced(self, columns: int) -> tuple[Array, list[int]]:
+        """The rows, reduced on the columns of this mask, and the pivots."""
+        basis = self._words.basis
+        pivots, rest = reduced_rows(basis.to_ints(), columns)
+        own = Bits.from_ints([*pivots.values(), *rest], basis.width)
+        return np.hstack([own.words, self._words.flips_of(own)]), list(pivots)
+
+    @cached_property
+    def _even_set(self) -> tuple[Array, Fraction]:
+        """The rows of a set that is spread evenly over the orbits, and its greatest share of one."""
+        assert self._orbits is not None
+        sizes = np.bincount(self._orbits)
+        by_orbit = np.argsort(self._orbits, kind="stable")
+        places = np.arange(len(by_orbit)) - (sizes.cumsum() - sizes)[self._orbits[by_orbit]]
+        order = by_orbit[np.argsort((places + 1) / sizes[self._orbits[by_orbit]], kind="stable")]
+        columns = BinaryMatrix.of(self._words.basis).T.take_rows(order).to_bits().to_ints()
+        rows, pivots = self._reduced(sum(1 << int(column) for column in order[independent_rows(columns)]))
+        taken = np.bincount(self._orbits[pivots])
+        return rows, max(Fraction(int(taken[orbit]), int(sizes[orbit])) for orbit in np.flatnonzero(taken))
+
     def plan(self, weight: int) -> list[tuple[int, int]]:
-        """The sets and numbers of rows whose sums hold every word of at most this weight."""
+        """The sets and numbers of rows whose sums hold every word of at most this weight, or an image of each."""
+        plans = [self._disjoint_plan(weight)]
+        if self._orbits is not None and self.dimension:
+            most = min(math.floor(weight * self._even_set[1]), self.dimension)
+            plans.append([(_EVEN_SET, rows) for rows in range(1, max(most, 1) + 1)])
+        return min(plans, key=self.words_touched)
+
+    def _disjoint_plan(self, weight: int) -> list[tuple[int, int]]:
         for size in range(1, self.dimension):
             gains = [max(size + 1 - lacking, 0) for _, lacking in self._sets]
             if sum(gains) > weight * self._words.scale:
@@ -108,13 +142,13 @@ class SetSearch:
 
     def words_touched(self, plan: list[tuple[int, int]]) -> float:
         sums = sum(math.comb(self.dimension, rows) for _, rows in plan)
-        return float(min(sums, 10**100)) * (self._words.basis.words.shape[1] + 1)
+        return float(min(sums, 10**100) * (self._words.basis.words.shape[1] + 1))
 
     def run(self, place: int, size: int, first: int, weight: int, stop: Array, most: int) -> list[Array] | None:
         """Up to `most` logical sums of `size` rows up to the `first`, and up to this weight; None if stopped."""
         from ._sets_kernel import combine
 
-        rows = self._sets[place][0]
+        rows = self._even_set[0] if place == _EVEN_SET else self._sets[place][0]
         found = np.empty((most, rows.shape[1]), np.uint64)
         scratch = np.zeros((size, rows.shape[1]), np.uint64), np.zeros(size, np.int64)
         bits = self._words.basis.words.shape[1]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -11,38 +10,11 @@ from ...protocols import Array
 from ..matrix import BinaryMatrix
 from .problem import DistanceProblem
 from .symmetry import orbit_of_sets, orbits
+from .tables import BLOCK_WORDS, Stack, Tree
 
-BLOCK_WORDS = 8
-SPLIT_DEPTH = 6
 MOST_BITS = 2**31  # checks times columns
 _MOST_PAIRED_COLUMNS = 2048
 _PAIRED_ORBITS = 8  # the later ones have so few columns left that they are quick anyway
-
-
-class Tree(NamedTuple):
-    rows: Array  # (checks * blocks, lanes), each check's columns
-    row_words: Array  # the same memory, flat
-    spans: Array  # (checks, 2), the words in which a check has columns
-    starts: Array  # where each column's entries of `checks` begin
-    checks: Array
-    flips: Array  # (columns, words)
-    shares: Array  # in twelfths, by the most fired checks of one column; 4 stands for any more
-    degree: int
-    blocks: int
-
-
-class Stack(NamedTuple):
-    """A row for each depth, which is the number of columns taken."""
-
-    allowed: Array
-    allowed_words: Array
-    fired: Array
-    counts: Array
-    path: Array
-    branches: Array
-    covers: Array  # by fired check
-    once: Array  # the allowed columns of some fired check
-    twice: Array  # and of two
 
 
 @attrs.frozen(eq=False)
@@ -132,7 +104,9 @@ class TreeSearch:
             # A column also rules itself out, which the second of the start needs.
             pairs = np.vstack([*branch.barred, np.arange(columns).repeat(2).reshape(-1, 2)])
             pairs = np.unique(np.vstack([pairs, pairs[:, ::-1]]), axis=0)
-            conflicts = _as_blocks(BinaryMatrix.from_entries(*pairs.T, (columns, columns)), self._blocks)
+            conflicts = _as_blocks(
+                BinaryMatrix.from_entries(pairs[:, 0], pairs[:, 1], (columns, columns)), self._blocks
+            )
         allowed = short_zeros((weight + 2) * self._blocks)
         allowed[: self._blocks] = _as_blocks(BinaryMatrix.of(is_allowed[None]), self._blocks)
         most_fired = (weight + 1) * tree.degree + 1

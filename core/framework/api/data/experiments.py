@@ -236,7 +236,7 @@ class _Scorer:
     def _discarded(self, answers: Answers) -> Array:
         code = self._reader.code.part
         rejecting = code.postselected() if isinstance(code, CircuitExperiment) else []
-        discarded: Array = answers.batch.rows[:, rejecting].any(axis=1)
+        discarded = np.asarray(answers.batch.rows[:, rejecting].any(axis=1))
         return discarded if answers.estimate.discarded is None else discarded | answers.estimate.discarded
 
     def checkpoint(self) -> Checkpoint:

@@ -139,7 +139,7 @@ def job_of(code: Built, channel: Built, decoder: Built, metrics: Sequence[Built]
         chunks = Chunks.plan(
             code.part, channel.part.activity(code.part), int(digest(code.info.digest, channel.info.digest), 16)
         )
-        warnings += tuple(channel.part.warnings(code.part))
+        warnings += (*channel.part.warnings(code.part), *code.part.warnings())
         statistics = [metric.part.statistic(code.part) for metric in metrics]
     along = channel.part.noise_parameter
     fixed = _fixed(channel)

@@ -29,8 +29,10 @@ def distance_problem(model: CircuitModel) -> DistanceProblem:
     rows = effects.take_rows(faults).T
     own = BinaryMatrix.identity(detectors).take_rows(is_own)
     mergers = [] if suffices else [own]
-    if (placed := sites_and_times(model.source.get_detector_coordinates())) is not None:
-        sites = np.unique(placed[0][is_own], return_inverse=True)[1]
+    placed = sites_and_times(model.source.get_detector_coordinates())
+    sites = _sites_by_period(rows.take_rows(np.flatnonzero(is_own))) if placed is None else placed[0][is_own]
+    if sites is not None:
+        sites = np.unique(sites, return_inverse=True)[1]
         mergers.append(BinaryMatrix.from_entries(sites, np.flatnonzero(is_own), (sites.max(initial=0) + 1, detectors)))
     return DistanceProblem(
         checks=rows.take_rows(np.flatnonzero(kept)),
@@ -38,6 +40,14 @@ def distance_problem(model: CircuitModel) -> DistanceProblem:
         mergers=[merger.take_columns(kept) for merger in mergers],
         names=lambda columns: fault_locations(model, effects.take_rows(faults[columns])),
     )
+
+
+def _sites_by_period(checks: BinaryMatrix) -> Array | None:
+    """Without coordinates: a wrong measurement fires two detectors a round apart, so that gap is the commonest."""
+    pairs = checks.take_columns(checks.column_weights == 2).T.indices.reshape(-1, 2)
+    if not len(pairs):
+        return None
+    return np.asarray(np.arange(checks.shape[0]) % np.bincount(pairs[:, 1] - pairs[:, 0]).argmax())
 
 
 def sites_and_times(places: Mapping[int, Sequence[float]]) -> tuple[Array, Array] | None:

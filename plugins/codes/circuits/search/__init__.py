@@ -1,0 +1,1 @@
+"""The search for a good schedule of any CSS code."""
