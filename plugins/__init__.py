@@ -13,9 +13,13 @@ binary-chirp           chirp:BinaryChirp
 bivariate-bicycle      qldpc.bivariate:BivariateBicycle
 cayley                 qldpc.cayley:Cayley
 cc-urc                 classical.accumulated:CcUrc
+ccsds                  standards.ccsds:Ccsds
+ccsds-ldpc             standards.ccsds:CcsdsLdpc
 circuit                circuits.own:Circuit
 coded-space-time       space_time.coded:CodedSpaceTime
 colour                 qldpc.colour:Colour
+concatenated           concatenated:LinearConcatenated concatenated:BinaryConcatenated concatenated:Concatenated
+concatenated           stabilizer.concatenated:Concatenated
 convolutional          classical.convolutional:Convolutional
 crc                    classical.short:Crc
 css                    stabilizer.custom:Css
@@ -23,12 +27,14 @@ cyclotomic             space_time.precoders:Cyclotomic
 dayal-varanasi         space_time.precoders:DayalVaranasi
 differential           space_time.baselines:Differential
 dvb-s2                 standards.ldpc:DvbS2
+dvb-s2-frame           standards.dvb_frame:DvbS2Frame
 euclidean-geometry     qldpc.mackay:EuclideanGeometry
 five-qubit             stabilizer.textbook:FiveQubit
 gf4                    stabilizer.custom:Gf4
 golden                 space_time.precoders:Golden
 hagiwara-imai          qldpc.hagiwara_imai:HagiwaraImai
 hamming                classical.algebraic:Hamming
+harq                   harq:Harq
 hexagonal              space_time.precoders:Hexagonal
 hypergraph-product     qldpc.products:HypergraphProduct
 ircc-urc               classical.accumulated:IrccUrc
@@ -39,10 +45,13 @@ linear                 classical.block:Linear
 lte-turbo              standards.lte_turbo:LteTurbo
 memory                 circuits.memories:Memory
 memory-circuit         circuits.css_memory:MemoryCircuit
+modulation             modulation:Modulation
 nonbinary-ldpc         classical.nonbinary_ldpc:NonbinaryLdpc
 nonbinary-qldpc        qldpc.kasai:NonbinaryQldpc
 nr-ldpc                standards.nr_ldpc:NrLdpc
 nr-polar               standards.nr_polar:NrPolar
+nr-transport           standards.nr_transport:NrTransport
+pac                    polar.reed_muller:Pac
 pilot-orthogonal       space_time.baselines:PilotOrthogonal
 polar                  polar.arikan:Polar
 precoder               space_time.precoders:Precoder
@@ -57,6 +66,7 @@ quantum-turbo          quantum_turbo.turbo:QuantumTurbo
 quasi-cyclic-stabilizer qldpc.mirrored:QuasiCyclicStabilizer
 random-linear          classical.short:RandomLinear
 random-stabilizer      stabilizer.random:RandomStabilizer
+reed-muller            polar.reed_muller:ReedMuller
 reed-solomon           classical.algebraic:ReedSolomon
 repetition             classical.block:Repetition
 row-circulant          qldpc.row_circulant:RowCirculant
@@ -89,16 +99,18 @@ circuit-noise          circuits:CircuitNoise
 depolarizing           pauli:Depolarizing
 erasure                binary:Erasure erasure:Erasure
 gate-noise             gates.channels:GateNoise
+gilbert-elliott        bursts:GilbertElliott
 mimo-rayleigh          mimo:MimoRayleigh
 noncoherent-fading     waveform:NoncoherentFading
 pauli                  pauli:Pauli
 phase-damping          pauli:PhaseDamping
 phase-flip             pauli:PhaseFlip
 phenomenological       circuits:Phenomenological
-rayleigh               modulated:Rayleigh waveform:Rayleigh
+rayleigh               modulated:Rayleigh waveform:Rayleigh mimo:Rayleigh
 scaled                 scaled:ScaledCircuit scaled:ScaledPauli
 si1000                 gates.channels:Si1000
 superdense             superdense:Superdense
+tdl                    tdl:Tdl tdl:SampleTdl tdl:MimoTdl
 uniform-lines          waveform:UniformLines
 uniform-noise          gates.channels:UniformNoise
 """
@@ -113,6 +125,8 @@ bp-osd                 presets:BpOsd
 bp4                    propagation.quaternary:Bp4
 cascade                cascade:Cascade
 chirp-list             chirp:ChirpList
+concatenated           exchange.concatenated:Concatenated levels.decoder:Concatenated
+demapper               space_time.demapper:Demapper
 estimated-channel      space_time.noncoherent:EstimatedChannel
 exhaustive             space_time.coherent:Exhaustive space_time.noncoherent:Exhaustive chirp:Exhaustive
 frontier               frontier.decoder:Frontier
@@ -122,6 +136,7 @@ gcd                    guessing.soft.decoders:Gcd
 genie                  space_time.coherent:Genie
 grand                  guessing.grand:Grand
 hard-decision          algebraic.hard_decision:HardDecision
+harq                   harq:Harq
 howard                 chirp:Howard
 lookup                 guessing.lookup:Lookup
 lsd                    statistics.stages:Lsd
@@ -131,13 +146,14 @@ mismatched             mismatched:Mismatched
 mmse                   space_time.coherent:Mmse
 nonbinary-bp           nonbinary.decoder:NonbinaryBp
 orbgrand               guessing.orbgrand:Orbgrand
-osd                    statistics.stages:Osd
+osd                    statistics.ordered:Osd
 postselect             postselect:Postselect
 recovery               space_time.noncoherent:Recovery
 relay-bp               propagation.binary:RelayBp
 screened-frontier      frontier.screened:ScreenedFrontier
 sgrand                 guessing.soft.decoders:Sgrand
 sinter                 sinter_bridge:Sinter
+soft-mmse              space_time.coherent:SoftMmse
 soft-sphere            space_time.coherent:SoftSphere
 sphere                 space_time.coherent:Sphere
 successive-cancellation polar.cancellation:SuccessiveCancellation
@@ -165,6 +181,7 @@ guesses_per_qubit      effort:GuessesPerQubit
 iterations             effort:Iterations
 message_error          errors:MessageError
 miss                   chirp:Miss
+ml_lower_bound         likelihood:MlLowerBound
 nodes                  effort:Nodes
 not_decoded            iterations:NotDecoded
 pattern_error          errors:PatternError
@@ -173,8 +190,10 @@ precorrection_errors   iterations:PrecorrectionErrors
 predicted_error        confidence:PredictedError
 qubit_error            errors:QubitError
 qubit_error_by_iteration iterations:QubitErrorByIteration
+residual_error         retransmissions:ResidualError
 symbol_error           errors:SymbolError
 syndrome_weight        iterations:SyndromeWeight
+throughput             retransmissions:Throughput
 undetected_error       errors:UndetectedError
 work                   effort:WorkQuantiles
 """
@@ -212,8 +231,10 @@ superdense-symbols     superdense:SuperdenseSymbols
 
 
 def _lazily(package: str, table: str) -> dict[str, list[str]]:
-    rows = (line.split() for line in table.strip().splitlines())
-    return {name: [f"{__name__}.{package}.{target}" for target in targets] for name, *targets in rows}
+    found: dict[str, list[str]] = {}
+    for name, *targets in map(str.split, table.strip().splitlines()):
+        found.setdefault(name, []).extend(f"{__name__}.{package}.{target}" for target in targets)
+    return found
 
 
 @hookimpl

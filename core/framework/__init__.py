@@ -32,7 +32,7 @@ from .api.stores import fit, load, merge, threshold
 from .api.studies import Lab, reproduce
 from .api.wrapping import Wrapper
 from .errors import FrameworkError, InputError, PluginError, StoreError
-from .parameters import param, plugin
+from .parameters import param, parameter_group, plugin
 from .protocols import (
     Array,
     Bid,
@@ -124,6 +124,7 @@ __all__ = [
     "merge",
     "modulate",
     "param",
+    "parameter_group",
     "plugin",
     "reproduce",
     "run",

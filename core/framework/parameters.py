@@ -62,6 +62,12 @@ def plugin(cls: type[Any]) -> Any:
     return attrs.frozen(kw_only=True)(cls)
 
 
+@typing.dataclass_transform(kw_only_default=True, frozen_default=True)
+def parameter_group(cls: type[Any]) -> Any:
+    """As `plugin`, for a base class that a part may inherit from beside other bases with parameters."""
+    return attrs.frozen(kw_only=True, slots=False)(cls)
+
+
 @attrs.frozen(kw_only=True)
 class Parameter:
     """One parameter of a part, or one option of a run."""

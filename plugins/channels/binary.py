@@ -12,7 +12,7 @@ from framework.families.linear import BinaryChannel
 from framework.families.signals import Transmission
 from framework.methods import FaultSites
 
-from .limits import normal_approximation
+from .limits import erasure_limits, flip_limits, normal_approximation
 
 _SPARSE_BELOW = 0.05
 
@@ -33,7 +33,7 @@ class Bsc(BinaryChannel):
     """The binary symmetric channel."""
 
     title = "BSC"
-    offers = frozenset({"crossover", "hard-bits"})
+    offers = frozenset({"crossover", "hard-bits", "independent-llrs"})
     noise_parameter = "p"
     p: float = param(help="probability of a flip", low=0, high=1)
 
@@ -59,7 +59,8 @@ class Bsc(BinaryChannel):
 
     def bounds(self, code: Code) -> Sequence[Bound]:
         spread = self.p * (1 - self.p) * math.log2((1 - self.p) / self.p) ** 2 if 0 < self.p < 1 else 0.0
-        return normal_approximation(code, self.capacity(0), spread, code.n)
+        estimates = normal_approximation(code, self.capacity(0), spread, code.n)
+        return [*estimates, *flip_limits(code.n, code.k, self.crossover)]
 
     def noise_source(self, code: Code) -> FaultSites:
         return _Struck(code, self.p, self._flipped)
@@ -93,7 +94,7 @@ class _Struck(FaultSites[Transmission, Array]):
 class Erasure(BinaryChannel):
     """The binary erasure channel. An erased bit has LLR 0."""
 
-    offers = frozenset({"bit-erasures"})
+    offers = frozenset({"bit-erasures", "independent-llrs"})
     noise_parameter = "p"
     p: float = param(help="probability of an erasure", low=0, high=1)
 
@@ -104,6 +105,9 @@ class Erasure(BinaryChannel):
 
     def noise_source(self, code: Code) -> FaultSites:
         return _Struck(code, self.p, self._erased)
+
+    def bounds(self, code: Code) -> Sequence[Bound]:
+        return erasure_limits(code.n, code.k, self.p)
 
     def _erased(self, bits: Array, places: tuple[Array, Array]) -> Array:
         llrs = _llrs(bits, CERTAIN)

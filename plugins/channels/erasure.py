@@ -8,6 +8,9 @@ from framework import Array, Bound, Channel, Code, param, plugin
 from framework.algebra import BinaryMatrix, Bits
 from framework.families.stabilizer import PauliErrors, PauliFrames, StabilizerCode
 from framework.methods import FaultSites
+from framework.traits import Ebits, has_trait
+
+from .limits import quantum_erasure_limits
 
 _KINDS = ("erased I", "erased X", "erased Z", "erased Y", "X", "Z", "Y")
 _LETTERS = np.array([0, 1, 2, 3, 1, 2, 3])  # x + 2z
@@ -42,7 +45,9 @@ class Erasure(Channel[PauliFrames, PauliErrors]):
 
     def bounds(self, code: Code) -> Sequence[Bound]:
         intact = 1 - 0.75 * self.p - (1 - self.p) * self.depolarizing
-        return [Bound(name="unencoded", metric="block_error", value=1 - intact**code.k)]
+        is_plain = not self.depolarizing and not (has_trait(code, Ebits) and code.ebits)
+        limits = quantum_erasure_limits(code.n, code.k, self.p) if is_plain else ()
+        return [Bound(name="unencoded", metric="block_error", value=1 - intact**code.k), *limits]
 
 
 class _Losses(FaultSites[PauliFrames, PauliErrors]):

@@ -1,14 +1,18 @@
 """Pauli channels."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from framework import Array, InputError, Json, param, plugin
+from framework import Array, Bound, Code, InputError, Json, param, plugin
 from framework.families.stabilizer import PauliChannel
 from framework.formats import Record, read_records
+from framework.traits import Ebits, has_trait
+
+from .limits import depolarizing_limits
 
 Probabilities = tuple[float, float, float]
 
@@ -30,6 +34,12 @@ class Depolarizing(_ByTotal):
 
     def probabilities(self) -> Probabilities:
         return self.p / 3, self.p / 3, self.p / 3
+
+    def bounds(self, code: Code) -> Sequence[Bound]:
+        is_even = "stabilizers" in code.offers and not np.ptp(self.priors(code.n), axis=0).any()
+        if not is_even or (has_trait(code, Ebits) and code.ebits):
+            return ()
+        return depolarizing_limits(code.n, code.k, 1 - float(self.priors(code.n)[0, 0]))
 
 
 @plugin

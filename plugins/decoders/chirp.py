@@ -1,23 +1,14 @@
 """Decoders of binary chirps. All are blind to scale and global phase."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-import attrs
-
-from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
+from framework import Bid, Channel, CompiledDecoder, Decoder, InputError, param, plugin
 from framework.families.chirps import MAX_WIDTH, ChirpCode, dechirped, exhaustive_search, list_search
-from framework.families.signals import Reception
+
+from .soft_chirps import ChirpSearcher
 
 MAX_EXHAUSTIVE_M = 5
-
-
-@attrs.frozen
-class _Searcher(CompiledDecoder):
-    length: int
-    search: Callable[[Array], Array]
-
-    def decode(self, seen: Reception) -> Estimate:
-        return Estimate(value=self.search(Reception.of(seen, (self.length,)).samples))
+_MOST_SUMMED_M = 4  # up to here, `demapper` gives exact LLRs
 
 
 class _ChirpDecoder(Decoder):
@@ -41,8 +32,8 @@ class Howard(_ChirpDecoder):
     title = "Howard"
 
     def compile(self, code: ChirpCode, channel: Channel) -> CompiledDecoder:
-        return _Searcher(
-            code.n, lambda samples: dechirped(samples, list_search(samples, width=1, project=False, order=False))
+        return ChirpSearcher(
+            code, channel, lambda samples: dechirped(samples, list_search(samples, width=1, project=False, order=False))
         )
 
 
@@ -60,17 +51,20 @@ class ChirpList(_ChirpDecoder):
         0
     """
 
+    offers = frozenset({"soft-output"})
     width: int = param(5, help="candidates kept", low=1, high=MAX_WIDTH)
     project: bool = param(True, help="project onto each row's half-space before the next row")
     order: bool = param(True, help="take the rows by their strongest autocorrelation")
 
     @classmethod
     def bids(cls, code: ChirpCode, channel: Channel) -> Iterator[Bid]:
-        yield Bid(decoder=cls(width=15), merit=Bid.NEAR_OPTIMAL)
+        yield Bid(decoder=cls(width=15), merit=Bid.NEAR_OPTIMAL if code.m > _MOST_SUMMED_M else Bid.GOOD)
 
     def compile(self, code: ChirpCode, channel: Channel) -> CompiledDecoder:
-        return _Searcher(
-            code.n, lambda samples: list_search(samples, width=self.width, project=self.project, order=self.order)
+        return ChirpSearcher(
+            code,
+            channel,
+            lambda samples: list_search(samples, width=self.width, project=self.project, order=self.order),
         )
 
 
@@ -95,4 +89,4 @@ class Exhaustive(_ChirpDecoder):
             raise InputError(f"m={code.m} is above the limit of m={MAX_EXHAUSTIVE_M}; use chirp-list")
 
     def compile(self, code: ChirpCode, channel: Channel) -> CompiledDecoder:
-        return _Searcher(code.n, exhaustive_search)
+        return ChirpSearcher(code, channel, exhaustive_search)

@@ -10,7 +10,7 @@ from framework.traits import BitErasures, Erasures, ErrorModelled, Syndromes, ha
 from .bidding import is_sparse
 from .cascade import SyndromeCascade
 from .propagation.binary import Propagating
-from .statistics.stages import Lsd, Osd
+from .statistics.stages import Lsd, check_sweep, sweeper
 
 _MOST_ERASURE_CHECKS = 5000
 _MOST_CHEAP_CHECKS = 1000
@@ -19,6 +19,8 @@ _MOST_CHEAP_CHECKS = 1000
 @plugin
 class BpOsd(Propagating):
     """Belief propagation, then ordered statistics on the shots that it leaves: `cascade:first=bp,then=osd`.
+
+    It takes the form `osd:sweep=true` on classical codes too.
 
     After Roffe, White, Burton and Campbell, Decoding Across the Quantum LDPC Code Landscape.
 
@@ -55,10 +57,10 @@ class BpOsd(Propagating):
         return {3}
 
     def check(self, code: ErrorModelled, channel: Channel) -> None:
-        Osd(order=self.order).check(code, channel)
+        check_sweep(code.error_model(channel))
 
     def on_model(self, model: ErrorModel) -> SyndromeDecoder:
-        return SyndromeCascade(super().on_model(model), Osd(order=self.order).on_model(model))
+        return SyndromeCascade(super().on_model(model), sweeper(model, self.order))
 
 
 @plugin

@@ -52,7 +52,7 @@ class DecoderBench(Bench):
         scores: dict[str, Array] = {}
         for position in self._rates:
             metric = self.metrics[position]
-            found = metric.part.score(outcome)
+            found = metric.part.score_with(outcome, observation.seen)
             for key, values in found.items() if isinstance(found, Mapping) else [(None, found)]:
                 name = metric.info.spec if key is None else f"{metric.info.spec}[{key}]"
                 scores[name] = _unless(discarded, checked_scores(values, rows, rate=True))

@@ -245,7 +245,8 @@ class Chain:
         failed, figures, arrays = checked_scores(outcome.failed, rows), [], []
         for position, (metric, name) in enumerate(zip(job.metrics, self._metric_names, strict=True)):
             self._culprit = metric
-            scores, is_rate = metric.part.score(outcome), job.statistics[position].kind == "rate"
+            scores = metric.part.score_with(outcome, observation.seen)
+            is_rate = job.statistics[position].kind == "rate"
             for key, values in scores.items() if isinstance(scores, Mapping) else [(None, scores)]:
                 figures.append((position, name if key is None else f"{name}[{key}]"))
                 arrays.append(values if values is failed else checked_scores(values, rows, rate=is_rate))

@@ -1,5 +1,6 @@
 """Signal sets, and labels for them."""
 
+from collections.abc import Sequence
 from functools import cache
 
 import attrs
@@ -8,9 +9,18 @@ import numpy as np
 from ..errors import InputError
 from ..protocols import Array
 
-__all__ = ["Constellation", "best_labels", "gray", "hexagonal", "psk_points", "qam"]
+__all__ = ["Constellation", "best_labels", "dvb_s2_points", "gray", "hexagonal", "psk_points", "qam", "qam_5g"]
 
 _NEIGHBOURS = 16
+# For each label, its ring, and its angle in steps of 7.5 degrees.
+_DVB_S2_POINTS = {
+    8: ("00000000", (6, 0, 24, 30, 12, 42, 18, 36)),
+    16: ("1111111111110000", (6, -6, 18, -18, 2, -2, 22, -22, 10, -10, 14, -14, 6, -6, 18, -18)),
+    32: ("11111111222222221010101022222222", (
+        6, 10, -6, -10, 18, 14, -18, -14, 3, 9, -6, -12, 18, 12, -21, -15,
+        2, 6, -2, -6, 22, 18, -22, -18, 0, 6, -3, -9, 21, 15, 24, -18,
+    )),
+}  # fmt: skip
 
 
 def gray(count: int) -> Array:
@@ -62,6 +72,25 @@ def qam(size: int) -> Constellation:
 def psk_points(size: int) -> Array:
     """Gray-labelled PSK, by label."""
     return np.asarray(np.exp(2j * np.pi * np.argsort(gray(size)) / size))
+
+
+@cache
+def qam_5g(size: int) -> Constellation:
+    """Square QAM with the labels of 3GPP TS 38.211: bits alternate between the axes, and the first two are signs."""
+    half = (size.bit_length() - 1) // 2
+    numbers = np.arange(2**half)
+    levels = np.zeros(len(numbers), np.int64)
+    for place in range(half):  # from the last bit on
+        levels = (1 - 2 * (numbers >> place & 1)) * (2**place - levels)
+    spread = sum((numbers >> place & 1) << 2 * place for place in range(half))
+    by_level = np.asarray(spread)[np.argsort(levels)]
+    return Constellation.centred(2 * by_level[:, None] + by_level, 1j)
+
+
+def dvb_s2_points(size: int, rings: Sequence[float] = ()) -> Array:
+    """By label, the 8PSK, 16APSK or 32APSK of ETSI EN 302 307-1. `rings` are the radii over the innermost one."""
+    own_rings, angles = _DVB_S2_POINTS[size]
+    return np.asarray(np.array([1, *rings])[list(map(int, own_rings))] * np.exp(1j * np.pi * np.array(angles) / 24))
 
 
 @cache

@@ -10,18 +10,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, suggestion
-from ..protocols import Array, Estimate
+from ..parameters import param, parameter_group
+from ..protocols import Array, Estimate, Part
 from .checks import CERTAIN
-from .constellations import gray, psk_points, qam
+from .constellations import dvb_s2_points, gray, psk_points, qam
 from .signals import Reception, bits_of, checked_symbols, numbers_of, real_normal
 from .soft import SoftDecoder, SoftEstimate, checked_priors
 
-__all__ = ["Demapper", "Modulation", "ModulationName"]
+__all__ = ["Demapper", "Modulating", "Modulation", "ModulationName"]
 
 ModulationName = Literal[
-    "bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam", "16psk", "4pam", "8pam", "16pam", "1024qam"
+    "bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam", "16psk", "4pam", "8pam", "16pam", "1024qam", "16apsk", "32apsk"
 ]
-"""The built-in constellations. All have Gray labels."""
+"""The built-in constellations. The APSKs have the labels of DVB-S2, and all others Gray's."""
+
+_RINGS = {"16apsk": (3.15,), "32apsk": (2.84, 5.27)}  # DVB-S2's, at its lowest rate for each
 _MOST_POINTS = 4096
 _NODES, _MOST_TERMS = 48, 2**23
 
@@ -40,17 +43,20 @@ class Modulation:
     _alternates: bool = False  # the axes take turns within a label, and do not have a half each
 
     @classmethod
-    def of(cls, given: Any, labels: str | Sequence[str | int] | None = None) -> "Modulation":
+    def of(
+        cls, given: Any, labels: str | Sequence[str | int] | None = None, rings: Sequence[float] | None = None
+    ) -> "Modulation":
         """From a name, or from points, which are scaled. `labels` has each one's number, by default its place.
 
         A named QAM gives the first half of a label to the real axis, which is `labels="halves"`. With `labels="5g"`,
         it has those of 3GPP TS 38.211: the bits alternate between the axes, and the first two are the signs.
+        `labels="dvb-s2"` gives that standard's to QPSK and 8PSK. A list gives each named point a new label, in the
+        order of their usual ones. An APSK's `rings` are its radii over the innermost one.
         """
+        if rings is not None and not (isinstance(given, str) and len(rings) == len(_RINGS.get(given.lower(), ())) > 0):
+            raise InputError("rings has one ratio for 16apsk, and two for 32apsk")
         if isinstance(given, str):
-            scheme = "halves" if labels is None else ",".join(map(str, np.ravel(labels))).lower()
-            if scheme not in ("halves", "5g"):
-                raise InputError("a named modulation takes labels=5g or halves; others go with points of your own")
-            return _with_5g_labels(given.lower()) if scheme == "5g" else _named(given.lower())
+            return _by_name(given.lower(), labels, rings)
         points = np.asarray(given)
         if points.ndim != 1 or points.dtype.kind not in "iufc" or not np.isfinite(points).all():
             raise InputError("the points must be a list of finite real or complex numbers")
@@ -157,6 +163,34 @@ class Modulation:
         return float(mean / math.log2(len(points))), float(spread / math.log2(len(points)))
 
 
+@parameter_group
+class Modulating(Part):
+    """The parameters of a code or channel that has a `Modulation`, which it finds in `symbols`."""
+
+    modulation: ModulationName = param("bpsk", help="the constellation; a standard's code brings its own")
+    points: tuple[complex, ...] | None = param(
+        None, help="your own in its place; they are scaled to mean energy 1", added=True
+    )
+    labels: tuple[str, ...] | None = param(
+        None,
+        help="one for each point, as numbers or bits; or `5g`, `dvb-s2` or `halves`; by default as the code expects",
+        added=True,
+    )
+    rings: tuple[float, ...] | None = param(
+        None, help="an APSK's radii over the innermost one", low=1, high=100, added=True
+    )
+
+    def validate(self) -> None:
+        if self.points is not None and self.modulation != "bpsk":
+            raise InputError("give either modulation or points")
+        _ = self.symbols
+
+    @cached_property
+    def symbols(self) -> Modulation:
+        """The constellation with its labels."""
+        return Modulation.of(self.modulation if self.points is None else self.points, self.labels, self.rings)
+
+
 @attrs.frozen(eq=False)
 class Demapper(SoftDecoder[Reception, Array]):
     """A modulation as a soft component. It sees samples of shape (rows, symbols), with their gains if they fade.
@@ -196,10 +230,26 @@ def _numbers(labels: ArrayLike, count: int) -> list[int]:
     return numbers
 
 
+def _by_name(name: str, labels: str | Sequence[str | int] | None, rings: Sequence[float] | None) -> Modulation:
+    usual = _named(name) if rings is None else Modulation.of(dvb_s2_points(int(name[:2]), rings))
+    if labels is not None and np.size(labels) > 1:
+        return Modulation.of(usual.points, labels)
+    scheme = "halves" if labels is None else ",".join(map(str, np.ravel(labels))).lower()
+    if scheme == "5g" or (scheme, name) == ("dvb-s2", "qpsk"):
+        return _with_5g_labels(name)
+    if (scheme, name) == ("dvb-s2", "8psk"):
+        return Modulation.of(dvb_s2_points(8))
+    if scheme != "halves" and (scheme != "dvb-s2" or name not in _RINGS):
+        raise InputError("a named modulation takes labels=5g or halves, dvb-s2 if that has it, or one for each point")
+    return usual
+
+
 @cache
 def _named(name: str) -> Modulation:
     if name not in get_args(ModulationName):
         raise InputError(f"unknown modulation {name!r}; {suggestion(name, get_args(ModulationName))}")
+    if name in _RINGS:
+        return Modulation.of(dvb_s2_points(int(name[:2]), _RINGS[name]))
     name = {"bpsk": "2pam", "qpsk": "4qam"}.get(name, name)
     size, kind = int(name[:-3]), name[-3:]
     if kind == "psk":

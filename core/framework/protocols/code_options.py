@@ -53,10 +53,13 @@ class ForRun(Part):
     Attributes:
         default_channel: The channel of a run that names none.
         default_metrics: The metrics of every run.
+        retransmits: Whether a shot goes through the channel several times, as rows of their own. Only the direct
+            method then serves the code, and the channel's bounds do not hold.
     """
 
     default_channel: ClassVar[str | None] = None
     default_metrics: ClassVar[Sequence[str]] = ("block_error",)
+    retransmits: ClassVar[bool] = False
 
     if TYPE_CHECKING:  # `Code` declares them
         n: Any

@@ -35,6 +35,10 @@ class Metric(Part, Generic[ItsOutcome]):
     def score(self, outcome: ItsOutcome) -> Array | Mapping[str, Array]:
         """Scores of shape (rows,), or several such arrays by name."""
 
+    def score_with(self, outcome: ItsOutcome, seen: Any) -> Array | Mapping[str, Array]:
+        """What the engine calls. Override it if the scores also depend on what the decoder has `seen`."""
+        return self.score(outcome)
+
     def check(self, code: Code, decoder: Decoder) -> None:
         """Raise `InputError` if this decoder's answers, with its settings, cannot be scored."""
 

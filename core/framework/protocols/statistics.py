@@ -22,6 +22,8 @@ class Statistic:
             the share of shots that exceed it. Results show these quantiles in their place.
         cuts: The metric has the scores `X discarded` and `X error` for each of some cuts X. The second is then
             reported as a rate among the shots that the first leaves.
+        ratio: If not 0, the metric has the scores `gain`, `cost` and their `sum`, where no gain exceeds its cost. It
+            reports one figure: this number times the total gain over the total cost.
     """
 
     kind: Literal["rate", "mean"] = "rate"
@@ -29,6 +31,7 @@ class Statistic:
     parities: int = 0
     quantiles: Sequence[float] = attrs.field(default=(), converter=_frozen)
     cuts: bool = False
+    ratio: float = 0.0
 
 
 @attrs.frozen

@@ -158,9 +158,22 @@ class Recipe:
         kept = {} if self.instance is None else declared_values(self.instance)
         converted = {key: _anchored(declared[key].convert(value), self.folder) for key, value in values.items()}
         try:
-            return self.cls(**{**kept, **converted})
+            return self._class_for({**kept, **converted})(**{**kept, **converted})
         except ValueError as error:  # also from a plugin's own attrs validators
             raise InputError(" ".join(str(error.args[0] if error.args else error).split())) from None
+
+    def _class_for(self, values: Mapping[str, Any]) -> type[Part]:
+        """Where families share the name, the first whose parameters take these parts."""
+        parts = {key: value for key, value in values.items() if isinstance(value, Part)}
+        namesakes = [cls for _, cls in registry().named(self.cls.kind, self.name)] if parts else []
+        if self.cls not in namesakes:
+            return self.cls
+        alike = (cls for cls in namesakes if cls.needs == self.cls.needs and values.keys() <= parameters_of(cls).keys())
+        for cls in alike:
+            declared = parameters_of(cls)
+            if all(isinstance(part, declared[key].part_class or ()) for key, part in parts.items()):
+                return cls
+        return self.cls
 
 
 def _matches(pattern: Path, folder: Path) -> list[str]:

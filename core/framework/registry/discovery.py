@@ -12,6 +12,7 @@ import attrs
 import pluggy
 
 from ..errors import InputError, one_line, suggestion
+from ..parameters import parameters_of
 from ..protocols import PLUGIN_KINDS, Part
 from . import hooks
 
@@ -103,7 +104,9 @@ class Registry:
         """The class of this name that fits, or if none does, the nearest, for the caller to refuse."""
         candidates = self.named(kind, name)
         fitting = [(entry, cls) for entry, cls in candidates if cls.needs <= offers]
-        if len(fitting) > 1:
+        # One package's classes may be told apart by the parts that they are given, once those are built.
+        is_open = len({entry.package for entry, _ in fitting}) == 1 and all(_requires_a_part(cls) for _, cls in fitting)
+        if len(fitting) > 1 and not is_open:
             raise InputError(_clash(fitting[0][0], fitting[1][0]))
         return min((cls for _, cls in candidates), key=lambda cls: len(cls.needs - offers))
 
@@ -114,6 +117,10 @@ class Registry:
             matches = (entry for entry in entries if entry.class_name == cls.__name__ and entry.cls is cls)
             self._registered[cls] = next(matches, None)
         return self._registered[cls]
+
+
+def _requires_a_part(cls: type[Part]) -> bool:
+    return any(parameter.required and parameter.part_class for parameter in parameters_of(cls).values())
 
 
 def _entries_of(module: ModuleType, package: str, version: str) -> Iterator[Entry]:

@@ -21,6 +21,20 @@ def interval(statistic: Statistic, shots: int, total: float, squares: float) -> 
     return rescaled(statistic, _rate(shots, total, squares))
 
 
+def ratio_interval(scale: float, shots: int, sums: Sequence[Sequence[float]]) -> Interval:
+    """From the sums and squares of the gain, of the cost, and of the two added: a rate with the same variance."""
+    (gain, gain_squares), (cost, cost_squares), (_, sum_squares) = sums
+    if not cost:
+        return Interval(0.0, 0.0, scale)
+    value = gain / cost
+    products = (sum_squares - gain_squares - cost_squares) / 2
+    # One more imagined shot, which misses by 1, keeps equal scores from looking certain.
+    variance = (max(gain_squares - 2 * value * products + value**2 * cost_squares, 0.0) + 1) / cost**2
+    trials = max(round(value * (1 - value) / variance), shots if value in (0, 1) else 1)
+    rate = _rate(trials, value * trials, value * trials)
+    return Interval(scale * value, scale * rate.low, scale * rate.high)
+
+
 def rescaled(statistic: Statistic, rate: Interval) -> Interval:
     """A block's rate as that of one of its `root` parts."""
 

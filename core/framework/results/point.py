@@ -7,7 +7,7 @@ import attrs
 
 from ..protocols import Bound, Interval, Json
 from ..registry.identity import PartInfo
-from .intervals import interval, shown
+from .intervals import interval, ratio_interval, shown
 from .totals import Setting, Totals
 
 _WIDEST_SUPPORT = 10  # one error in a direct run gives 5.6
@@ -106,6 +106,11 @@ def make_point(
         if tally.statistic.cuts and name.endswith(" error]"):
             kept = tally.shots - round(tally.sums[name.removesuffix("error]") + "discarded]"][0])
             figures[name] = interval(tally.statistic, kept, *tally.sums[name])
+        if tally.statistic.ratio and name.endswith("[gain]"):
+            own = name.removesuffix("[gain]")
+            parts = [f"{own}[{part}]" for part in ("gain", "cost", "sum")]
+            figures = {key: figure for key, figure in figures.items() if key not in parts}
+            figures[own] = ratio_interval(tally.statistic.ratio, tally.shots, [tally.sums[part] for part in parts])
     return Point(
         **attrs.asdict(setting, recurse=False, filter=lambda field, _: field.name not in ("mixture", "concluded")),
         prior=setting.mixture.get("prior"),

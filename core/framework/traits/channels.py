@@ -27,6 +27,18 @@ class HardBits(Protocol):
         """The LLR of each bit that has arrived."""
 
 
+@trait("independent-llrs", of="channel")
+class _IndependentLlrs(Protocol):
+    """A word's log-likelihood is minus the sum of the LLRs of its ones."""
+
+
+@trait("bursts", of="channel")
+class Bursts(Protocol):
+    """Its flips come in bursts. `flip_chances` are those of a flip after a right bit, and after a flipped one."""
+
+    flip_chances: tuple[float, float]
+
+
 @trait("gaussian", of="channel", implied=True)
 class Gaussian(Protocol):
     """It adds complex Gaussian noise to each sample."""
@@ -40,6 +52,11 @@ class Fading(Protocol):
     """It says whether it `fades`: whether each sample gets a random gain of its own."""
 
     fades: bool
+
+
+@trait("unknown-gain", of="channel")
+class _UnknownGain(Protocol):
+    """Each codeword is multiplied by one Rayleigh gain, which the receiver is not told."""
 
 
 @trait("receivers", of="channel", implied=True)

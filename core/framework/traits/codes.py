@@ -1,6 +1,6 @@
 """The traits of codes. Those that a family's base class brings are not exported: use that class as the type."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from ..families.checks import CheckBlock, ErrorModel
     from ..families.constellations import Constellation
     from ..families.linear import BinaryCode, LinearCode, PolarInputs
-    from ..families.space_time import LinearSpaceTimeCode
-    from ..families.stabilizer import Stabilizers
+    from ..families.signals import MessageCode
+    from ..families.stabilizer import StabilizerCode, Stabilizers
     from ..families.trellis import Exchange, Network
 
 
@@ -271,6 +271,13 @@ class _Waveform(Protocol):
     """It makes its own complex samples, for one antenna."""
 
 
+@trait("samples", of="code")
+class _Samples(Protocol):
+    """Its `k` message bits choose one short block of complex samples."""
+
+    k: int
+
+
 @trait("coherent", of="code")
 class _Coherent(Protocol):
     """Its receiver can use a known gain on each sample."""
@@ -327,10 +334,66 @@ class EncodedQubit(Protocol):
 
 
 @trait("coded-space-time", of="code")
-class CodedSpaceTime(Protocol):
-    """The bits of its `outer_code` lie at these `places` among `coded_bits`, which its `inner` code sends in blocks."""
+class _CodedSpaceTime(Protocol):
+    """It offers `outer-and-inner`, and its `inner` code is a linear space-time code."""
 
-    inner: "LinearSpaceTimeCode"
+    inner: "MessageCode"
+
+
+# Links
+
+
+@trait("outer-and-inner", of="code")
+class OuterAndInner(Protocol):
+    """Words of its `outer_code` lie at these `places` among `coded_bits`, which its `inner` code sends in blocks."""
+
+    inner: "MessageCode"
     outer_code: "BinaryCode"
     places: Array
     coded_bits: int
+
+
+@trait("levels", of="code")
+class Levels(Protocol):
+    """Each qubit of its `outer` code is a logical qubit of its `inner` one, of which it has a copy for each."""
+
+    outer: "StabilizerCode"
+    inner: "StabilizerCode"
+
+
+@trait("own-modulation", of="code", implied=True)
+class OwnModulation(Protocol):
+    """Its standard names a modulation. `modulation_settings` are the channel's parameters for it, if there are any."""
+
+    modulation_settings: Mapping[str, object]
+
+
+@trait("spatial-layers", of="code")
+class Layered(Protocol):
+    """Its standard spreads its symbols over so many `layers`, each for an antenna."""
+
+    layers: int
+
+
+@trait("redundancy-versions", of="code", implied=True)
+class RedundancyVersions(Protocol):
+    """It can send other bits of its word when it sends a message again."""
+
+    def with_versions(self, versions: Sequence[int]) -> "BinaryCode":
+        """The code that sends these versions in turn, each with as many bits as this one has."""
+
+
+@trait("retransmissions", of="code")
+class Retransmissions(Protocol):
+    """It sends its `code` in up to so many `rounds`. `combined` has the binary code that the first 1, 2, ... make."""
+
+    code: "MessageCode"
+    rounds: int
+    combined: Sequence["BinaryCode"]
+
+
+@trait("symbol-basis", of="code", implied=True)
+class SymbolBasis(Protocol):
+    """`elements` has the element of its field that each value of a symbol's bits stands for, or is None if the same."""
+
+    elements: Array | None

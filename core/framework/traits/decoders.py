@@ -75,6 +75,15 @@ class _ByIteration(Protocol):
     by_iteration: Sequence[object]
 
 
+@trait("by-round", of="estimate")
+class _ByRound(Protocol):
+    """It gives its answers after each transmission, `by_round`, and whether it has `accepted` or `rejected` each."""
+
+    by_round: Sequence[object]
+    accepted: Array
+    rejected: Array
+
+
 @trait("guesses", of="estimate")
 class _Guesses(Protocol):
     """It counts each shot's `guesses`."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from framework import InputError, Json, param, plugin
+from framework import Array, InputError, Json, param, plugin
 from framework.algebra import BinaryMatrix, GaloisField, format_polynomial, parse_polynomial, rank
 from framework.families.linear import MAX_LENGTH, Encoder, LinearCode, SystematicEncoder
 
@@ -97,8 +97,15 @@ class ReedSolomon(LinearCode):
     m: int | None = param(None, help="bits in a symbol; by default the fewest", low=2, high=16)
     polynomial: str | None = param(None, help="of the field, such as x^8+x^4+x^3+x^2+1 or 0x11d")
     first_root: int = param(1, help="the generator's roots are the powers of alpha from this one on", low=0, high=2**16)
+    root_step: int = param(1, help="with alpha to this power in its place", low=1, high=2**16, added=True)
+    dual: int | None = param(
+        None, help="e, to send symbols in the basis dual to the powers of alpha^e", low=1, high=2**16, added=True
+    )
 
     def validate(self) -> None:
+        if math.gcd(self.root_step, self._named_field.order) > 1:
+            raise InputError(f"root_step must share no factor with {self._named_field.order}")
+        _ = self.elements
         if not self._k < self._n <= self.field.order:
             raise InputError(f"k must be below n, and with m={self.field.m}, n at most {self.field.order}")
         if self.n > MAX_LENGTH or self.n * (self.n - self.k) > 4 * _MOST_ENTRIES:
@@ -106,12 +113,42 @@ class ReedSolomon(LinearCode):
                 f"as bits, it is above the limit of {MAX_LENGTH:,} long or {4 * _MOST_ENTRIES:,} in its checks"
             )
         if self.polynomial is not None:
-            object.__setattr__(self, "polynomial", format_polynomial(self.field.polynomial))
+            object.__setattr__(self, "polynomial", format_polynomial(self._named_field.polynomial))
+
+    @cached_property
+    def _named_field(self) -> GaloisField:
+        given = None if self.polynomial is None else parse_polynomial(self.polynomial)
+        return GaloisField(self.m or (given.bit_length() - 1 if given else self._n.bit_length()), given)
 
     @cached_property
     def field(self) -> GaloisField:
-        given = None if self.polynomial is None else parse_polynomial(self.polynomial)
-        return GaloisField(self.m or (given.bit_length() - 1 if given else self._n.bit_length()), given)
+        """The same field, with the step between two roots as its alpha."""
+        named = self._named_field
+        if self.root_step == 1:
+            return named
+        powers = named.powers[self.root_step * np.arange(named.m + 1) % named.order]
+        sums = np.zeros(1, np.int64)
+        for power in powers[:-1]:
+            sums = np.append(sums, sums ^ power)
+        return GaloisField(named.m, 1 << named.m | int(np.argmax(sums == powers[-1])))
+
+    @cached_property
+    def elements(self) -> Array | None:
+        if self.root_step == 1 and self.dual is None:
+            return None
+        named = self._named_field
+        logs = self.root_step * np.arange(named.order) % named.order
+        sent = named.powers[logs]
+        if self.dual is not None:  # a coordinate in the dual basis is a trace
+            conjugates = np.outer(np.arange(named.order), 2 ** np.arange(named.m)) % named.order
+            traces = np.bitwise_xor.reduce(named.powers[conjugates], axis=1)
+            coordinates = traces[np.add.outer(logs, self.dual * np.arange(named.m)) % named.order]
+            sent = coordinates @ 2 ** np.arange(named.m)[::-1]
+        if len(np.unique(sent)) < named.order or not sent.all():
+            raise InputError(f"the first {named.m} powers of alpha^{self.dual} are no basis")
+        elements = np.zeros(named.order + 1, np.int64)
+        elements[sent] = self.field.powers
+        return elements
 
     @property
     def t(self) -> int:
@@ -140,11 +177,13 @@ class ReedSolomon(LinearCode):
     def build(self) -> Encoder:
         field, bits = self.field, np.arange(self.field.m)[::-1]
         roots = self.first_root + np.arange(self._n - self._k)
+        logs = bits if self.elements is None else field.logs[self.elements[1 << bits]]
         elements = (
-            field.powers[np.add.outer(root * np.arange(self._n)[::-1], bits).ravel() % field.order] for root in roots
+            field.powers[np.add.outer(root * np.arange(self._n)[::-1], logs).ravel() % field.order] for root in roots
         )
         return SystematicEncoder(BinaryMatrix.vstack([BinaryMatrix.of(row >> bits[:, None] & 1) for row in elements]))
 
     def facts(self) -> dict[str, Any]:
         sizes = {"n": self._n, "k": self._k, "d": self._n - self._k + 1, "rate": self._k / self._n}
-        return sizes | {"symbol_bits": self.field.m, "field_polynomial": format_polynomial(self.field.polynomial)}
+        polynomial = format_polynomial(self._named_field.polynomial)
+        return sizes | {"symbol_bits": self.field.m, "field_polynomial": polynomial}

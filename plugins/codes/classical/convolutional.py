@@ -2,18 +2,30 @@
 
 from abc import abstractmethod
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
 from framework import Array, Channel, InputError, Json, param, plugin
 from framework.algebra import BinaryMatrix, rank
-from framework.families.linear import Encoder, GeneratorEncoder, LinearCode, XorProgram, check_dense_size, checked_llrs
+from framework.families.checks import CERTAIN
+from framework.families.linear import (
+    Encoder,
+    GeneratorEncoder,
+    LinearCode,
+    WithMessage,
+    XorProgram,
+    check_dense_size,
+    checked_llrs,
+)
 from framework.families.trellis import Component, Machine, Network, Region, Trellis, TrellisCode, syndrome_former
 
 from .registers import register_steps
 from .tail_biting import bitten_runs, is_decoded_exactly
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
 
 MAX_LENGTH = 10**6
 
@@ -33,7 +45,7 @@ class _BitTrellisCode(LinearCode, TrellisCode):
     def banded_checks(self) -> BinaryMatrix | None:
         return None
 
-    def costs_of(self, seen: Array, channel: Channel) -> Array:
+    def costs_of(self, seen: Array, channel: Channel | None) -> Array:
         return checked_llrs(seen, self.n)
 
     def answer_of(self, symbols: Array) -> Array:
@@ -108,6 +120,22 @@ class Convolutional(_BitTrellisCode):
     def check(self) -> None:
         _ = self.program
 
+    @cached_property
+    def with_message(self) -> WithMessage:
+        """One more output for each input, which repeats it."""
+        inputs = self.machine.input_bits
+        rows = []
+        for index, row in enumerate(self._rows):
+            memory = max(int(str(number), 8) for number in row).bit_length() - 1
+            copy = self.feedback[index] if self.feedback else int(f"{1 << memory:o}")
+            rows.append((*row, *(copy if other == index else 0 for other in range(inputs))))
+        pattern = None
+        if self.puncture is not None:
+            pattern = np.pad(np.asarray(self.puncture), ((0, inputs), (0, 0)), constant_values=1)
+        code = self.with_values(generators=tuple(rows), puncture=pattern)
+        word, message = np.hsplit(_numbered(code._kept), [self.machine.width])
+        return WithMessage(code=code, word=word[word >= 0], message=message.ravel()[: self.k])
+
     def components(self) -> list[Component]:
         if self.tail_biting or self.machine.input_bits > 1:
             return []
@@ -178,7 +206,8 @@ class ParallelCode(_BitTrellisCode):
 
     @cached_property
     def _parts(self) -> list[Component]:
-        orders = np.arange(self.k), self.interleaver()
+        shuffled = self.interleaver()
+        orders = np.arange(len(shuffled)), shuffled
         return [
             Component(machine=self.machine, places=places, order=order)
             for places, order in zip(self.places(), orders, strict=True)
@@ -188,24 +217,58 @@ class ParallelCode(_BitTrellisCode):
         return self._parts
 
     @cached_property
-    def n(self) -> int:
+    def with_message(self) -> WithMessage:
+        if self.sent_labels is not None:
+            raise InputError("with rate matching, its decoders give no LLRs of its message")
+        return WithMessage(code=self, word=np.arange(self.n), message=self._parts[0].places[: self.k, 0])
+
+    @cached_property
+    def _outputs(self) -> int:
         return int(max(part.places.max() for part in self._parts)) + 1
+
+    @property
+    def n(self) -> int:
+        return self._outputs
+
+    def with_checks(self, messages: Array) -> Array:
+        """What the encoders take: the message, and then any CRC."""
+        return messages
+
+    def encode(self, messages: Array) -> Array:
+        return self.program(self.with_checks(messages))
+
+    def costs_of(self, seen: Array, channel: Channel | None) -> Array:
+        llrs = checked_llrs(seen, self.n)
+        if self.sent_labels is None:
+            return llrs
+        return np.asarray((self._combiner @ llrs.T).T.clip(-CERTAIN, CERTAIN), order="C")
+
+    @cached_property
+    def _combiner(self) -> "csr_matrix":
+        copies = BinaryMatrix.from_entries(self.sent_labels, np.arange(self.n), (self._outputs, self.n))
+        return copies.to_scipy().astype(np.float32)
+
+    def answer_of(self, symbols: Array) -> Array:
+        return symbols[:, : self.k]
 
     @cached_property
     def program(self) -> XorProgram:  # type: ignore[override]
-        steps, sent, free = [], np.zeros(self.n, np.int64), self.k
+        size = free = len(self._parts[0].order)
+        steps = []
+        sent = np.zeros(self._outputs, np.int64)
         for part in self._parts:
             polynomials = [(self.feedback, self.generator)], [self.feedback]
             own, outputs = register_steps(*polynomials, part.order[:, None], self.machine.tail, free)
             # Outside the tail, a systematic bit needs no sum.
-            steps += [*own[:-2], (own[-2][0][self.k :], own[-2][1][self.k :]), own[-1]]
-            outputs[: self.k, 0], free = part.order, int(outputs.max()) + 1
+            steps += [*own[:-2], (own[-2][0][size:], own[-2][1][size:]), own[-1]]
+            free = int(outputs.max()) + 1
+            outputs[:size, 0] = part.order
             sent[part.places[part.places >= 0]] = outputs[part.places >= 0]
-        return XorProgram(np.arange(self.k), steps, sent)
+        return XorProgram(np.arange(size), steps, sent if self.sent_labels is None else sent[self.sent_labels])
 
     def build_network(self) -> Network:
-        channel = Region(self.n, 2)
-        message = channel.followed_by(self.k, 2)
+        channel = Region(self._outputs, 2)
+        message = channel.followed_by(len(self._parts[0].order), 2)
         trellises = [
             Trellis(
                 self.machine.runs(
@@ -218,7 +281,8 @@ class ParallelCode(_BitTrellisCode):
 
     def draw_frames(self, channel: Channel, frames: int, rng: np.random.Generator) -> tuple[Array, Array]:
         sent = self.emit(frames, rng)
-        return self.costs_of(self.observe(sent, channel.apply(sent, rng)).seen, channel), sent.message
+        seen = self.observe(sent, channel.apply(sent, rng)).seen
+        return self.costs_of(seen, channel), self.with_checks(sent.message)
 
     def default_sweep(self) -> dict[str, tuple[float, ...]]:
         return {"ebn0": (0, 0.5, 1, 1.5, 2), "p": (0.06, 0.08, 0.1, 0.12, 0.14)}

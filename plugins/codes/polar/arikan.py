@@ -8,16 +8,17 @@ import numpy as np
 
 from framework import Array, InputError, Json, param, plugin
 from framework.algebra import BinaryMatrix, CrcAlgorithm, crc_matrix
-from framework.families.linear import PolarCode, PolarInputs
+from framework.families.linear import Encoder, PolarCode, PolarInputs
 from framework.formats import read_indices
 
 from ..standards.tabulated import table
 from .gaussian_approximation import log_means, waterfall
+from .systematic import SystematicPolarEncoder
 
 
 @plugin
 class Polar(PolarCode):
-    """A polar code, with any frozen bits and any CRC. It is not systematic."""
+    """A polar code, with any frozen bits and any CRC."""
 
     n: int = param(1024, help="a power of two", low=2, high=2**17)
     k: int = param(512, help="payload bits; a CRC takes further inputs", low=1)
@@ -30,6 +31,8 @@ class Polar(PolarCode):
         None,
         help="your own, as a list or a file: the frozen inputs, a 1 for each of them, or all in order of reliability",
     )
+
+    systematic: bool = param(False, help="the message and its CRC are the word's bits at the free inputs", added=True)
 
     def validate(self) -> None:
         if self.n.bit_count() != 1:
@@ -88,11 +91,25 @@ class Polar(PolarCode):
         return (order[::-1] if order[-1] else order)[self._used :]
 
     def choose_inputs(self) -> PolarInputs:
+        if self.systematic and isinstance(self.encoder, SystematicPolarEncoder):
+            return self.encoder.inputs
         message, checks = np.split(self._unfrozen(), [self.k])
         sums = crc_matrix(self._crc.polynomial, self.k) @ BinaryMatrix.identity(self.n).take_rows(message)
         return PolarInputs(
             length=self.n, message=message, checks=checks, sums=sums, constants=self._crc.constant(self.k)
         )
+
+    def build(self) -> Encoder:
+        if not self.systematic:
+            return super().build()
+        return SystematicPolarEncoder(self.n, self._unfrozen(), crc_matrix(self._crc.polynomial, self.k))
+
+    @cached_property
+    def mask(self) -> Array | None:
+        if not isinstance(self.encoder, SystematicPolarEncoder):
+            return super().mask
+        constant = np.pad(self._crc.constant(self.k), (self.k, 0))
+        return self.encoder.word_with(constant[None])[0] if constant.any() else None
 
     def check(self) -> None:
         _ = self.inputs

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from framework import Array, InputError, param, plugin
-from framework.families.constellations import Constellation, hexagonal, qam
+from framework.families.constellations import Constellation, hexagonal, qam, qam_5g
 from framework.families.space_time import LinearSpaceTimeCode
 from framework.formats import read_vectors
 
@@ -53,9 +53,13 @@ def _rotation(tangent_of_double: float) -> Array:
 class _OnQam(LinearSpaceTimeCode):
     qam: Literal[2, 4, 16, 64, 256] = param(4, help="points of the Gray-labelled constellation; 2 is BPSK")
 
+    labels: Literal["halves", "5g"] = param(
+        "halves", help="a half of a label for each axis, or as in 3GPP TS 38.211", added=True
+    )
+
     @property
     def constellation(self) -> Constellation:
-        return qam(self.qam)
+        return qam_5g(self.qam) if self.labels == "5g" and self.qam > 2 else qam(self.qam)
 
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
         return {"snr": [snr + 3 * (self.symbol_bits - 2) for snr in range(0, 21, 4)]}

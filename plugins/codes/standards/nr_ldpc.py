@@ -10,10 +10,7 @@ from framework import Array, InputError, Json, param, plugin
 from framework.algebra import BinaryMatrix, CrcAlgorithm, crc_matrix, format_polynomial
 from framework.families.linear import MAX_LENGTH, Encoder, LinearCode, SystematicEncoder, XorProgram
 
-from .tabulated import lifted, table
-
-_MESSAGE_BLOCKS, _STARTS = {1: 22, 2: 10}, {1: (0, 17, 33, 56), 2: (0, 13, 25, 43)}
-_LARGEST_LIFT, _CORE_ROWS, _LONGEST_WITH_CRC16 = 384, 4, 3824
+from .nr_lifting import LARGEST_LIFT, LONGEST_WITH_CRC16, MESSAGE_BLOCKS, Lifting, usual_graph
 
 
 @plugin
@@ -28,29 +25,41 @@ class NrLdpc(LinearCode):
         None, help="`standard` for the transport block's, or any other; published curves mostly have none"
     )
     graph: Literal[1, 2] | None = param(None, help="the base graph; by default the standard's choice")
-    redundancy: Literal[0, 1, 2, 3] = param(0, help="the redundancy version")
+    redundancy: Literal[0, 1, 2, 3] | tuple[int, ...] = param(
+        0, help="the redundancy version, or several, which share the n bits equally", low=0, high=3
+    )
     symbol_bits: Literal[1, 2, 4, 6, 8, 10] = param(1, help="interleave for a modulation of so many bits")
 
     def validate(self) -> None:
         if self.crc not in (None, "standard"):
             object.__setattr__(self, "crc", self._crc.spelling)
-        most = _MESSAGE_BLOCKS[self._graph] * _LARGEST_LIFT
+        most = MESSAGE_BLOCKS[self._graph] * LARGEST_LIFT
         if self._coded > most:
             largest = min(
-                most - self._coded + self.k,
-                _LONGEST_WITH_CRC16 if self.crc == "standard" and self._graph == 2 else most,
+                most - self._coded + self.k, LONGEST_WITH_CRC16 if self.crc == "standard" and self._graph == 2 else most
             )
             raise InputError(
                 f"one code block on base graph {self._graph} holds {most} bits; the nearest k is {largest}"
             )
-        step = self.symbol_bits
+        if not self._versions:
+            raise InputError("redundancy needs a version")
+        step = self.symbol_bits * len(self._versions)
         if self.n <= self._coded or self.n % step:
+            unit = "symbol_bits" if step == self.symbol_bits else step
             nearest = max(round(self.n / step), self._coded // step + 1) * step
-            raise InputError(f"n must be a multiple of symbol_bits above {self._coded}; the nearest is {nearest}")
+            raise InputError(f"n must be a multiple of {unit} above {self._coded}; the nearest is {nearest}")
+
+    @property
+    def _versions(self) -> tuple[int, ...]:
+        return self.redundancy if isinstance(self.redundancy, tuple) else (self.redundancy,)
+
+    def with_versions(self, versions: Sequence[int]) -> "NrLdpc":
+        n = self.n // len(self._versions) * len(versions)
+        return self.with_values(n=n, redundancy=tuple(versions), graph=self._graph)
 
     @property
     def _crc(self) -> CrcAlgorithm:
-        standard = "crc16" if self.k <= _LONGEST_WITH_CRC16 else "crc24a"
+        standard = "crc16" if self.k <= LONGEST_WITH_CRC16 else "crc24a"
         return CrcAlgorithm.of(standard if self.crc == "standard" else self.crc) if self.crc else CrcAlgorithm(1)
 
     @property
@@ -59,30 +68,15 @@ class NrLdpc(LinearCode):
 
     @property
     def _graph(self) -> int:
-        rate = self.k / self.n
-        return self.graph or (2 if self.k <= 292 or (self.k <= 3824 and rate <= 0.67) or rate <= 0.25 else 1)
+        return self.graph or usual_graph(self.k, self.k * len(self._versions) / self.n)
 
     @cached_property
-    def _lift(self) -> tuple[int, int]:
-        """The lifting size, and the odd or smallest factor that names its set."""
-        blocks = 22 if self._graph == 1 else 6 + 2 * (self._coded > 192) + (self._coded > 560) + (self._coded > 640)
-        sizes = ((base << power, base) for base in (2, 3, 5, 7, 9, 11, 13, 15) for power in range(8))
-        return min(size for size in sizes if blocks * size[0] >= self._coded)
+    def _lift(self) -> Lifting:
+        return Lifting.of(self._graph, self._coded, self._coded)
 
     @cached_property
     def _layout(self) -> tuple[BinaryMatrix, Array]:
-        """The checks, without filler bits and those checks whose parity bit is never sent; and the columns sent."""
-        (lift, base), graph = self._lift, table("nr-ldpc")[f"graph {self._graph}"]
-        whole, parities = (
-            lifted(graph["columns"], graph[f"shifts for a={base}"], lift),
-            _MESSAGE_BLOCKS[self._graph] * lift,
-        )
-        columns = np.arange(whole.shape[1])
-        is_real = (columns < self._coded) | (columns >= parities)
-        circle = np.roll(columns[2 * lift :], -lift * _STARTS[self._graph][self.redundancy])
-        sent = np.resize(circle[is_real[circle]], self.n).reshape(self.symbol_bits, -1).T.ravel()
-        kept = is_real & ((columns < parities + _CORE_ROWS * lift) | np.isin(columns, sent))
-        return whole.take_rows(kept[parities:]).take_columns(kept), (kept.cumsum() - 1)[sent]
+        return self._lift.matched(self._coded, self.n // len(self._versions), self._versions, self.symbol_bits)
 
     @cached_property
     def sent_columns(self) -> Array:
@@ -115,7 +109,7 @@ class NrLdpc(LinearCode):
 
     def facts(self) -> dict[str, Json]:
         crc = format_polynomial(self._crc.polynomial) if self.crc else None
-        return super().facts() | {"base_graph": self._graph, "lifting_size": self._lift[0], "crc_polynomial": crc}
+        return super().facts() | {"base_graph": self._graph, "lifting_size": self._lift.size, "crc_polynomial": crc}
 
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
         return {**super().default_sweep(), "ebn0": (0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4)}

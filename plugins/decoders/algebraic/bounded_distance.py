@@ -8,7 +8,8 @@ from framework import Array, Bid, Bound, Channel, CompiledDecoder, Decoder, Esti
 from framework.algebra import Bits, GaloisField
 from framework.families.checks import ErrorModel, SyndromeDecoder
 from framework.families.linear import LinearCode, checked_llrs
-from framework.traits import Bch, Crossover, ReedSolomon, has_trait
+from framework.families.signals import bits_of, numbers_of
+from framework.traits import Bch, Crossover, ReedSolomon, SymbolBasis, has_trait
 
 # On soft input, ordered statistics do far better. A long code's algebra still goes first, if it seldom miscorrects.
 _LONGEST_FOR_OSD = 255
@@ -35,7 +36,7 @@ class BoundedDistance(Decoder):
         if has_trait(channel, Crossover):
             yield Bid(decoder=cls(), merit=Bid.GOOD + 5)
         elif code.n > _LONGEST_FOR_OSD and has_trait(code, Bch) and code.t >= _FEWEST_FOR_A_CASCADE:
-            yield Bid(decoder=make_decoder("cascade", first=cls(), then="osd:order=60"), merit=Bid.GOOD + 5)
+            yield Bid(decoder=make_decoder("cascade", first=cls(), then="osd:order=60,sweep=true"), merit=Bid.GOOD + 5)
 
     def compile(self, code: LinearCode, channel: Channel) -> CompiledDecoder:
         if "reed-solomon" in code.offers:
@@ -71,6 +72,7 @@ class _SymbolLocator(CompiledDecoder):
         assert has_trait(code, ReedSolomon)
         field = code.field
         self._first_root = code.first_root
+        self._elements = code.elements if has_trait(code, SymbolBasis) else None
         self._logs, self._powers = (table.astype(np.uint32) for table in _tables(field))
         # The logarithm of each root of the generator, to the power that each symbol stands for.
         self._exponents = (np.outer(code.first_root + np.arange(n - k), np.arange(n)[::-1]) % field.order).astype(
@@ -83,10 +85,19 @@ class _SymbolLocator(CompiledDecoder):
         llrs = checked_llrs(seen, self._code.n)
         code = self._code
         bits = (llrs < 0).view(np.uint8)
+        if self._elements is not None:
+            bits = _translated(bits, self._elements)
         gave_up = np.zeros(len(llrs), bool)
         erased = (llrs == 0).view(np.uint8)
         correct(self._logs, self._powers, self._exponents, self._first_root, bits, erased, erased.any(axis=1), gave_up)
+        if self._elements is not None:
+            bits = _translated(bits, np.argsort(self._elements))
         return Estimate(value=bits[:, : code.k], gave_up=gave_up)
+
+
+def _translated(bits: Array, table: Array) -> Array:
+    width = len(table).bit_length() - 1
+    return bits_of(table[numbers_of(bits, width)], width)
 
 
 class _Locator(SyndromeDecoder):

@@ -23,9 +23,10 @@ from framework import (
 from framework.algebra import Bits
 from framework.families.checks import CheckCode, ErrorModel, LogicalFlips, SyndromeDecoder
 from framework.families.stabilizer import StabilizerCode
-from framework.traits import Crossover, QubitPriors, has_trait
+from framework.traits import Bursts, Crossover, QubitPriors, has_trait
 
 from ..bidding import MOST_GUESSED_CHECKS
+from . import bursts
 from .classes import ClassSummer, check_size
 from .problems import as_sent, is_joint, is_punctured, model_of, problems_of
 from .search import Search
@@ -71,6 +72,9 @@ class Grand(Decoder):
     min_confidence: float = param(
         0.0, help="give up on a class whose chance of being right is lower", low=0, high=1, added=True
     )
+    markov: bool | None = param(
+        None, help="go by the chain of flips, and not by weight; by default if the channel has bursts", added=True
+    )
 
     @varying(_ALWAYS_OFFERED)
     def offers(self) -> Set[str]:
@@ -83,7 +87,8 @@ class Grand(Decoder):
         if isinstance(code, StabilizerCode) and code.check_matrix.shape[0] <= MOST_GUESSED_CHECKS:
             yield Bid(decoder=cls(joint=True), merit=Bid.NEAR_OPTIMAL - 5)
         if "binary" in code.offers and has_trait(channel, Crossover) and code.n - code.k <= MOST_GUESSED_CHECKS:
-            yield Bid(decoder=cls(), merit=Bid.OPTIMAL - 2)
+            # The decoders that are optimal without memory know nothing of bursts.
+            yield Bid(decoder=cls(), merit=Bid.OPTIMAL + (4.5 if has_trait(channel, Bursts) else -2))
 
     def validate(self) -> None:
         if not self.degenerate and (self.min_confidence or self.ratio != 100):
@@ -91,12 +96,20 @@ class Grand(Decoder):
         if self.degenerate and self.joint is False:
             raise InputError("degenerate=true guesses whole Pauli errors; leave out joint=false")
 
+    def resolved(self, code: Code, channel: Channel) -> Decoder:
+        is_open = self.markov is None and not self.degenerate
+        return self.with_values(markov=True) if is_open and has_trait(channel, Bursts) else self
+
     def _follows_priors(self, code: Code) -> bool:
         return self.degenerate or "syndromes" not in code.offers
 
     def check(self, code: CheckCode, channel: Channel) -> None:
         if self.readout == "inverse-encoder" and not isinstance(code, StabilizerCode):
             raise InputError("readout=inverse-encoder is for stabilizer codes")
+        if self.markov and (self.degenerate or not has_trait(channel, Bursts) or code.n > bursts.LONGEST):
+            raise InputError(
+                f"markov=true needs a channel with bursts, up to {bursts.LONGEST:,} bits, and no degenerate"
+            )
         if self._follows_priors(code):
             check_size(code, channel)
         elif is_joint(code, self.joint):
@@ -110,6 +123,8 @@ class Grand(Decoder):
     def compile(self, code: CheckCode, channel: Channel) -> CompiledDecoder:
         self.check(code, channel)
         code = as_sent(code)
+        if self.markov is not False and not self.degenerate and has_trait(channel, Bursts):
+            return bursts.BurstGuesser(code.error_model(channel), channel.flip_chances, self.max_guesses)
         logical = self.readout == "inverse-encoder"
         if self._follows_priors(code):
             ratio = self.ratio if self.degenerate else None
@@ -119,7 +134,7 @@ class Grand(Decoder):
         return _Guesser(code, model_of(code, channel), searches, logical=logical)
 
     def bounds(self, code: CheckCode, channel: Channel) -> Sequence[Bound]:
-        if self._follows_priors(code) or is_joint(code, self.joint):
+        if self.markov or self._follows_priors(code) or is_joint(code, self.joint):
             return ()
         if isinstance(code, StabilizerCode) and not has_trait(channel, QubitPriors):
             return ()

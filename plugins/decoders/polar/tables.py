@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from framework import Array
+from framework.algebra import BinaryMatrix
+from framework.families.linear import PolarInputs
 
 from ..short_lanes.staging import frame_vectors
 
@@ -65,4 +67,41 @@ class Paths(NamedTuple):
             masks=np.zeros(length, np.uint32),
             final=np.zeros(k, np.uint32),
             plane=np.zeros(k, np.uint8),
+        )
+
+
+class LongList(NamedTuple):
+    """The paths of one frame. A node of size s has its LLRs in the rows from s on."""
+
+    columns: Array  # (length, words), the checks that each input is in
+    own_checks: Array  # (length,), the check that sets each input, or -1
+    llrs: Array  # (2 length, paths)
+    bits: Array  # (length, paths)
+    parities: Array  # (words, paths), of the checks, so far
+    metrics: Array  # (paths,), as are the next five
+    origins: Array  # the path that each one was when the node in hand began
+    flipped: Array  # the metrics of the flips that may enter the list
+    rivals: Array  # and their paths
+    vacancies: Array
+    moved: Array
+    earlier: Array  # (levels, paths), `origins` after each open node's left child
+    spare: Array  # (2 paths,)
+
+    @classmethod
+    def of(cls, inputs: PolarInputs, checks: BinaryMatrix, paths: int) -> "LongList":
+        own_checks = np.full(inputs.length, -1)
+        if inputs.are_dynamic:
+            own_checks[inputs.checks] = np.arange(len(inputs.checks))
+        columns = np.ascontiguousarray(checks.T.to_bits().words)
+        return cls(
+            columns=columns,
+            own_checks=own_checks,
+            llrs=np.zeros((2 * inputs.length, paths), np.float32),
+            bits=np.zeros((inputs.length, paths), np.uint8),
+            parities=np.zeros((columns.shape[1], paths), np.uint64),
+            **{name: np.zeros(paths) for name in ("metrics", "flipped")},
+            **{name: np.zeros(paths, np.uint32) for name in ("origins", "rivals", "vacancies")},
+            moved=np.zeros(paths, np.uint8),
+            earlier=np.zeros((inputs.length.bit_length(), paths), np.uint32),
+            spare=np.zeros(2 * paths),
         )

@@ -24,7 +24,7 @@ def _negated_where(flips: Lanes, value: Lanes) -> Lanes:
 
 
 @inline
-def _sweep(rule: MinSumRule, state: MinSumState, offset: Lanes, is_first: bool) -> Lanes:
+def _sweep(rule: MinSumRule, state: MinSumState, offset: Lanes, is_first: bool, floods: bool) -> Lanes:
     """Returns the largest conflict: the least input of a check that its inputs' signs fail."""
     beliefs = as_lanes(state.beliefs)
     messages = as_lanes(state.messages)
@@ -55,9 +55,24 @@ def _sweep(rule: MinSumRule, state: MinSumState, offset: Lanes, is_first: bool) 
             value = box[edge]
             flips = value >> 15
             reply = _negated_where(flips, select(_negated_where(flips, value) > least, usual, rare))
+            bit = state.bits[np.uint64(first + edge)]
+            if floods:
+                as_lanes(state.later)[bit] += reply - messages[first + edge]
+            else:
+                beliefs[bit] = value + reply
             messages[first + edge] = reply
-            beliefs[state.bits[np.uint64(first + edge)]] = value + reply
     return conflict
+
+
+@inline
+def _flood(rule: MinSumRule, state: MinSumState, offset: Lanes, is_first: bool) -> None:
+    for edge in range(len(state.bits) if is_first else 0):
+        as_lanes(state.messages)[edge] = short_splat(0)
+    for bit in range(len(state.later)):
+        as_lanes(state.later)[bit] = as_lanes(state.beliefs)[bit]
+    _sweep(rule, state, offset, False, True)
+    for bit in range(len(state.later)):
+        as_lanes(state.beliefs)[bit] = as_lanes(state.later)[bit]
 
 
 @inline
@@ -114,10 +129,12 @@ def decode(
         conflict = short_splat(0)
         close = noisy = 0
         for done in range(rule.iterations + 1):
-            if done == 1:  # apart, so that each sweep is compiled without the test
-                conflict = _sweep(rule, state, offset, True)
+            if done and len(state.later):
+                _flood(rule, state, offset, done == 1)
+            elif done == 1:  # apart, so that each sweep is compiled without the test
+                conflict = _sweep(rule, state, offset, True, False)
             elif done:
-                conflict = maximum(conflict, _sweep(rule, state, offset, False))
+                conflict = maximum(conflict, _sweep(rule, state, offset, False, False))
             solved = _solved(state, busy)
             if ended := busy if done == rule.iterations else solved:
                 noisy |= ended & noisy_lanes(conflict, rule.ceiling)

@@ -1,17 +1,18 @@
 """Binary belief propagation: alone, and as a relay."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from itertools import cycle
 from typing import Literal
 
 import numpy as np
 
-from framework import Array, Bid, Channel, Code, CompiledDecoder, Decoder, Estimate, InputError, param, plugin
+from framework import Array, Bid, Channel, Code, CompiledDecoder, Decoder, Estimate, InputError, param, plugin, varying
 from framework.algebra import Bits
 from framework.families.checks import CERTAIN, ErrorModel, SyndromeDecoder
 from framework.families.linear import LinearCode
 from framework.traits import Crossover, ErrorModelled, has_trait
 
+from ..short_lanes.words import Quantizing
 from .block import Propagation, Wanted
 from .graphs import BATCH_ROWS, Answers, Legs
 from .min_sum import MOST_COLUMN_WEIGHT, MinSum
@@ -53,7 +54,7 @@ class Propagating(Decoder):
 
 
 @plugin
-class Bp(Propagating):
+class Bp(Quantizing, Propagating):
     """Binary belief propagation. The X and Z errors of a CSS code are decoded apart.
 
     A bit's belief is its prior plus the replies of its checks, and it tells each check that sum without the check's own
@@ -73,8 +74,19 @@ class Bp(Propagating):
     """
 
     title = "BP"
-    offers = _OFFERED | {"beliefs", "soft-output"}
     revision = 4
+
+    @varying(_OFFERED | {"beliefs", "soft-output"})
+    def offers(self) -> Set[str]:
+        return {"iterations", "work"} if self.bits else Bp.offers
+
+    def check(self, code: Code, channel: Channel) -> None:
+        if not self.bits:
+            return
+        if self.method == "sum-product" or not isinstance(code, LinearCode):
+            raise InputError("bits is for min-sum and offset-min-sum on a classical code")
+        if code.check_matrix.column_weights.max() > MOST_COLUMN_WEIGHT:
+            raise InputError(f"bits is for codes with at most {MOST_COLUMN_WEIGHT} checks on a bit")
 
     @classmethod
     def bids(cls, code: Code, channel: Channel) -> Iterator[Bid]:
@@ -85,10 +97,13 @@ class Bp(Propagating):
         return set() if self._fits_short_lanes(code) else {3, 4}
 
     def compile(self, code: ErrorModelled, channel: Channel) -> CompiledDecoder:
+        self.check(code, channel)
+        if isinstance(code, LinearCode) and self.words:
+            return MinSum(code, self.iterations, self._legs, self.words)
         # With hard inputs, ties are common. Only decoding the syndrome treats all messages alike in them.
         if isinstance(code, LinearCode) and self._fits_short_lanes(code) and not has_trait(channel, Crossover):
             legs = self._legs
-            return _OnFrames(code.error_model(channel), legs, MinSum(code, self.iterations, legs.scale, legs.offset))
+            return _OnFrames(code.error_model(channel), legs, MinSum(code, self.iterations, legs))
         return super().compile(code, channel)
 
     def _fits_short_lanes(self, code: Code) -> bool:

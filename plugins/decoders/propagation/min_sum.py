@@ -4,10 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from framework import Array, Estimate
+from framework import Array, CompiledDecoder, Estimate
 from framework.families.linear import LinearCode
 
 from ..short_lanes.staging import Frames, Stage, batch_rows, frame_vectors, in_passes
+from ..short_lanes.words import Words
+from .graphs import Legs
 from .min_sum_tables import MinSumAnswers, MinSumRule, MinSumState
 
 # In steps: a typical LLR, the largest one, and all the messages to one bit.
@@ -17,8 +19,8 @@ _ROOM = 24_000
 MOST_COLUMN_WEIGHT = 40  # beyond it, 16 bits leave a message too little room
 
 
-class MinSum:
-    def __init__(self, code: LinearCode, iterations: int, scale: float, offset: float) -> None:
+class MinSum(CompiledDecoder[Array, Array]):
+    def __init__(self, code: LinearCode, iterations: int, legs: Legs, words: Words | None = None) -> None:
         from framework.lanes import short_zeros
 
         checks = code.check_matrix
@@ -26,14 +28,21 @@ class MinSum:
         self._reads_words = code.has_outer_check or not code.encoder.is_systematic
         wanted = np.arange(checks.shape[1]) if self._reads_words else code.encoder.information
         ceiling = min(_ROOM // int(checks.column_weights.max(initial=1) or 1), _LARGEST_INPUT)
-        self._rule = MinSumRule(iterations, round(scale * 2**15), float(offset), ceiling)
+        self._words = words
+        self._rule = MinSumRule(iterations, round(legs.scale * 2**15), float(legs.offset), ceiling)
         self._stage = Stage.of(_TYPICAL, _LARGEST_INPUT)
+        if words:
+            self._rule = self._rule._replace(
+                offset=float(round(legs.offset / words.step)), ceiling=words.largest_message
+            )
+            self._stage = words.stage()
         self.batch_rows = batch_rows(code.n)
         self._state = MinSumState(
             starts=checks.indptr.astype(np.uint32),
             bits=checks.indices.astype(np.uint32),
             wanted=wanted.astype(np.uint32),
             beliefs=frame_vectors(checks.shape[1]),
+            later=short_zeros(0 if legs.layered else checks.shape[1]),
             messages=short_zeros(len(checks.indices) + 1),
             box=short_zeros(int(checks.row_weights.max(initial=0)) + 1),
             decisions=np.zeros(checks.shape[1], np.uint32),
@@ -41,16 +50,17 @@ class MinSum:
             plane=np.zeros(len(wanted), np.uint8),
         )
 
-    def decode(self, seen: Array, in_floats: Callable[[Array], Estimate[Array]]) -> Estimate[Array]:
+    def decode(self, seen: Array, in_floats: Callable[[Array], Estimate[Array]] | None = None) -> Estimate[Array]:
         """`in_floats` gets the frames that the lanes cannot hold."""
-        frames = Frames.of(self._code.full_llrs(seen))
+        llrs = self._code.full_llrs(seen)
+        frames = Frames.of(self._words.steps_of(llrs) if self._words else llrs)
         answers = self._in_lanes(frames)
         messages = answers.bits
         if self._reads_words:
             messages = self._code.encoder.messages_of(answers.bits)
             if (accepted := self._code.accepts(answers.bits)) is not None:
                 answers.gave_up[~accepted] = True
-        if frames.needs_floats.any():
+        if in_floats and frames.needs_floats.any():
             again = in_floats(np.atleast_2d(seen)[frames.needs_floats])
             messages[frames.needs_floats] = again.value
             answers.gave_up[frames.needs_floats] = again.gave_up

@@ -17,6 +17,7 @@ class MinSumState(NamedTuple):
     bits: Array  # (edges,)
     wanted: Array  # the bits that are reported
     beliefs: Array  # (bits, lanes)
+    later: Array  # the same for the next iteration, if the schedule is flooding; otherwise empty
     messages: Array  # (edges, lanes)
     box: Array  # (largest degree + 1, lanes)
     decisions: Array  # (bits,) masks

@@ -110,7 +110,7 @@ def load(stage: Stage, frames: Frames, rows: Array, vectors: Array) -> None:
     length = frames.llrs.shape[1]
     highest = lowest = short_splat(0)
     for lane in range(len(rows)):
-        stage.units[lane] = _unit(stage, frames.words[rows[lane]])
+        stage.units[lane] = _unit(stage, frames.words[rows[lane]]) if stage.typical else 1.0
     for start in range(0, length, SPAN):
         for lane in range(len(rows)):
             own = frames.llrs[rows[lane], start : start + SPAN]

@@ -22,7 +22,10 @@ _PATIENCES = (0, 24)
 
 
 class Stage(NamedTuple):
-    """A frame is scaled so that a typical LLR has `typical` steps, or finer if its largest then has `peak`."""
+    """A frame is scaled so that a typical LLR has `typical` steps, or finer if its largest then has `peak`.
+
+    With a `typical` of 0 it is not scaled.
+    """
 
     typical: float
     peak: float

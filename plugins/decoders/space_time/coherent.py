@@ -1,5 +1,7 @@
 """Decoders for a known channel."""
 
+from collections.abc import Iterator
+
 import attrs
 import numpy as np
 
@@ -8,7 +10,7 @@ from framework.families.signals import GaussianChannel, Reception, bits_of, numb
 from framework.families.soft import SoftDecoder, SoftEstimate
 from framework.families.space_time import Detector, LinearSpaceTimeCode
 
-from .scoring import Labeller, features_of, least_scores
+from .scoring import Labeller, SoftLabeller, features_of, least_scores
 
 MAX_EXHAUSTIVE_BITS = 16
 
@@ -109,6 +111,31 @@ class Mmse(_Coherent):
 
     def compile(self, code: LinearSpaceTimeCode, channel: GaussianChannel) -> CompiledDecoder:
         return Labeller(self._detector(code, channel).mmse, code.symbol_bits)
+
+
+@plugin
+class SoftMmse(_Coherent):
+    """Soft MMSE with cancellation: each symbol is estimated linearly, less the others' means under their priors.
+
+    What is left of the others counts as Gaussian noise. Its work grows as the cube of the symbols, at any noise.
+
+    Examples:
+        >>> import framework
+        >>> framework.run(code="alamouti:qam=16", decoder="soft-mmse", snr=40, shots=20, seed=1)[0].errors
+        0
+    """
+
+    title = "soft MMSE"
+    offers = frozenset({"soft-output"})
+
+    @classmethod
+    def bids(cls, code: LinearSpaceTimeCode, channel: GaussianChannel) -> Iterator[Bid]:
+        """Among soft detectors, it wins where a sum over the codewords would take too long."""
+        yield Bid(decoder=cls(), merit=Bid.GOOD + (1 if code.k > MAX_EXHAUSTIVE_BITS else -1))
+
+    def compile(self, code: LinearSpaceTimeCode, channel: GaussianChannel) -> CompiledDecoder:
+        detector = self._detector(code, channel)
+        return SoftLabeller(detector.cancelled, detector.label_terms.T)
 
 
 @plugin

@@ -4,7 +4,7 @@ from abc import abstractmethod
 
 import numpy as np
 
-from framework import Array, Channel, Decoder, Estimate, InputError, param, plugin
+from framework import Array, Channel, Decoder, Estimate, InputError, plugin
 from framework.algebra import Bits, LinearMap
 from framework.families.checks import CheckBlock, ErrorModel, LogicalFlips, SyndromeDecoder
 from framework.traits import ErrorModelled
@@ -14,35 +14,15 @@ from ..propagation.graphs import Answers, Tanner, edges_of
 MAX_CHECKS = 50_000  # ordered statistics keep a square of bits
 
 
-@plugin
-class Osd(Decoder):
-    """Ordered statistics: solve for the syndrome on the likeliest bits, and then try flipping one or two of the others.
+def check_sweep(model: ErrorModel) -> None:
+    for block in model.blocks:
+        if (checks := block.matrix.shape[0]) > MAX_CHECKS:
+            raise InputError(f"{checks:,} checks are above OSD's limit of {MAX_CHECKS:,}; use bp-lsd")
 
-    It sorts the columns of H by their beliefs, or without a first stage by their priors, and solves H e = s on the
-    first independent ones. Of the candidates, the one whose priors sum to least wins. After Roffe, White, Burton and
-    Campbell, Decoding Across the Quantum LDPC Code Landscape.
 
-    Examples:
-        >>> import framework
-        >>> framework.decode([[4, 4, -1, 4, 4, 4, 4]], code="hamming", decoder="osd").values.tolist()
-        [[0, 0, 0, 0]]
-    """
-
-    title = "OSD"
-    needs = frozenset({"error-model"})
-    offers = frozenset({"corrections", "heralds"})
-    order: int = param(7, help="0 is OSD-0; else try each free bit, and pairs of the first `order`", low=0, high=10**4)
-
-    def check(self, code: ErrorModelled, channel: Channel) -> None:
-        for block in code.error_model(channel).blocks:
-            if (checks := block.matrix.shape[0]) > MAX_CHECKS:
-                raise InputError(f"{checks:,} checks are above OSD's limit of {MAX_CHECKS:,}; use bp-lsd")
-
-    def compile(self, code: ErrorModelled, channel: Channel) -> SyndromeDecoder:
-        return self.on_model(code.error_model(channel).conditioned())
-
-    def on_model(self, model: ErrorModel) -> SyndromeDecoder:
-        return _Solver(model, [_Ordered(model, block, self.order) for block in model.blocks])
+def sweeper(model: ErrorModel, order: int) -> SyndromeDecoder:
+    """Ordered statistics that try each free bit, and each pair of the first `order`."""
+    return _Solver(model, [_Ordered(model, block, order) for block in model.blocks])
 
 
 @plugin

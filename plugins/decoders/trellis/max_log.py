@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from framework import Array, CompiledDecoder, Estimate
-from framework.families.linear import checked_llrs
+from framework import Array, CompiledDecoder, Estimate, InputError
 from framework.families.trellis import Component, TrellisCode
 
 from ..short_lanes.staging import Frames, Stage, batch_rows, frame_vectors, in_passes
+from ..short_lanes.words import Words
 from .max_log_tables import MaxLogAnswers, MaxLogRule, MaxLogState, Wiring
 
 _ROOM = 30_000  # steps, between any two metrics
@@ -20,6 +20,21 @@ _MOST_OUTPUTS = 6
 
 def fits(components: Sequence[Component]) -> bool:
     return bool(components) and components[0].machine.tail > 0 and components[0].machine.width <= _MOST_OUTPUTS
+
+
+def largest_input(components: Sequence[Component]) -> int:
+    """In steps. Any two states are joined within the memory, so metrics differ by that many branches, each way."""
+    outputs = _wiring(components, 0).others.shape[2]
+    return int(_ROOM // ((2 * components[0].machine.tail + 1) * (outputs + 3)))
+
+
+def check_words(words: Words | None, method: str, code: TrellisCode) -> None:
+    if words is None:
+        return
+    if method != "max-log" or not fits(code.components()):
+        raise InputError("bits is for method=max-log, on a terminated binary code with one input")
+    if max(words.largest, words.largest_message // 2) > (largest := largest_input(code.components())):
+        raise InputError(f"on this trellis, bits can be at most {(largest + 1).bit_length()}")
 
 
 def _wiring(components: Sequence[Component], zeros: int) -> Wiring:
@@ -55,59 +70,68 @@ class MaxLog(CompiledDecoder[Array, Array]):
         stop: str = "never",
         doubt: float = 0,
         posteriors: bool = False,
+        words: Words | None = None,
     ) -> None:
         from framework.lanes import short_zeros
 
         components = code.components()
         machine = components[0].machine
-        frame = frame_vectors(code.n)
+        frame = frame_vectors(code.network.channel.count)
+        k = len(components[0].order)
         self._code = code
         self._gives_posteriors = posteriors
         self._wiring = _wiring(components, len(frame) - 1)
         _, steps, outputs = self._wiring.others.shape
-        # Any two states are joined within the memory, so metrics differ by that many branches at most, each way.
-        ceiling = _ROOM // ((2 * machine.tail + 1) * (outputs + 3))
+        ceiling = largest_input(components)
         sure = -math.log(doubt) if stop == "confidence" and doubt else math.inf
         self._rule = MaxLogRule(iterations, round(scale * 2**15), 2 * ceiling, sure, stop == "decisions")
         # Extrinsic LLRs need room to grow. A single trellis has none, and can use the whole range.
         peak = ceiling / _CEILING_PER_PEAK if len(components) == 1 else 0
         self._stage = Stage.of(ceiling / _CEILING_PER_TYPICAL, ceiling, peak)
+        self._words = words
+        if words:
+            self._rule = self._rule._replace(ceiling=words.largest_message, sure=sure / words.step)
+            self._stage = words.stage()
         self.batch_rows = batch_rows(code.n)
         states = len(machine.next_states)
         self._state = MaxLogState(
             frame=frame,
-            extrinsics=short_zeros(code.k),
-            posteriors=short_zeros(code.k),
+            extrinsics=short_zeros(k),
+            posteriors=short_zeros(k),
             inputs=short_zeros(steps),
             outputs=short_zeros(steps),
             forward=short_zeros(steps + 1, states),
             metrics=short_zeros(2, states),
             gammas=short_zeros(2 ** (outputs + 1) + 1),
-            decisions=np.zeros(code.k, np.uint32),
-            plane=np.zeros(code.k, np.uint8),
+            decisions=np.zeros(k, np.uint32),
+            plane=np.zeros(k, np.uint8),
         )
 
     def decode(self, seen: Array) -> Estimate[Array]:
-        answers = self._answers(checked_llrs(seen, self._code.n))
-        messages = answers.history[-1]
+        llrs = self._code.costs_of(seen, None)
+        answers = self._answers(self._words.steps_of(llrs) if self._words else llrs)
+        history = tuple(map(self._code.answer_of, answers.history))
+        messages = history[-1]
         if len(self._wiring.orders) > 1:
-            details = {"iterations": answers.iterations, "by_iteration": tuple(answers.history)}
-            return Estimate(value=messages, details=details)
+            details = {"iterations": answers.iterations, "by_iteration": history}
+            return Estimate(value=messages, gave_up=self._code.rejected(answers.history[-1]), details=details)
         if not self._gives_posteriors:
             return Estimate(value=messages)
         from scipy.special import expit
 
-        chances = expit(np.stack([answers.posteriors, -answers.posteriors], axis=-1))
+        posteriors = answers.posteriors * (self._words.step if self._words else 1)
+        chances = expit(np.stack([posteriors, -posteriors], axis=-1))
         return Estimate(value=messages, details={"posteriors": chances})
 
     def _answers(self, llrs: Array) -> MaxLogAnswers:
         from . import _max_log_kernel, _wide_max_log_kernel
 
         frames = Frames.of(llrs)
+        k = self._wiring.orders.shape[1]
         in_lanes = _max_log_kernel.kernel_for(self._wiring)
         answers = MaxLogAnswers(
-            history=np.empty((self._rule.iterations, len(llrs), self._code.k), np.uint8),
-            posteriors=np.empty((len(llrs), self._code.k if self._gives_posteriors else 0), np.float32),
+            history=np.empty((self._rule.iterations, len(llrs), k), np.uint8),
+            posteriors=np.empty((len(llrs), k if self._gives_posteriors else 0), np.float32),
             iterations=np.zeros(len(llrs), np.int64),
             left=np.empty(len(llrs), np.int64),
         )
@@ -117,6 +141,6 @@ class MaxLog(CompiledDecoder[Array, Array]):
             return answers.left[:waiting].copy()
 
         in_passes(len(llrs), run)
-        if frames.needs_floats.any():
+        if frames.needs_floats.any() and not self._words:
             _wide_max_log_kernel.decode(self._wiring, self._rule, llrs, np.flatnonzero(frames.needs_floats), answers)
         return answers

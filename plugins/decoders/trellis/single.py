@@ -11,6 +11,7 @@ from framework.families.linear import llrs_with_priors
 from framework.families.soft import SoftDecoder, SoftEstimate
 from framework.families.trellis import TrellisCode, Workspace
 
+from ..short_lanes.words import Quantizing
 from . import max_log
 
 BATCH_ROWS = 64
@@ -53,7 +54,7 @@ class Viterbi(_OnATrellis):
 
 
 @plugin
-class Bcjr(_OnATrellis):
+class Bcjr(Quantizing, _OnATrellis):
     """The likeliest value of each message bit or logical qubit. For a quantum code it sums over degenerate errors.
 
     A symbol's chance is the sum of alpha(s) gamma(s, s') beta(s') over the branches from s to s' that carry it. Here
@@ -86,14 +87,18 @@ class Bcjr(_OnATrellis):
         yield Bid(decoder=cls(), merit=Bid.OPTIMAL + 3 if "binary" in code.offers else Bid.LAST_RESORT)
 
     def standalone(self) -> Decoder:
-        return Bcjr(posteriors=self.posteriors is not False, method=self.method)
+        return self.with_values(posteriors=self.posteriors is not False)
+
+    def check(self, code: TrellisCode, channel: Channel) -> None:
+        super().check(code, channel)
+        max_log.check_words(self.words, self.method, code)
 
     def compile(self, code: TrellisCode, channel: Channel) -> CompiledDecoder:
+        self.check(code, channel)
+        if self.method == "max-log" and max_log.fits(code.components()):
+            return max_log.MaxLog(code, posteriors=bool(self.posteriors), words=self.words)
         if self.method == "max-log":
-            is_fast = max_log.fits(code.components())
-            return (
-                max_log.MaxLog(code, posteriors=bool(self.posteriors)) if is_fast else _Walker(code, channel, "paths")
-            )
+            return _Walker(code, channel, "paths")
         return _Walker(code, channel, "posteriors" if self.posteriors else "symbols")
 
 
@@ -110,11 +115,16 @@ class OnNetwork(SoftDecoder):
 
     def soft(self, seen: Array | None, priors: Array | None = None) -> SoftEstimate:
         code = self._code
-        if "binary" not in code.offers or (code.network.channel.count, code.network.channel.size) != (code.n, 2):
+        region = code.network.channel
+        if "binary" not in code.offers or region.size != 2 or (code.sent_labels is None and region.count != code.n):
             raise InputError("soft output needs a code whose trellis is labelled by single bits")
         llrs, priors = llrs_with_priors(seen, priors, code.n)
-        added, symbols = self._open_space.channel_extrinsics(llrs, self._passes)
-        estimate = Estimate(value=code.answer_of(symbols), details={"iterations": np.full(len(llrs), self._passes)})
+        labels = llrs if code.sent_labels is None else code.costs_of(llrs, self._channel)
+        added, symbols = self._open_space.channel_extrinsics(labels, self._passes)
+        if code.sent_labels is not None:  # a bit also learns from its other copies
+            added = (labels + added).take(code.sent_labels, axis=1) - llrs
+        details = {"iterations": np.full(len(llrs), self._passes)}
+        estimate = Estimate(value=code.answer_of(symbols), gave_up=code.rejected(symbols), details=details)
         return SoftEstimate(
             estimate=estimate, llrs=llrs + added, extrinsic=added + (llrs if priors is None else llrs - priors)
         )

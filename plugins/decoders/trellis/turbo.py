@@ -5,9 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, InputError, param, plugin, varying
+from framework import Array, Bid, Channel, CompiledDecoder, Estimate, InputError, param, plugin, varying
 from framework.families.trellis import TrellisCode
 
+from ..short_lanes.words import Quantizing
 from . import max_log
 from .single import OnNetwork
 
@@ -15,7 +16,7 @@ _OFFERED = frozenset({"by-iteration", "iterations", "work"})
 
 
 @plugin
-class Turbo(Decoder):
+class Turbo(Quantizing):
     """Two trellises exchange extrinsic chances. A frame stops early on the decoder's own evidence.
 
     Each runs BCJR with the other's last extrinsic chances as its priors. The exchange is fused with the trellises, so
@@ -49,13 +50,16 @@ class Turbo(Decoder):
     def check(self, code: TrellisCode, channel: Channel) -> None:
         if self.method == "max-log" and not max_log.fits(code.components()):
             raise InputError("max-log is for two binary encoders in parallel, as in turbo and lte-turbo")
+        max_log.check_words(self.words, self.method, code)
         _ = code.network  # refuses one above the limit
 
     def compile(self, code: TrellisCode, channel: Channel) -> CompiledDecoder:
+        self.check(code, channel)
         if self.method == "max-log":
-            self.check(code, channel)
             iterations = self.iterations or code.default_iterations
-            return max_log.MaxLog(code, iterations=iterations, scale=self.scale, stop=self.stop, doubt=self.doubt)
+            return max_log.MaxLog(
+                code, iterations=iterations, scale=self.scale, stop=self.stop, doubt=self.doubt, words=self.words
+            )
         return _Iterator(self, code, channel)
 
 
@@ -77,7 +81,8 @@ class _Iterator(OnNetwork):
                 if self._record(row, chances.argmax(axis=1), doubt, history, counts):
                     break
         answers = tuple(map(self._code.answer_of, history))
-        return Estimate(value=answers[-1], details={"iterations": counts, "by_iteration": answers})
+        details = {"iterations": counts, "by_iteration": answers}
+        return Estimate(value=answers[-1], gave_up=self._code.rejected(history[-1]), details=details)
 
     def _in_lanes(self, costs: Array, history: Array, counts: Array) -> list[int]:
         """Returns the rows that it has left, since their own costs contradict each other beyond float32's range."""

@@ -212,7 +212,7 @@ class _Scorer:
         tallies = {}
         for metric in self._metrics:
             with blame(f"metric {metric.info.name} on measured data"):
-                scores = metric.part.score(outcome)
+                scores = metric.part.score_with(outcome, self._reader.layout.read(batch.rows))
             named = scores.items() if isinstance(scores, dict) else [(None, scores)]
             figures = {
                 metric.info.spec + (f"[{key}]" if key else ""): checked_scores(own, len(batch)) for key, own in named

@@ -108,6 +108,8 @@ class Account:
         if work.case not in self.jobs or bool(work.sampler or work.procedure) != bool(self._family):
             raise InputError("a mixture's work needs its base case and a sampler; other work, its own case and none")
         job = self.jobs[work.case]
+        if (work.procedure or work.sampler) and job.code.part.retransmits:
+            raise InputError(f"code {job.code.info.name} sends a shot several times, so use the direct method")
         if work.procedure:
             return self._repeated(job, work.procedure)
         return self._sampled(job, work.sampler) if work.sampler else job

@@ -135,7 +135,8 @@ def job_of(code: Built, channel: Built, decoder: Built, metrics: Sequence[Built]
         bounds += decoder.part.bounds(code.part, channel.part)
         warnings = tuple(decoder.part.warnings(code.part, channel.part))
     with blame(f"code {code.info.name} with channel {channel.info.name}"):
-        bounds += [*code.part.bounds(channel.part), *channel.part.bounds(code.part)]
+        bounds += code.part.bounds(channel.part)
+        bounds += () if code.part.retransmits else channel.part.bounds(code.part)
         chunks = Chunks.plan(
             code.part, channel.part.activity(code.part), int(digest(code.info.digest, channel.info.digest), 16)
         )

@@ -55,7 +55,7 @@ def _is_beaten(samples: Array, answer: Array, closest: Array) -> Array:
 class ChirpCode(MessageCode):
     """Chirps of length 2^m, sent with energy 1 in each sample."""
 
-    offers = MessageCode.offers | {"chirps", "noncoherent", "waveform"}
+    offers = MessageCode.offers | {"chirps", "noncoherent", "samples", "waveform"}
     default_channel = "awgn"
 
     @property

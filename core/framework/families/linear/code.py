@@ -26,6 +26,18 @@ _MOST_POSITIONS_LISTED = 64
 _LONGEST_PROVED = 1024  # for `info`
 
 
+@attrs.frozen(kw_only=True, eq=False)
+class WithMessage:
+    """A `code` whose sent bits hold another's `word` and its `message`, each at these places.
+
+    A soft decoder of it takes and gives LLRs of the other's message, as an inner code's decoder must.
+    """
+
+    code: "BinaryCode"
+    word: Array
+    message: Array
+
+
 class BinaryCode(MessageCode):
     """A code that sends `n` bits. Its decoder sees their LLRs."""
 
@@ -44,6 +56,11 @@ class BinaryCode(MessageCode):
     @property
     def size_in_words(self) -> str:
         return f"({self.n},{self.k})"
+
+    @property
+    def with_message(self) -> WithMessage:
+        """The code itself, if it sends its message as it is, and otherwise one that does so as well."""
+        raise InputError("its decoders give no LLRs of its message")
 
     def capacity_margin(self, channel: BinaryChannel) -> float:
         """The channel's capacity less the code's rate."""
@@ -143,6 +160,17 @@ class LinearCode(BinaryCode, CheckCode):
         """The same code by checks on the bits that are sent, for decoders to which every bit counts as weight."""
         return self if self._is_sent_whole else _SentBits(self)
 
+    @cached_property
+    def with_message(self) -> WithMessage:
+        word = np.arange(self.n)
+        if self.encoder.is_systematic:
+            message = np.full(self.encoder.length, -1)
+            message[self.sent_columns] = word
+            message = message[self.encoder.information]
+            if message.min() >= 0 and (self.mask is None or not self.mask[message].any()):
+                return WithMessage(code=self, word=word, message=message)
+        return WithMessage(code=_AndMessage(self), word=word, message=self.n + np.arange(self.k))
+
     def accepts(self, words: Array) -> Array | None:
         """Which decoded words pass a check that `check_matrix` leaves out, such as a CRC; None without one."""
         return None
@@ -232,6 +260,39 @@ class _SentBits(LinearCode):
             return PuncturedEncoder(code.encoder, code.punctured)
         check_dense_size(code.n, code.n)
         return GeneratorEncoder(BinaryMatrix.of(code._linear_words(np.eye(code.k, dtype=np.uint8))))
+
+
+class _AndMessage(LinearCode):
+    """A code's word, and then its message."""
+
+    def __init__(self, code: LinearCode) -> None:
+        self._code = code
+        self._keeps_checks = code.encoder.is_systematic
+
+    @property
+    def mask(self) -> Array | None:
+        return None if self._code.mask is None else np.pad(self._code.mask, (0, self.k))
+
+    def build(self) -> Encoder:
+        code = self._code
+        if self._keeps_checks:
+            return code.encoder
+        check_dense_size(code.n + code.k, code.n + code.k)
+        units = np.eye(code.k, dtype=np.uint8)
+        return GeneratorEncoder(BinaryMatrix.of(np.hstack([code._linear_words(units), units])))
+
+    @cached_property
+    def sent_columns(self) -> Array:
+        if self._keeps_checks:
+            return np.append(self._code.sent_columns, self.encoder.information)
+        return np.arange(self.encoder.length)
+
+    @property
+    def punctured(self) -> Sequence[int]:
+        return np.setdiff1d(np.arange(self.encoder.length), self.sent_columns).tolist()  # type: ignore[no-any-return]
+
+    def accepts(self, words: Array) -> Array | None:
+        return self._code.accepts(words) if self._keeps_checks else None
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)

@@ -23,6 +23,8 @@ class PolarInputs:
         checks: The input for each check bit, such as a CRC's.
         sums: (checks, length): the inputs whose sum each check bit is. They are message bits or earlier check bits.
         constants: A bit that is added to each check bit, if any is not 0.
+        are_dynamic: Whether each check bit is a sum of inputs before it, which a decoder sets as it gets there. If not,
+            the decoder treats it as a message bit, and checks it at the end.
     """
 
     length: int
@@ -30,11 +32,31 @@ class PolarInputs:
     checks: Array
     sums: BinaryMatrix
     constants: Array | None = None
+    are_dynamic: bool = False
 
     @property
     def is_frozen(self) -> Array:
         """A mask."""
         return ~np.isin(np.arange(self.length), [*self.message, *self.checks])
+
+    @property
+    def check_matrix(self) -> BinaryMatrix:
+        """The checks on a word."""
+        check_dense_size(self.length, self.length)
+        own = BinaryMatrix.identity(self.length)
+        zeros = BinaryMatrix.vstack([own.take_rows(self.is_frozen), own.take_rows(self.checks) + self.sums])
+        backwards = np.arange(self.length)[::-1]  # which transposes the transform
+        return BinaryMatrix.of(Bits.of(polar_transform(self.length, backwards, backwards)(np.asarray(zeros))))
+
+
+def polar_transform(length: int, inputs: Array, outputs: Array) -> XorProgram:
+    """The map from bits at some `inputs`, with zeros at the others, to some `outputs`.
+
+    Examples:
+        >>> polar_transform(4, [1, 3], [0, 1, 2, 3])([[1, 1]]).tolist()
+        [[0, 0, 1, 1]]
+    """
+    return XorProgram(inputs, _butterflies(length), outputs)
 
 
 def _butterflies(length: int) -> list[tuple[Array, Array]]:
@@ -58,12 +80,7 @@ class _PolarEncoder(Encoder):
 
     @cached_property
     def check_matrix(self) -> BinaryMatrix:  # type: ignore[override]
-        inputs, every = self._inputs, np.arange(self.length)
-        check_dense_size(self.length, self.length)
-        own = BinaryMatrix.identity(self.length)
-        zeros = BinaryMatrix.vstack([own.take_rows(inputs.is_frozen), own.take_rows(inputs.checks) + inputs.sums])
-        backwards = XorProgram(every[::-1], _butterflies(self.length), every[::-1])  # the transposed transform
-        return BinaryMatrix.of(Bits.of(backwards(np.asarray(zeros))))
+        return self._inputs.check_matrix
 
     def encode(self, messages: Array) -> Array:
         return self._encode(messages)
@@ -100,6 +117,16 @@ class PolarCode(LinearCode):
         return np.asarray(transform(inputs.constants)[0])
 
     def build(self) -> Encoder:
+        return _PolarEncoder(self.inputs)
+
+    def messages_from_inputs(self, bits: Array) -> Array:
+        """The messages whose words have these bits at `inputs.message`. They differ in a systematic code."""
+        return (
+            bits if isinstance(self.encoder, _PolarEncoder) else self.encoder.messages_of(self._of_inputs.encode(bits))
+        )
+
+    @cached_property
+    def _of_inputs(self) -> Encoder:
         return _PolarEncoder(self.inputs)
 
     def default_sweep(self) -> dict[str, Any]:

@@ -3,12 +3,10 @@
 from .codes import CodebookCode, LinearSpaceTimeCode, SpaceTimeCode
 from .detection import Detection, Detector
 from .emulation import correction_matrix, emulated_recovery, kraus_operators
-from .link import BlockLink
 from .packings import line_packing
 from .quadratic_forms import best_quadratic_forms
 
 __all__ = [
-    "BlockLink",
     "CodebookCode",
     "Detection",
     "Detector",

@@ -21,7 +21,7 @@ class SpaceTimeCode(MessageCode):
     `n` counts channel uses. The receiver is shown the gains only if the code offers `channel-knowledge`.
     """
 
-    offers = MessageCode.offers | {"antennas", "symbols"}
+    offers = MessageCode.offers | {"antennas", "samples", "symbols"}
     default_channel = "mimo-rayleigh"
 
     @property

@@ -8,6 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...protocols import Array
 from ..signals import Reception, checked_symbols
+from ..soft import checked_priors
 from .codes import LinearSpaceTimeCode
 from .lattice import Lattice
 
@@ -81,6 +82,30 @@ class Detector:
             labels[:, symbol] = np.abs(misses[..., 0] + axis * misses[..., 1]).argmin(axis=1)
         return labels
 
+    def cancelled(self, seen: Array, priors: Array | None) -> Array:
+        """Each symbol as a linear estimator sees it, once the others' means under the `priors` are taken away.
+
+        Returns (rows, symbols, 5): the factors of its cost, minus the log-likelihood, on the rows of `label_terms`.
+        After Studer, Fateh and Seethaler, ASIC Implementation of Soft-Input Soft-Output MIMO Detection.
+        """
+        from ._cancelling_kernel import estimate
+
+        samples, gains = self.read(seen)
+        symbols = len(self._code.dispersion)
+        terms = self.label_terms
+        moments = np.tile(terms.mean(axis=1), (1, symbols, 1))
+        if priors is not None:
+            moments = _moments(checked_priors(priors, len(samples), self._code.k), terms).reshape(-1, symbols, 5)
+        factors = np.empty((len(samples), symbols, 5))
+        estimate(self._lattice.basis, samples, gains, self._variance / 2, moments, self._places.mean(axis=0), factors)
+        return factors
+
+    @property
+    def label_terms(self) -> Array:
+        """Shape (5, labels): a, b, a^2, a b and b^2, for each label's place (a, b) in its lattice, less the mean."""
+        a, b = (self._places - self._places.mean(axis=0)).T
+        return np.stack([a, b, a * a, a * b, b * b])
+
     def with_genie(self, seen: Array, sent: Array) -> Array:
         """Each symbol's likeliest label, given the true labels of all the others."""
         from ._detection_kernels import decide_alone
@@ -101,3 +126,13 @@ class Detector:
         found = np.empty((len(samples), size, size + 1))
         normal_equations(self._lattice.basis, samples, gains, found)
         return found[..., :size], found[..., size]
+
+
+def _moments(priors: Array, terms: Array) -> Array:
+    """The means of the `terms` for each symbol, whose bits have these LLRs."""
+    from ._cancelling_kernel import average
+
+    by_symbol = priors.reshape(-1, terms.shape[1].bit_length() - 1)
+    moments = np.empty((len(by_symbol), len(terms)))
+    average(np.tanh(by_symbol.astype(float) / 2), np.ascontiguousarray(terms), moments)
+    return moments

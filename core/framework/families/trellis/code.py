@@ -43,6 +43,15 @@ class TrellisCode(Code):
     def answer_of(self, symbols: Array) -> Any:
         """The estimate's value, from the (rows, count) message symbols."""
 
+    def rejected(self, symbols: Array) -> Array | None:
+        """Which rows of message symbols fail a check that the trellises leave out, such as a CRC; None without one."""
+        return None
+
+    @property
+    def sent_labels(self) -> Array | None:
+        """With rate matching: the channel symbol that each sent bit is a copy of."""
+        return None
+
     def components(self) -> Sequence[Component]:
         """For max-log decoding, if the code is one such encoder, or two systematic ones in parallel."""
         return ()
