@@ -62,7 +62,7 @@ class GilbertElliott(BinaryChannel):
         return np.array([size, -size], np.float32).take(received)
 
     def apply(self, sent: Transmission, rng: np.random.Generator) -> Array:
-        is_bad = self._states(*sent.signal.shape, rng)
+        is_bad = self._states(len(sent.signal), sent.signal.shape[1], rng)
         if (self.good, self.bad) == (0, 1):
             return self.llrs_of(sent.signal ^ is_bad)
         return self.llrs_of(sent.signal ^ (rng.random(is_bad.shape) < np.where(is_bad, self.bad, self.good)))

@@ -20,6 +20,7 @@ from .exit_chart import LinkChart
 _MOST_BITS = 2**21
 _MOST_PADDING = 0.02
 _OF_A_SIGNAL = frozenset({"antennas", "channel-knowledge", "coherent", "noncoherent", "waveform"})
+OF_A_LINK = MessageCode.offers | {"exit-chart", "outer-and-inner"}
 _BLIND = frozenset({"noncoherent", "noncoherent-codebook"})
 
 
@@ -91,15 +92,15 @@ class Frame(MessageCode):
 
     def facts(self) -> dict[str, Json]:
         counts = {"outer_words": self.word_count, "inner_words": self.coded_bits // self.inner.k}
-        return {"n": self.n, "k": self.k, "d": None, "rate": self.k / self.n} | counts
+        return {"n": self.n, "k": self.k, "d": None, "rate": self.k / self.n, **counts}
 
 
 class SignalFrame(Frame):
     """One whose inner code makes complex samples."""
 
-    @varying(MessageCode.offers | {"exit-chart", "outer-and-inner"})
+    @varying(OF_A_LINK)
     def offers(self) -> Set[str]:
-        return SignalFrame.offers | self.inner.offers & _OF_A_SIGNAL
+        return OF_A_LINK | self.inner.offers & _OF_A_SIGNAL
 
     @property
     def default_channel(self) -> str | None:  # type: ignore[override]
@@ -156,7 +157,7 @@ class _Joined(Frame):
         width = self.outer.symbol_bits if has_trait(self.outer, Symbols) else 1
         if self.interleaver in ("block", "random"):
             symbols = self._symbol_order(self.coded_bits // width, width)[: len(bits) // width]
-            return np.add.outer(width * symbols, np.arange(width)).ravel()
+            return np.ravel(width * symbols[:, None] + np.arange(width))
         given = read_indices(self.interleaver) if isinstance(self.interleaver, Path) else np.array(self.interleaver)
         if not np.array_equal(np.sort(given), bits):
             raise InputError(f"the interleaver must have each of the numbers 0 to {len(bits) - 1} once")

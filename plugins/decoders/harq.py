@@ -87,7 +87,7 @@ class Harq(Wrapper[Seen, Array, Code, Channel]):
         assert has_trait(code, Retransmissions)
         compiled = {id(one): (one, source) for one, source in own.served("decoder", code, channel)}
         decoders = {key: own.decoder.compile(*pair) for key, pair in compiled.items()}
-        llrs_of: Callable[[Seen], Array] = np.asarray  # type: ignore[assignment]
+        llrs_of: Callable[[Seen], Array] = np.asarray
         if own.detector is not None:
             link = BlockLink(code.code, channel)
             detector = SoftDecoder.of(own.detector.compile(link.inner, link.block_channel))

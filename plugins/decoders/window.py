@@ -97,10 +97,13 @@ class Window(Wrapper):
         middle = spans[len(spans) // 2]
         return [(DetectorModel.of(model.rounds.window(middle.start, middle.stop)), make_channel("as-written"))]
 
+    def demanded(self, name: str) -> Set[str]:
+        return {"corrections"}
+
     def check(self, code: CircuitCode, channel: Channel) -> None:
-        super().check(code, channel)
         if "corrections" not in self.decoder.offers:
             raise InputError("its decoder must say which faults it finds, as gari, matching and the bp decoders do")
+        super().check(code, channel)
 
     def warnings(self, code: CircuitCode, channel: Channel) -> Sequence[str]:
         rounds = code.error_model(channel).rounds

@@ -72,7 +72,7 @@ def test_the_distance_bound_is_stims_and_its_faults_are_a_silent_logical_error(c
 def test_edge_colouring_takes_as_many_steps_as_the_largest_degree(seed):
     dense = np.random.default_rng(seed).random((9, 14)) < 0.4
     supports, is_x = BinaryMatrix.of(dense), np.zeros(9, bool)
-    schedule = checked_schedule(coloured_schedule(supports, is_x), supports, is_x)
+    schedule = checked_schedule(coloured_schedule(supports, is_x), BinaryMatrix.of(np.hstack([0 * dense, dense])), None)
     assert schedule.shape[1] == max(dense.sum(axis=0).max(), dense.sum(axis=1).max())
 
 
@@ -84,7 +84,7 @@ def test_a_users_schedule_is_used_or_refused_with_its_fault(cli, refused, tmp_pa
     refused(spec.format("[[0,1,2,3],[0,2,3,1]]"), "step 0", "qubit 0 twice")
     refused(spec.format("[[0,1,2,3],[1,0,3,-1]]"), "row 1")
     refused(spec.format("[[0,1,2,3]]"), "each of the 2 checks")
-    refused("info memory-circuit:code=five-qubit", "CSS")
+    refused("info memory-circuit:code=five-qubit,schedule=search", "CSS")
 
 
 @pytest.mark.parametrize("heading", ["", "0,1,2,3\n", "1,2,3,4\n", "a,b,c,d\n", ",0,1,2,3\n"])

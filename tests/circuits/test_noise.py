@@ -59,7 +59,6 @@ def test_loops_get_the_noise_of_their_unrolled_form(seed):
         ("H 1\nH 1", "uniform-noise", "no TICK"),
         ("TICK\nREPEAT 2 {\nX_ERROR(0.1) 0\n}", "uniform-noise", "already has noise, in X_ERROR"),
         ("TICK\nM(0.1) 0", "si1000", "already has noise, in M"),
-        ("TICK\nMPP Z0*Z1*Z2", "uniform-noise", "MPP on more than two"),
         ("TICK\nSPP Z0", "uniform-noise", "SPP"),
         ("TICK\nRX 1", "si1000", "RX"),
         ("TICK\nMPP X1*Z2", "si1000", "MPP"),

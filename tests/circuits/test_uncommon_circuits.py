@@ -112,8 +112,8 @@ def test_post_selection_on_all_detectors():
     assert abs(found.discards / found.shots - (1 - kept)) < 4 * (kept * (1 - kept) / found.shots) ** 0.5
 
 
-@pytest.mark.parametrize("method", ["stratified", "splitting"])
-def test_other_methods_refuse_post_selection_before_any_work(refused, method):
+@pytest.mark.parametrize("method", ["stratified", "exact"])
+def test_strata_refuse_post_selection_before_any_work(refused, method):
     refused(
         f"run --code surface-memory:d=3,postselect=all --decoder bp --p 0.01 --method {method}",
         "code surface-memory post-selects",
@@ -157,4 +157,4 @@ def test_raw_measurements_are_recognised(cli, refused, tmp_path):
     line = "decode --code circuit:file={0}.stim --decoder matching --input {0}.01 --output a.csv"
     assert "raw measurements" in cli(line.format("chain")).err
     assert "raw measurements" not in cli(line.format("chain") + " --observables").err
-    refused(line.format("patch"), "raw measurements", "stim m2d")
+    refused(line.format("patch"), "raw measurements", "--measurements")

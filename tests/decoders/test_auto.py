@@ -13,8 +13,9 @@ from tests.support import SIGMAS, counts, point
         ("steane", "depolarizing:p=0.01", "maximum-likelihood"),
         ("toric:d=8", "bit-flip:p=0.01", "matching"),
         ("bivariate-bicycle", "depolarizing:p=0.01", "gari"),
-        ("surface-memory:d=3", "circuit-noise:p=0.001", "matching"),
-        ("memory-circuit:code=colour:d=5,rounds=2", "si1000:p=0.001", "gari"),
+        ("surface-memory:d=3", "circuit-noise:p=0.001", "screened-frontier"),
+        ("surface-memory:d=11", "circuit-noise:p=0.001", "matching"),
+        ("memory-circuit:code=colour:d=5,rounds=2", "si1000:p=0.001", "screened-frontier"),
         ("convolutional:length=20", "awgn:ebn0=2", "viterbi"),
         ("turbo:length=40", "awgn:ebn0=2", "turbo"),
         ("golden", None, "sphere"),
@@ -27,7 +28,7 @@ def test_it_goes_by_structure(code, channel, chosen):
 
 def test_a_files_name_does_not_count(tmp_path):
     generated("surface_code:rotated_memory_z").to_file(tmp_path / "colour-bicycle.stim")
-    assert point(code=f"circuit:file={tmp_path}/colour-bicycle.stim", shots=1).decoder.name == "matching"
+    assert point(code=f"circuit:file={tmp_path}/colour-bicycle.stim", shots=1).decoder.spec == "screened-frontier"
 
 
 def test_it_says_what_it_chose_and_results_are_stored_under_that(cli):
@@ -87,7 +88,7 @@ def test_no_decoder_that_fits_is_far_better(code, channel):
     ("code", "channel", "chosen"),
     [
         ("bch:m=9,t=9", "erasure:p=0.05", "bp-osd:iterations=1,order=0"),
-        ("bch:m=9,t=9", "awgn:ebn0=4", 'cascade:first=bounded-distance,then="osd:order=60"'),
+        ("bch:m=9,t=9", "awgn:ebn0=4", 'cascade:first=bounded-distance,then="osd:order=60,sweep=true"'),
         ("reed-solomon:n=15,k=9", "awgn:ebn0=4", "gcd:reorder=true"),
         ("polar:n=128,k=104,crc=crc11", "awgn:ebn0=4", "gcd:reorder=true"),
         ("polar:n=256,k=128", "awgn:ebn0=4", "successive-cancellation:list=8"),

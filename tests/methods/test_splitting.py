@@ -157,7 +157,7 @@ def test_too_little_time_and_no_noise_are_marked_too():
 
 
 def test_what_it_cannot_serve_is_refused(refused):
-    refused("run --code hamming --decoder bp --channel rayleigh --method splitting", "only the direct method")
+    refused("run --code hamming --decoder bp --channel tdl --method splitting", "only the direct method")
     refused("run --code steane --decoder grand --method splitting --max-errors 5", "precision")
     refused("run --code surface-memory --decoder matching --method exact", "splitting")
 

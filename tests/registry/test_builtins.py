@@ -60,6 +60,8 @@ def test_every_compatible_combination_runs(small, name):
 TRIALS = [
     ("steane", "depolarizing:p=0.015"),
     ("surface-memory:d=3,rounds=2", "circuit-noise:p=0.002"),
+    ("concatenated:outer=five-qubit,inner=five-qubit", "depolarizing:p=0.05"),
+    ("harq:code=hamming", "awgn:ebn0=2"),
     ("unicycle:s=2", "depolarizing:p=0.01"),
     ("ldgm:qubits=400,degree=5", "depolarizing:p=0.003"),
     ("nonbinary-ldpc:field=4,symbols=20", "awgn:ebn0=6"),

@@ -20,7 +20,16 @@ METHODS = {
     "stratified": {"shots": 100},
     "splitting": {"shots": 1, "max_seconds": 0.01},
 }
-CAUSES = ("not a graph", "limit", "cannot use heralds", "no gates", "direct method", "depend on the message")
+CAUSES = (
+    "not a graph",
+    "limit",
+    "cannot use heralds",
+    "no gates",
+    "direct method",
+    "depend on the message",
+    "holds no noise",
+)
+GIVE_FLIPS = ("Auto", "Concatenated", "Frontier", "Matching", "Mismatched", "ScreenedFrontier", "Sinter")
 SHARES = 12
 
 
@@ -43,7 +52,7 @@ def fitting():
     ):
         if channel.needs <= code.offers and decoder.needs <= (offers := code.offers | quiet(channel).offers):
             metrics = tuple(metric for metric, cls in built_in("metric") if cls.needs <= offers | decoder().offers)
-            if decoder.__name__ in ("Auto", "Matching", "Mismatched", "Sinter"):  # they would refuse it, and so not run
+            if decoder.__name__ in GIVE_FLIPS:  # they would refuse it, and so not run
                 metrics = tuple(metric for metric in metrics if metric != "pattern_error")
             for method in METHODS:
                 yield name, channel, decoder, method, metrics

@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import attrs
 import numpy as np
@@ -177,7 +177,7 @@ class MessageCode(Code[Transmission]):
     """
 
     offers = frozenset({"bits"})
-    default_metrics = ("block_error", "bit_error")
+    default_metrics: ClassVar[Sequence[str]] = ("block_error", "bit_error")
 
     @abstractmethod
     def encode(self, messages: Array) -> Array:

@@ -141,14 +141,16 @@ def _without_followers(codes: Sequence[PartInfo], positions: Sequence[Json]) -> 
     followers = {
         name for name, own in values.items() if max(map(len, own.values())) == 1 < len(set().union(*own.values()))
     }
-    kept = [
-        {key: own[key] for key in own if (code.name, key) not in followers}
-        for code, own in zip(codes, flat, strict=True)
-    ]
-    return [
-        attrs.evolve(code, params={key: own[key] for key in own if key.partition(".")[0] in code.params}, defaults=own)
-        for code, own in zip(codes, kept, strict=True)
-    ]
+    versions: dict[str, list[str]] = {}
+    found = []
+    for code, settings in zip(codes, flat, strict=True):
+        own = {key: value for key, value in settings.items() if (code.name, key) not in followers}
+        params = {key: value for key, value in own.items() if key.partition(".")[0] in code.params}
+        # Two digests mean two versions only if all the settings are the same.
+        known = versions.setdefault(code.spec, [])
+        known += [code.digest] * (code.digest not in known)
+        found.append(attrs.evolve(code, params=params, defaults=own, digest=str(known.index(code.digest))))
+    return found
 
 
 def split_curves(points: Sequence[Point], axis: str) -> tuple[list[Curve], list[str]]:

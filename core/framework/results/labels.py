@@ -71,7 +71,8 @@ def _by_description(info: PartInfo) -> PartInfo:
     params = {key: value for key, value in info.params.items() if key not in ("file", "source")}
     path = PurePath(info.params.get("file") or "")
     folder = {"folder": str(path.parent if "=" in path.name else path.parent.parent)} if path.name else {}
-    return attrs.evolve(info, params=params, defaults={**info.defaults, **folder})
+    defaults = {key: value for key, value in info.defaults.items() if key not in ("file", "source")}
+    return attrs.evolve(info, params=params, defaults={**defaults, **folder})
 
 
 def _in_words(key: str, value: Json) -> str:

@@ -245,6 +245,7 @@ class ParallelCode(_BitTrellisCode):
 
     @cached_property
     def _combiner(self) -> "csr_matrix":
+        assert self.sent_labels is not None
         copies = BinaryMatrix.from_entries(self.sent_labels, np.arange(self.n), (self._outputs, self.n))
         return copies.to_scipy().astype(np.float32)
 

@@ -9,7 +9,7 @@ from framework import Array, InputError, make_code, param, plugin
 from framework.families.linear import BinaryCode
 from framework.families.space_time import LinearSpaceTimeCode
 
-from ..concatenated import SignalFrame
+from ..concatenated import OF_A_LINK, SignalFrame
 
 _DEFAULT_GENERATORS = (7, 5)
 _DEFAULT_LENGTH = 1022
@@ -20,7 +20,7 @@ class CodedSpaceTime(SignalFrame):
     """A preset of `concatenated`: one word of a convolutional code, over a linear space-time code."""
 
     title = "coded space-time"
-    offers = SignalFrame.offers | {"antennas", "channel-knowledge", "coded-space-time"}
+    offers = OF_A_LINK | {"antennas", "channel-knowledge", "coded-space-time"}
     default_channel = "mimo-rayleigh"
     words = 1
     inner: LinearSpaceTimeCode = param("aladdin", help="a linear space-time code")

@@ -21,7 +21,7 @@ _PUNCTURING = {"2/3": ["10", "11"], "3/4": ["101", "110"], "5/6": ["10101", "110
 _MESSAGE_BLOCKS = {"1/2": 2, "2/3": 4, "4/5": 8}
 # The permutations that each block of the deep-space code at rate 4/5 sums, where 0 is the identity. A lower rate has
 # its last columns.
-_PERMUTATIONS = (
+_PERMUTATIONS: Sequence[Sequence[Sequence[int]]] = (
     ((), (), (), (), (), (), (), (), (0,), (), (0, 1)),
     ((21, 22, 23), (0,), (15, 16, 17), (0,), (9, 10, 11), (0,), (0,), (0,), (), (0,), (2, 3, 4)),
     ((0,), (24, 25, 26), (0,), (18, 19, 20), (0,), (12, 13, 14), (0,), (5, 6), (), (7, 8), (0,)),
@@ -125,7 +125,7 @@ class Ccsds(BinaryFrame):
     def outer_code(self) -> BinaryCode:  # type: ignore[override]
         n = 255 - self.shorten
         roots = {"first_root": 128 - self.errors, "root_step": 11}
-        return ReedSolomon(n=n, k=n - 2 * self.errors, polynomial="0x187", dual=117, **roots)  # type: ignore[arg-type]
+        return ReedSolomon(n=n, k=n - 2 * self.errors, polynomial="0x187", dual=117, **roots)  # type: ignore[call-arg]
 
     @cached_property
     def inner(self) -> BinaryCode:  # type: ignore[override]

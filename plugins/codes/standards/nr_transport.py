@@ -51,6 +51,7 @@ class NrTransport(LinearCode):
     redundancy: Literal[0, 1, 2, 3] | tuple[int, ...] = param(
         0, help="the redundancy version, or several, which are sent in turn", low=0, high=3
     )
+    graph: Literal[1, 2] | None = param(None, help="the base graph; by default the standard's, by the rate of the mcs")
     rnti: int = param(1, help="the user's number, for scrambling", low=0, high=2**16 - 1)
     cell: int = param(1, help="the scrambling identity", low=0, high=1023)
 
@@ -91,10 +92,12 @@ class NrTransport(LinearCode):
 
     @cached_property
     def encoder(self) -> "_Segmenter":
-        graph = usual_graph(self.k, float(self._rate))
+        graph = self.graph or usual_graph(self.k, float(self._rate))
         total = self.k + (16 if self.k <= LONGEST_WITH_CRC16 else _CRC_BITS)
         largest = MESSAGE_BLOCKS[graph] * LARGEST_LIFT
         count = 1 if total <= largest else -(-total // (largest - _CRC_BITS))
+        if total % count:
+            raise InputError(f"on base graph {graph}, its {total} bits do not fall into {count} equal code blocks")
         bits = total if count == 1 else total // count + _CRC_BITS
         lifting = Lifting.of(graph, bits, total)
         # The last blocks get the resource elements that are left over.
@@ -129,7 +132,7 @@ class NrTransport(LinearCode):
     def facts(self) -> dict[str, Json]:
         lifting = self.encoder.lifting
         sizes = {"n": self.n, "k": self.k, "d": None, "rate": self.k / self.n, "code_blocks": len(self.blocks)}
-        return sizes | {"symbol_bits": self.symbol_bits, "base_graph": lifting.graph, "lifting_size": lifting.size}
+        return {**sizes, "symbol_bits": self.symbol_bits, "base_graph": lifting.graph, "lifting_size": lifting.size}
 
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
         least = round(10 * math.log10(2 ** float(self.symbol_bits * self._rate) - 1))

@@ -61,9 +61,9 @@ class ScreenedFrontier(Wrapper):
         yield Bid(decoder=cls(first=Gari()), merit=Bid.GOOD + 1, is_suited=lambda: is_within(_WIDEST))
 
     def with_trait(self, trait: str, code: Code, channel: Channel) -> Decoder:
-        """A confidence for every shot takes the frontier on every shot."""
-        alone = Frontier(states=self.states)
-        return alone if trait in alone.offers else self
+        """A confidence for every shot takes the frontier on every shot, and faults take the ensemble alone."""
+        stages = Frontier(states=self.states), self.first
+        return next((stage for stage in stages if trait in stage.offers), self)
 
     def demanded(self, name: str) -> Set[str]:
         return {"dispute"}

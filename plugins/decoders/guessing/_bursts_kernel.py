@@ -62,7 +62,7 @@ def guess(
                 count += 1
                 key = _key_of(prefixes, bursts, gaps, leads, errors[0, :0])
                 if marks[key & len(marks) - 1]:
-                    row = min(np.searchsorted(wanted, key), len(wanted) - 1)
+                    row = min(int(np.searchsorted(wanted, key)), len(wanted) - 1)
                     if wanted[row] == key and not guesses[row]:
                         guesses[row] = count
                         _key_of(prefixes, bursts, gaps, leads, errors[row])

@@ -23,7 +23,7 @@ def kinds_in_order(n: int, after_right: float, after_flip: float) -> Array:
     logs = sum(np.log(max(chance, 1e-300)) * count for chance, count in zip(chances, times, strict=True))
     # Rounded, so that no order hangs on a logarithm's last bit.
     order = np.argsort(-np.round(logs, 9)[is_real], kind="stable")
-    return np.column_stack([bursts, flips, gaps, leads])[is_real][order]
+    return np.asarray(np.column_stack([bursts, flips, gaps, leads])[is_real][order])
 
 
 class BurstGuesser(SyndromeDecoder):

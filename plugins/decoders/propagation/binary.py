@@ -80,7 +80,7 @@ class Bp(Quantizing, Propagating):
     def offers(self) -> Set[str]:
         return {"iterations", "work"} if self.bits else Bp.offers
 
-    def check(self, code: Code, channel: Channel) -> None:
+    def check(self, code: ErrorModelled, channel: Channel) -> None:
         if not self.bits:
             return
         if self.method == "sum-product" or not isinstance(code, LinearCode):

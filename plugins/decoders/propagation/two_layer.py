@@ -23,7 +23,7 @@ class TwoLayerBp(Propagating):
 
     Examples:
         >>> import framework
-        >>> framework.run(code="ldgm:qubits=1000", decoder="two-layer-bp", p=0.005, shots=20, seed=1)[0].errors
+        >>> framework.run(code="ldgm:qubits=400,degree=5", decoder="two-layer-bp", p=0.005, shots=20, seed=1)[0].errors
         0
     """
 

@@ -24,6 +24,10 @@ class Labeller(CompiledDecoder):
         return Estimate(value=bits_of(self.labels_of(seen), self.bits))
 
 
+def _in_single_precision(table: Array) -> Array:
+    return np.ascontiguousarray(table, np.float32)
+
+
 @attrs.frozen
 class SoftLabeller(SoftDecoder):
     """Each label's cost, minus its log-likelihood, is the product of its row of `table` with some features.
@@ -33,7 +37,7 @@ class SoftLabeller(SoftDecoder):
     """
 
     features_for: Callable[[Any, Array | None], Array]
-    table: Array = attrs.field(converter=lambda table: np.ascontiguousarray(table, np.float32))
+    table: Array = attrs.field(converter=_in_single_precision)
 
     def decode(self, seen: Any) -> Estimate:
         return self.soft(seen).estimate

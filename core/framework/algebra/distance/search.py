@@ -69,11 +69,11 @@ def prove(
 
 
 def brief_distance(problems: Mapping[str, DistanceProblem]) -> dict[str, int | None]:
-    """For `framework info`: the distance `d` if a moment proves it, and otherwise its bounds."""
+    """For `framework info`: the bounds that a moment finds, and the distance `d` if they meet."""
     found = prove(problems, seconds=_BRIEF_SECONDS).values()
     low = min((one.low for one in found), default=None)
     high = min((len(one.witness) for one in found if one.witness is not None), default=None)
-    return {"d": low} if low == high else {"d": None, "d_lower_bound": low, "d_upper_bound": high}
+    return {"d": low if low == high else None, "d_lower_bound": low, "d_upper_bound": high}
 
 
 class _OutOfTime(Exception):

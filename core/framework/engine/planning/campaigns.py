@@ -26,6 +26,9 @@ _RESERVED_NOTES = {"family", "prior", "revision"}
 def plan_campaigns(method: Built, jobs: Sequence[Job], limits: Limits, prior: float | None) -> list["Account"]:
     cases = {_case_of(job): job for job in jobs}
     with blame(f"method {method.info.name}"):
+        for job in jobs if method.info.name != "direct" else ():
+            if job.code.part.retransmits:
+                raise InputError(f"code {job.code.info.name} sends a shot several times, so use the direct method")
         campaigns = list(method.part.plan(list(cases), limits, prior))
         planned = [case for campaign in campaigns for case in campaign.cases]
         if len(planned) != len(cases) or set(planned) != cases.keys():
@@ -108,8 +111,6 @@ class Account:
         if work.case not in self.jobs or bool(work.sampler or work.procedure) != bool(self._family):
             raise InputError("a mixture's work needs its base case and a sampler; other work, its own case and none")
         job = self.jobs[work.case]
-        if (work.procedure or work.sampler) and job.code.part.retransmits:
-            raise InputError(f"code {job.code.info.name} sends a shot several times, so use the direct method")
         if work.procedure:
             return self._repeated(job, work.procedure)
         return self._sampled(job, work.sampler) if work.sampler else job
