@@ -1,6 +1,7 @@
 """Proofs of distance on one core, from shuffled matrices. $CHALLENGE may name a folder of qldpc-challenge's codes."""
 
 import json
+import multiprocessing
 import os
 from pathlib import Path
 from time import perf_counter
@@ -13,6 +14,8 @@ from framework.formats import read_css
 from .harness import Row
 
 PEER_SECONDS = 60
+COMPILING_SECONDS = 10
+PEER_METHODS = ("connectedClusterMW", "BZDistMW", "MeetMiddleMW")  # its exact ones that need no other program
 
 
 def shuffled(*matrices):
@@ -50,8 +53,48 @@ def rows():
     for n, rounds, faults in ((72, 6, 6), (144, 12, 10)):
         circuit = f"memory-circuit:code=bivariate-bicycle:n={n},rounds={rounds}"
         yield within(f"The depth-7 circuit on {n} qubits", circuit, 120, faults, exact=n == 72)
+    for n in (72, 90, 144):
+        yield against_codedistance(n)
     if "CHALLENGE" in os.environ:
         yield challenge(sorted(Path(os.environ["CHALLENGE"]).glob("*.json")))
+
+
+def peer_seconds(hx, hz, method, results):
+    from codedistance import CSScodeDistance
+
+    small = np.ones((1, 4), np.int8)
+    CSScodeDistance(small, small, method)  # to compile its kernels
+    began = perf_counter()
+    found = CSScodeDistance(hx.astype(np.int8), hz.astype(np.int8), method)
+    results.put((perf_counter() - began, int(found["d"])))
+
+
+def against_codedistance(n):
+    """It is asked for the Z distance alone, and its fastest exact method counts."""
+    code = bare(f"bivariate-bicycle:n={n}")
+    found, took = proved(code, PEER_SECONDS)
+    hz, hx = (np.asarray(block.matrix) for block in code.blocks)
+    times = {}
+    for method in PEER_METHODS:
+        results = multiprocessing.Queue()
+        process = multiprocessing.Process(target=peer_seconds, args=(hx, hz, method, results))
+        process.start()
+        process.join(min([PEER_SECONDS, *times.values()]) + COMPILING_SECONDS)
+        if process.exitcode == 0:
+            times[method], distance = results.get()
+            assert distance == found.low
+        process.kill()
+    case = f"[[{n},{code.k},{found.low}]]"
+    if not times:
+        return Row(
+            case,
+            f"{took:.2f} s",
+            f"codedistance, over {PEER_SECONDS} s",
+            PEER_SECONDS / took,
+            note="the ratio is at least this",
+        )
+    method = min(times, key=times.get)
+    return Row(case, f"{took:.2f} s", f"codedistance, {times[method]:.1f} s", times[method] / took, note=method)
 
 
 def challenge(files, seconds=60):

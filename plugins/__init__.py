@@ -210,6 +210,7 @@ bicycle-decoders       ldpc_decoders:BicycleDecoders
 bivariate-bicycle      bivariate:BivariateBicycle
 block-syndrome         block_syndrome:BlockSyndrome
 chirps                 chirps:Chirps
+coded-antennas         links:CodedAntennas
 grand                  grand:Grand
 grand-sequels          sequels:GrandSequels
 ldpc-designs           ldpc_codes:LdpcDesigns
@@ -223,10 +224,12 @@ quantum-turbo          quantum_turbo:QuantumTurbo
 reweighting            ldpc_decoders:Reweighting
 row-circulant          ldpc_codes:RowCirculant
 short-block-turbo      sequels:ShortBlockTurbo
+short-codes            short_codes:ShortCodes
 soft-grand             soft_grand:SoftGrand
 standards              standards:Standards
 superdense             superdense:Superdense
 superdense-symbols     superdense:SuperdenseSymbols
+whole-links            links:WholeLinks
 """
 
 
