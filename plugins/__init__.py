@@ -146,7 +146,7 @@ mismatched             mismatched:Mismatched
 mmse                   space_time.coherent:Mmse
 nonbinary-bp           nonbinary.decoder:NonbinaryBp
 orbgrand               guessing.orbgrand:Orbgrand
-osd                    statistics.ordered:Osd
+osd                    statistics.stages:Osd statistics.ordered:Osd
 postselect             postselect:Postselect
 recovery               space_time.noncoherent:Recovery
 relay-bp               propagation.binary:RelayBp

@@ -67,7 +67,18 @@ def built_in(kind):
     return [(entry.name, cls) for entry, cls in registry().usable(kind) if entry.package == "ecc-framework"]
 
 
+# The classes of `concatenated` that its entry above does not reach.
+JOINED = {
+    "levels": "outer=quantum-repetition,inner=five-qubit",
+    "over-antennas": "outer=hamming,inner=alamouti",
+    "over-symbols": "outer=hamming,inner=modulation",
+}
+CODES = [*dict(built_in("code")), *JOINED]
+
+
 def small_code(name, folder):
+    if name in JOINED:
+        return framework.make_code(f"concatenated:{JOINED[name]}")
     (folder / "a.dem").write_text("error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1")
     return framework.make_code(f"{name}:{SMALL.get(name, '').format(folder=folder)}")
 

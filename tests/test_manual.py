@@ -22,7 +22,10 @@ from scripts import catalogue
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(page for page in (ROOT / "docs").glob("*.md") if page.stem != "index")]
-SLOW_PAGES = ("README", "campaigns", "design-tools", "low-rates", "paper-numbers", "reproductions")
+SLOW_PAGES = (
+    *("README", "campaigns", "design-tools", "distance", "links", "low-rates", "measured-data", "paper-numbers"),
+    *("reproductions", "short-codes"),
+)
 BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 NUMBER = re.compile(r"\d(?:,?\d)*(?:\.\d+)?(?:e[-+]?\d+)?")
 # Another version of stim or numpy may draw other noise. Where the manual shows stim's, it has 500 errors or more, so

@@ -24,15 +24,18 @@ _SOONER = (
     "Our unweighted decoder converges in fewer iterations than the thesis's, as in Table 7.11, and so loses less to a "
     "low limit. With 90 iterations, or with the weights, the two are alike."
 )
+_WEAKER = "The code is not printed, and our draw is weaker: all six of its values of p are 2% to 7% lower."
 _WHY = {
     "Table 7.11: iterations, GF(4)": Explanation(_PRIOR, 3.3, 3.8),
     "Table 7.11: iterations, feedback": Explanation(_PRIOR, 4.1, 4.6),
     "Table 7.16: iterations at p=0.01075, GF(4)": Explanation(_PRIOR, 2.15, 2.4),
+    "Table 7.16: iterations at p=0.014, feedback": Explanation(_PRIOR, 3.0, 3.3),
     "Table 7.15: p at 1e-3, 10 iterations, rho=1": Explanation(_SOONER, 0.0135, 0.0147),
     "Table 7.15: p at 1e-3, 20 iterations, rho=1": Explanation(_SOONER, 0.0157, 0.017),
-    "Table 7.13: p at a word error rate of 1e-4, supernode": Explanation(
-        "The code is not printed, and our draw is weaker: all six of its values of p are 2% to 7% lower.", 0.076, 0.0824
-    ),
+    "Table 7.13: p at a word error rate of 1e-4, GF(4)": Explanation(_WEAKER, 0.0641, 0.0669),
+    "Table 7.13: p at a word error rate of 1e-4, supernode": Explanation(_WEAKER, 0.076, 0.0824),
+    "Table 7.13: p at a word error rate of 1e-4, supernode with feedback": Explanation(_WEAKER, 0.0878, 0.0917),
+    "Table 7.16: iterations at p=0.082, feedback": Explanation(f"{_WEAKER} It so needs more retries there.", 7.5, 8),
 }
 
 

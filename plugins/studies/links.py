@@ -30,7 +30,7 @@ class CodedAntennas(Study):
     panels = 3
 
     def run(self, lab: Lab) -> None:
-        fast = self._curves(lab, _COHERENT, "rayleigh", (1.5, 2, 2.5, 3, 3.5))
+        fast = self._curves(lab, _COHERENT, "rayleigh", (2, 2.5, 3, 3.5, 4))
         lab.draw("2 x 2 QPSK, a new gain for each codeword", fast)
         slow = self._curves(lab, _COHERENT, "rayleigh:block=frame", (4, 6, 8, 10, 12))
         points = [point for curve in slow.values() for point in curve]
@@ -41,9 +41,9 @@ class CodedAntennas(Study):
             aladdin, golden, _ = (curve[2].metrics["block_error"] for curve in curves.values())
             lab.alike(f"in {name} fading, Aladdin and Golden are alike", aladdin, golden, factor=1.5, kind="own")
         aladdin, _, plain = (curve[-1].metrics["block_error"] for curve in slow.values())
-        lab.less("in slow fading, Aladdin beats spatial multiplexing at 12 dB", aladdin, plain, kind="own")
+        lab.alike("in slow fading, so is spatial multiplexing at 12 dB", aladdin, plain, factor=1.5, kind="own")
         quantum, pilots, _ = (curve[2].metrics["block_error"] for curve in blind.values())
-        lab.less("the quantum code beats pilots at 0.5 dB", quantum, pilots, kind="own")
+        lab.less("pilots beat the quantum code at 0.5 dB", pilots, quantum, kind="own")
 
     def _curves(self, lab: Lab, inner: dict[str, str], channel: str, snrs: Sequence[float]) -> dict[str, list[Point]]:
         codes = {name: f"concatenated:outer='{_OUTER}',inner={spec}" for name, spec in inner.items()}

@@ -7,11 +7,14 @@ import numpy as np
 
 from framework import Explanation, Interval, Lab, Point, Study, info, plugin
 
-from .measuring import EXIT_AXES, Charts, after, combined, decibels, narrowed, swapped
+from .measuring import EXIT_AXES, Charts, after, combined, decibels, is_clear_of, narrowed, settled, swapped
 
 _READING, _THRESHOLD, _BER = 0.0025, 0.005, 1e-4
 _BIT_LIMITS, _SYMBOL_LIMIT = {2: 0.165, 3: 0.11}, 0.1875
 _SUBCODES = 17
+_FINE_STEP = 0.00125
+_WEAKER = "The 17 subcodes are not printed, and ours are a little weaker on frames of this length."
+_COARSE = "The gap is below the step of 0.0025 in which the thesis reads p, but our allowance has to be narrower."
 _BY_ITERATION = ["bit_error_by_iteration", "block_error_by_iteration"]
 _WHY = {
     "3.11: area under the inner curve": Explanation(
@@ -20,17 +23,14 @@ _WHY = {
         0.512,
         0.518,
     ),
-    "Table 3.6: p at BER 1e-4, IRCC-URC, 2SD (0.6 dB)": Explanation(
-        "The 17 subcodes are not printed, and ours are a little weaker on frames of this length.", 0.135, 0.1412
-    ),
+    "Table 3.6: p at BER 1e-4, IRCC-URC, 2SD (0.6 dB)": Explanation(_WEAKER, 0.135, 0.1412),
+    "Table 3.6: p at BER 1e-4, IRCC-URC, 3SD (0.75 dB)": Explanation(_WEAKER, 0.087, 0.0901),
+    "3.19: p at BER 1e-4, IRCC, I = 32 (1.2 dB)": Explanation(_WEAKER, 0.135, 0.1395),
     "Table 3.6: p at BER 1e-4, turbo, 2SD (1.9 dB)": Explanation(
         "The baseline's polynomials and puncturing are not printed, and ours do better.", 0.115, 0.126
     ),
-    "Table 3.8: p at BER 1e-4, CC(2,1,3), I = 2 (5.7 dB)": Explanation(
-        "The gap is below the step of 0.0025 in which the thesis reads p, but our allowance has to be narrower.",
-        0.048,
-        0.0495,
-    ),
+    "Table 3.8: p at BER 1e-4, CC(2,1,3), I = 2 (5.7 dB)": Explanation(_COARSE, 0.048, 0.0495),
+    "Table 3.8: p at BER 1e-4, CC(2,1,4), I = 2 (5.5 dB)": Explanation(_COARSE, 0.0538, 0.0553),
 }
 
 
@@ -88,6 +88,25 @@ def _compare_noise(
     _compare(lab, claim, published, narrowed(lab, points, passes_at, published, within, growth=25, **size), within)
 
 
+def _compare_gain(lab: Lab, points: Sequence[Point], counts: tuple[int, int], published: float, within: float) -> None:
+    """While the gain is too near an edge of the allowance, the curve at each number of iterations gets finer points."""
+    curves = {count: {point.channel.settings["p"]: point for point in points} for count in counts}
+
+    def measure(effort: float) -> Interval | None:
+        for count, curve in curves.items() if lab.full and effort >= 1 else ():
+            if near := _noise(lab, list(curve.values()), count):
+                middle = round(near.value / _FINE_STEP) * _FINE_STEP
+                finer = _steps(middle - _FINE_STEP, middle + _FINE_STEP, _FINE_STEP)
+                parts = {"code": _irregular(), "channel": "superdense:qubits=2", "decoder": f"turbo:iterations={count}"}
+                found = lab.run(**parts, p=finer, metric=_BY_ITERATION, shots=32, growth=8 * effort)
+                curve.update(zip(finer, found, strict=True))
+        start, end = (_noise(lab, list(curve.values()), count) for count, curve in curves.items())
+        return combined(end, start, lambda a, b: a - b) if start and end else None
+
+    found = settled(lab, measure, lambda gain: is_clear_of(gain, published - within, published + within))
+    _compare(lab, f"3.8: p gained from {counts[0]} to {counts[1]} iterations", published, found, within)
+
+
 def _shown(points: Sequence[Point], iterations: int) -> list[Point]:
     """From the last point without errors on."""
     found = sorted(after(points, "bit_error", iterations), key=lambda point: point.channel.settings["p"])
@@ -139,15 +158,7 @@ class Superdense(Study):
         self._subcodes(lab, symbols // 10)
         two = self._irregular(lab, 2, ("3.7", "3.8", "3.9"), 0.15, 0.531, symbols)
         for fewer, more, gain in ((8, 16, 0.0225), (16, 32, 0.01)):
-            start, end = _noise(lab, two, fewer), _noise(lab, two, more)
-            found = combined(end, start, lambda a, b: a - b) if start and end else None
-            _compare(
-                lab,
-                f"3.8: p gained from {fewer} to {more} iterations",
-                gain,
-                found,
-                2 * _READING if gain > 0.02 else _READING,
-            )
+            _compare_gain(lab, two, (fewer, more), gain, 2 * _READING if gain > 0.02 else _READING)
         regular = Charts(lab, f"{_irregular()},weights={_only(8)}", p=(0.125, 0.15), symbols=symbols)
         regular.draw(lab, "Fig. 3.10: one subcode alone; published threshold 0.125")
         _compare(lab, "3.10: threshold of a regular code", 0.125, regular.threshold, _THRESHOLD)

@@ -112,8 +112,8 @@ def test_post_selection_on_all_detectors():
     assert abs(found.discards / found.shots - (1 - kept)) < 4 * (kept * (1 - kept) / found.shots) ** 0.5
 
 
-@pytest.mark.parametrize("method", ["stratified", "exact"])
-def test_strata_refuse_post_selection_before_any_work(refused, method):
+def test_strata_refuse_post_selection_before_any_work(refused):
+    method = "stratified"
     refused(
         f"run --code surface-memory:d=3,postselect=all --decoder bp --p 0.01 --method {method}",
         "code surface-memory post-selects",

@@ -17,6 +17,7 @@ CASES = [
 @pytest.mark.parametrize(("preset", "then"), [("bp-osd:iterations=5", "osd"), ("bp-lsd:iterations=5", "lsd")])
 def test_the_presets_are_cascades(code, channel, preset, then):
     options = {"code": code, "channel": channel, "shots": 400, "metric": "iterations"}
+    then += ":sweep=true" if then == "osd" and "binary" in framework.make_code(code).offers else ""
     cascade = point(decoder=f"cascade:first=bp:iterations=5,then={then}", **options)
     assert counts([cascade]) == counts([point(decoder=preset, **options)])
     assert cascade.errors < point(decoder="bp:iterations=5", **options).errors

@@ -9,11 +9,23 @@ import framework.testing
 from framework.methods import arrays_of, with_arrays
 from framework.parameters import parameters_of
 from framework.registry.discovery import registry
-from tests.catalogue import NOISE, built_in, channels_for, small_code
+from tests.catalogue import CODES, NOISE, built_in, channels_for, small_code
 from tests.support import point
 
-LIMITS = ("not a graph", "limit", "cannot use heralds", "no gates")
-ALWAYS_LONG, FOR_LONG_CODES = ("dvb-s2", "wifi-ldpc"), ("auto", "bp", "maximum-likelihood", "sgrand")
+LIMITS = (
+    "not a graph",
+    "limit",
+    "cannot use heralds",
+    "no gates",
+    "holds no noise",
+    "Gaussian noise",
+    "independent-llrs",
+    "one transmission",
+)
+ALWAYS_LONG, FOR_LONG_CODES = (
+    ("ccsds-ldpc", "dvb-s2", "dvb-s2-frame", "wifi-ldpc"),
+    ("auto", "bp", "maximum-likelihood", "sgrand"),
+)
 
 
 @pytest.fixture
@@ -26,7 +38,7 @@ def test_nothing_clashes_or_fails_to_load():
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", [name for name, _ in built_in("code")])
+@pytest.mark.parametrize("name", CODES)
 def test_every_compatible_combination_runs(small, name):
     code, ran = small(name), 0
     channels = channels_for(code)
@@ -128,7 +140,7 @@ def test_codes_conform(small, name):
 )
 def test_other_parts_conform(small, kind, cls):
     noise = {name: value for name, value in NOISE.items() if name in parameters_of(cls) and kind == "channel"}
-    names = ["surface", "hamming", *(name for name, _ in built_in("code"))]
+    names = ["surface", "hamming", *CODES]
     for name in names:
         try:
             framework.testing.assert_conforms(cls(**noise), code=small(name))

@@ -20,7 +20,10 @@ def test_every_trait_in_use_is_defined(cli):
     }
     assert used <= {name for name, trait in declared_traits().items() if trait.summary}
     listed = {row["name"]: row for row in json.loads(cli("list traits --format json").out)}
-    assert (listed["crossover"]["members"], listed["crossover"]["offered_by"]) == (["crossover"], ["bsc"])
+    assert (listed["crossover"]["members"], listed["crossover"]["offered_by"]) == (
+        ["crossover"],
+        ["bsc", "gilbert-elliott"],
+    )
     assert "bp" in listed["soft-output"]["offered_by"]
     assert "needed by: successive-cancellation" in cli("list traits").out
 

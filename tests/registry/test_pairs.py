@@ -11,7 +11,7 @@ import pytest
 import framework
 from framework.engine.chain import Chain
 from framework.parameters import parameters_of
-from tests.catalogue import built_in, small_code
+from tests.catalogue import CODES, built_in, small_code
 
 FOLDER = tempfile.TemporaryDirectory()
 METHODS = {
@@ -28,6 +28,9 @@ CAUSES = (
     "direct method",
     "depend on the message",
     "holds no noise",
+    "Gaussian noise",
+    "independent-llrs",
+    "one transmission",
 )
 GIVE_FLIPS = ("Auto", "Concatenated", "Frontier", "Matching", "Mismatched", "ScreenedFrontier", "Sinter")
 SHARES = 12
@@ -35,7 +38,7 @@ SHARES = 12
 
 @cache
 def codes():
-    return {name: small_code(name, Path(FOLDER.name)) for name, _ in built_in("code")}
+    return {name: small_code(name, Path(FOLDER.name)) for name in CODES}
 
 
 @cache

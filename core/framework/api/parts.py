@@ -61,7 +61,7 @@ def fitting_decoders(code: Code, channel: Channel) -> dict[str, type[Decoder]]:
         >>> import framework
         >>> code, channel = framework.make_code("binary-chirp"), framework.make_channel("uniform-lines")
         >>> list(framework.fitting_decoders(code, channel))
-        ['auto', 'chirp-list', 'exhaustive', 'howard', 'mismatched']
+        ['auto', 'chirp-list', 'demapper', 'exhaustive', 'howard', 'mismatched']
     """
     offers, usable = code.offers | channel.offers, registry().usable("decoder")
     return {

@@ -94,7 +94,7 @@ class Registry:
             for entries in names.values():
                 yield from (entry.problem for entry in entries if not entry.cls)
                 for one, other in combinations(entries, 2):
-                    if one.cls and other.cls and _same_family(one.cls, other.cls):
+                    if one.cls and other.cls and _same_family(one.cls, other.cls) and not _go_by_parts([one, other]):
                         yield _clash(one, other)
 
     def fitting(self, kind: str, offers: Set[str]) -> list[str]:
@@ -104,9 +104,7 @@ class Registry:
         """The class of this name that fits, or if none does, the nearest, for the caller to refuse."""
         candidates = self.named(kind, name)
         fitting = [(entry, cls) for entry, cls in candidates if cls.needs <= offers]
-        # One package's classes may be told apart by the parts that they are given, once those are built.
-        is_open = len({entry.package for entry, _ in fitting}) == 1 and all(_requires_a_part(cls) for _, cls in fitting)
-        if len(fitting) > 1 and not is_open:
+        if len(fitting) > 1 and not _go_by_parts([entry for entry, _ in fitting]):
             raise InputError(_clash(fitting[0][0], fitting[1][0]))
         return min((cls for _, cls in candidates), key=lambda cls: len(cls.needs - offers))
 
@@ -119,8 +117,11 @@ class Registry:
         return self._registered[cls]
 
 
-def _requires_a_part(cls: type[Part]) -> bool:
-    return any(parameter.required and parameter.part_class for parameter in parameters_of(cls).values())
+def _go_by_parts(entries: list[Entry]) -> bool:
+    """One package's classes may be told apart by the parts that they must be given, once those are built."""
+    declared = [parameters_of(entry.cls).values() for entry in entries if entry.cls]
+    require_parts = all(any(one.required and one.part_class for one in own) for own in declared)
+    return require_parts and len({entry.package for entry in entries}) == 1
 
 
 def _entries_of(module: ModuleType, package: str, version: str) -> Iterator[Entry]:

@@ -107,7 +107,7 @@ class Polar(PolarCode):
     @cached_property
     def mask(self) -> Array | None:
         if not isinstance(self.encoder, SystematicPolarEncoder):
-            return super().mask
+            return PolarCode.mask.func(self)  # `super` would cache it where it counts as a parameter
         constant = np.pad(self._crc.constant(self.k), (self.k, 0))
         return self.encoder.word_with(constant[None])[0] if constant.any() else None
 

@@ -7,9 +7,6 @@ from framework import Array, Decoder, InputError, param, parameter_group
 
 from .staging import Stage
 
-_USUAL_RANGE = 16  # of an input LLR, which sets the default step
-_LARGEST_STEP = 1.0
-
 
 @attrs.frozen
 class Words:
@@ -33,7 +30,11 @@ class Quantizing(Decoder):
         None, help="quantize input LLRs to words of this length, sign included", low=2, high=10, added=True
     )
     step: float | None = param(
-        None, help="the LLR of one unit; by default 2^(5 - bits), or at most 1", low=1e-6, high=1e6, added=True
+        None,
+        help="the LLR of one unit; by default 1 at 3 and 4 bits, and half as much for each 2 more",
+        low=1e-6,
+        high=1e6,
+        added=True,
     )
     message_bits: int | None = param(None, help="of the messages; by default bits", low=2, high=10, added=True)
 
@@ -45,5 +46,5 @@ class Quantizing(Decoder):
     def words(self) -> Words | None:
         if self.bits is None:
             return None
-        step = self.step or min(_USUAL_RANGE / 2 ** (self.bits - 1), _LARGEST_STEP)
+        step = self.step or 0.5 ** ((self.bits - 3) // 2)
         return Words(step, 2 ** (self.bits - 1) - 1, 2 ** ((self.message_bits or self.bits) - 1) - 1)

@@ -1,4 +1,4 @@
-"""Ordered statistics decoding."""
+"""Ordered statistics decoding of classical codes."""
 
 import math
 from collections.abc import Iterator, Set
@@ -9,12 +9,11 @@ from framework import Array, Bid, Channel, Code, Decoder, Estimate, InputError, 
 from framework.algebra import BinaryMatrix, Bits, LinearMap
 from framework.families.checks import ErrorModel, SyndromeDecoder
 from framework.families.linear import LinearCode, check_dense_size
-from framework.traits import BitErasures, ErrorModelled, has_trait
+from framework.traits import BitErasures, has_trait
 
 from .flips_tables import Findings, Room
-from .stages import check_sweep, sweeper
+from .stages import USUAL_SWEEP, check_sweep, sweeper
 
-_USUAL_SWEEP = 7
 _USUAL_PATTERNS = 5e7
 _MOST_PATTERNS = 1e13
 _SOFT_MARGIN = 8.0
@@ -33,13 +32,10 @@ def _usual_order(k: int) -> int:
 class Osd(Decoder):
     """Ordered statistics: solve for the syndrome on the least reliable bits, and try flipping some of the others.
 
-    It sorts the bits by a first stage's beliefs, or else by their LLRs. Of the candidates, the one that overrules the
-    least LLRs wins. On a classical code it tries every set of up to `order` flips, after Fossorier and Lin,
-    Soft-Decision Decoding of Linear Block Codes Based on Ordered Statistics; it skips only those that cannot win. Its
-    confidence weighs the codewords that it meets, and takes the others to be spread at random.
-
-    On a quantum code, or with `sweep`, it tries each single flip and each pair of the first `order` bits, after Roffe,
-    White, Burton and Campbell, Decoding Across the Quantum LDPC Code Landscape.
+    It sorts the bits by a first stage's beliefs, or else by their LLRs, and tries every set of up to `order` flips but
+    those that cannot win. The candidate that overrules the least LLRs wins. Its confidence weighs the codewords that it
+    meets, and takes the others to be spread at random. After Fossorier and Lin, Soft-Decision Decoding of Linear Block
+    Codes Based on Ordered Statistics.
 
     Examples:
         >>> import framework
@@ -48,11 +44,11 @@ class Osd(Decoder):
     """
 
     title = "OSD"
-    needs = frozenset({"error-model"})
+    needs = frozenset({"binary", "syndromes"})
     order: int | None = param(
         None, help="by default the most flips with 5e7 patterns or fewer; for a sweep, 7", low=0, high=10**4
     )
-    sweep: bool = param(False, help="on a classical code too")
+    sweep: bool = param(False, help="try single flips and pairs of the first `order` bits, as on a quantum code")
     margin: float = param(
         0.0,
         help="also seek the codewords within this log-likelihood of the best, for a sharper confidence",
@@ -70,29 +66,32 @@ class Osd(Decoder):
             is_enough = _usual_order(code.k) * _CHECKS_FOR_A_FLIP >= code.n - code.k or code.k <= code.n // 6
             yield Bid(decoder=cls(), merit=Bid.NEAR_OPTIMAL - 1 if is_enough else Bid.GOOD - 20)
 
-    def resolved(self, code: Code, channel: Channel) -> Decoder:
-        if not isinstance(code, LinearCode):
-            return self if self.sweep else self.with_values(sweep=True)
-        return self if self.sweep or self.order is not None else self.with_values(order=_usual_order(code.k))
+    def resolved(self, code: LinearCode, channel: Channel) -> Decoder:
+        return self if self.order is not None else self.with_values(order=self._order(code))
 
-    def check(self, code: ErrorModelled, channel: Channel) -> None:
-        if self.sweep or not isinstance(code, LinearCode):
-            if self.margin:
-                raise InputError("a sweep gives no confidence, so it takes no margin")
+    def _order(self, code: LinearCode) -> int:
+        if self.order is not None:
+            return self.order
+        return USUAL_SWEEP if self.sweep else _usual_order(code.k)
+
+    def validate(self) -> None:
+        if self.sweep and self.margin:
+            raise InputError("a sweep gives no confidence, so it takes no margin")
+
+    def check(self, code: LinearCode, channel: Channel) -> None:
+        if self.sweep:
             check_sweep(code.error_model(channel))
             return
         check_dense_size(*code.check_matrix.shape)
-        if math.comb(code.k, min(self.order or 0, code.k // 2)) > _MOST_PATTERNS:
-            raise InputError(
-                f"order {self.order} has more than the limit of {_MOST_PATTERNS:g} patterns; try sweep=true"
-            )
+        if math.comb(code.k, min(self._order(code), code.k // 2)) > _MOST_PATTERNS:
+            raise InputError(f"order {self.order} is above the limit of {_MOST_PATTERNS:g} patterns; try sweep=true")
 
-    def compile(self, code: ErrorModelled, channel: Channel) -> SyndromeDecoder:
+    def compile(self, code: LinearCode, channel: Channel) -> SyndromeDecoder:
         self.check(code, channel)
-        model = code.error_model(channel).conditioned()
-        if self.sweep or not isinstance(code, LinearCode):
-            return sweeper(model, _USUAL_SWEEP if self.order is None else self.order)
-        return _Flipper(model, code, _usual_order(code.k) if self.order is None else self.order, self.margin)
+        model = code.error_model(channel)
+        return (
+            sweeper(model, self._order(code)) if self.sweep else _Flipper(model, code, self._order(code), self.margin)
+        )
 
 
 class _Flipper(SyndromeDecoder):

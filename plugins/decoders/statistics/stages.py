@@ -4,14 +4,43 @@ from abc import abstractmethod
 
 import numpy as np
 
-from framework import Array, Channel, Decoder, Estimate, InputError, plugin
+from framework import Array, Channel, Decoder, Estimate, InputError, param, plugin
 from framework.algebra import Bits, LinearMap
 from framework.families.checks import CheckBlock, ErrorModel, LogicalFlips, SyndromeDecoder
 from framework.traits import ErrorModelled
 
 from ..propagation.graphs import Answers, Tanner, edges_of
 
+USUAL_SWEEP = 7
 MAX_CHECKS = 50_000  # ordered statistics keep a square of bits
+
+
+@plugin
+class Osd(Decoder):
+    """Ordered statistics: solve for the syndrome on the likeliest bits, and then try flipping one or two of the others.
+
+    It sorts the columns of H by their beliefs, or without a first stage by their priors, and solves H e = s on the
+    first independent ones. Of the candidates, the one whose priors sum to least wins. After Roffe, White, Burton and
+    Campbell, Decoding Across the Quantum LDPC Code Landscape.
+
+    Examples:
+        >>> import framework
+        >>> framework.decode([[1, 0]], code="quantum-repetition", decoder="osd").values.tolist()
+        [[1, 0, 0, 0, 0, 0]]
+    """
+
+    title = "OSD"
+    needs = frozenset({"error-model", "observables"})
+    offers = frozenset({"corrections", "heralds"})
+    order: int = param(
+        USUAL_SWEEP, help="0 is OSD-0; else try each free bit, and pairs of the first `order`", low=0, high=10**4
+    )
+
+    def check(self, code: ErrorModelled, channel: Channel) -> None:
+        check_sweep(code.error_model(channel))
+
+    def compile(self, code: ErrorModelled, channel: Channel) -> SyndromeDecoder:
+        return sweeper(code.error_model(channel).conditioned(), self.order)
 
 
 def check_sweep(model: ErrorModel) -> None:

@@ -71,7 +71,10 @@ class Planner:
             log.info("%s chose %s for %s", *choice)
         info = describe_on(decoder.part, decoder.info, code.part, channels[0].part.model_revision)
         decoder = Built(decoder.part, attrs.evolve(info, tied=asked.info.tied))
-        wanted = [*code.part.default_metrics, *self.parts["metric"]]
+        # A user's own decoder need not offer all that the code's usual metrics ask for.
+        offers = code.part.offers | channels[0].part.offers | decoder.part.offers
+        usual = [metric for metric in code.part.default_metrics if recipe("metric", metric).cls.needs <= offers]
+        wanted = [*usual, *self.parts["metric"]]
         found = self._variants("metric", wanted, [code, channels[0], decoder])
         metrics = list({metric.info.digest: metric for metric in found}.values())
         for metric in metrics:
