@@ -17,6 +17,7 @@ SUITES = (
     "circuits",
     "surface",
     "decoders",
+    "long_beam",
     "sycamore",
     "distances",
     "low_rates",

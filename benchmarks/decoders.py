@@ -5,14 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import relay_bp
 import tesseract_decoder
 
 import framework
 
 from .harness import Row, ours, race, timed, transmit
-
-ERRORS = 50
 
 
 @dataclass
@@ -30,6 +27,10 @@ class Circuit:
     @property
     def is_published(self):
         return "CIRCUITS" in os.environ
+
+    @property
+    def errors(self):
+        return 50 if self.best_published < 1e-3 else 400
 
     @property
     def options(self):
@@ -99,8 +100,7 @@ def speed(circuit):
 
 
 def accuracy(circuit):
-    errors = ERRORS if circuit.best_published < 1e-3 else 8 * ERRORS
-    (point,) = framework.run(**circuit.options, max_errors=errors, seed=11, progress=False)
+    (point,) = framework.run(**circuit.options, max_errors=circuit.errors, seed=11, progress=False)
     rate, best = point.errors / point.shots, circuit.best_published
     note = f"`{point.decoder.spec}`, {point.errors} errors"
     against = f"best published, {best:.1e}"
@@ -113,6 +113,8 @@ def peer_of(circuit):
 
 def with_relay(circuit):
     """Its authors' settings with five solutions, on one basis."""
+    import relay_bp
+
     code = framework.make_code(circuit.options["code"], detectors="basis")
     model = code.error_model(framework.make_channel(circuit.options["channel"]))
     observed = transmit(code, circuit.options["channel"], circuit.peer_shots)[2]
@@ -138,13 +140,11 @@ def with_tesseract(circuit):
     """Its short beam with the `sparsify` that suits the code. The other is several times slower."""
     kind = "surface" if circuit.name.startswith("surface") else "color"
     presets = tesseract_decoder.make_tesseract_sinter_decoders_dict()
-    return with_sinter(circuit, presets[f"tesseract-short-beam-sparsify-{kind}-code-like"], circuit.peer_shots)
-
-
-def with_sinter(circuit, decoder, shots, *, split=False):
+    decoder = presets[f"tesseract-short-beam-sparsify-{kind}-code-like"]
+    shots = circuit.peer_shots
     code, _, observed = transmit(*circuit.options.values(), shots)
     source = code.error_model(framework.make_channel(circuit.options["channel"])).source
-    compiled = decoder.compile_decoder_for_dem(dem=source.detector_error_model(decompose_errors=split))
+    compiled = decoder.compile_decoder_for_dem(dem=source.detector_error_model())
     events = np.ascontiguousarray(observed.seen.to_bytes())
 
     def work():

@@ -43,7 +43,7 @@ def tutorials():
         seed=1,
     )
     codes = ["nr-polar:k=64,n=128", "nr-ldpc:k=64,n=128", "convolutional:length=58,generators=[133,171]"]
-    wireless = framework.run(code=codes, channel="awgn", ebn0="1:3.5:0.5", max_errors=200, shots=20_000, seed=1)
+    wireless = framework.run(code=codes, channel="awgn", ebn0="1.5:3:0.5", max_errors=100, shots=10_000, seed=1)
     return {"tutorial-quantum": quantum.plot(), "tutorial-wireless": wireless.plot()}
 
 
