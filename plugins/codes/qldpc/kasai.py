@@ -15,6 +15,7 @@ from .circulants import order_of
 from .hagiwara_imai import HagiwaraImai
 
 _TAUS_TRIED = 20
+_HALF_WALK = 4  # steps from check to check
 
 
 class _Cycle(NamedTuple):
@@ -31,7 +32,8 @@ class NonbinaryQldpc(StabilizerCode):
     """Kasai's quasi-cyclic CSS code over GF(2^e), in which e qubits are a symbol with two checks of each type.
 
     The entries lie where those of `hagiwara-imai` do. A Z check then meets the X checks in cycles, and commutes with
-    them if the ratios of their entries multiply to 1 round each. The entries are random among those that do.
+    them if the ratios of their entries multiply to 1 round each. The entries are random among those that do. Of
+    the first values of tau, it takes the one with the fewest short cycles.
 
     Examples:
         >>> import framework
@@ -41,6 +43,7 @@ class NonbinaryQldpc(StabilizerCode):
 
     title = "non-binary QLDPC"
     offers = StabilizerCode.offers | {"symbol-checks"}
+    revision = 2
 
     field: int = param(256, help="its elements, a power of two", low=2, high=MOST_ELEMENTS)
     size: int = param(
@@ -85,7 +88,7 @@ class NonbinaryQldpc(StabilizerCode):
         )
 
     def _skeleton(self) -> tuple[BinaryMatrix, BinaryMatrix, list[_Cycle]]:
-        for binary in self._binary_codes():
+        for binary in sorted(self._binary_codes(), key=_closed_walks):
             hz, hx = (block.matrix for block in binary.blocks)
             cycles = _cycles(hx, hz, hx.shape[1] // self.copies)
             if cycles:
@@ -103,6 +106,19 @@ class NonbinaryQldpc(StabilizerCode):
             except InputError:
                 continue
             yield code
+
+
+def _closed_walks(code: HagiwaraImai) -> list[float]:
+    """The walks of 2, 4, 6 and 8 steps from a check back to itself. Propagation gets stuck where they are many."""
+    counts = np.zeros(_HALF_WALK)
+    for block in code.blocks:
+        checks = block.matrix.to_scipy().astype(float)
+        walks = np.zeros(checks.shape[0])
+        walks[len(walks) // 2] = 1
+        for step in range(_HALF_WALK):
+            walks = checks @ (walks @ checks) - block.matrix.row_weights * walks
+            counts[step] += walks @ walks
+    return [float(count) for count in counts]
 
 
 def _has_order(element: int, order: int, modulus: int) -> bool:
