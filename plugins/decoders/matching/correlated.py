@@ -21,7 +21,7 @@ from .graph import Graph
 from .layout import HINT, Lists, Plan
 
 _SCREENERS = 4
-_SCREEN_SPREAD = 0.7
+_SCREEN_SPREAD = 1.4
 _SEARCH_SPREAD = 1.0
 _BITS_PER_CALL = 2**28
 _HEADROOM = 2  # for weights that a tilt makes heavier
@@ -79,6 +79,10 @@ class CorrelatedMatcher(SyndromeDecoder):
         return self._plan(BinaryMatrix.identity(self._llrs.size))
 
     @cached_property
+    def _without_hints(self) -> Plan:
+        return self._graph.plan(self.model.flips)
+
+    @cached_property
     def _flips_of(self) -> LinearMap:
         return LinearMap(self.model.flips.T)
 
@@ -113,11 +117,13 @@ class CorrelatedMatcher(SyndromeDecoder):
         return Estimate(value=value, gave_up=gave_up, details={"work": work, "dispute": disputes})
 
     def _disputed(self, syndromes: Bits, answer: Bits) -> Array:
-        """The rows on whose class some screener disagrees with the first member."""
+        """The rows on whose class some screener, or plain matching, disagrees with the first member."""
         if not self._screeners:
             return np.zeros(0, np.int64)
         flips = self._flips_of(answer) if self._corrections else answer
-        differences = [(self._flips(syndromes, weights) ^ flips).any() for weights in self._screeners]
+        others = [self._flips(syndromes, weights) for weights in self._screeners]
+        others.append(self._graph.match(syndromes, self._first, self._without_hints, flips.width))
+        differences = [(other ^ flips).any() for other in others]
         return np.flatnonzero(np.logical_or.reduce(differences))
 
     def _search(self, syndromes: Bits) -> tuple[Bits, Array]:
