@@ -91,11 +91,20 @@ def test_a_search_covers(seeds):
     options = {"code": "uncoded:n=1", "find": 1e-2, "workers": 1, "progress": False}
     searches = [framework.run(**options, seed=seed) for seed in range(seeds)]
     assert_covers([one.found[0].value for one in searches], truth)
+    # The last two points have 400 errors, and the rate's logarithm falls by 0.71 for each dB. The slope that a search
+    # measures is uncertain by a tenth, and may be three times that too low.
+    widest = 2 * 1.96 / math.sqrt(400) / (0.71 * 0.7)
     for one in searches:
-        assert one.found[0].value.high - one.found[0].value.low < 0.25
+        assert one.found[0].value.high - one.found[0].value.low < widest
         assert sum(own.shots for own in one if abs(own.channel.params["ebn0"] - truth) < 1.5) > 0.8 * sum(
             own.shots for own in one
         )
+
+
+def test_there_is_no_gap_to_a_bound_that_never_meets_the_rate():
+    """Two of a random code's 16 words of 7 bits are equal so often that its union bound stays above 0.1."""
+    found = framework.run(code="hamming", find=0.05, max_errors=20, seed=1, workers=1, progress=False)
+    assert {gap.against for gap in found.gaps} == {"normal-approximation", "meta-converse"}
 
 
 def test_gaps_between_curves_and_to_a_bound(cli):

@@ -204,13 +204,15 @@ class _Hunt:
 
         def excess(position: float, name: str) -> float:
             bounds = at_level(self._job, level_of(position, self._name)).setting.bounds
-            value = next((one.value for one in bounds if (one.name, one.metric) == (name, self._metric)), 0)
+            value = next((one.value for one in bounds if (one.name, one.metric) == (name, self._metric)), None)
+            if value is None:
+                raise InputError(f"the bound {name} ends here")
             return math.log(max(value, 1e-300) / self._rate)
 
         levels = {}
         start = loudness(found.value.value, self._name)
         for name in dict.fromkeys(one.name for own in self.points for one in own.bounds if one.metric == self._metric):
-            with suppress(InputError):  # the channel ends before the bound gets there
+            with suppress(InputError):  # the channel or the bound ends before it meets the rate
                 step = -np.sign(excess(start, name)) * _STRIDES[self._name in DECIBELS]
                 ends = (start + step * count for count in range(1, _WIDEST_BOUND_STEPS))
                 if (end := next((one for one in ends if excess(one, name) * step >= 0), None)) is not None:
