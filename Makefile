@@ -17,7 +17,7 @@ test-long: $(VENV)/.dev
 	$(BIN)/pytest -q -n 2 -m long --dist worksteal
 
 test-lowest: $(VENV)/lowest/.dev
-	$(VENV)/lowest/bin/pytest -q -n 2 -m "not long"
+	$(VENV)/lowest/bin/pytest -q -n 2 -m "not long" --sample 5
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

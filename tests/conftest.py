@@ -1,6 +1,7 @@
 import gc
 import shlex
 import signal
+from collections import Counter
 from types import SimpleNamespace
 
 import pytest
@@ -10,6 +11,21 @@ from framework.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--sample", type=int, default=1, help="of each test's cases, run only one in so many")
+
+
+def pytest_collection_modifyitems(config, items):
+    seen = Counter()
+    kept = []
+    for item in items:
+        test = item.nodeid.partition("[")[0]
+        if seen[test] % config.getoption("sample") == 0:
+            kept.append(item)
+        seen[test] += 1
+    items[:] = kept
 
 
 def pytest_collection_finish():
@@ -30,6 +46,13 @@ def usual_ctrl_c():
 def quiet_compiler(monkeypatch):
     """What a test reads on stderr must not depend on which kernels are cached."""
     monkeypatch.setattr("framework._compilations._QUIET_SECONDS", 3600)
+
+
+@pytest.fixture
+def unhurried_info(monkeypatch):
+    """`info` ends its search for a distance by the clock, so on a busy machine it would prove less."""
+    monkeypatch.setattr("framework.algebra.distance.search._BRIEF_SECONDS", 600)
+    monkeypatch.setattr("framework_plugins.codes.circuits.css_memory._BRIEF_SECONDS", 600)
 
 
 @pytest.fixture

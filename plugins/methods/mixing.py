@@ -64,8 +64,9 @@ def by_weight(sites: int, strata: Iterable[Sample], name: str) -> ByWeight:
 
 def combine(masses: Array, strata: ByWeight) -> tuple[Array, Array, Array]:
     """The mixture's value and the distances to its limits. Noise adds in squares, and mere bounds add in full."""
-    parts = masses * strata.above
-    above = np.hypot.reduce(parts * ~strata.bounded, axis=-1) + (parts * strata.bounded).sum(axis=-1)
+    parts = masses * np.where(masses > 0, strata.above, 0)  # a mean of one shot has no upper limit
+    noise = np.hypot.reduce(np.where(strata.bounded, 0, parts), axis=-1)
+    above = noise + np.where(strata.bounded, parts, 0).sum(axis=-1)
     return (masses * strata.values).sum(axis=-1), above, np.hypot.reduce(masses * strata.below, axis=-1)
 
 

@@ -1,6 +1,7 @@
 """Whole links: the space-time codes under an LDPC code, and the standards against published figures."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from framework import Lab, Point, Study, plugin
 
@@ -62,12 +63,10 @@ class WholeLinks(Study):
     def run(self, lab: Lab) -> None:
         curves = {}
         for (modulation, rate), snr in _DVB_S2.items():
-            options = {
-                "code": f"dvb-s2-frame:rate={rate},modulation={modulation}",
-                "decoder": "concatenated:inner=bp:iterations=50",
-            }
-            below = lab.run(**options, snr=[round(snr - gap, 2) for gap in (0.4, 0.3, 0.2)], shots=32, growth=3)
-            (above,) = lab.run(**options, snr=round(snr + 0.2, 2), shots=200, growth=1)
+            code = f"dvb-s2-frame:rate={rate},modulation={modulation}"
+            run = partial(lab.run, code=code, decoder="concatenated:inner=bp:iterations=50")
+            below = run(snr=[round(snr - gap, 2) for gap in (0.4, 0.3, 0.2)], shots=32, growth=3)
+            (above,) = run(snr=round(snr + 0.2, 2), shots=200, growth=1)
             curves[f"{modulation} {rate}"] = [*below, above]
             lab.less(
                 f"DVB-S2 {modulation} {rate}: no error in 200 frames, 0.2 dB above {snr} dB",

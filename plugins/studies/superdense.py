@@ -17,6 +17,11 @@ _WEAKER = "The 17 subcodes are not printed, and ours are a little weaker on fram
 _COARSE = "The gap is below the step of 0.0025 in which the thesis reads p, but our allowance has to be narrower."
 _BY_ITERATION = ["bit_error_by_iteration", "block_error_by_iteration"]
 _WHY = {
+    "3.8: p gained from 16 to 32 iterations": Explanation(
+        f"{_WEAKER} After 32 iterations they end 0.006 short of Table 3.6, which is what is missing here.",
+        0.004,
+        0.0075,
+    ),
     "3.11: area under the inner curve": Explanation(
         "The printed area is the capacity for each coded bit, to four digits. A curve has exactly that area only if "
         "its a-priori channel erases, and ours is measured with Gaussian priors.",
@@ -97,8 +102,15 @@ def _compare_gain(lab: Lab, points: Sequence[Point], counts: tuple[int, int], pu
             if near := _noise(lab, list(curve.values()), count):
                 middle = round(near.value / _FINE_STEP) * _FINE_STEP
                 finer = _steps(middle - _FINE_STEP, middle + _FINE_STEP, _FINE_STEP)
-                parts = {"code": _irregular(), "channel": "superdense:qubits=2", "decoder": f"turbo:iterations={count}"}
-                found = lab.run(**parts, p=finer, metric=_BY_ITERATION, shots=32, growth=8 * effort)
+                found = lab.run(
+                    code=_irregular(),
+                    channel="superdense:qubits=2",
+                    decoder=f"turbo:iterations={count}",
+                    p=finer,
+                    metric=_BY_ITERATION,
+                    shots=32,
+                    growth=8 * effort,
+                )
                 curve.update(zip(finer, found, strict=True))
         start, end = (_noise(lab, list(curve.values()), count) for count, curve in curves.items())
         return combined(end, start, lambda a, b: a - b) if start and end else None

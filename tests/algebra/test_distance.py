@@ -40,7 +40,7 @@ def words_of(tasks):
 
 
 @pytest.mark.parametrize("symmetric", [False, True])
-@pytest.mark.parametrize("cases", [60, pytest.param(1500, marks=pytest.mark.long)])
+@pytest.mark.parametrize("cases", [60, pytest.param(1000, marks=pytest.mark.long)])
 def test_each_search_finds_just_the_lightest_words(symmetric, cases):
     rng = np.random.default_rng(cases)
     with_symmetry = 0

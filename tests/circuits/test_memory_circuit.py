@@ -47,6 +47,7 @@ def test_bivariate_bicycle_models_have_the_published_size(n, rounds, shape):
     assert model_of(code=f"bivariate-bicycle:n={n}", rounds=rounds, detectors="basis").check_matrix.shape == shape
 
 
+@pytest.mark.usefixtures("unhurried_info")
 @pytest.mark.parametrize("code", ["steane", "surface:d=3", "colour:d=5"])
 def test_the_distance_bound_is_stims_and_its_faults_are_a_silent_logical_error(code):
     facts = framework.info(memory := framework.make_code("memory-circuit", code=code, rounds=3))

@@ -54,9 +54,13 @@ def test_stated_distances(spec):
     assert framework.make_code("css", hx=hx, hz=hz).distance == code.distance
 
 
-def test_an_unknown_distance_is_proved_or_bounded():
+@pytest.mark.usefixtures("unhurried_info")
+def test_an_unknown_distance_is_proved():
     facts = framework.info("bivariate-bicycle:l=12,m=6,a=x^3+y+y^2,b=y3+x+x**2")
     assert (facts["k"], facts["d"], facts["d_upper_bound"]) == (12, 12, 12)
+
+
+def test_a_distance_beyond_a_brief_proof_is_bounded():
     facts = framework.info("bicycle")
     assert facts["d"] is None
     assert facts["d_lower_bound"] < facts["d_upper_bound"]

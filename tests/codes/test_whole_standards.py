@@ -57,6 +57,7 @@ def test_5g_with_64qam_has_sionnas_error_rates(k, n, snr, rate):
         channel="awgn:modulation=64qam",
         decoder="bp:schedule=flooding,iterations=20",
         snr=snr,
+        metric="message_error",
         shots=3000,
     )
     assert_rate(found, rate, metric="message_error", reference_shots=1000, rounding=0.03)

@@ -26,7 +26,7 @@ _STEPS = 60
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
 class Fits:
-    """What some points support. Each of the first four members lists the `Fit`s of its kind.
+    """What some points support. Each of the first four members lists each `Fit` of its kind.
 
     With a rate to find, `found` has the `Level` of each curve, and `gaps` each one's `Gap` to the first.
     """

@@ -27,7 +27,8 @@ from ..analysis.findings import (
 )
 from ..engine.execution.machine import Crew
 from ..errors import InputError
-from ..protocols import Array, Interval, Study
+from ..parameters import parameters_of
+from ..protocols import Array, Code, Interval, Study
 from ..registry.building import blame, recipe
 from ..results.curves import Curve, choose_axis
 from ..results.plot import draw_curves
@@ -64,6 +65,7 @@ class Lab:
         self._options = options
         self._smoke = smoke
         self._crew = Crew(shared=True)
+        self._short_codes: dict[str, Code] = {}
         self.findings: list[Finding] = []
         columns = 2 if panels == 4 else min(panels, _COLUMNS)
         self._grid = -(-panels // columns), columns
@@ -86,10 +88,21 @@ class Lab:
         shots = round(shots * self.size(1, growth or _FULL_SCALE))
         options |= self._options | {"shots": shots, "max_errors": errors}
         if self._smoke:
+            if isinstance(options.get("code"), str) and not options.get("sweep"):
+                options["code"] = self._short_code(options["code"])
             options |= {"shots": min(shots, _SMOKE_SHOTS), "max_errors": None, "precision": None}
             options |= {} if options.get("method", "direct") == "direct" else {"max_seconds": _SMOKE_SECONDS}
         extras = {name: options.pop(name) for name in ("executor", "progress") if name in options}
         return execute(gather_options(options.pop("study", None), options), crew=self._crew, **extras)
+
+    def _short_code(self, spec: str) -> Code:
+        """For a smoke run, whose time would otherwise go into building the same long codes again and again."""
+        if spec not in self._short_codes:
+            code = make_code(spec)
+            length = parameters_of(type(code)).get("length")
+            is_long = length and getattr(code, length.attribute) > _SMOKE_LENGTH
+            self._short_codes[spec] = code.with_values(length=_SMOKE_LENGTH) if is_long else code
+        return self._short_codes[spec]
 
     def exit_chart(
         self,

@@ -153,7 +153,7 @@ class Modulation:
         points = (self.points if self._axis is None else self._axis) / math.sqrt(variance)
         is_plane = np.iscomplexobj(points)
         count = max(min(_NODES, int(math.sqrt(_MOST_TERMS) / len(points))), 4) if is_plane else 3 * _NODES
-        noise, weights = np.polynomial.hermite.hermgauss(count)
+        noise, weights = _quadrature(count)
         if is_plane:
             noise, weights = np.add.outer(noise, 1j * noise).ravel(), np.outer(weights, weights).ravel()
         costs = (np.abs(noise) ** 2 - np.abs(np.add.outer(point - points, noise)) ** 2 for point in points)
@@ -161,6 +161,11 @@ class Modulation:
         mean = np.average(densities.mean(axis=0), weights=weights)
         spread = np.average(((densities - mean) ** 2).mean(axis=0), weights=weights)
         return float(mean / math.log2(len(points))), float(spread / math.log2(len(points)))
+
+
+@cache
+def _quadrature(count: int) -> tuple[Array, Array]:
+    return np.polynomial.hermite.hermgauss(count)
 
 
 @parameter_group

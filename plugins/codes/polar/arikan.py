@@ -8,7 +8,7 @@ import numpy as np
 
 from framework import Array, InputError, Json, param, plugin
 from framework.algebra import BinaryMatrix, CrcAlgorithm, crc_matrix
-from framework.families.linear import Encoder, PolarCode, PolarInputs
+from framework.families.linear import Encoder, PolarCode, PolarInputs, polar_transform
 from framework.formats import read_indices
 
 from ..standards.tabulated import table
@@ -106,10 +106,12 @@ class Polar(PolarCode):
 
     @cached_property
     def mask(self) -> Array | None:
-        if not isinstance(self.encoder, SystematicPolarEncoder):
-            return PolarCode.mask.func(self)  # `super` would cache it where it counts as a parameter
-        constant = np.pad(self._crc.constant(self.k), (self.k, 0))
-        return self.encoder.word_with(constant[None])[0] if constant.any() else None
+        constant = self._crc.constant(self.k)
+        if not constant.any():
+            return None
+        if isinstance(self.encoder, SystematicPolarEncoder):
+            return np.asarray(self.encoder.word_with(np.pad(constant, (self.k, 0))[None])[0])
+        return np.asarray(polar_transform(self.n, self.inputs.checks, np.arange(self.n))(constant[None])[0])
 
     def check(self) -> None:
         _ = self.inputs

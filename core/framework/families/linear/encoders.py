@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from ...algebra import BinaryMatrix, Bits, LinearMap, null_space, reduced_rows
-from ...algebra.gf2 import set_bits
 from ...errors import InputError
 from ...protocols import Array
 from ..signals import checked_symbols
@@ -134,9 +133,10 @@ def _encoding_steps(checks: BinaryMatrix, first_parity: int | None) -> tuple[Arr
         return parities, checks + BinaryMatrix.from_entries(np.arange(rows), parities, (rows, n))
     if (rows <= _MOST_DENSE_ROWS and first_parity is None) or len(checks.indices) > _HEAVY_COLUMN * n:
         check_dense_size(rows, n)
-        steps = [(pivot, list(set_bits(row))[1:]) for pivot, row in reduced_rows(checks)[0].items()]
-    else:
-        steps = _sparse_steps(checks, first_parity or 0)
+        basis, _ = reduced_rows(checks)
+        sources = Bits.from_ints([row ^ 1 << pivot for pivot, row in basis.items()], n + 1)
+        return np.array(list(basis), np.int64), BinaryMatrix.of(sources)
+    steps = _sparse_steps(checks, first_parity or 0)
     targets = np.array([target for target, _ in steps], np.int64)
     return targets, BinaryMatrix.from_supports([sources for _, sources in steps], targets.max(initial=n) + 1)
 

@@ -180,7 +180,8 @@ class Stabilizers:
                 central.append(first)
                 continue
             second = rows.pop(partner)
-            rows = [row ^ first * anticommute(row, second, n) ^ second * anticommute(row, first, n) for row in rows]
+            for added, tested in ((first, swap_halves(second, n)), (second, swap_halves(first, n))):
+                rows = [row ^ added if (row & tested).bit_count() & 1 else row for row in rows]
             pairs.append((first, second) if first < second else (second, first))  # for CSS, the X-type first
         return pairs, central
 
