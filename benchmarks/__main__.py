@@ -20,6 +20,7 @@ SUITES = (
     "long_beam",
     "sycamore",
     "distances",
+    "schedules",
     "low_rates",
     "campaigns",
     "start_up",

@@ -101,7 +101,8 @@ class Pauli(_Uniform):
     @cached_property
     def _table(self) -> Array:
         rows = read_records(str(self.file), ("qubit", "p", "px", "py", "pz"))
-        return np.array([_letters_of(row) for row in _in_order(rows)])
+        used = {name for row in rows for name in row.cells.keys() & {"px", "py", "pz"}}
+        return np.array([_letters_of(row, used) for row in _in_order(rows)])
 
     def probabilities(self) -> Probabilities | Array:
         return self._table if self.file else (self.px, self.py, self.pz)
@@ -124,13 +125,16 @@ def _in_order(rows: list[Record]) -> list[Record]:
     return rows
 
 
-def _letters_of(row: Record) -> Probabilities:
-    letters = row.cells.keys() & {"px", "py", "pz"}
+def _letters_of(row: Record, used: set[str]) -> Probabilities:
+    """`used` has the letters' columns that some row fills. A gap in one may be a failed measurement, and is not 0."""
+    letters = row.cells.keys() & used
     if bool(letters) == ("p" in row.cells):
         raise row.error("a row needs either p, or some of px, py and pz")
     if not letters:
         each = row.probability("p") / 3
         return each, each, each
+    if lacking := used - letters:
+        raise row.error(f"{min(lacking)} has no value; write 0 if there is no such error")
     px, py, pz = (row.probability(name) if name in letters else 0.0 for name in ("px", "py", "pz"))
     if px + py + pz > 1 + 1e-12:
         raise row.error("px + py + pz must be at most 1")

@@ -42,7 +42,9 @@ def test_folders_become_points_that_count_once(cli, tmp_path):
     answers = framework.decode(events, code=circuit, decoder="matching").values
     assert raw[0]["errors"] == (answers != flips).sum()
     assert len(json.loads(cli("fit a.db --format json").out)["per_round"]) == 1
-    assert framework.load("a.db").plot().axes[0].get_legend() is None  # one curve
+    (axes,) = framework.load("a.db").plot().axes
+    assert axes.get_legend() is None  # one curve
+    assert "rounds" in axes.get_xlabel()
     cli(f"{line} --input events.b8 --actual flips.01 --decoder bp")
     paired = json.loads(cli("compare a.db --format json").out)[0]
     assert paired["only_first"] - paired["only_second"] == paired["errors"][0] - paired["errors"][1]
@@ -56,7 +58,21 @@ def test_files_that_do_not_agree_are_refused(refused, tmp_path):
     refused(f"{line} --input a/events.b8 --actual short.01 --decoder bp", "2,000 shots", "short.01 has 1,999")
     refused(f"{line} --measurements a/raw.b8 --decoder bp", "--sweep-bits")
     refused(f"{line} --input a/events.b8 --store a.db --decoder bp", "--actual")
+    stim.Circuit.from_file(tmp_path / "a/circuit.stim").without_noise().to_file(tmp_path / "ideal.stim")
+    refused("decode --code ideal.stim --input a/events.b8 --actual a/flips.01 --store a.db --decoder bp", "no noise")
     assert not list(tmp_path.glob("*.db")) + list(tmp_path.glob("out*"))
+
+
+@pytest.mark.parametrize("name", ["memory.stim", "d=3,r=2.STIM", "my circuits/a:b.dem"])
+def test_a_bare_path_stands_for_its_circuit(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    path = tmp_path / name
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(str(repetition(2).detector_error_model() if name.endswith("dem") else repetition(2)))
+    for given in (name, path, str(path)):
+        assert framework.make_code(given).file.resolve() == path
+    assert framework.info(name)["name"] == "circuit"
+    assert framework.distance(name, workers=1, progress=False).low == 3
 
 
 def test_shots_take_the_models_in_turn(tmp_path):

@@ -144,6 +144,16 @@ def test_rates_for_each_qubit_at_code_capacity(tmp_path):
         assert_rate(point(code="quantum-repetition:n=3", channel=channel, decoder="grand", shots=40_000), exact)
 
 
+@pytest.mark.parametrize("cell", ["", "NaN", "n/a"])
+def test_a_missing_rate_is_never_silently_zero(cell, tmp_path, caplog):
+    (file := tmp_path / "rates.csv").write_text(f"px,pz\n0.1,0.2\n0.1,{cell}\n")
+    with pytest.raises(framework.InputError, match="line 3: pz has no value"):
+        framework.make_channel("pauli", file=file).priors(2)
+    file.write_text(f"px,pz\n0.1,{cell}\n")
+    framework.make_channel("pauli", file=file).priors(1)
+    assert "'pz' has no values" in caplog.text
+
+
 def test_scaling_a_circuit_is_noise_at_that_level():
     scaled = framework.to_stim(framework.to_stim("surface-memory:d=3", "si1000:p=0.001"), "scaled:factor=3")
     assert scaled.approx_equals(framework.to_stim("surface-memory:d=3", "si1000:p=0.003"), atol=1e-15)

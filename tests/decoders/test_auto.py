@@ -16,6 +16,7 @@ from tests.support import SIGMAS, counts, point
         ("surface-memory:d=3", "circuit-noise:p=0.001", "screened-frontier"),
         ("surface-memory:d=11", "circuit-noise:p=0.001", "matching"),
         ("memory-circuit:code=colour:d=5,rounds=2", "si1000:p=0.001", "screened-frontier"),
+        ("memory-circuit:code=bivariate-bicycle:n=72,rounds=2", "si1000:p=0.001", "gari"),
         ("convolutional:length=20", "awgn:ebn0=2", "viterbi"),
         ("turbo:length=40", "awgn:ebn0=2", "turbo"),
         ("golden", None, "sphere"),

@@ -61,6 +61,15 @@ def test_gari_finds_the_likeliest_class_of_a_small_model_with_hyperedges():
     assert 1 - joint[answers, np.arange(2**checks)].sum() < 1.05 * joint.min(axis=0).sum()
 
 
+def test_more_votes_make_garis_search_longer():
+    events = events_of(PATCH, 100)[0]
+    brief, thorough = (
+        framework.compile_decoder(f"gari:members=0,votes={votes}", code=PATCH).decode(events) for votes in (4, 64)
+    )
+    assert (thorough.details["iterations"] >= brief.details["iterations"]).all()
+    assert thorough.details["iterations"].sum() > 2 * brief.details["iterations"].sum()
+
+
 @pytest.mark.parametrize("decoder", NEW)
 def test_a_shots_answer_depends_on_that_shot_alone(decoder):
     events, compiled = events_of(PATCH, 300)[0], framework.compile_decoder(decoder, code=PATCH)

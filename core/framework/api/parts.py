@@ -10,6 +10,7 @@ from ..parameters import parameters_of
 from ..protocols import LISTED_KINDS, Channel, Check, Code, CompiledDecoder, Decoder, Part
 from ..registry.building import Built, Recipe, blame, exposed, fit_channel, recipe, resolve
 from ..registry.discovery import registry
+from ..registry.foreign import is_stim_file
 from ..registry.identity import describe, plain_value
 from ..registry.specs import spec_name
 from ..traits import declared_traits, has_trait
@@ -218,7 +219,7 @@ def trait_table() -> list[TraitRow]:
 def recipe_of_any_kind(spec: str | Part, kind: str | None) -> Recipe:
     if kind is not None and kind not in LISTED_KINDS:
         raise InputError(f"unknown kind {kind!r}; {suggestion(kind, LISTED_KINDS)}")
-    if not isinstance(spec, str):
+    if not isinstance(spec, str) or is_stim_file(spec):
         return recipe(getattr(spec, "kind", "code"), spec)
     name = spec_name(spec)
     kinds = [kind] if kind else [each for each in LISTED_KINDS if name in registry().names(each)]

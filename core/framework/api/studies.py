@@ -98,8 +98,8 @@ class Lab:
     def _short_code(self, spec: str) -> Code:
         """For a smoke run, whose time would otherwise go into building the same long codes again and again."""
         if spec not in self._short_codes:
-            code = make_code(spec)
-            length = parameters_of(type(code)).get("length")
+            code: Code = make_code(spec)
+            length = parameters_of(code.__class__).get("length")
             is_long = length and getattr(code, length.attribute) > _SMOKE_LENGTH
             self._short_codes[spec] = code.with_values(length=_SMOKE_LENGTH) if is_long else code
         return self._short_codes[spec]

@@ -103,6 +103,9 @@ def read_records(file: str | PathLike[str], columns: Collection[str]) -> list[Re
         records.append(Record(path=path, line=number, cells=known, units=dict(zip(names, units, strict=True))))
     if not records:
         raise InputError(f"{path} has a heading, but no rows")
+    for name in names:
+        if name in columns and not any(name in record.cells for record in records):
+            warn(f"{path}: the column {name!r} has no values, and counts as left out")
     return records
 
 

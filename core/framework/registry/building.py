@@ -219,7 +219,8 @@ def blame(who: str) -> Iterator[None]:
 def recipe(kind: str, given: Any, beside: Sequence[Built] | None = None, folder: Path = Path()) -> Recipe:
     """Read a spec, or wrap an instance. With `beside`, the parts before it, it must fit them."""
     offers = frozenset(trait for built in beside or () for trait in built.part.offers)
-    if isinstance(given, str):
+    wrapper = wrapper_of(kind, given)
+    if isinstance(given, str) and not wrapper:
         cls = registry().pick(kind, spec_name(given), offers)
         spec = parse_spec(given, partial(_names_a_file, parameters_of(cls), folder))
         found = Recipe(name=spec.name, cls=cls, values=spec.values, folder=folder)
@@ -227,8 +228,9 @@ def recipe(kind: str, given: Any, beside: Sequence[Built] | None = None, folder:
         entry = registry().entry_of(type(given))
         name = entry.name if entry else type(given).__name__
         found = _namesake(given, offers) or Recipe(name=name, cls=type(given), instance=given, folder=folder)
-    elif wrapper := wrapper_of(kind, given):
-        found = Recipe(name=wrapper[0], cls=registry().pick(kind, wrapper[0], offers), values=wrapper[1])
+    elif wrapper:
+        name, values = wrapper
+        found = Recipe(name=name, cls=registry().pick(kind, name, offers), values=values, folder=folder)
     else:
         what = f"the class {given.__name__}" if inspect.isclass(given) else type(given).__name__
         base = PLUGIN_KINDS[kind].__name__

@@ -110,7 +110,8 @@ def choose_axis(points: Sequence[Point], wanted: str | None = None) -> str:
     numbers = [name for name in reversed(shared) if counts[name] > 1 and all(is_number(row[name]) for row in table)]
     numbers = [name for name in numbers if not any(_follows(point, name) for point in points)] or numbers
     if numbers:
-        return max(numbers, key=lambda name: counts[name])
+        name = max(numbers, key=lambda name: counts[name])
+        return "code.rounds" if name == "code.r" and "code.rounds" in shared else name  # a file's name for them
     varying = max(_KINDS, key=lambda kind: counts[kind])
     return along if along and counts[varying] == 1 else varying
 

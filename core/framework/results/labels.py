@@ -10,7 +10,8 @@ from ..registry.identity import PartInfo
 from ..registry.specs import format_value
 
 _SYMBOLS = {"rho": "\N{GREEK SMALL LETTER RHO}", "eta": "\N{GREEK SMALL LETTER ETA}", "snr": "SNR", "ebn0": "Eb/N0"}
-_COUNTED = ("iterations", "retries", "legs", "rounds", "antennas", "qubits", "points", "bits", "solutions")
+_COUNTED = ("iterations", "retries", "legs", "rounds", "antennas", "qubits", "points", "bits", "solutions", "votes")
+_ADJECTIVES = ("adaptive", "assisted", "correlated", "degenerate", "extended", "joint", "linear", "systematic")
 
 
 def part_labels(infos: Sequence[PartInfo], along: str | None, *, is_code: bool) -> tuple[list[str], str]:
@@ -83,7 +84,7 @@ def _in_words(key: str, value: Json) -> str:
     if value is None or value == "none":
         return ""
     if value is False:
-        return f"no {name}"
+        return f"not {name}" if key in _ADJECTIVES else f"no {name}"
     if value is True or (isinstance(value, str) and key != "basis"):
         return name if value is True else value
     if key in _COUNTED or key == "qam":

@@ -17,10 +17,9 @@ from .pooling import UNSOLVED, Faults, Odds, Pool, Verdicts
 _UNANIMOUS_STEPS, _SCREEN_STEPS = 9, 24  # at first all of a shot's members must agree, and later most
 _PATIENCE = 8  # steps for which a member waits for the blocks without observables
 _SHORTEST_LIFE = 12  # of a member that finds nothing; the mildest live for 15 steps more
-_MOST_VOTES = 16
 _FEWEST_VOTES = 3
 _CLEAR_LEAD = 5.0
-_DOUBT_OF_A_STEP = 7.5e-4  # a search that takes long may have missed a class
+_DOUBT_OF_A_STEP = 0.19  # over the votes squared: a search that takes long for them may have missed a class
 
 
 @inline
@@ -105,6 +104,7 @@ def search(
     rows: Array,
     iterations: int,
     solutions: int,
+    votes: int,
     verdicts: Verdicts,
 ) -> None:
     """A lane that ends gives its answer to the pool, and starts again. llrs: (rows, bits), or no rows."""
@@ -128,8 +128,8 @@ def search(
                     fresh = fresh | 1 << lane
                     found = found + solved
             best, lead = leaders(pool)
-            is_clear = lead > _CLEAR_LEAD and pool.votes[best] >= max(_MOST_VOTES - turn, _FEWEST_VOTES)
+            is_clear = lead > _CLEAR_LEAD and pool.votes[best] >= max(votes - turn, _FEWEST_VOTES)
             if pool.weights[best] < UNSOLVED / 2 and (is_clear or found >= solutions):
                 break
         conclude(faults, odds, pool, verdicts, row)
-        verdicts.doubts[row] = max(verdicts.doubts[row], min(turn * _DOUBT_OF_A_STEP, 0.5))
+        verdicts.doubts[row] = max(verdicts.doubts[row], min(turn * _DOUBT_OF_A_STEP / votes**2, 0.5))

@@ -1,10 +1,11 @@
 """An ensemble of min-sum decoders that uses both bases, and has none of the short cycles of Y errors."""
 
+from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
 
-from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, param, plugin
+from framework import Array, Bid, Channel, Code, CompiledDecoder, Decoder, Estimate, param, plugin
 from framework.algebra import Bits
 from framework.families.checks import ErrorModel, SyndromeDecoder
 from framework.traits import ErrorModelled
@@ -14,6 +15,9 @@ from .pooling import Faults, Odds, Pool, Verdicts
 
 _SCREEN_SPREAD = 1.0
 _SEARCH_SPREADS = (0.6, 1.3)
+# On a small circuit, these votes save about one error in fifteen, and take about a third more time.
+THOROUGH_VOTES = 40
+_MOST_THOROUGH_DETECTORS = 600
 
 
 @plugin
@@ -36,8 +40,19 @@ class Gari(Decoder):
     solutions: int = param(96, help="end a search between close classes after this many", low=1, high=10**9)
     iterations: int = param(600, help="of a search, which then gives up if it has no answer", low=1, high=10**6)
     seed: int = param(0, help="of the members' tilts and orders", low=0)
+    votes: int = param(
+        16,
+        help="for a class with no close rival, less one for each iteration, end a search",
+        low=1,
+        high=10**6,
+        added=True,
+    )
 
-    auto_merit = Bid.GOOD
+    @classmethod
+    def bids(cls, code: Code, channel: Channel) -> Iterator[Bid]:
+        if "circuit" in code.offers and 8 * code.shot_size <= _MOST_THOROUGH_DETECTORS:
+            yield Bid(decoder=cls(votes=THOROUGH_VOTES), merit=Bid.GOOD + 1)
+        yield Bid(decoder=cls(), merit=Bid.GOOD)
 
     def compile(self, code: ErrorModelled, channel: Channel) -> CompiledDecoder:
         return _Ensemble(code.error_model(channel).by_basis(), self)
@@ -84,7 +99,7 @@ class _Ensemble(SyndromeDecoder):
             plain = verdicts.unsolved if llrs is None else verdicts.unsolved & (llrs == self._llrs).all(axis=1)
             screen(faults, schedule, self._screeners, state, pool, words, np.flatnonzero(plain), verdicts)
         rows = np.flatnonzero(verdicts.unsolved)
-        limits = (settings.iterations, settings.solutions)
+        limits = (settings.iterations, settings.solutions, settings.votes)
         search(faults, schedule, self._searchers, state, pool, self._odds, words, own, rows, *limits, verdicts)
         value = Bits(verdicts.corrections, len(self._llrs))
         return Estimate(

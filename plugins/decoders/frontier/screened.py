@@ -9,7 +9,7 @@ from framework.families.checks import ErrorModel
 from framework.traits import ErrorModelled, has_trait
 
 from ..cascade import Cascade
-from ..ensembles.gari import Gari
+from ..ensembles.gari import THOROUGH_VOTES, Gari
 from ..matching.decoder import Matching
 from .decoder import Frontier
 from .trellis import open_counts
@@ -17,10 +17,9 @@ from .trellis import open_counts
 _DISPUTED = 0.01
 _MOST_DETECTORS = 2000
 _DENSE = 0.1  # the share of detectors that fire, from which a first stage settles little and a wide trellis is lost
-# The most open detectors at which it gains: on dense noise, behind matching, and behind gari.
+# The most open detectors at which it serves: alone or behind gari, and behind matching.
 _NARROW = 40
-_WIDEST_GRAPH = 64
-_WIDEST = 130
+_WIDEST = 64
 _LIKELY_SHARE = 0.9  # rare faults of long reach, as a learnt model has, add few likely states
 
 
@@ -56,9 +55,11 @@ class ScreenedFrontier(Wrapper):
 
         ensemble, *_ = Matching.bids(code, channel)
         yield Bid(
-            decoder=cls(), merit=ensemble.merit + 1, is_suited=lambda: is_within(_WIDEST_GRAPH) and ensemble.is_suited()
+            decoder=cls(), merit=ensemble.merit + 1, is_suited=lambda: is_within(_WIDEST) and ensemble.is_suited()
         )
-        yield Bid(decoder=cls(first=Gari()), merit=Bid.GOOD + 1, is_suited=lambda: is_within(_WIDEST))
+        yield Bid(
+            decoder=cls(first=Gari(votes=THOROUGH_VOTES)), merit=Bid.GOOD + 2, is_suited=lambda: is_within(_NARROW)
+        )
 
     def with_trait(self, trait: str, code: Code, channel: Channel) -> Decoder:
         """A confidence for every shot takes the frontier on every shot, and faults take the ensemble alone."""

@@ -33,7 +33,7 @@ class Matching(Decoder):
 
     title = "MWPM"
     needs = frozenset({"error-model", "observables"})
-    revision = 3
+    revision = 4
     corrections: bool | None = param(
         None, help="return corrections rather than logical flips, which is slower; by default only outside a run"
     )

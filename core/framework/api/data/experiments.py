@@ -99,6 +99,8 @@ def decode_experiments(
             raise InputError(f"the true answers to {shots.name} are not known; give --actual, or just an --output")
         if own_models:
             reader.assume([_model_in(path) for path in own_models])
+        elif (store or learn) and _has_no_noise(reader):
+            raise InputError("the circuit has no noise, so nothing explains its events; give a --model or a --channel")
         scorer = _Scorer(reader, asked, own_models, learn) if is_judged else None
         experiments.append((reader, shots, shots.count(), files, scorer))
     points = []
@@ -162,6 +164,11 @@ def _experiments(code: str | Code) -> list[tuple[str | Code, _Place]]:
         raise InputError("each circuit of a pattern needs a folder of its own, with its data beside it")
     pattern = Path(found.values["file"]).expanduser().parent
     return [(found.build({"file": file}).part, _Place(Path(file).parent, pattern)) for file in files]
+
+
+def _has_no_noise(reader: Reader) -> bool:
+    code = reader.code.part
+    return isinstance(code, CircuitExperiment) and not code.error_model(reader.channel.part).probabilities.any()
 
 
 def _model_in(path: Path) -> Any:
