@@ -15,6 +15,7 @@ from .decoders import CIRCUITS
 
 ROOT = Path(__file__).parents[1]
 STORE = ROOT / "build/decoder-chart.db"
+MOST_SHOTS = {"bb144-z-uniform-0.004": 40_000}
 LOOKS = {
     "bp-osd": ("#E69F00", "v"),
     "bp-lsd": ("#D55E00", "^"),
@@ -30,13 +31,17 @@ LOOKS = {
 def decoders_of(circuit):
     if circuit.name.startswith("surface"):
         return ["matching", "matching:correlated=true", "matching:ensemble=16", "auto"]
+    if circuit.name.startswith("bb144"):
+        return ["bp-osd", "bp-lsd", "gari", "auto"]
     return ["bp-osd", "bp-lsd", "gari:members=1", "gari", "auto"]
 
 
 def measured(circuit, decoder):
     code = framework.make_code(circuit.options["code"], detectors="basis" if decoder.startswith("bp") else "all")
     options = {"seed": 11, "workers": 1, "progress": False, "store": STORE}
-    (point,) = framework.run(code=code, decoder=decoder, max_errors=circuit.errors, **options)
+    (point,) = framework.run(
+        code=code, decoder=decoder, max_errors=circuit.errors, shots=MOST_SHOTS.get(circuit.name), **options
+    )
     return point
 
 

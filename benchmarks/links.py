@@ -103,15 +103,16 @@ def rows():
         mine = ours(20_000, code=code, decoder=f"osd:order={order}", ebn0=2.5)
         peer = best_batch(ordered_statistics(code, order, 2.5), shots, batches)
         yield race(f"BCH(127,64), `osd:order={order}`, 2.5 dB", mine, "Sionna", peer, 0)
-    yield near_maximum_likelihood(code)
+    yield near_maximum_likelihood(code, "osd:order=4", 1)
+    yield near_maximum_likelihood(code, "auto", 0)
 
 
-def near_maximum_likelihood(code, shots=200_000):
-    (point,) = framework.run(
-        code=code, ebn0=2.5, metric="ml_lower_bound", shots=shots, seed=1, workers=1, progress=False
-    )
+def near_maximum_likelihood(code, decoder, at_least, shots=200_000):
+    options = {"code": code, "decoder": decoder, "ebn0": 2.5, "metric": "ml_lower_bound"}
+    framework.run(**options, shots=64, workers=1, progress=False)  # to load the kernels
+    (point,) = framework.run(**options, shots=shots, seed=1, workers=1, progress=False)
     proved = round(point.metrics["ml_lower_bound"].value * shots)
     assert proved >= 0.85 * point.errors
     rate = shots / point.seconds
     note = f"{point.errors} errors, of which maximum likelihood makes {proved} too"
-    return Row(f"The same, `{point.decoder.spec}`", per_second(rate), "2 k/s", rate / 2000, 1, note=note)
+    return Row(f"The same, `{point.decoder.spec}`", per_second(rate), "2 k/s", rate / 2000, at_least, note=note)

@@ -9,7 +9,7 @@ import framework
 from .distances import bare
 from .harness import Row
 
-ERRORS = 200  # in each basis
+ERRORS = 300  # in each basis
 
 
 def rows():

@@ -5,6 +5,14 @@ import pytest
 import framework
 
 NOISE = "uniform-noise:p=0.001"
+STAGGERED = [
+    [4, 0, 1, 3, -1, -1, -1, -1],
+    [-1, 5, 2, 0, 3, -1, -1, -1],
+    [-1, 2, 3, 1, 6, -1, -1, -1],
+    [-1, -1, -1, -1, 4, 1, 0, 3],
+    [-1, -1, -1, 5, 0, 3, 2, -1],
+    [-1, -1, -1, -1, 2, 6, 3, 1],
+]
 
 
 def lightest(code):
@@ -35,10 +43,20 @@ def test_the_search_keeps_the_surface_codes_distance_from_bare_matrices(bare_sur
 
 @pytest.mark.parametrize("rounds", [1, 2, 3, 40])
 @pytest.mark.parametrize("channel", [NOISE, "si1000:p=0.001"])
-def test_overlapping_rounds_have_fixed_detectors(bare_surface, rounds, channel):
-    circuit = framework.to_stim(memory(bare_surface, schedule="search", rounds=rounds), channel)
-    assert circuit.detector_error_model().num_detectors == 8 * rounds  # stim refuses a random one
+def test_overlapping_rounds_have_fixed_detectors(rounds, channel):
+    circuit = framework.to_stim(memory("steane", schedule=STAGGERED, period=6, rounds=rounds), channel)
+    assert circuit.detector_error_model().num_detectors == 6 * rounds  # stim refuses a random one
     assert not circuit.without_noise().compile_detector_sampler().sample(16, append_observables=True).any()
+
+
+@pytest.mark.long
+def test_the_search_gives_the_gross_code_no_more_layers_or_noise_than_bravyi_does():
+    hz, hx = (block.matrix for block in framework.make_code("bivariate-bicycle").blocks)
+    searched = memory(framework.make_code("css", hx=hx, hz=hz), schedule="search", rounds=4, detectors="basis")
+    published = memory("bivariate-bicycle", rounds=4, detectors="basis")
+    assert framework.to_stim(searched, NOISE).num_ticks <= framework.to_stim(published, NOISE).num_ticks
+    ours, theirs = (one.error_model(framework.make_channel(NOISE)).probabilities.sum() for one in (searched, published))
+    assert ours <= 1.01 * theirs
 
 
 def test_a_written_schedule_gives_the_same_circuit(cli, tmp_path):

@@ -8,7 +8,7 @@ import numpy as np
 from framework import Array
 from framework.jit import inline, kernel, lean_kernel, population
 
-from .puzzle import CHECK, OVERLAP, Logicals, Rules
+from .puzzle import CHECK, OVERLAP, Frame, Logicals, Rules
 
 _COOLING = 0.12
 _HOPE = 0.3  # a move that breaks rules by more than its allowance and this is not weighed
@@ -111,13 +111,14 @@ def _update(logicals: Logicals, factors: Array, rule: int, chances: Array, stamp
 
 @kernel
 def anneal(
-    rules: Rules, logicals: Logicals, noise: Noise, times: Array, period: int, moves: int, heat: float, state: Array
+    rules: Rules, logicals: Logicals, noise: Noise, times: Array, frame: Frame, moves: int, heat: float, state: Array
 ) -> float:
     """Leave the best valid times that are met. Returns the logarithm of their estimate, or infinity if there are none.
 
     A broken rule costs 1, and the temperature falls from `heat`. A cost in errors counts in proportion to the checks,
     each of which has only its share in them.
     """
+    period = frame.period
     checks = len(logicals.shape_starts) - 1
     factors = np.zeros(len(logicals.masks))
     chances = logicals.bare_chances.copy()
@@ -154,7 +155,7 @@ def anneal(
         change = after[0] - before[0] + weight * price * (after[1] - before[1])
         allowance = -temperature * math.log(_random(state) + 1e-300)
         new_errors = errors
-        is_taken = times[other] >= 0 and change <= allowance + _HOPE
+        is_taken = 0 <= times[other] < frame.window and change <= allowance + _HOPE
         has_changed = False
         if is_taken and len(chances):
             for variable in (one, other):

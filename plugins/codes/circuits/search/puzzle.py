@@ -36,6 +36,13 @@ class Lists(NamedTuple):
         return Lists(np.searchsorted(pairs[:, 0], np.arange(size + 1)), np.ascontiguousarray(pairs[:, 1]))
 
 
+class Frame(NamedTuple):
+    """In layers: the `period` from one round to the next, and the `window` that all gates of a round must lie in."""
+
+    period: int
+    window: int
+
+
 class Rules(NamedTuple):
     """The gates of a check, or of a qubit, need different times within a period. Those of an overlap come in pairs, an
     X check's and a Z check's on one qubit, and X must be first in an even number. The checks' rules come first."""
