@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 import framework
 
@@ -58,6 +59,7 @@ def draw(axes, circuit):
     axes.axhline(circuit.best_published, color="0.3", linestyle="--", linewidth=1, label="best published")
     axes.set(xscale="log", yscale="log", title=circuit.name)
     axes.set(xlabel="milliseconds for a shot", ylabel="block error rate")
+    axes.xaxis.set(major_locator=LogLocator(subs=(1, 3)), major_formatter="{x:g}", minor_formatter=NullFormatter())
     axes.margins(0.15, 0.12)
     axes.grid(which="both", color="0.92")
 
@@ -66,14 +68,14 @@ def main():
     if "CIRCUITS" not in os.environ:
         sys.exit("set CIRCUITS to the folder of the published circuits")
     STORE.parent.mkdir(exist_ok=True)
-    figure = Figure(figsize=(9, 6.6), layout="constrained")
+    figure = Figure(figsize=(9, 7), layout="constrained")
     entries = {}
     for axes, circuit in zip(figure.subplots(2, 2).flat, CIRCUITS, strict=True):
         draw(axes, circuit)
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     names = [*LOOKS, "best published"]
-    figure.legend([entries[name] for name in names], names, loc="outside lower center", ncols=5, frameon=False)
+    figure.legend([entries[name] for name in names], names, loc="outside lower center", ncols=3, frameon=False)
     figure.savefig(ROOT / "docs/figures/decoders.png", dpi=110)
 
 
