@@ -6,19 +6,12 @@ from functools import partial
 import attrs
 import numpy as np
 
-from framework import Code, Explanation, Interval, Lab, Point, Study, make_code, plugin
+from framework import Code, Interval, Lab, Point, Study, make_code, plugin
 
 from .measuring import converted, decibels, hashing_limit, passing
 
 _READING = 0.25  # dB; the thesis says "within about", to one decimal
 _MOST_STEPS = 14
-_WHY = {
-    "non-binary, apart": Explanation(
-        "The cause is not known. The code is not printed. Ours flattens near 1e-3, and more iterations do not help.",
-        2.15,
-        2.4,
-    )
-}
 _KASAI = "nonbinary-qldpc:field=1024,size=257"
 _APART = "nonbinary-bp:joint=false"
 _BICYCLE = "bicycle:n=19014,k=4754,weight=26"
@@ -96,7 +89,7 @@ class LdpcSurvey(Study):
         for name in _COMPARED:
             claim = f"7.4: dB from the hashing limit, {name}"
             ours = gaps.get(name) if lab.full else None
-            lab.compare(claim, _PUBLISHED[name][1], ours, within=_READING, unless=_WHY.get(name, ""))
+            lab.compare(claim, _PUBLISHED[name][1], ours, within=_READING)
         for better, worse, kind in (
             ("non-binary, apart", "Hagiwara-Imai", "ordering"),
             ("non-binary, joint", "non-binary, apart", "own"),
