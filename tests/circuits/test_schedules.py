@@ -43,10 +43,13 @@ def test_the_search_keeps_the_surface_codes_distance_from_bare_matrices(bare_sur
 
 @pytest.mark.parametrize("rounds", [1, 2, 3, 40])
 @pytest.mark.parametrize("channel", [NOISE, "si1000:p=0.001"])
-def test_overlapping_rounds_have_fixed_detectors(rounds, channel):
-    circuit = framework.to_stim(memory("steane", schedule=STAGGERED, period=6, rounds=rounds), channel)
-    assert circuit.detector_error_model().num_detectors == 6 * rounds  # stim refuses a random one
-    assert not circuit.without_noise().compile_detector_sampler().sample(16, append_observables=True).any()
+def test_searched_and_overlapping_rounds_have_fixed_detectors(bare_surface, rounds, channel):
+    searched = memory(bare_surface, schedule="search", rounds=rounds)
+    staggered = memory("steane", schedule=STAGGERED, period=6, rounds=rounds)
+    for code, checks in ((searched, 8), (staggered, 6)):
+        circuit = framework.to_stim(code, channel)
+        assert circuit.detector_error_model().num_detectors == checks * rounds  # stim refuses a random one
+        assert not circuit.without_noise().compile_detector_sampler().sample(16, append_observables=True).any()
 
 
 @pytest.mark.long
