@@ -45,7 +45,7 @@ def usual_ctrl_c():
 @pytest.fixture(autouse=True)
 def quiet_compiler(monkeypatch):
     """What a test reads on stderr must not depend on which kernels are cached."""
-    monkeypatch.setattr("framework._compilations._QUIET_SECONDS", 3600)
+    monkeypatch.setattr("framework.jit._compilations._QUIET_SECONDS", 3600)
 
 
 @pytest.fixture

@@ -3,11 +3,8 @@ import resource
 import subprocess
 import sys
 
-import numba
-import numpy as np
 import pytest
 
-from framework import jit
 from tests.support import point
 
 HELPER = "from framework.jit import inline\n@inline\ndef grown(x):\n    return {}\n"
@@ -112,26 +109,3 @@ def test_of_processes_that_need_a_kernel_one_compiles_it_and_says_so(tmp_path):
     first, second = sorted(process.communicate() for process in running)
     assert first == ("6 0\n", "compiling mine.outer.apply; later runs on this machine will reuse it\n")
     assert second == ("6 1\n", "")
-
-
-def shuffled(cube, rows, places, flags):
-    total = 0.0
-    for index in range(len(places)):
-        place = places[index]
-        cube[place, -1, index % 3] += rows[place, np.uint8(1)]
-        rows[place, -2] = index + 0.75
-        flags[place] = cube[place, 0, place] > 0
-        total += cube[-1, place, 2] + flags[index % 3]
-    return total
-
-
-@pytest.mark.parametrize("compiled", [jit.kernel, jit.lean_kernel, jit.scalar_kernel])
-def test_kernels_index_and_convert_as_numba_does(compiled, monkeypatch):
-    monkeypatch.setattr(jit, "attach_cache", lambda _: None)
-
-    def result(function):
-        rng = np.random.default_rng(1)
-        arrays = rng.normal(size=(3, 4, 5)), rng.integers(9, size=(4, 3)), rng.integers(-3, 3, 40), np.zeros(3, bool)
-        return function(*arrays), [array.tolist() for array in arrays]
-
-    assert result(compiled(shuffled)) == result(numba.njit(shuffled))

@@ -8,17 +8,22 @@ its parts in, and is optimised once as a whole.
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import cached_property
+from types import CodeType
 
 import llvmlite.binding as llvm
 from numba import types
-from numba.core import codegen, compiler, compiler_machinery, registry, sigutils, typed_passes
+from numba.core import codegen, compiler, compiler_machinery, registry, sigutils, typed_passes, untyped_passes
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.typing import Signature
 
 from ._compilations import announced, collector_paused
-from ._kernel_cache import Cache
+from ._cache import Cache
+from ._inference import remembering_context
+from ._inlining import call_of
 from ._lowering import ShortLowering
+
+_PYTHON_ENTRY = "_ZN7cpython"
 
 
 class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
@@ -30,12 +35,13 @@ class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
 
     def _optimize_final_module(self) -> None:
         module = self._final_module
-        # What no one else can call may be inlined whole, or lose the arguments that it does not use.
         for function in module.functions:
+            # What no one else can call may be inlined whole, or lose the arguments that it does not use.
             if function.linkage == llvm.Linkage.linkonce_odr:
                 function.linkage = llvm.Linkage.internal
-        if self.vectorises:  # some loops are vectorised only after this
-            super()._optimize_functions(module)
+            if function.name.startswith(_PYTHON_ENTRY):  # it is long, and only unpacks the arguments
+                function.add_function_attribute("noinline")
+                function.add_function_attribute("optnone")
         if self.counts_references:  # numba's first pass serves to remove those counts
             super()._optimize_final_module()
             return
@@ -77,14 +83,27 @@ class KernelCompiler(compiler.Compiler):  # type: ignore[misc]
         state.library = self.library(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.counts_references = state.flags.nrt
         state.library.enable_object_caching()
+        state.typingctx = remembering_context(bool(state.flags.nrt))
+        state.targetctx.typing_context = state.typingctx
+        needless = self._needless_passes()
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(state)
         pipeline.passes = [
-            (ShortLowering if step is typed_passes.NativeLowering else step, text) for step, text in pipeline.passes
+            (ShortLowering if step is typed_passes.NativeLowering else step, text)
+            for step, text in pipeline.passes
+            if step not in needless
         ]
-        if not state.flags.nrt:  # those rewrites are of expressions that make arrays
-            pipeline.passes = [entry for entry in pipeline.passes if entry[0] is not typed_passes.NopythonRewrites]
         pipeline.finalize()
         return [pipeline]
+
+    def _needless_passes(self) -> set[type]:
+        code = self.state.func_id.code
+        has_inner_function = any(isinstance(constant, CodeType) for constant in code.co_consts)
+        if has_inner_function or code.co_exceptiontable or self.state.func_id.is_generator:
+            return set()
+        needless = {untyped_passes.WithLifting, untyped_passes.InlineClosureLikes}
+        if not self.state.flags.nrt:  # these are for expressions that make arrays, and for freeing those
+            needless |= {typed_passes.NopythonRewrites, typed_passes.IRLegalization}
+        return needless
 
 
 class ScalarCompiler(KernelCompiler):
@@ -107,7 +126,7 @@ class _Part(registry.CPUDispatcher):  # type: ignore[misc]
 
     def add_overload(self, compiled: CompileResult) -> None:
         key = object()
-        self.targetctx.insert_user_function(key, compiled.fndesc, [compiled.library])
+        self.targetctx.insert_func_defn([(call_of(compiled), key, compiled.fndesc.argtypes)])
         self.overloads[tuple(compiled.signature.args)] = compiled._replace(entry_point=key)
 
 

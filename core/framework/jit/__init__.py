@@ -12,9 +12,9 @@ from numba.core.base import BaseContext
 from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
 
-from . import _clock
+from .. import _clock
 from ._compiler import Compiled, KernelCompiler, ScalarCompiler
-from ._kernel_cache import attach_cache
+from ._cache import attach_cache
 from ._pointers import Pointer, as_pointers
 
 __all__ = [
