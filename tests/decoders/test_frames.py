@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import framework
+from framework_plugins.decoders.short_lanes.staging import Stage
+from framework_plugins.decoders.trellis import _wide_max_log_kernel, max_log
 from tests.decoders import plain_frames as plain
 from tests.support import answer, received
 
@@ -58,6 +60,24 @@ def test_max_log_bcjr_finds_the_likeliest_path(spec):
     code, channel, _, llrs = received(f"convolutional:{spec},length=30", 1, 400)
     ours, best = (answer(decoder, code, channel, llrs).value for decoder in ("bcjr:method=max-log", "viterbi"))
     assert (ours == best).all(axis=1).sum() >= 380
+
+
+@pytest.mark.parametrize("length", [1, 29, 30, 200])
+@pytest.mark.parametrize("spec", ["[13,15],feedback=13", "[3,2]", "[133,171]"])
+def test_max_log_is_exact_on_the_largest_inputs_and_across_windows(spec, length, monkeypatch):
+    code = framework.make_code(f"convolutional:generators={spec},length={length}")
+    decoder = max_log.MaxLog(code, posteriors=True)
+    largest = max_log.largest_input(code.components())
+    decoder._stage = Stage.of(0, largest)
+    llrs = np.random.default_rng(2).choice(np.float32([-largest, largest]), (96, code.n))
+    llrs[0] = largest
+    llrs[1] = -largest
+    in_doubles = _wide_max_log_kernel.decode
+    monkeypatch.setattr(_wide_max_log_kernel, "decode", lambda *_: None)
+    answers = decoder._answers(llrs)
+    in_lanes = answers.posteriors.copy()
+    in_doubles(decoder._wiring, decoder._rule, llrs, np.arange(len(llrs)), answers)
+    assert np.array_equal(in_lanes, answers.posteriors)
 
 
 CASES = [

@@ -48,6 +48,24 @@ def test_short_lanes_saturate_and_agree_with_numpy():
     assert np.array_equal(masks, (x < y) @ 2 ** np.arange(lanes.SHORT_LANES))
 
 
+@numba.njit
+def apply_to_pieces(first, second, results):
+    a, b = lanes.as_pieces(first), lanes.as_pieces(second)
+    held = lanes.piece_registers()
+    for piece in range(len(first) * lanes.PIECES):
+        held[3] = a[piece]
+        lanes.as_pieces(results[0])[piece] = lanes.wrapping_difference(held[3], b[piece])
+        lanes.as_pieces(results[1])[piece] = maximum(held[3] + b[piece], 5 - b[piece])
+
+
+def test_pieces_cover_the_lanes_and_wrap_only_where_asked():
+    x, y = np.random.default_rng(1).integers(-(2**15), 2**15, (2, 50, lanes.SHORT_LANES))
+    results = lanes.short_zeros(2, 50)
+    apply_to_pieces(x.astype(np.int16), y.astype(np.int16), results)
+    assert np.array_equal(results[0], (x - y).astype(np.int16))
+    assert np.array_equal(results[1], np.maximum(x + y, 5 - y).clip(-32768, 32767))
+
+
 @pytest.mark.parametrize("mix", [lambda a, b: a + b, lambda a, b: b + 0.5, lambda a, b: b * b])
 def test_short_lanes_do_not_mix_with_floats(mix):
     mixed = numba.njit(mix)

@@ -10,15 +10,16 @@ from ..protocols import Array
 
 Batch = TypeVar("Batch")
 
-_Batch = TypeVar("_Batch")
 
-
-def join(batches: Sequence[_Batch]) -> _Batch:
+def join(batches: Sequence[Batch]) -> Batch:
     return batches[0] if len(batches) == 1 else _map_arrays(np.concatenate, batches)
 
 
 def cut(batch: Any, rows: slice) -> Any:
-    return _map_arrays(lambda arrays: arrays[0][rows], [batch])
+    if isinstance(batch, np.ndarray):
+        return batch[rows] if batch.ndim else batch
+    members = {key: cut(member, rows) for key, member in _members(batch).items()}
+    return _rebuilt(batch, members) if members else batch
 
 
 def row_count(batch: Any) -> int:
@@ -53,13 +54,21 @@ def arrays_of(batch: object) -> list[Array]:
 
 
 def _members(batch: Any) -> Mapping[Any, Any]:
-    if isinstance(batch, Mapping):
-        return batch
+    if batch is None:
+        return {}
     if isinstance(batch, tuple):
         return dict(enumerate(batch))
+    if isinstance(batch, Mapping):
+        return batch
     if attrs.has(type(batch)):
         return {field.alias: getattr(batch, field.name) for field in attrs.fields(type(batch))}
     return {}
+
+
+def _rebuilt(like: Any, members: dict[Any, Any]) -> Any:
+    if isinstance(like, tuple):
+        return getattr(type(like), "_make", tuple)(members.values())
+    return members if isinstance(like, Mapping) else type(like)(**members)
 
 
 def _map_arrays(function: Callable[[Sequence[Array]], Array], batches: Sequence[Any]) -> Any:
@@ -70,8 +79,4 @@ def _map_arrays(function: Callable[[Sequence[Array]], Array], batches: Sequence[
     if not members[0]:
         return first
     mapped = {key: _map_arrays(function, [member[key] for member in members]) for key in members[0]}
-    if isinstance(first, Mapping):
-        return mapped
-    if isinstance(first, tuple):
-        return getattr(type(first), "_make", tuple)(mapped.values())
-    return type(first)(**mapped)
+    return _rebuilt(first, mapped)

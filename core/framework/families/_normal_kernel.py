@@ -55,10 +55,10 @@ def _next_word(a: Lanes, b: Lanes, c: Lanes, counter: Lanes) -> tuple[Lanes, Lan
 def antipodal_llrs(bits: Array, mean: float, rng: np.random.Generator) -> Array:
     """The LLRs of `bits`, with this mean and twice the variance."""
     llrs = np.empty(bits.shape, np.float32)
-    states, normals, halves = np.split(
-        lane_zeros((6 * _STREAMS + 4 * _PAIRS) // LANES).ravel(), [6 * _STREAMS, -2 * _PAIRS]
-    )
-    states = states.view(np.uint64)
+    room = lane_zeros((6 * _STREAMS + 4 * _PAIRS) // LANES).ravel()
+    states = room[: 6 * _STREAMS].view(np.uint64)
+    normals = room[6 * _STREAMS : -2 * _PAIRS]
+    halves = room[-2 * _PAIRS :]
     states[:] = rng.bit_generator.random_raw(3 * _STREAMS)
     _fill_antipodal(states, halves.view(np.uint64), halves.view(np.int32), normals, bits.ravel(), mean, llrs.ravel())
     return llrs

@@ -13,8 +13,8 @@ from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
 
 from .. import _clock
-from ._compiler import Compiled, KernelCompiler, ScalarCompiler
 from ._cache import attach_cache
+from ._compiler import Compiled, KernelCompiler, ScalarCompiler
 from ._pointers import Pointer, as_pointers
 
 __all__ = [

@@ -17,8 +17,8 @@ from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.typing import Signature
 
-from ._compilations import announced, collector_paused
 from ._cache import Cache
+from ._compilations import announced, collector_paused
 from ._inference import remembering_context
 from ._inlining import call_of
 from ._lowering import ShortLowering

@@ -34,16 +34,31 @@ from numba.extending import intrinsic, lower_builtin, type_callable
 
 from ..protocols import Array
 from . import _floats, _shorts
-from ._vectors import FLOATS, LANES, SHORT_LANES, SHORTS, Emitter, Vector, View, built_in, common_vector, widened
+from ._vectors import (
+    FLOATS,
+    LANES,
+    PIECE,
+    PIECES,
+    SHORT_LANES,
+    SHORTS,
+    Emitter,
+    Vector,
+    View,
+    built_in,
+    common_vector,
+    widened,
+)
 
 __all__ = [
     "ALL_LANES",
     "ALL_SHORT_LANES",
     "LANES",
+    "PIECES",
     "SHORT_LANES",
     "LaneView",
     "Lanes",
     "as_lanes",
+    "as_pieces",
     "decay",
     "flush_denormals",
     "fma",
@@ -54,6 +69,7 @@ __all__ = [
     "log_ratio",
     "maximum",
     "minimum",
+    "piece_registers",
     "restore_denormals",
     "scalar_fma",
     "select",
@@ -64,6 +80,7 @@ __all__ = [
     "sqrt",
     "swapped",
     "times_sign",
+    "wrapping_difference",
 ]
 
 ALL_LANES = 2**LANES - 1
@@ -124,7 +141,7 @@ def _ordered(sign: str, finish: Emitter) -> _Emitters:
     def emitter(compare: Emitter) -> Emitter:
         return lambda builder, one, other: finish(builder, compare(builder, sign, one, other), one, other)
 
-    return {FLOATS: emitter(_floats.compare), SHORTS: emitter(_shorts.compare)}
+    return {FLOATS: emitter(_floats.compare), SHORTS: emitter(_shorts.compare), PIECE: emitter(_shorts.compare)}
 
 
 def _as_mask(builder: ir.IRBuilder, flags: ir.Value, *_: ir.Value) -> ir.Value:
@@ -132,8 +149,8 @@ def _as_mask(builder: ir.IRBuilder, flags: ir.Value, *_: ir.Value) -> ir.Value:
 
 
 _ARITHMETIC: dict[str, _Emitters] = {
-    "add": {FLOATS: ir.IRBuilder.fadd, SHORTS: _shorts.add},
-    "sub": {FLOATS: ir.IRBuilder.fsub, SHORTS: _shorts.subtract},
+    "add": {FLOATS: ir.IRBuilder.fadd, SHORTS: _shorts.add, PIECE: _shorts.add},
+    "sub": {FLOATS: ir.IRBuilder.fsub, SHORTS: _shorts.subtract, PIECE: _shorts.subtract},
     "mul": {FLOATS: ir.IRBuilder.fmul},
     "truediv": {FLOATS: ir.IRBuilder.fdiv},
     "rshift": {SHORTS: _shorts.shift_right},
@@ -177,25 +194,33 @@ lower_builtin(operator.getitem, View, types.Integer)(_load)
 lower_builtin(operator.setitem, View, types.Integer, types.Any)(_store)
 
 
-def _as_lanes(_context: Context, array: types.Type) -> _Typed | None:
+def _viewer(vectors: dict[types.Type, Vector]) -> Callable[[Array], LaneView]:
+    """`vectors` has the type for each element of an array."""
+
     def lower(
         context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
     ) -> ir.Value:
-        data = context.make_array(array)(context, builder, values[0]).data
+        place = context.data_model_manager[signature.args[0]].get_field_position("data")
+        data = builder.extract_value(values[0], place)
         return builder.bitcast(data, signature.return_type.vector.form.as_pointer())
 
-    vector = {types.float32: FLOATS, types.int16: SHORTS}.get(array.dtype)
-    return (View(vector)(array), lower) if vector and array.layout == "C" else None
+    def typed(_context: Context, array: types.Type) -> _Typed | None:
+        vector = vectors.get(array.dtype)
+        return (View(vector)(array), lower) if vector and array.layout == "C" else None
+
+    viewer: Callable[[Array], LaneView] = intrinsic(typed)
+    return viewer
 
 
-def _short_registers(_context: Context) -> _Typed:
+def _registers(vector: Vector) -> Callable[[], LaneView]:
     def lower(
         _context: BaseContext, builder: ir.IRBuilder, _signature: Signature, _values: Sequence[ir.Value]
     ) -> ir.Value:
-        room = cgutils.alloca_once(builder, ir.ArrayType(SHORTS.form, 16))
-        return builder.bitcast(room, SHORTS.form.as_pointer())
+        room = cgutils.alloca_once(builder, ir.ArrayType(vector.form, 16))
+        return builder.bitcast(room, vector.form.as_pointer())
 
-    return View(SHORTS)(), lower
+    registers: Callable[[], LaneView] = intrinsic(lambda _: (View(vector)(), lower))
+    return registers
 
 
 def _select(_context: Context, mask: types.Type, chosen: types.Type, other: types.Type) -> _Typed | None:
@@ -266,10 +291,18 @@ def _function(emitters: _Emitters, arguments: int) -> Callable[..., Lanes]:
     return function
 
 
-as_lanes: Callable[[Array], LaneView] = intrinsic(_as_lanes)
+as_lanes = _viewer({types.float32: FLOATS, types.int16: SHORTS})
 """`as_lanes(array)`: a contiguous array as vectors. It is valid while the array lives, and checks no index."""
-short_registers: Callable[[], LaneView] = intrinsic(_short_registers)
+short_registers = _registers(SHORTS)
 """`short_registers()`: room for 16 short vectors until the kernel returns. With constant indices it needs no memory."""
+as_pieces = _viewer({types.int16: PIECE})
+"""`as_pieces(array)`: each short vector as `PIECES` pieces, of which each fills one register of this processor.
+
+A loop that holds many vectors runs faster on one piece at a time. Pieces have `+`, `-`, `minimum`, `maximum`,
+`wrapping_difference` and comparisons.
+"""
+piece_registers = _registers(PIECE)
+"""`piece_registers()`: as `short_registers`, for 16 pieces."""
 select: Callable[[int, Lanes, Lanes], Lanes] = intrinsic(_select)
 """`select(mask, a, b)`: a in the lanes of the mask, and b in the others."""
 swapped: Callable[[Lanes, int], Lanes] = intrinsic(_swapped)
@@ -284,6 +317,8 @@ maximum = _function(_ordered(">", ir.IRBuilder.select), 2)
 """`maximum(a, b)`, lane by lane."""
 times_sign = _function({FLOATS: _floats.times_sign, SHORTS: _shorts.times_sign}, 2)
 """`times_sign(a, b)`: a, negated where b has its sign bit set."""
+wrapping_difference = _function({SHORTS: ir.IRBuilder.sub, PIECE: ir.IRBuilder.sub}, 2)
+"""`wrapping_difference(a, b)`: a - b in short lanes, modulo 65536. Processors do twice as many of these as of `-`."""
 high_product = _function({SHORTS: _shorts.high_product}, 2)
 """`high_product(a, b)`: a * b / 65536 in short lanes, rounded down. It scales by a fraction."""
 interleave_low = _function({SHORTS: _shorts.interleaver(0)}, 2)

@@ -1,4 +1,4 @@
-"""The two vector types, as numba sees them."""
+"""The vector types, as numba sees them."""
 
 from collections.abc import Callable, Sequence
 
@@ -6,6 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.base import BaseContext
+from numba.core.registry import cpu_target
 from numba.extending import models, register_model
 
 LANES = 16
@@ -31,10 +32,19 @@ FLOATS = Vector("Lanes", types.float32, ir.VectorType(ir.FloatType(), LANES))
 SHORTS = Vector("ShortLanes", types.int16, ir.VectorType(ir.IntType(16), SHORT_LANES))
 
 
+def _registers_per_vector() -> int:
+    *_, features = cpu_target.target_context.codegen().magic_tuple()
+    return 1 if "+avx512bw" in features else 2 if "+avx2" in features else 4
+
+
+PIECES = _registers_per_vector()
+PIECE = Vector(f"ShortPiece{PIECES}", types.int16, ir.VectorType(ir.IntType(16), SHORT_LANES // PIECES))
+
+
 def common_vector(kinds: Sequence[types.Type], default: Vector | None = None) -> Vector | None:
     """The type of an operation on these operands, if they go together. Short lanes take no fractions."""
     vector = next((kind for kind in kinds if isinstance(kind, Vector)), default)
-    number = types.Integer if vector == SHORTS else (types.Number, types.Boolean)
+    number = types.Integer if vector in (SHORTS, PIECE) else (types.Number, types.Boolean)
     return vector if all(kind == vector or isinstance(kind, number) for kind in kinds) else None
 
 
@@ -42,7 +52,7 @@ def widened(context: BaseContext, builder: ir.IRBuilder, vector: Vector, kind: t
     """A number fills all lanes. A whole number that does not fit in 16 bits saturates."""
     if kind == vector:
         return value
-    if vector == SHORTS:
+    if vector != FLOATS:
         value, kind = context.cast(builder, value, kind, types.int64), types.int64
         for sign, end in ((">", value.type(2**15 - 1)), ("<", value.type(-(2**15)))):
             value = builder.select(builder.icmp_signed(sign, value, end), end, value)
@@ -54,7 +64,7 @@ def widened(context: BaseContext, builder: ir.IRBuilder, vector: Vector, kind: t
 def built_in(name: str) -> Emitter:
     def emit(builder: ir.IRBuilder, *values: ir.Value) -> ir.Value:
         form = values[0].type
-        suffix = {FLOATS.form: f"v{LANES}f32", SHORTS.form: f"v{SHORT_LANES}i16", ir.FloatType(): "f32"}[form]
+        suffix = f"v{form.count}{form.element.intrinsic_name}" if isinstance(form, ir.VectorType) else "f32"
         signature = ir.FunctionType(form, [form] * len(values))
         return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}"), values)
 

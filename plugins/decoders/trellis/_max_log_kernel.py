@@ -1,4 +1,4 @@
-"""Max-log BCJR, a frame in each short lane. A path's metric is minus the sum of its ones' LLRs: the largest wins."""
+"""Max-log BCJR and its iterations, a frame in each short lane."""
 
 from collections.abc import Callable
 from functools import cache
@@ -8,89 +8,41 @@ import numpy as np
 from framework import Array
 from framework.jit import inline, lean_kernel
 from framework.lanes import (
+    PIECES,
     SHORT_LANES,
     Lanes,
-    LaneView,
     as_lanes,
+    as_pieces,
     high_product,
     maximum,
     minimum,
-    short_registers,
+    piece_registers,
     short_splat,
 )
 
 from ..short_lanes._staging_kernel import is_worth_leaving, load, noisy_lanes, review, set_aside, unload
 from ..short_lanes.staging import MARGIN, Frames, Stage
-from .max_log_tables import MaxLogAnswers, MaxLogRule, MaxLogState, Wiring
+from ._recursions_kernel import Branches, Scratch, backward, forward, start_in_state_zero
+from .max_log_tables import WINDOW, MaxLogAnswers, MaxLogRule, MaxLogState, Wiring
 
 _NEVER = -(2**15)
 _WHOLE = 2**15
 _REGISTERS = 16
-_Branches = tuple[Array, Array, int]  # arrivals, departures, and the number of other outputs
-_Scratch = tuple[LaneView, LaneView, LaneView]  # a step's metrics, the next one's, and the labels'
 _Kernel = Callable[[Stage, Wiring, MaxLogRule, MaxLogState, Frames, Array, int, MaxLogAnswers], int]
 
 
 @inline
-def _weigh(
-    gammas: LaneView, frame: LaneView, own: Lanes, places: Array, outputs: int, step: int, anchor: Lanes
-) -> None:
-    """Every label's metric. Taking off state 0's, the `anchor`, keeps the metrics near 0."""
-    gammas[0] = -anchor
-    gammas[1] = -anchor - own
-    for output in range(outputs):
-        llr = frame[places[step, output]]
-        known = 2 << output
-        for label in range(known):
-            gammas[known + label] = gammas[label] - llr
-
-
-@inline
-def _start_in_state_zero(metrics: LaneView, states: int) -> None:
-    for index in range(states):
-        metrics[index] = short_splat(_NEVER if index else 0)
-
-
-@inline
-def _forward(branches: _Branches, scratch: _Scratch, state: MaxLogState, places: Array, steps: int) -> None:
-    arrivals, _, outputs = branches
-    metrics, following, gammas = scratch
-    states = len(arrivals)
-    forward = as_lanes(state.forward)
-    _start_in_state_zero(metrics, states)
-    for step in range(steps):
-        for index in range(states):
-            forward[step * states + index] = metrics[index]
-        _weigh(gammas, as_lanes(state.frame), as_lanes(state.inputs)[step], places, outputs, step, metrics[0])
-        for index in range(states):
-            following[index] = maximum(
-                metrics[arrivals[index, 0]] + gammas[arrivals[index, 1]],
-                metrics[arrivals[index, 2]] + gammas[arrivals[index, 3]],
-            )
-        for index in range(states):
-            metrics[index] = following[index]
-
-
-@inline
-def _backward(branches: _Branches, scratch: _Scratch, state: MaxLogState, places: Array) -> None:
-    _, departures, outputs = branches
-    metrics, following, gammas = scratch
-    states = len(departures)
-    forward = as_lanes(state.forward)
-    _start_in_state_zero(metrics, states)
-    for step in range(len(places) - 1, -1, -1):
-        zero = one = short_splat(_NEVER)
-        _weigh(gammas, as_lanes(state.frame), as_lanes(state.inputs)[step], places, outputs, step, metrics[0])
-        for index in range(states):
-            by_zero = metrics[departures[index, 0]] + gammas[departures[index, 1]]
-            by_one = metrics[departures[index, 2]] + gammas[departures[index, 3]]
-            reached = forward[step * states + index]
-            following[index] = maximum(by_zero, by_one)
-            zero = maximum(zero, reached + by_zero)
-            one = maximum(one, reached + by_one)
-        for index in range(states):
-            metrics[index] = following[index]
-        as_lanes(state.outputs)[step] = zero - one
+def _distribute(wiring: Wiring, state: MaxLogState) -> None:
+    """Give each component the frame's LLRs, in the order in which it reads them."""
+    frame = as_lanes(state.frame)
+    components, steps, outputs = wiring.others.shape
+    for component in range(components):
+        inputs = as_lanes(state.inputs[component])
+        own = as_lanes(state.systematic[component])
+        for step in range(steps):
+            own[step] = inputs[step * (1 + outputs)] = frame[wiring.systematic[component, step]]
+            for output in range(outputs):
+                inputs[step * (1 + outputs) + 1 + output] = frame[wiring.others[component, step, output]]
 
 
 @inline
@@ -99,33 +51,54 @@ def _within(value: Lanes, ceiling: int) -> Lanes:
 
 
 @inline
+def _hand_on(wiring: Wiring, rule: MaxLogRule, state: MaxLogState, component: int, window: int, scale: int) -> None:
+    """A window's extrinsic LLRs go into the other component's inputs. The last component gives the posteriors."""
+    components, k = wiring.orders.shape
+    width = state.inputs.shape[2]
+    outputs = as_lanes(state.outputs)
+    first = window * WINDOW
+    end = min(first + WINDOW, k)
+    if components > 1:
+        inputs = as_lanes(state.inputs[component])
+        others_inputs = as_lanes(state.inputs[1 - component])
+        own = as_lanes(state.systematic[component])
+        partners = wiring.partners[component]
+        for step in range(first, end):
+            news = _within(outputs[step - first] - inputs[step * width], 2 * rule.ceiling)
+            scaled = (high_product((news + news) + (news + news), scale) + 1) >> 1
+            others_inputs[partners[np.uint64(step)] * width] = own[step] + _within(scaled, rule.ceiling)
+    if component == components - 1:
+        order = wiring.orders[component]
+        for step in range(first, end):
+            as_lanes(state.posteriors)[order[np.uint64(step)]] = outputs[step - first]
+
+
+@inline
 def _pass(
-    branches: _Branches,
-    scratch: _Scratch,
+    branches: Branches,
+    scratch: Scratch,
     wiring: Wiring,
     rule: MaxLogRule,
     state: MaxLogState,
     component: int,
     scale: int,
-    is_fresh: bool,
 ) -> None:
-    inputs = as_lanes(state.inputs)
-    extrinsics = as_lanes(state.extrinsics)
-    order = wiring.orders[component]
-    systematic = wiring.systematic[component]
-    for step in range(len(systematic)):  # apart, so that its scattered loads overlap
-        own = as_lanes(state.frame)[systematic[step]]
-        inputs[step] = own if is_fresh or step >= len(order) else own + extrinsics[order[step]]
-    _forward(branches, scratch, state, wiring.others[component], len(order))
-    _backward(branches, scratch, state, wiring.others[component])
-    for step in range(len(order)):
-        posterior = as_lanes(state.outputs)[step]
-        if len(wiring.orders) > 1:
-            news = _within(posterior - inputs[step], 2 * rule.ceiling)
-            scaled = (high_product((news + news) + (news + news), scale) + 1) >> 1
-            extrinsics[order[step]] = _within(scaled, rule.ceiling)
-        if component == len(wiring.orders) - 1:
-            as_lanes(state.posteriors)[order[step]] = posterior
+    """Out through the windows, and back. To work out their forward metrics again is faster than to store them all."""
+    inputs = state.inputs[component]
+    last = (len(inputs) - 1) // WINDOW
+    start_in_state_zero(state.starts[0])
+    start_in_state_zero(state.backward)
+    for window in range(last):
+        for piece in range(PIECES):
+            forward(branches, scratch, state, inputs, window, piece, False)
+    for window in range(last, -1, -1):
+        for piece in range(PIECES):
+            forward(branches, scratch, state, inputs, window, piece, True)
+            if window == 0:
+                for place in wiring.unreached:
+                    as_pieces(state.forward)[place] = _NEVER
+            backward(branches, scratch, state, inputs, window, piece)
+        _hand_on(wiring, rule, state, component, window, scale)
 
 
 @inline
@@ -142,10 +115,10 @@ def _decide(stage: Stage, rule: MaxLogRule, state: MaxLogState, busy: int, is_fi
     close = least <= MARGIN
     if rule.stops_if_unchanged:
         return 0 if is_first else busy & ~changed, close
-    as_lanes(state.gammas)[len(state.gammas) - 1] = least
+    as_lanes(state.least)[0] = least
     sure = 0
     for lane in range(SHORT_LANES):
-        sure |= (state.gammas[-1, lane] >= rule.sure * stage.units[lane]) << lane
+        sure |= (state.least[0, lane] >= rule.sure * stage.units[lane]) << lane
     return busy & sure, close
 
 
@@ -154,7 +127,7 @@ def _conflict(wiring: Wiring, state: MaxLogState) -> Lanes:
     """The largest LLR of a message bit that its posterior overrules."""
     conflict = short_splat(0)
     for step in range(len(state.decisions)):
-        own = as_lanes(state.frame)[wiring.systematic[0, step]]
+        own = as_lanes(state.systematic)[step]
         is_overruled = (own ^ as_lanes(state.posteriors)[wiring.orders[0, step]]) >> 15
         conflict = maximum(conflict, abs(own) & is_overruled)
     return conflict
@@ -162,8 +135,8 @@ def _conflict(wiring: Wiring, state: MaxLogState) -> Lanes:
 
 @inline
 def _decode(
-    branches: _Branches,
-    scratch: _Scratch,
+    branches: Branches,
+    scratch: Scratch,
     stage: Stage,
     wiring: Wiring,
     rule: MaxLogRule,
@@ -178,6 +151,7 @@ def _decode(
     for start in range(0, len(rows), SHORT_LANES):
         block = rows[start : start + SHORT_LANES]
         load(stage, frames, block, state.frame)
+        _distribute(wiring, state)
         every = busy = (1 << len(block)) - 1
         close = noisy = 0
         is_left = False
@@ -187,7 +161,7 @@ def _decode(
                     # Scaling keeps later iterations from growing too sure. The last has none to spare.
                     is_for_last = done + (component == components - 1) >= rule.iterations - 1
                     scale = _WHOLE if is_for_last else rule.scale
-                    _pass(branches, scratch, wiring, rule, state, component, scale, not done and not component)
+                    _pass(branches, scratch, wiring, rule, state, component, scale)
                 if not done and components > 1:
                     noisy = noisy_lanes(_conflict(wiring, state), rule.ceiling // 2)
                 stopped, now_close = _decide(stage, rule, state, busy, not done)
@@ -217,13 +191,13 @@ def _for_any_trellis(
     patience: int,
     answers: MaxLogAnswers,
 ) -> int:
-    branches = wiring.arrivals, wiring.departures, wiring.others.shape[2]
-    scratch = as_lanes(state.metrics[0]), as_lanes(state.metrics[1]), as_lanes(state.gammas)
+    branches = wiring.arrivals, wiring.departures, state.inputs.shape[2]
+    scratch = as_pieces(state.metrics[0]), as_pieces(state.metrics[1]), as_pieces(state.costs)
     return _decode(branches, scratch, stage, wiring, rule, state, frames, rows, patience, answers)
 
 
 @cache
-def _for_one_trellis(tables: tuple[int, ...], outputs: int) -> _Kernel:
+def _for_one_trellis(tables: tuple[int, ...], width: int) -> _Kernel:
     arrivals, departures = np.array(tables, np.uint32).reshape(2, -1, 4)
 
     @lean_kernel
@@ -237,8 +211,8 @@ def _for_one_trellis(tables: tuple[int, ...], outputs: int) -> _Kernel:
         patience: int,
         answers: MaxLogAnswers,
     ) -> int:
-        branches = arrivals, departures, outputs
-        scratch = short_registers(), short_registers(), short_registers()
+        branches = arrivals, departures, width
+        scratch = piece_registers(), piece_registers(), piece_registers()
         return _decode(branches, scratch, stage, wiring, rule, state, frames, rows, patience, answers)
 
     return decode
@@ -246,7 +220,7 @@ def _for_one_trellis(tables: tuple[int, ...], outputs: int) -> _Kernel:
 
 def kernel_for(wiring: Wiring) -> _Kernel:
     """It returns how many rows it put in `left`. A small trellis gets its own, which keeps the metrics in registers."""
-    outputs = wiring.others.shape[2]
-    if max(len(wiring.arrivals), 2 << outputs) > _REGISTERS:
+    width = 1 + wiring.others.shape[2]
+    if max(len(wiring.arrivals), 2**width) > _REGISTERS:
         return _for_any_trellis
-    return _for_one_trellis(tuple(np.ravel([wiring.arrivals, wiring.departures]).tolist()), outputs)
+    return _for_one_trellis(tuple(np.ravel([wiring.arrivals, wiring.departures]).tolist()), width)

@@ -10,7 +10,7 @@ from framework.families.trellis import Component, TrellisCode
 
 from ..short_lanes.staging import Frames, Stage, batch_rows, frame_vectors, in_passes
 from ..short_lanes.words import Words
-from .max_log_tables import MaxLogAnswers, MaxLogRule, MaxLogState, Wiring
+from .max_log_tables import WINDOW, MaxLogAnswers, MaxLogRule, MaxLogState, Wiring
 
 _ROOM = 30_000  # steps, between any two metrics
 _CEILING_PER_TYPICAL = 24
@@ -56,8 +56,18 @@ def _wiring(components: Sequence[Component], zeros: int) -> Wiring:
         systematic,
         places[..., others],
         [component.order for component in components],
+        [np.argsort(other.order)[own.order] for own, other in zip(components, components[::-1], strict=True)],
+        _unreached(machine.next_states, machine.tail),
     )
     return Wiring._make(np.ascontiguousarray(table, np.uint32) for table in tables)
+
+
+def _unreached(next_states: Array, memory: int) -> Array:
+    is_reached = np.zeros((memory, len(next_states)), bool)
+    is_reached[0, 0] = True
+    for step in range(1, memory):
+        is_reached[step, next_states[is_reached[step - 1]]] = True
+    return np.flatnonzero(~is_reached)
 
 
 class MaxLog(CompiledDecoder[Array, Array]):
@@ -96,13 +106,16 @@ class MaxLog(CompiledDecoder[Array, Array]):
         states = len(machine.next_states)
         self._state = MaxLogState(
             frame=frame,
-            extrinsics=short_zeros(k),
+            systematic=short_zeros(len(components), steps),
             posteriors=short_zeros(k),
-            inputs=short_zeros(steps),
-            outputs=short_zeros(steps),
-            forward=short_zeros(steps + 1, states),
+            inputs=short_zeros(len(components), steps, 1 + outputs),
+            outputs=short_zeros(WINDOW),
+            starts=short_zeros(steps // WINDOW + 2, states),
+            forward=short_zeros(WINDOW, states),
+            backward=short_zeros(states),
             metrics=short_zeros(2, states),
-            gammas=short_zeros(2 ** (outputs + 1) + 1),
+            costs=short_zeros(2 ** (1 + outputs)),
+            least=short_zeros(1),
             decisions=np.zeros(k, np.uint32),
             plane=np.zeros(k, np.uint8),
         )

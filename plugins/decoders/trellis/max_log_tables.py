@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from framework import Array
 
+WINDOW = 32  # steps whose forward metrics are held at once
+
 
 class Wiring(NamedTuple):
     """A branch's label has its input in bit 0, and then its other outputs. The vector after the frame's holds zeros."""
@@ -13,6 +15,8 @@ class Wiring(NamedTuple):
     systematic: Array  # (components, steps): the place of each input's own LLR
     others: Array  # (components, steps, outputs): those of the other outputs
     orders: Array  # (components, k)
+    partners: Array  # (components, k): the step at which the other component has the same input
+    unreached: Array  # step * states + state, of the states that no path from the start has come to yet
 
 
 class MaxLogRule(NamedTuple):
@@ -25,13 +29,16 @@ class MaxLogRule(NamedTuple):
 
 class MaxLogState(NamedTuple):
     frame: Array  # (n + 1, lanes)
-    extrinsics: Array  # (k, lanes), from whichever component spoke last
+    systematic: Array  # (components, steps, lanes), each input's own LLR
     posteriors: Array  # (k, lanes)
-    inputs: Array  # (steps, lanes), of the component in hand
-    outputs: Array  # (steps, lanes), one pass's posterior LLRs
-    forward: Array  # (steps + 1, states, lanes)
+    inputs: Array  # (components, steps, 1 + outputs, lanes); an input's LLR includes what the other component says
+    outputs: Array  # (WINDOW, lanes), one window's posterior LLRs
+    starts: Array  # (windows + 1, states, lanes), the forward metrics at each window's first step
+    forward: Array  # (WINDOW, states, lanes)
+    backward: Array  # (states, lanes)
     metrics: Array  # (2, states, lanes)
-    gammas: Array  # (labels + 1, lanes)
+    costs: Array  # (labels, lanes)
+    least: Array  # (1, lanes), the smallest size of a posterior LLR
     decisions: Array  # (k,) masks
     plane: Array  # (k,) bytes
 
