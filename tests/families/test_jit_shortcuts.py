@@ -119,7 +119,7 @@ def test_loops_count_as_in_python(kind):
 
 
 def extremes(one, other):
-    return min(one, other), max(one, other), max(one, 2), min(one, other, 1)
+    return min(one, other), max(one, other), max(one, 2), min(one, other, 1), max(*(one, other))
 
 
 def test_extremes_are_pythons():
@@ -157,6 +157,19 @@ def test_a_helper_serves_python_our_kernels_and_numbas(caller):
     assert (helper(pair, 1), twice(pair, 1)) == (10, 11)
     with pytest.raises(IndexError, match="beyond the table"):
         twice(pair, 2)
+
+
+def with_numbas_library(values):
+    table = {0: 1.5}
+    table[1] = np.median(values)
+    text = "ab" * 2
+    ordered = np.sort(values)[::-1]
+    return np.convolve(values, ordered).sum(), np.searchsorted(ordered[::-1], 2), round(table[1] / 7, 2), len(text)
+
+
+def test_numbas_library_still_compiles():
+    values = np.array([3.0, -1.0, 4.0, 1.5])
+    assert jit.kernel(with_numbas_library)(values) == with_numbas_library(values)
 
 
 def with_all_of_python(count):

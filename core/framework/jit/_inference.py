@@ -13,25 +13,9 @@ from numba.core.registry import cpu_target
 from numba.core.typing import Signature
 
 from ._arrays import is_contiguous
+from ._builtins import is_scalar, stand_in
 
-_Named = Mapping[str, types.Type]
 _VIEWS = "array.view", (types.Integer, "view"), (types.Float, "view")
-
-
-def is_scalar(kind: types.Type) -> bool:
-    return isinstance(kind, types.Integer | types.Float | types.Boolean)
-
-
-def scalar_builtin(function: types.Type, arguments: Sequence[types.Type]) -> object:
-    """`min`, `max` or `int`, if this is such a call on numbers. numba would compile a whole function for it."""
-    if not isinstance(function, types.Function) or not all(map(is_scalar, arguments)):
-        return None
-    called = function.typing_key
-    if called is int and len(arguments) == 1:
-        return int
-    is_extreme = called is min or called is max
-    has_flag = any(isinstance(kind, types.Boolean) for kind in arguments)
-    return called if is_extreme and len(arguments) == 2 and not has_flag else None
 
 
 def reinterpreted(function: types.Type, arguments: Sequence[types.Type]) -> types.Type | None:
@@ -42,9 +26,8 @@ def reinterpreted(function: types.Type, arguments: Sequence[types.Type]) -> type
     whole = function.this
     before = whole.dtype if is_contiguous(whole) else whole
     after = arguments[0].dtype
-    if not all(isinstance(kind, types.Integer | types.Float) for kind in (before, after)):
-        return None
-    if before.bitwidth != after.bitwidth:
+    are_real = all(isinstance(kind, types.Integer | types.Float) for kind in (before, after))
+    if not are_real or before.bitwidth != after.bitwidth:
         return None
     return whole.copy(dtype=after) if is_contiguous(whole) else after
 
@@ -61,36 +44,37 @@ class _Remembering(typing.Context):  # type: ignore[misc]
     __slots__ = ("_signatures",)
 
     def __init__(self, shared: typing.Context) -> None:
-        self.__dict__ = shared.__dict__
+        self.__dict__ = shared.__dict__  # type: ignore[misc]
         self._signatures: dict[Hashable, tuple[Signature, object]] = {}
 
-    def resolve_function_type(self, function: object, arguments: Sequence[types.Type], named: _Named) -> Signature:
+    def resolve_function_type(
+        self, function: types.Type, arguments: Sequence[types.Type], named: Mapping[str, types.Type]
+    ) -> Signature | None:
         if not named and (viewed := reinterpreted(function, arguments)) is not None:
             return typing.signature(viewed, *arguments, recvr=function.this)
         if named or not isinstance(function, types.Function | types.NumberClass):
             return super().resolve_function_type(function, arguments, named)
-        if builtin := scalar_builtin(function, arguments):
-            return self._scalar_signature(builtin, tuple(map(types.unliteral, arguments)))
-        if _ignores_constants(function, arguments):
-            arguments = tuple(map(types.unliteral, arguments))
-        question = function, tuple(arguments)
-        if question in self._signatures:
-            signature, implementation = self._signatures[question]
+        plain = tuple(map(types.unliteral, arguments) if _ignores_constants(function, arguments) else arguments)
+        if (function, plain) in self._signatures:
+            signature, implementation = self._signatures[function, plain]
             if function.get_impl_key(signature) == implementation:  # other flags may have compiled another since
                 return signature
-        signature = super().resolve_function_type(function, arguments, named)
+        signature = self._ask(function, plain)
         if signature is not None:
-            self._signatures[question] = signature, function.get_impl_key(signature)
+            self._signatures[function, plain] = signature, function.get_impl_key(signature)
         return signature
 
-    def resolve_setitem(self, target: types.Type, index: types.Type, value: types.Type) -> Signature:
+    def resolve_setitem(self, target: types.Type, index: types.Type, value: types.Type) -> Signature | None:
         return self.resolve_function_type(self.resolve_value_type(operator.setitem), (target, index, value), {})
 
-    def _scalar_signature(self, builtin: object, arguments: Sequence[types.Type]) -> Signature:
-        if builtin is not int:
-            return self.unify_types(*arguments)(*arguments)
-        (given,) = arguments
-        return given(given) if isinstance(given, types.Integer) else types.intp(given)
+    def _ask(self, function: types.Type, arguments: Sequence[types.Type]) -> Signature | None:
+        shortcut = stand_in(function, arguments) if isinstance(function, types.Function) else None
+        if shortcut is None:
+            return super().resolve_function_type(function, arguments, {})
+        other = self.resolve_value_type(shortcut)
+        signature = other.get_call_type(self, arguments, {})
+        function._impl_keys[signature.args] = other.get_impl_key(signature)
+        return signature
 
 
 @cache

@@ -38,8 +38,7 @@ class Loops(Statements):
         builder = self.builder
         start, stop, step = cgutils.unpack_tuple(builder, self.loadvar(variable.name), 3)
         count = builder.mul(builder.sub(stop, start), step)
-        members = [self._cell(start), stop, step, self._cell(count)]
-        return cgutils.make_anonymous_struct(builder, members, self.context.get_value_type(result))
+        return self.struct(result, [self._cell(start), stop, step, self._cell(count)])
 
     def _cell(self, value: ir.Value) -> ir.Value:
         with self.builder.goto_entry_block():
@@ -53,4 +52,4 @@ class Loops(Statements):
         index = builder.load(cell)
         builder.store(builder.add(index, index.type(step), flags=["nsw"]), cell)
         is_inside = builder.icmp_signed("<" if step > 0 else ">", index, stop)
-        return cgutils.make_anonymous_struct(builder, [index, is_inside], self.context.get_value_type(result))
+        return self.struct(result, [index, is_inside])

@@ -1,10 +1,12 @@
 """Variables and statements in LLVM's code, with no notes for a debugger, and in memory only where they must be."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils, errors, lowering
+from numba.core.base import BaseContext
 from numba.core.funcdesc import FunctionDescriptor
 from numba.core.ir import Assign, Block, Del, Stmt, Var
 
@@ -12,6 +14,8 @@ from ._inlining import passing_whole
 
 
 class Statements(lowering.Lower):  # type: ignore[misc]
+    context: BaseContext
+
     def init(self) -> None:
         super().init()
         self._values: dict[str, ir.Value] = {}
@@ -33,7 +37,7 @@ class Statements(lowering.Lower):  # type: ignore[misc]
         if self.generator_info:
             return set()
         dominators = self.func_ir.variable_lifetime.cfg.dominators()
-        homes = {}
+        homes: dict[str, int] = {}
         assignments: Counter[str] = Counter()
         changing = set()
         for label, block in self.blocks.items():
@@ -100,6 +104,9 @@ class Statements(lowering.Lower):  # type: ignore[misc]
             self.delvar(statement.value)
         else:
             self.lower_inst(statement)
+
+    def struct(self, kind: types.Type, members: Sequence[ir.Value]) -> ir.Value:
+        return cgutils.make_anonymous_struct(self.builder, members, self.context.get_value_type(kind))
 
     def value_as(self, variable: Var, kind: types.Type) -> ir.Value:
         return self.context.cast(self.builder, self.loadvar(variable.name), self.typeof(variable.name), kind)
