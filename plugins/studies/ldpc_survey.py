@@ -1,6 +1,7 @@
 """Babar's Fig. 7.4, with every family of quantum LDPC codes that we have."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import attrs
@@ -12,9 +13,13 @@ from .measuring import converted, decibels, hashing_limit, passing
 
 _READING = 0.25  # dB; the thesis says "within about", to one decimal
 _MOST_STEPS = 14
+_POINTS_PER_UNIT = 270  # of the rate in the figure, and half as many for a decade of p
+_LABEL_DISTANCE = 9  # points
 _KASAI = "nonbinary-qldpc:field=1024,size=257"
 _APART = "nonbinary-bp:joint=false"
 _BICYCLE = "bicycle:n=19014,k=4754,weight=26"
+
+_Place = tuple[float, float]  # p, and the rate
 
 
 @attrs.frozen
@@ -115,7 +120,7 @@ class LdpcSurvey(Study):
             1
         ]
 
-    def _draw(self, lab: Lab, rate: float, places: dict[str, tuple[float, float]], gaps: dict[str, Interval]) -> None:
+    def _draw(self, lab: Lab, rate: float, places: dict[str, _Place], gaps: dict[str, Interval]) -> None:
         rates = np.linspace(0.01, 0.95, 60)
         limit = {"hashing limit": ([hashing_limit(one) for one in rates], rates)}
         axes = lab.lines(
@@ -123,21 +128,37 @@ class LdpcSurvey(Study):
         )
         axes.lines[0].set_marker("")
         ranked = sorted(gaps, key=lambda name: gaps[name].value)
-        for number, name in enumerate(ranked, 1):
-            axes.plot(*places[name], "C1o", markersize=4)
-            axes.annotate(
-                str(number),
-                places[name],
-                xytext=(0, 4 if number % 2 else -11),
-                textcoords="offset points",
-                ha="center",
-                fontsize=8,
-            )
+        ours = [places[name] for name in ranked]
         published = [(hashing_limit(own) / 10 ** (gap / 10), own) for own, gap in _PUBLISHED.values()]
+        for number, (place, offset) in enumerate(zip(ours, _label_offsets(ours, published), strict=True), 1):
+            axes.plot(*place, "C1o", markersize=4)
+            axes.annotate(str(number), place, offset, textcoords="offset points", ha="center", va="center", fontsize=8)
         lab.mark(*zip(*published, strict=True))
-        bars = lab.panel("Distance from the hashing limit")
-        values = [gaps[name].value for name in ranked]
         labels = [f"{number}. {name}, rate {places[name][1]:.2f}" for number, name in enumerate(ranked, 1)]
-        bars.bar_label(bars.barh(labels[::-1], values[::-1]), fmt="%.1f", fontsize=8)
-        bars.set(xlabel="dB", xlim=(0, 1.1 * max(filter(math.isfinite, values), default=1)))
-        bars.tick_params(axis="y", labelsize=8)
+        _draw_gaps(lab, labels, [gaps[name] for name in ranked])
+
+
+def _label_offsets(places: Sequence[_Place], others: Sequence[_Place]) -> list[tuple[float, float]]:
+    """Each label in turn goes to the side of its place that is farthest from all places and earlier labels."""
+    taken = [complex(_POINTS_PER_UNIT * math.log10(p) / 2, _POINTS_PER_UNIT * rate) for p, rate in (*places, *others)]
+    sides = _LABEL_DISTANCE * 1j ** np.arange(1, 5, 0.5)
+    offsets = []
+    for centre in taken[: len(places)]:
+        room = np.abs(centre + sides[:, None] - np.array(taken)).min(axis=1)
+        side = sides[room.round(1).argmax()]
+        taken.append(centre + side)
+        offsets.append((side.real, side.imag))
+    return offsets
+
+
+def _draw_gaps(lab: Lab, labels: Sequence[str], gaps: Sequence[Interval]) -> None:
+    """An interval that has no upper end runs to the edge."""
+    axes = lab.panel("Distance from the hashing limit, with its 95% interval")
+    widest = 1.3 * max((gap.value for gap in gaps if math.isfinite(gap.value)), default=1)
+    bars = axes.barh(labels, [min(gap.value, widest) for gap in gaps], color="lightsteelblue")
+    axes.hlines(labels, [max(gap.low, 0) for gap in gaps], [min(gap.high, widest) for gap in gaps], "black", lw=1)
+    for bar, gap in zip(bars, gaps, strict=True):
+        axes.text(widest / 100, bar.get_center()[1], f"{gap.value:.1f}", va="center", fontsize=7)
+    axes.set(xlabel="dB", xlim=(0, widest))
+    axes.invert_yaxis()
+    axes.tick_params(axis="y", labelsize=8)

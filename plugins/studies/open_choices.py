@@ -136,4 +136,5 @@ def _draw_choices(lab: Lab, title: str, figures: dict[str, Interval], printed: f
     axes.axvline(printed, color="black", linestyle=":")
     axes.set_yticks(range(len(figures)), list(figures), fontsize=8)
     axes.set(xscale=scale)
+    axes.tick_params(axis="x", which="both", labelsize=8)
     axes.invert_yaxis()
