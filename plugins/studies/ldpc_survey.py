@@ -53,7 +53,7 @@ _ENTRIES = (
     _Entry("non-CSS quasi-cyclic", "quasi-cyclic-stabilizer:size=2003", "bp4", 0.052, 1.06, "quasi-cyclic-stabilizer"),
     _Entry("LDGM", "ldgm:qubits=19014", "two-layer-bp", 0.062, 1.15, short="ldgm"),
     _Entry("non-binary, apart", _KASAI, _APART, 0.049, 1.045, short="nonbinary-qldpc:field=64", growth=5),
-    _Entry("non-binary, joint", _KASAI, "nonbinary-bp", 0.066, 1.05, short="nonbinary-qldpc:field=64", growth=5),
+    _Entry("non-binary, joint", _KASAI, "nonbinary-bp", 0.066, 1.05, short="nonbinary-qldpc:field=64"),
     _Entry(
         "coupled non-binary",
         "nonbinary-qldpc:size=29,copies=10",
