@@ -187,3 +187,18 @@ def with_all_of_python(count):
 def test_closures_lists_and_exceptions_still_compile():
     compiled = jit.kernel(with_all_of_python)
     assert (compiled(4), compiled(-1)) == (14, -1)
+
+
+def scrambled(words):
+    state = 0
+    for index in range(len(words)):
+        state = (state ^ words[index]) * 1234567
+    return state
+
+
+@pytest.mark.parametrize("compiled", KINDS)
+def test_a_loop_of_unknown_length_has_one_copy_of_its_body(compiled):
+    words = np.arange(21)
+    ours = compiled(scrambled)
+    assert ours(words) == numba.njit(scrambled)(words)
+    assert ours.inspect_llvm(ours.signatures[0]).count("1234567") == 1

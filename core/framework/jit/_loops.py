@@ -1,14 +1,35 @@
-"""Loops over a range that counts by one, up or down. numba's own must allow for any step."""
+"""Shorter loops: over a range that counts by one, up or down, and with one copy of their body.
+
+numba's own ranges must allow for any step. LLVM would copy a body up to eight times for lengths that it does not know,
+which doubles its own work, and seldom makes a kernel faster.
+"""
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils, ir_utils
-from numba.core.ir import Expr, Var
+from numba.core.ir import Block, Expr, Var
 
 from ._statements import Statements
 
 
 class Loops(Statements):
+    def init(self) -> None:
+        super().init()
+        self._hints: dict[Block, ir.MDValue] = {}
+
+    def pre_lower(self) -> None:
+        super().pre_lower()
+        graph = self.func_ir.variable_lifetime.cfg
+        for loop in graph.loops().values():
+            hint = _without_copies(self.module)
+            returning = loop.body & {label for label, _ in graph.predecessors(loop.header)}
+            self._hints |= {self.blocks[label]: hint for label in returning}
+
+    def post_block(self, block: Block) -> None:
+        super().post_block(block)
+        if block in self._hints:
+            self.builder.block.terminator.set_metadata("llvm.loop", self._hints[block])
+
     def lower_expr(self, result: types.Type, expression: Expr) -> ir.Value:
         if expression.op == "getiter" and self._step_of_range(expression.value):
             return self._start(expression.value, result)
@@ -53,3 +74,11 @@ class Loops(Statements):
         builder.store(builder.add(index, index.type(step), flags=["nsw"]), cell)
         is_inside = builder.icmp_signed("<" if step > 0 else ">", index, stop)
         return self.struct(result, [index, is_inside])
+
+
+def _without_copies(module: ir.Module) -> ir.MDValue:
+    """LLVM reads a loop's hints from a node of its own, which starts with itself. Known lengths are still unrolled."""
+    hint = module.add_metadata(["llvm.loop.unroll.runtime.disable"])
+    node = ir.MDValue(module, [hint], name=str(len(module.metadata)))
+    node.operands = node, hint
+    return node
