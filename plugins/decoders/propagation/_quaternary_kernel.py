@@ -195,20 +195,23 @@ def _disturb(graph: Tanner, slots: Slots, plan: Retries, priors: Array, used: Ar
 def propagate(
     graph: Tanner,
     singles: Pairs,
-    pairs: Pairs,
+    pairs: Pairs | None,
     slots: Slots,
     plan: Retries,
     priors: Array,
     state: QuaternaryState,
     boxes: Boxes,
+    streams: Array | None,
     syndromes: Array,
     answers: Answers,
 ) -> None:
-    """priors: (3 * qubits,); syndromes: (rows, words)."""
+    """priors: (3 * qubits,); syndromes: (rows, words); streams: (LANES,), the random state of retries.
+
+    With None for `pairs` or `streams`, the code for supernodes or retries is not compiled.
+    """
     prior = as_lanes(state.priors)
     belief = as_lanes(state.beliefs)
     gathered = as_lanes(state.gathered)
-    streams = state.streams
     row = 0
     busy = 0
     fresh = 0
@@ -222,7 +225,8 @@ def propagate(
             gathered[place] = prior[place]
             belief[place] = select(fresh, prior[place], belief[place])
         _single_checks(singles, slots, plan, state, boxes, fresh)
-        _supernodes(pairs, slots, plan, state, boxes, fresh)
+        if pairs is not None:
+            _supernodes(pairs, slots, plan, state, boxes, fresh)
         _decide(slots, plan, state)
         solved = solved_lanes(graph, slots, busy)
         ended = 0
@@ -237,7 +241,7 @@ def propagate(
             if attempt:
                 for place in range(len(priors)):
                     state.priors[place, lane] = priors[place]
-            if not solved & flag and attempt < plan.retries:
+            if streams is not None and not solved & flag and attempt < plan.retries:
                 if not attempt:  # seeded by the syndrome, so that a row's answer depends on that row alone
                     streams[lane] = 0
                     for word in range(syndromes.shape[1]):

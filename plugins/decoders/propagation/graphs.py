@@ -144,16 +144,15 @@ class QuaternaryState(NamedTuple):
     commuting: Array  # the LLR that the error commutes with each letter
     single_messages: Array  # (edges, LANES)
     pair_messages: Array  # (edges, 3, LANES)
-    streams: Array  # (LANES,), the random state of retries
 
     @classmethod
     def of(cls, qubits: int, single_edges: int, pair_edges: int) -> "QuaternaryState":
-        from framework.lanes import LANES, lane_zeros
+        from framework.lanes import lane_zeros
 
         priors, beliefs, gathered, commuting = lane_zeros(4, 3 * qubits)
         singles = lane_zeros(single_edges)
         pairs = lane_zeros(pair_edges, 3)
-        return cls(priors, beliefs, gathered, commuting, singles, pairs, np.zeros(LANES, np.uint64))
+        return cls(priors, beliefs, gathered, commuting, singles, pairs)
 
 
 class Pairs(NamedTuple):

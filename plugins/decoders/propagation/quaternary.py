@@ -149,12 +149,15 @@ class _Propagator(SyndromeDecoder):
         return self._estimate(answers, {"beliefs": beliefs})
 
     def _run(self, syndromes: Bits, plan: Retries, *, keeps_beliefs: bool) -> Answers:
+        from framework.lanes import LANES
+
         from ._quaternary_kernel import propagate
 
         words = np.ascontiguousarray(Bits.of(syndromes, self._checks).words)
         answers = Answers.blank(len(words), self._bits, len(self._priors) if keeps_beliefs else 0)
-        graphs = self._graph, self._singles, self._pairs
-        propagate(*graphs, self._slots, plan, self._priors, self._state, self._boxes, words, answers)
+        graphs = self._graph, self._singles, self._pairs if len(self._pairs.checks) else None
+        streams = np.zeros(LANES, np.uint64) if plan.retries else None
+        propagate(*graphs, self._slots, plan, self._priors, self._state, self._boxes, streams, words, answers)
         return answers
 
     def _estimate(self, answers: Answers, details: dict[str, Array]) -> Estimate[Bits]:

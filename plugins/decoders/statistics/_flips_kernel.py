@@ -223,13 +223,25 @@ def _try_flips(room: Room, count: int, least: float, state: Array) -> int:
 
 
 @inline
+def _total(values: Array) -> float:
+    """In two sums, so that an addition need not wait for the one before it."""
+    even = values[-1] if len(values) & 1 else 0.0
+    odd = 0.0
+    for pair in range(len(values) // 2):
+        even += values[2 * pair]
+        odd += values[2 * pair + 1]
+    return float(even + odd)
+
+
+@inline
 def _spread(chances: Array, steps: int, chance: float) -> float:
     """Move this share of each bin so many steps up. Returns what leaves the last bin."""
-    lost = 0.0
-    for place in range(max(BINS - steps, 0), BINS):
-        lost += chances[place]
-    for place in range(BINS - 1, -1, -1):
-        chances[place] = (1 - chance) * chances[place] + (chance * chances[place - steps] if place >= steps else 0.0)
+    lost = _total(chances[BINS - steps :])
+    above = chances[steps:]
+    for place in range(len(above) - 1, -1, -1):
+        above[place] = (1 - chance) * above[place] + chance * chances[place]
+    for place in range(steps):
+        chances[place] *= 1 - chance
     return chance * lost
 
 
@@ -253,10 +265,11 @@ def _missed(room: Room, order: Array, costs: Array, limit: float) -> float:
         for flips in range(len(chances) - 1, -1, -1):
             own = chances[flips]
             kept = BINS - steps if flips + 1 < len(chances) else 0
-            for place in range(kept, BINS):
-                missed += chance * own[place]
-            for place in range(kept):
-                chances[flips + 1, place + steps] += chance * own[place]
+            missed += chance * _total(own[kept:])
+            if kept:
+                above = chances[flips + 1, steps:]
+                for place in range(kept):
+                    above[place] += chance * own[place]
             for place in range(BINS):
                 own[place] *= 1 - chance
     return missed
