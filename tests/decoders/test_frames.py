@@ -43,6 +43,21 @@ def test_min_sum_equals_the_plain_one(decoder, scale, offset):
     assert len(set(counts)) > 3
 
 
+def test_min_sum_on_whole_numbers_is_exact_for_checks_of_every_degree(tmp_path):
+    rng = np.random.default_rng(1)
+    checks = np.array([rng.permutation(60) < degree for degree in (*range(2, 20), 8, 9, 4)], int)
+    np.save(tmp_path / "checks.npy", np.insert(checks, [0, 5, len(checks)], 0, axis=0))
+    code = framework.make_code(f'linear:h="{tmp_path / "checks.npy"}"')
+    llrs = rng.normal(6, 4, (300, 60)).round().astype(np.float32)
+    decoder = "bp:method=min-sum,scale=1,iterations=5,bits=10,step=1"
+    found = answer(decoder, code, framework.make_channel("awgn:ebn0=3"), llrs)
+    words, counts = zip(*(plain.layered_min_sum(checks, row, 5, 1, 0) for row in llrs), strict=True)
+    assert np.array_equal(found.value, code.encoder.messages_of(np.array(words)))
+    assert np.array_equal(found.details["iterations"], counts)
+    assert np.array_equal(found.gave_up, (np.array(words) @ checks.T % 2).any(axis=1))
+    assert set(counts) == set(range(6))
+
+
 def test_max_log_turbo_equals_the_plain_one():
     code, channel, sent, llrs = received("lte-turbo:k=40", 0.5, 32)
     compiled = framework.make_decoder("turbo:method=max-log,iterations=3,stop=never").compile(code, channel)

@@ -3,12 +3,29 @@
 import numpy as np
 
 from framework import Array
-from framework.jit import inline, lean_kernel
-from framework.lanes import SHORT_LANES, Lanes, as_lanes, high_product, maximum, minimum, select, short_splat
+from framework.jit import inline, lean_kernel, trailing_zeros
+from framework.lanes import (
+    ALL_SHORT_LANES,
+    PIECES,
+    SHORT_LANES,
+    Lanes,
+    LaneView,
+    as_lanes,
+    high_product,
+    maximum,
+    minimum,
+    select,
+    short_registers,
+    short_splat,
+    times_sign,
+    wrapping_difference,
+)
 
 from ..short_lanes._staging_kernel import is_worth_leaving, load, noisy_lanes, review, set_aside, unload
 from ..short_lanes.staging import MARGIN, Frames, Stage
-from .min_sum_tables import MinSumAnswers, MinSumRule, MinSumState
+from .min_sum_tables import STRETCH, MinSumAnswers, MinSumRule, MinSumState
+
+_IN_REGISTERS = 8  # inputs of a check, on a processor that has a register for a whole vector
 
 
 @inline
@@ -18,49 +35,78 @@ def _reduced(size: Lanes, scale: Lanes, offset: Lanes) -> Lanes:
 
 
 @inline
-def _negated_where(flips: Lanes, value: Lanes) -> Lanes:
-    """`flips` is -1 or 0 in each lane."""
-    return (value ^ flips) - flips
+def _signed(value: Lanes, sign: Lanes) -> Lanes:
+    """As `times_sign`, in fewer instructions. Only the widest processors have registers for masks."""
+    if PIECES == 1:
+        return select(sign < 0, wrapping_difference(0, value), value)
+    flips = sign >> 15
+    return wrapping_difference(value ^ flips, flips)
+
+
+@inline
+def _size(value: Lanes) -> Lanes:
+    """Quicker than `abs`, which must allow for -32768. The ceiling of messages keeps beliefs above that."""
+    return maximum(value, wrapping_difference(0, value))
+
+
+@inline
+def _update(
+    rule: MinSumRule,
+    state: MinSumState,
+    offset: Lanes,
+    check: int,
+    box: LaneView,
+    room: int,
+    is_first: bool,
+    floods: bool,
+) -> Lanes:
+    """One check, whose inputs wait in a `box` with this much `room`. Returns its conflict."""
+    beliefs = as_lanes(state.beliefs)
+    messages = as_lanes(state.messages)
+    first = np.int64(state.starts[check])
+    degree = int(state.starts[check + 1] - first)
+    least = second = short_splat(rule.ceiling)
+    signs = short_splat(0)
+    for edge in range(room):
+        if edge >= degree:
+            break
+        value = beliefs[state.bits[np.uint64(first + edge)]]
+        if not is_first:
+            value = wrapping_difference(value, messages[first + edge])
+        box[edge] = value
+        second = minimum(second, maximum(least, _size(value)))
+        least = minimum(least, _size(value))
+        signs ^= value
+    # Each reply is first given the sign of all the edges, and its own edge then takes its own back.
+    # The two ways to do that are alike, but LLVM would move a common last step into the loop.
+    usual = _signed(_reduced(least, short_splat(rule.scale), offset), signs)
+    rare = times_sign(_reduced(second, short_splat(rule.scale), offset), signs)
+    for edge in range(room):
+        if edge >= degree:
+            break
+        value = box[edge]
+        reply = _signed(select(_size(value) > least, usual, rare), value)
+        bit = state.bits[np.uint64(first + edge)]
+        if floods:
+            as_lanes(state.later)[bit] += reply - messages[first + edge]
+        else:
+            beliefs[bit] = value + reply
+        messages[first + edge] = reply
+    return least & (signs >> 15)
 
 
 @inline
 def _sweep(rule: MinSumRule, state: MinSumState, offset: Lanes, is_first: bool, floods: bool) -> Lanes:
     """Returns the largest conflict: the least input of a check that its inputs' signs fail."""
-    beliefs = as_lanes(state.beliefs)
-    messages = as_lanes(state.messages)
-    box = as_lanes(state.box)
-    scale = short_splat(rule.scale)
-    ceiling = short_splat(rule.ceiling)
+    registers = short_registers()
     conflict = short_splat(0)
     for check in range(len(state.starts) - 1):
-        first = np.int64(state.starts[check])
-        degree = int(state.starts[check + 1] - first)
-        least = second = ceiling
-        signs = short_splat(0)
-        for edge in range(degree):
-            value = beliefs[state.bits[np.uint64(first + edge)]]
-            if not is_first:
-                value -= messages[first + edge]
-            box[edge] = value
-            size = abs(value)
-            second = minimum(second, maximum(least, size))
-            least = minimum(least, size)
-            signs ^= value
-        fails = signs >> 15
-        conflict = maximum(conflict, least & fails)
-        # Each reply is first given the sign of all the edges, and its own edge then takes its own back.
-        usual = _negated_where(fails, _reduced(least, scale, offset))
-        rare = _negated_where(fails, _reduced(second, scale, offset))
-        for edge in range(degree):
-            value = box[edge]
-            flips = value >> 15
-            reply = _negated_where(flips, select(_negated_where(flips, value) > least, usual, rare))
-            bit = state.bits[np.uint64(first + edge)]
-            if floods:
-                as_lanes(state.later)[bit] += reply - messages[first + edge]
-            else:
-                beliefs[bit] = value + reply
-            messages[first + edge] = reply
+        degree = int(state.starts[check + 1] - state.starts[check])
+        if PIECES == 1 and degree <= _IN_REGISTERS and not floods:
+            own = _update(rule, state, offset, check, registers, _IN_REGISTERS, is_first, floods)
+        else:
+            own = _update(rule, state, offset, check, as_lanes(state.box), degree, is_first, floods)
+        conflict = maximum(conflict, own)
     return conflict
 
 
@@ -76,30 +122,36 @@ def _flood(rule: MinSumRule, state: MinSumState, offset: Lanes, is_first: bool) 
 
 
 @inline
-def _solved(state: MinSumState, busy: int) -> int:
+def _decide(state: MinSumState) -> int:
+    """Returns the lanes that have a close decision."""
     beliefs = as_lanes(state.beliefs)
-    for bit in range(len(state.decisions)):
-        state.decisions[bit] = beliefs[bit] < 0
-    edge = np.uint32(0)
-    for check in range(len(state.starts) - 1):
-        parity = np.uint32(0)
-        end = state.starts[check + 1]
-        while edge < end:
-            parity ^= state.decisions[state.bits[edge]]
-            edge = np.uint32(edge + 1)
-        busy &= ~int(np.int64(parity))
-        if not busy:
-            break
-    return busy
+    least = short_splat(MARGIN + 1)
+    for bit in range(len(state.final)):
+        belief = beliefs[bit]
+        state.decisions[bit] = belief < 0
+        least = minimum(least, _size(belief))
+    return int(least <= MARGIN)
 
 
 @inline
-def _close_lanes(state: MinSumState) -> int:
-    beliefs = as_lanes(state.beliefs)
-    least = short_splat(MARGIN + 1)
-    for bit in range(len(state.decisions)):
-        least = minimum(least, abs(beliefs[bit]))
-    return int(least <= MARGIN)
+def _solved(state: MinSumState, busy: int) -> int:
+    decisions = state.decisions
+    failed = np.uint32(~busy)
+    parity = np.uint32(0)
+    for index in range(len(state.stretches)):
+        for place in range(STRETCH):
+            parity ^= decisions[state.stretches[index, place]]
+        # After a check's last stretch, a lane that has not failed has the parity 0 again.
+        failed |= parity & state.ends[index]
+        if failed == ALL_SHORT_LANES:
+            break
+    return busy & ~int(np.int64(failed))
+
+
+@inline
+def _keep_decisions(state: MinSumState, lanes: int) -> None:
+    for bit in range(len(state.final)):
+        state.final[bit] ^= (state.final[bit] ^ state.decisions[bit]) & np.uint32(lanes)
 
 
 @inline
@@ -135,22 +187,23 @@ def decode(
                 conflict = _sweep(rule, state, offset, True, False)
             elif done:
                 conflict = maximum(conflict, _sweep(rule, state, offset, False, False))
+            now_close = _decide(state)
             solved = _solved(state, busy)
             if ended := busy if done == rule.iterations else solved:
                 noisy |= ended & noisy_lanes(conflict, rule.ceiling)
-                close |= ended & ~solved
-                if solved & ~noisy:
-                    close |= solved & ~noisy & _close_lanes(state)
-                for place in range(len(state.wanted)):
-                    state.final[place] ^= (state.final[place] ^ state.decisions[state.wanted[place]]) & ended
-                for lane in range(len(block)):
-                    if ended >> lane & 1:
-                        answers.iterations[block[lane]] = done
-                        answers.gave_up[block[lane]] = not solved >> lane & 1
+                close |= ended & ~solved | solved & ~noisy & now_close
+                _keep_decisions(state, ended)
                 busy ^= ended
+                while ended:
+                    lane = trailing_zeros(ended)
+                    answers.iterations[block[lane]] = done
+                    answers.gave_up[block[lane]] = not solved >> lane & 1
+                    ended &= ended - 1
             if not busy or (len(block) == SHORT_LANES and is_worth_leaving(busy, done, rule.iterations, patience)):
                 break
-        unload(state.final, block, ~busy, state.plane, answers.bits)
+        for place in range(len(state.wanted)):
+            state.reported[place] = state.final[state.wanted[place]]
+        unload(state.reported, block, ~busy, state.plane, answers.bits)
         review(stage, frames, block, close, noisy)
         waiting = set_aside(block, busy, answers.left, waiting)
     return waiting
