@@ -24,6 +24,7 @@ log = logging.getLogger("framework")
 
 _GRACE_SECONDS = 0.1
 _LARGE_BLOCK = 30 * 2**20
+_RNGS_AT_A_TIME = 8
 _warmed_up: set[tuple[type, type, str]] = set()
 
 
@@ -55,6 +56,7 @@ class Chain:
         self._metric_names = [metric.info.spec for metric in job.metrics]
         self._pace = Pace(None)
         self._shots_per_call = 1
+        self._unused_rngs: dict[tuple[int, int], np.random.Generator] = {}
         self._cut = False
         self.abandoned = False  # another thread sets it when the report is no longer wanted
 
@@ -172,9 +174,16 @@ class Chain:
             chunk += 1
         return rows
 
+    def _rng(self, seed: int, chunk: int) -> np.random.Generator:
+        """Several are made at a time, since a chunk's arrays drive the code for that out of the processor's cache."""
+        if (seed, chunk) not in self._unused_rngs:
+            coming = range(chunk, chunk + _RNGS_AT_A_TIME)
+            self._unused_rngs = {(seed, number): self._job.chunks.rng(seed, number) for number in coming}
+        return self._unused_rngs.pop((seed, chunk))
+
     def _draw(self, seed: int, chunk: int, shots: int) -> _Drawn:
         job = self._job
-        rng = job.chunks.rng(seed, chunk)
+        rng = self._rng(seed, chunk)
         self._culprit = job.code
         sent = job.code.part.emit(shots, rng)
         self._culprit = job.channel

@@ -1,6 +1,7 @@
 """Box and Muller's method on vectors. A word gives 40 bits to the radius, which so reaches 7.5 standard deviations."""
 
 import math
+import threading
 from collections.abc import Callable
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from ..jit import inline, lean_kernel
 from ..lanes import LANES, Lanes, as_lanes, fma, lane_zeros, log_ratio, maximum, splat, sqrt
 from ..protocols import Array
+from .signals import checked_symbols
 
 _STREAMS, _PAIRS = 64, 256
 _SINE = tuple((-1) ** term / math.factorial(2 * term + 1) for term in range(6, -1, -1))
@@ -52,23 +54,46 @@ def _next_word(a: Lanes, b: Lanes, c: Lanes, counter: Lanes) -> tuple[Lanes, Lan
     return word, b ^ (b >> np.uint64(11)), c + (c << np.uint64(3)), ((c << np.uint64(24)) | (c >> np.uint64(40))) + word
 
 
+class _Scratch(threading.local):
+    def __init__(self) -> None:
+        self.states = lane_zeros(6 * _STREAMS // LANES).ravel().view(np.uint64)
+        self.words = lane_zeros(2 * _PAIRS // LANES).ravel().view(np.uint64)
+        self.halves = self.words.view(np.int32)
+        self.normals = lane_zeros(2 * _PAIRS // LANES).ravel()
+
+
+_scratch = _Scratch()
+
+
 def antipodal_llrs(bits: Array, mean: float, rng: np.random.Generator) -> Array:
-    """The LLRs of `bits`, with this mean and twice the variance."""
-    llrs = np.empty(bits.shape, np.float32)
-    room = lane_zeros((6 * _STREAMS + 4 * _PAIRS) // LANES).ravel()
-    states = room[: 6 * _STREAMS].view(np.uint64)
-    normals = room[6 * _STREAMS : -2 * _PAIRS]
-    halves = room[-2 * _PAIRS :]
-    states[:] = rng.bit_generator.random_raw(3 * _STREAMS)
-    _fill_antipodal(states, halves.view(np.uint64), halves.view(np.int32), normals, bits.ravel(), mean, llrs.ravel())
-    return llrs
+    """The LLRs of rows of `bits`, with this mean and twice the variance."""
+    if not isinstance(bits, np.ndarray) or bits.ndim != 2 or bits.dtype != np.uint8:  # the kernel checks bytes itself
+        bits = checked_symbols(bits, None, name="codewords")
+    room = np.empty(bits.size + LANES, np.float32)
+    _scratch.states[:] = rng.bit_generator.random_raw(3 * _STREAMS)
+    first = _to_cache_line(room)
+    llrs = room[first : first + bits.size]
+    seen = _fill_antipodal(_scratch.states, _scratch.words, _scratch.halves, _scratch.normals, bits.ravel(), mean, llrs)
+    if seen > 1:
+        checked_symbols(bits, None, name="codewords")  # it words the refusal
+    return llrs.reshape(bits.shape)
+
+
+@lean_kernel
+def _to_cache_line(floats: Array) -> int:
+    """How many come before one starts. A vector that lies in two lines costs double."""
+    return int(-np.int64(floats.ctypes.data) % (4 * LANES) // 4)
 
 
 @lean_kernel
 def _fill_antipodal(
     states: Array, words: Array, halves: Array, normals: Array, bits: Array, mean: float, llrs: Array
-) -> None:
-    """`halves` is a view of `words`. Each step has its own short loop, so that the processor can overlap its rounds."""
+) -> int:
+    """`halves` is a view of `words`. Returns the OR of the `bits`.
+
+    Each step has its own short loop, so that the processor can overlap its rounds.
+    """
+    seen = np.uint8(0)
     vectors = as_lanes(normals)
     size = np.float32(mean)
     count = _PAIRS // LANES
@@ -93,3 +118,5 @@ def _fill_antipodal(
         sent, out = bits[start : start + 2 * _PAIRS], llrs[start : start + 2 * _PAIRS]
         for index in range(len(sent)):
             out[index] = normals[index] + (-size if sent[index] else size)
+            seen = np.uint8(seen | sent[index])
+    return int(seen)

@@ -140,8 +140,9 @@ class Modulation:
         """As `noisy_llrs` with fresh noise, for rows of whole symbols. It is several times faster for BPSK and QPSK."""
         from ._normal_kernel import antipodal_llrs
 
-        bits, mean = checked_symbols(bits, None, name="codewords"), 4 / (variance * self.bits)
+        mean = 4 / (variance * self.bits)
         if not self.is_antipodal or mean > CERTAIN / 2:
+            bits = checked_symbols(bits, None, name="codewords")
             normals = real_normal(rng, bits.size // self.bits * self.dimensions)
             return self.noisy_llrs(bits, variance, normals.reshape(len(bits), -1))
         return antipodal_llrs(bits, mean, rng)

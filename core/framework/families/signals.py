@@ -28,6 +28,7 @@ __all__ = [
 ]
 
 _FEW_BYTES = 4096
+_WORTH_A_KERNEL = 2**15  # bits
 
 
 def random_bits(rng: np.random.Generator, rows: int, width: int) -> Array:
@@ -38,7 +39,13 @@ def random_bits(rng: np.random.Generator, rows: int, width: int) -> Array:
         packed = source.random_raw(size // 8).astype("<u8", copy=False).view(np.uint8)
     else:
         packed = rng.integers(256, size=size, dtype=np.uint8)
-    return np.unpackbits(packed.reshape(rows, (width + 7) // 8), axis=1, count=width)
+    if width % 8 or rows * width < _WORTH_A_KERNEL:
+        return np.unpackbits(packed.reshape(rows, (width + 7) // 8), axis=1, count=width)
+    from ._rows_kernel import spread_bits
+
+    words = np.empty(size, np.uint64)
+    spread_bits(packed, words)
+    return words.view(np.uint8).reshape(rows, width)
 
 
 def checked_symbols(rows: ArrayLike, width: int | None, *, size: int = 2, name: str = "messages") -> Array:
@@ -146,6 +153,18 @@ def _row_sums(flags: Array) -> Array:
     return counts
 
 
+def _differences(answer: Array, messages: Array) -> tuple[Array, bool]:
+    """Where they differ, and whether the answer holds only 0 and 1."""
+    if answer.size >= _WORTH_A_KERNEL and answer.dtype == messages.dtype == np.uint8:
+        from ._rows_kernel import mark_differences
+
+        flags = np.empty(answer.shape, np.uint8)
+        seen = mark_differences(answer.ravel(), messages.ravel(), flags.ravel())
+        return flags.view(bool), seen <= 1
+    is_binary = answer.max() <= 1 if answer.dtype.kind in "bu" else ((answer == 0) | (answer == 1)).all()
+    return np.asarray(answer != messages), bool(is_binary)
+
+
 @attrs.frozen(kw_only=True, eq=False, slots=False)
 class BitOutcome(Outcome):
     """The verdict on messages, bit by bit.
@@ -200,11 +219,10 @@ class MessageCode(Code[Transmission]):
             raise PluginError(
                 f"the estimate must be bits of shape {messages.shape}, not {answer.shape} of {answer.dtype}"
             )
-        if answer.dtype != bool and (
-            answer.max() > 1 if answer.dtype.kind == "u" else ((answer != 0) & (answer != 1)).any()
-        ):
+        wrong_bits, is_binary = _differences(answer, messages)
+        if not is_binary:
             raise PluginError("the estimate has an entry that is neither 0 nor 1")
-        return np.asarray(answer != messages)
+        return wrong_bits
 
     def default_sweep(self) -> Mapping[str, Sequence[float]]:
         return {"ebn0": (0, 2, 4, 6, 8), "p": (0.002, 0.005, 0.01, 0.02, 0.05, 0.1)}

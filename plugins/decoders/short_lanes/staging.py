@@ -82,4 +82,5 @@ def in_passes(count: int, run: Callable[[Array, int], Array]) -> None:
     for patience in _PATIENCES:
         if len(rows) >= _BLOCKS_WORTH_SORTING * _FEWEST_ROWS:
             rows = run(rows, patience)
-    run(rows, 2**62)
+    if len(rows):
+        run(rows, 2**62)

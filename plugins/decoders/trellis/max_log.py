@@ -84,6 +84,8 @@ class MaxLog(CompiledDecoder[Array, Array]):
     ) -> None:
         from framework.lanes import short_zeros
 
+        from ._max_log_kernel import kernel_for
+
         components = code.components()
         machine = components[0].machine
         frame = frame_vectors(code.network.channel.count)
@@ -91,6 +93,7 @@ class MaxLog(CompiledDecoder[Array, Array]):
         self._code = code
         self._gives_posteriors = posteriors
         self._wiring = _wiring(components, len(frame) - 1)
+        self._kernel = kernel_for(self._wiring)
         _, steps, outputs = self._wiring.others.shape
         ceiling = largest_input(components)
         sure = -math.log(doubt) if stop == "confidence" and doubt else math.inf
@@ -137,11 +140,8 @@ class MaxLog(CompiledDecoder[Array, Array]):
         return Estimate(value=messages, details={"posteriors": chances})
 
     def _answers(self, llrs: Array) -> MaxLogAnswers:
-        from . import _max_log_kernel, _wide_max_log_kernel
-
         frames = Frames.of(llrs)
         k = self._wiring.orders.shape[1]
-        in_lanes = _max_log_kernel.kernel_for(self._wiring)
         answers = MaxLogAnswers(
             history=np.empty((self._rule.iterations, len(llrs), k), np.uint8),
             posteriors=np.empty((len(llrs), k if self._gives_posteriors else 0), np.float32),
@@ -150,10 +150,12 @@ class MaxLog(CompiledDecoder[Array, Array]):
         )
 
         def run(rows: Array, patience: int) -> Array:
-            waiting = in_lanes(self._stage, self._wiring, self._rule, self._state, frames, rows, patience, answers)
+            waiting = self._kernel(self._stage, self._wiring, self._rule, self._state, frames, rows, patience, answers)
             return answers.left[:waiting].copy()
 
         in_passes(len(llrs), run)
         if frames.needs_floats.any() and not self._words:
-            _wide_max_log_kernel.decode(self._wiring, self._rule, llrs, np.flatnonzero(frames.needs_floats), answers)
+            from ._wide_max_log_kernel import decode
+
+            decode(self._wiring, self._rule, llrs, np.flatnonzero(frames.needs_floats), answers)
         return answers
