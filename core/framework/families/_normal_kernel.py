@@ -9,7 +9,6 @@ import numpy as np
 from ..jit import inline, lean_kernel
 from ..lanes import LANES, Lanes, as_lanes, fma, lane_zeros, log_ratio, maximum, splat, sqrt
 from ..protocols import Array
-from .signals import checked_symbols
 
 _STREAMS, _PAIRS = 64, 256
 _SINE = tuple((-1) ** term / math.factorial(2 * term + 1) for term in range(6, -1, -1))
@@ -65,18 +64,14 @@ class _Scratch(threading.local):
 _scratch = _Scratch()
 
 
-def antipodal_llrs(bits: Array, mean: float, rng: np.random.Generator) -> Array:
-    """The LLRs of rows of `bits`, with this mean and twice the variance."""
-    if not isinstance(bits, np.ndarray) or bits.ndim != 2 or bits.dtype != np.uint8:  # the kernel checks bytes itself
-        bits = checked_symbols(bits, None, name="codewords")
+def antipodal_llrs(bits: Array, mean: float, rng: np.random.Generator) -> tuple[Array, bool]:
+    """The LLRs of these bytes, with this mean and twice the variance, and whether they were all 0 or 1."""
     room = np.empty(bits.size + LANES, np.float32)
     _scratch.states[:] = rng.bit_generator.random_raw(3 * _STREAMS)
     first = _to_cache_line(room)
     llrs = room[first : first + bits.size]
     seen = _fill_antipodal(_scratch.states, _scratch.words, _scratch.halves, _scratch.normals, bits.ravel(), mean, llrs)
-    if seen > 1:
-        checked_symbols(bits, None, name="codewords")  # it words the refusal
-    return llrs.reshape(bits.shape)
+    return llrs.reshape(bits.shape), seen <= 1
 
 
 @lean_kernel

@@ -145,7 +145,12 @@ class Modulation:
             bits = checked_symbols(bits, None, name="codewords")
             normals = real_normal(rng, bits.size // self.bits * self.dimensions)
             return self.noisy_llrs(bits, variance, normals.reshape(len(bits), -1))
-        return antipodal_llrs(bits, mean, rng)
+        if not isinstance(bits, np.ndarray) or bits.ndim != 2 or bits.dtype != np.uint8:  # the kernel checks bytes
+            bits = checked_symbols(bits, None, name="codewords")
+        llrs, are_bits = antipodal_llrs(bits, mean, rng)
+        if not are_bits:
+            raise InputError("the codewords must hold only 0 and 1")
+        return llrs
 
     def information(self, variance: float) -> tuple[float, float]:
         """The mean and the variance of the information density for each bit sent, in bits, on the AWGN channel."""
