@@ -1,6 +1,6 @@
 """`python -m scripts.figures [STUDY...]` runs studies at their full size, and redraws their figures in the manual.
 
-It takes about two hours on two cores, and resumes from the stores in build/studies.
+It takes about four hours on two cores, and resumes from the stores in build/studies.
 """
 
 import io
