@@ -11,6 +11,7 @@ from functools import cached_property
 from types import CodeType
 
 import llvmlite.binding as llvm
+from llvmlite import ir
 from numba import types
 from numba.core import codegen, compiler, compiler_machinery, registry, sigutils, typed_passes, untyped_passes
 from numba.core.compiler import CompileResult
@@ -30,6 +31,13 @@ class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
     counts_references = True
     vectorises = True
 
+    def add_ir_module(self, module: ir.Module) -> None:
+        for function in module.functions:
+            if function.name.startswith(_PYTHON_ENTRY):  # it is long, and only unpacks the arguments
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        super().add_ir_module(module)
+
     def _optimize_functions(self, module: llvm.ModuleRef) -> None:
         module.data_layout = self._codegen._data_layout
 
@@ -39,9 +47,6 @@ class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
             # What no one else can call may be inlined whole, or lose the arguments that it does not use.
             if function.linkage == llvm.Linkage.linkonce_odr:
                 function.linkage = llvm.Linkage.internal
-            if function.name.startswith(_PYTHON_ENTRY):  # it is long, and only unpacks the arguments
-                function.add_function_attribute("noinline")
-                function.add_function_attribute("optnone")
         if self.counts_references:  # numba's first pass serves to remove those counts
             super()._optimize_final_module()
             return
