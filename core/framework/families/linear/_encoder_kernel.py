@@ -52,7 +52,7 @@ def run_program(
         entry = np.uint32(0)
         for step in range(len(targets)):
             total, end = np.uint64(0), starts[step + 1]
-            while entry < end:  # as a range, LLVM would vectorise it for lengths that it seldom has
+            while entry < end:  # as a range, it makes Reed-Solomon runs a sixth slower
                 total ^= places[sources[entry]]
                 entry = np.uint32(entry + 1)
             places[targets[step]] = total
