@@ -71,6 +71,7 @@ __all__ = [
     "minimum",
     "piece_registers",
     "restore_denormals",
+    "rounded_product",
     "scalar_fma",
     "select",
     "short_registers",
@@ -321,6 +322,8 @@ wrapping_difference = _function({SHORTS: ir.IRBuilder.sub, PIECE: ir.IRBuilder.s
 """`wrapping_difference(a, b)`: a - b in short lanes, modulo 65536. Processors do twice as many of these as of `-`."""
 high_product = _function({SHORTS: _shorts.high_product}, 2)
 """`high_product(a, b)`: a * b / 65536 in short lanes, rounded down. It scales by a fraction."""
+rounded_product = _function({SHORTS: _shorts.rounded_product}, 2)
+"""`rounded_product(a, b)`: a * b / 32768 in short lanes, rounded to the nearest, and upwards from a half."""
 interleave_low = _function({SHORTS: _shorts.interleaver(0)}, 2)
 """`interleave_low(a, b)`: the short lanes a0, b0, a1, b1 and so on, up to b15. Five rounds of it transpose."""
 interleave_high = _function({SHORTS: _shorts.interleaver(SHORT_LANES // 2)}, 2)

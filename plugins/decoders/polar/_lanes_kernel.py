@@ -327,10 +327,10 @@ def decode(stage: Stage, tree: Tree, paths: Paths, frames: Frames, rows: Array, 
     """found: (all rows, k). If no path passes the checks, the likeliest is given, and the row is marked."""
     for start in range(0, len(rows), SHORT_LANES):
         block = rows[start : start + SHORT_LANES]
-        load(stage, frames, block, paths.frame)
+        loaded = load(stage, frames, block, 0, paths.frame)
         close = _many_paths(tree, paths) if len(paths.metrics) > 1 else _one_path(tree, paths)
         passed = _choose(tree, paths)
-        unload(paths.final, block, ALL_SHORT_LANES, paths.plane, found)
-        review(stage, frames, block, close, 0)
+        unload(paths.final, stage.rows, loaded, paths.plane, found)
+        review(stage, frames, loaded, close, 0)
         for lane in range(len(block)):
             gave_up[block[lane]] = not passed >> lane & 1

@@ -3,7 +3,7 @@
 import numpy as np
 
 from framework import Array
-from framework.jit import inline, lean_kernel, trailing_zeros
+from framework.jit import inline, lean_kernel, population, trailing_zeros
 from framework.lanes import (
     ALL_SHORT_LANES,
     PIECES,
@@ -11,9 +11,9 @@ from framework.lanes import (
     Lanes,
     LaneView,
     as_lanes,
-    high_product,
     maximum,
     minimum,
+    rounded_product,
     select,
     short_registers,
     short_splat,
@@ -21,7 +21,15 @@ from framework.lanes import (
     wrapping_difference,
 )
 
-from ..short_lanes._staging_kernel import is_worth_leaving, load, noisy_lanes, review, set_aside, unload
+from ..short_lanes._staging_kernel import (
+    count_iteration,
+    is_worth_loading,
+    lanes_aged,
+    load,
+    noisy_lanes,
+    review,
+    unload,
+)
 from ..short_lanes.staging import MARGIN, Frames, Stage
 from .min_sum_tables import STRETCH, MinSumAnswers, MinSumRule, MinSumState
 
@@ -31,7 +39,7 @@ _IN_REGISTERS = 8  # inputs of a check, on a processor that has a register for a
 @inline
 def _reduced(size: Lanes, scale: Lanes, offset: Lanes) -> Lanes:
     """size * scale - offset, rounded, and at least 0."""
-    return maximum(((high_product((size + size) + (size + size), scale) + 1) >> 1) - offset, 0)
+    return maximum(rounded_product(size, scale) - offset, 0)
 
 
 @inline
@@ -51,16 +59,12 @@ def _size(value: Lanes) -> Lanes:
 
 @inline
 def _update(
-    rule: MinSumRule,
-    state: MinSumState,
-    offset: Lanes,
-    check: int,
-    box: LaneView,
-    room: int,
-    is_first: bool,
-    floods: bool,
+    rule: MinSumRule, state: MinSumState, offset: Lanes, check: int, box: LaneView, room: int, swept: int, floods: bool
 ) -> Lanes:
-    """One check, whose inputs wait in a `box` with this much `room`. Returns its conflict."""
+    """One check, whose inputs wait in a `box` with this much `room`. Returns its conflict.
+
+    Only the lanes that have been `swept` before have messages of their own.
+    """
     beliefs = as_lanes(state.beliefs)
     messages = as_lanes(state.messages)
     first = np.int64(state.starts[check])
@@ -70,9 +74,8 @@ def _update(
     for edge in range(room):
         if edge >= degree:
             break
-        value = beliefs[state.bits[np.uint64(first + edge)]]
-        if not is_first:
-            value = wrapping_difference(value, messages[first + edge])
+        belief = beliefs[state.bits[np.uint64(first + edge)]]
+        value = wrapping_difference(belief, select(swept, messages[first + edge], 0))
         box[edge] = value
         second = minimum(second, maximum(least, _size(value)))
         least = minimum(least, _size(value))
@@ -88,7 +91,7 @@ def _update(
         reply = _signed(select(_size(value) > least, usual, rare), value)
         bit = state.bits[np.uint64(first + edge)]
         if floods:
-            as_lanes(state.later)[bit] += reply - messages[first + edge]
+            as_lanes(state.later)[bit] += reply - select(swept, messages[first + edge], 0)
         else:
             beliefs[bit] = value + reply
         messages[first + edge] = reply
@@ -96,27 +99,25 @@ def _update(
 
 
 @inline
-def _sweep(rule: MinSumRule, state: MinSumState, offset: Lanes, is_first: bool, floods: bool) -> Lanes:
+def _sweep(rule: MinSumRule, state: MinSumState, offset: Lanes, swept: int, floods: bool) -> Lanes:
     """Returns the largest conflict: the least input of a check that its inputs' signs fail."""
     registers = short_registers()
     conflict = short_splat(0)
     for check in range(len(state.starts) - 1):
         degree = int(state.starts[check + 1] - state.starts[check])
         if PIECES == 1 and degree <= _IN_REGISTERS and not floods:
-            own = _update(rule, state, offset, check, registers, _IN_REGISTERS, is_first, floods)
+            own = _update(rule, state, offset, check, registers, _IN_REGISTERS, swept, floods)
         else:
-            own = _update(rule, state, offset, check, as_lanes(state.box), degree, is_first, floods)
+            own = _update(rule, state, offset, check, as_lanes(state.box), degree, swept, floods)
         conflict = maximum(conflict, own)
     return conflict
 
 
 @inline
-def _flood(rule: MinSumRule, state: MinSumState, offset: Lanes, is_first: bool) -> None:
-    for edge in range(len(state.bits) if is_first else 0):
-        as_lanes(state.messages)[edge] = short_splat(0)
+def _flood(rule: MinSumRule, state: MinSumState, offset: Lanes, swept: int) -> None:
     for bit in range(len(state.later)):
         as_lanes(state.later)[bit] = as_lanes(state.beliefs)[bit]
-    _sweep(rule, state, offset, False, True)
+    _sweep(rule, state, offset, swept, True)
     for bit in range(len(state.later)):
         as_lanes(state.beliefs)[bit] = as_lanes(state.later)[bit]
 
@@ -161,49 +162,54 @@ def _offsets(stage: Stage, rule: MinSumRule, state: MinSumState) -> Lanes:
     return as_lanes(state.box)[len(state.box) - 1]
 
 
+@inline
+def _note(stage: Stage, ended: int, solved: int, answers: MinSumAnswers) -> None:
+    while ended:
+        lane = trailing_zeros(ended)
+        answers.iterations[stage.rows[lane]] = stage.ages[lane]
+        answers.gave_up[stage.rows[lane]] = not solved >> lane & 1
+        ended &= ended - 1
+
+
+@inline
+def _deliver(stage: Stage, state: MinSumState, lanes: int, answers: MinSumAnswers) -> None:
+    for place in range(len(state.wanted)):
+        state.reported[place] = state.final[state.wanted[place]]
+    unload(state.reported, stage.rows, lanes, state.plane, answers.bits)
+
+
 @lean_kernel
 def decode(
-    stage: Stage,
-    rule: MinSumRule,
-    state: MinSumState,
-    frames: Frames,
-    rows: Array,
-    patience: int,
-    answers: MinSumAnswers,
-) -> int:
-    """Returns how many rows it has put in `answers.left`."""
-    waiting = 0
-    for start in range(0, len(rows), SHORT_LANES):
-        block = rows[start : start + SHORT_LANES]
-        load(stage, frames, block, state.beliefs)
-        offset = _offsets(stage, rule, state)
-        busy = (1 << len(block)) - 1
-        conflict = short_splat(0)
-        close = noisy = 0
-        for done in range(rule.iterations + 1):
-            if done and len(state.later):
-                _flood(rule, state, offset, done == 1)
-            elif done == 1:  # apart, so that each sweep is compiled without the test
-                conflict = _sweep(rule, state, offset, True, False)
-            elif done:
-                conflict = maximum(conflict, _sweep(rule, state, offset, False, False))
-            now_close = _decide(state)
-            solved = _solved(state, busy)
-            if ended := busy if done == rule.iterations else solved:
-                noisy |= ended & noisy_lanes(conflict, rule.ceiling)
-                close |= ended & ~solved | solved & ~noisy & now_close
-                _keep_decisions(state, ended)
-                busy ^= ended
-                while ended:
-                    lane = trailing_zeros(ended)
-                    answers.iterations[block[lane]] = done
-                    answers.gave_up[block[lane]] = not solved >> lane & 1
-                    ended &= ended - 1
-            if not busy or (len(block) == SHORT_LANES and is_worth_leaving(busy, done, rule.iterations, patience)):
-                break
-        for place in range(len(state.wanted)):
-            state.reported[place] = state.final[state.wanted[place]]
-        unload(state.reported, block, ~busy, state.plane, answers.bits)
-        review(stage, frames, block, close, noisy)
-        waiting = set_aside(block, busy, answers.left, waiting)
-    return waiting
+    stage: Stage, rule: MinSumRule, state: MinSumState, frames: Frames, rows: Array, answers: MinSumAnswers
+) -> None:
+    """When enough lanes have fallen idle, they take the next `rows`."""
+    taken = busy = swept = undelivered = 0
+    offset = conflict = short_splat(0)
+    while busy or taken < len(rows):
+        if taken < len(rows) and is_worth_loading(busy):
+            _deliver(stage, state, undelivered, answers)
+            undelivered = 0
+            changed = load(stage, frames, rows[taken:], busy, state.beliefs)
+            taken += population(changed)
+            busy |= changed
+            swept &= ~changed
+            offset = _offsets(stage, rule, state)
+            conflict = select(changed, 0, conflict)
+        else:
+            if len(state.later):
+                _flood(rule, state, offset, swept)
+            else:
+                conflict = maximum(conflict, _sweep(rule, state, offset, swept, False))
+            count_iteration(stage)
+            changed = swept = busy
+        close = _decide(state)
+        solved = _solved(state, changed)
+        ended = solved | busy & lanes_aged(stage, rule.iterations)
+        if ended:
+            noisy = noisy_lanes(conflict, rule.ceiling)
+            review(stage, frames, ended, ~solved | ~noisy & close, noisy)
+            _keep_decisions(state, ended)
+            _note(stage, ended, solved, answers)
+            undelivered |= ended
+            busy ^= ended
+    _deliver(stage, state, undelivered, answers)

@@ -7,7 +7,7 @@ import numpy as np
 from framework import Array, CompiledDecoder, Estimate
 from framework.families.linear import LinearCode
 
-from ..short_lanes.staging import Frames, Stage, batch_rows, frame_vectors, in_passes
+from ..short_lanes.staging import Frames, Stage, batch_rows, frame_vectors
 from ..short_lanes.words import Words
 from .graphs import Legs
 from .min_sum_tables import MinSumAnswers, MinSumRule, MinSumState, stretches_of
@@ -79,12 +79,6 @@ class MinSum(CompiledDecoder[Array, Array]):
             bits=np.empty((count, len(self._state.wanted)), np.uint8),
             iterations=np.zeros(count, np.int64),
             gave_up=np.zeros(count, bool),
-            left=np.empty(count, np.int64),
         )
-
-        def run(rows: Array, patience: int) -> Array:
-            waiting = decode(self._stage, self._rule, self._state, frames, rows, patience, answers)
-            return answers.left[:waiting].copy()
-
-        in_passes(count, run)
+        decode(self._stage, self._rule, self._state, frames, np.arange(count), answers)
         return answers

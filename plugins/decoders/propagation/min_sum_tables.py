@@ -39,7 +39,6 @@ class MinSumAnswers(NamedTuple):
     bits: Array  # (rows, wanted)
     iterations: Array
     gave_up: Array
-    left: Array  # gets the rows that must start again
 
 
 def stretches_of(checks: BinaryMatrix) -> tuple[Array, Array]:

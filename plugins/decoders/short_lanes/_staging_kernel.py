@@ -16,6 +16,7 @@ from framework.lanes import (
     interleave_low,
     maximum,
     minimum,
+    select,
     short_splat,
 )
 
@@ -28,7 +29,7 @@ _OCTAVE = 2**23
 _SURE = int(np.float32(CERTAIN / 2).view(np.int32))  # from here on an LLR is certain, and below it soft
 _OUTLIER_OCTAVES = 4
 _SAMPLED = 512
-_FEW_LANES = 4
+_WORTH_LOADING = 12  # idle lanes; loading takes about half as long as an iteration
 _ROUNDER = np.float32(1.5 * 2**23)
 _HARMLESS_CUT = 20.0  # an LLR of this size is wrong once in 10^9
 _FEW = 8  # up to one in so many of a frame's LLRs may be cut, or rounded to 0
@@ -102,19 +103,34 @@ def _round(llrs: Array, unit: np.float32, ceiling: np.float32, steps: Array) -> 
         steps[index] = np.float32(scaled + _ROUNDER).view(np.int32)
 
 
+@inline
+def is_worth_loading(busy: int) -> bool:
+    return population(np.uint64(busy)) <= SHORT_LANES - _WORTH_LOADING
+
+
 @lean_kernel
-def load(stage: Stage, frames: Frames, rows: Array, vectors: Array) -> None:
-    """Put up to 32 `rows` into `vectors`. Spare lanes get leftovers."""
+def load(stage: Stage, frames: Frames, rows: Array, busy: int, vectors: Array) -> int:
+    """Put the first `rows` into the lanes of `vectors` that are not `busy`, and return the lanes that got one.
+
+    Spare lanes get leftovers.
+    """
     tiles = as_lanes(stage.tiles)
     target = as_lanes(vectors)
     length = frames.llrs.shape[1]
     highest = lowest = short_splat(0)
-    for lane in range(len(rows)):
-        stage.units[lane] = _unit(stage, frames.words[rows[lane]]) if stage.typical else 1.0
+    fresh = taken = 0
+    for lane in range(SHORT_LANES):
+        if taken < len(rows) and not busy >> lane & 1:
+            stage.rows[lane] = rows[taken]
+            stage.ages[lane] = 0
+            stage.units[lane] = _unit(stage, frames.words[rows[taken]]) if stage.typical else 1.0
+            fresh |= 1 << lane
+            taken += 1
     for start in range(0, length, SPAN):
-        for lane in range(len(rows)):
-            own = frames.llrs[rows[lane], start : start + SPAN]
-            _round(own, stage.units[lane], np.float32(stage.ceiling), stage.rounded[lane])
+        for lane in range(SHORT_LANES):
+            if fresh >> lane & 1:
+                own = frames.llrs[stage.rows[lane], start : start + SPAN]
+                _round(own, stage.units[lane], np.float32(stage.ceiling), stage.rounded[lane])
         for tile in range(-(-min(SPAN, length - start) // SHORT_LANES)):
             _shuffle(as_lanes(stage.rounded), tile, SPAN // SHORT_LANES, tiles, 0)
             _shuffle(tiles, 0, 1, tiles, SHORT_LANES)
@@ -122,11 +138,30 @@ def load(stage: Stage, frames: Frames, rows: Array, vectors: Array) -> None:
             for index in range(SHORT_LANES // 2):
                 a = tiles[SHORT_LANES + index]
                 b = tiles[SHORT_LANES + 16 + index]
-                target[place + 2 * index] = even = interleave_low(a, b)
-                target[place + 2 * index + 1] = odd = interleave_high(a, b)
+                even = interleave_low(a, b)
+                odd = interleave_high(a, b)
+                target[place + 2 * index] = select(busy, target[place + 2 * index], even)
+                target[place + 2 * index + 1] = select(busy, target[place + 2 * index + 1], odd)
                 highest = maximum(highest, maximum(even, odd))
                 lowest = minimum(lowest, minimum(even, odd))
-    as_lanes(stage.largest)[0] = maximum(highest, -lowest)
+    largest = as_lanes(stage.largest)
+    largest[0] = select(busy, largest[0], maximum(highest, -lowest))
+    return fresh
+
+
+@inline
+def count_iteration(stage: Stage) -> None:
+    for lane in range(SHORT_LANES):
+        stage.ages[lane] += 1
+
+
+@inline
+def lanes_aged(stage: Stage, iterations: int) -> int:
+    """Those that have had so many iterations, or more."""
+    lanes = 0
+    for lane in range(SHORT_LANES):
+        lanes |= (stage.ages[lane] >= iterations) << lane
+    return lanes
 
 
 @inline
@@ -154,15 +189,16 @@ def _is_held(stage: Stage, words: Array, unit: np.float32, is_cut: bool, is_clos
 
 
 @lean_kernel
-def review(stage: Stage, frames: Frames, rows: Array, close: int, noisy: int) -> None:
-    """Mark the frames whose answers do not stand. `close` and `noisy` are masks of lanes."""
+def review(stage: Stage, frames: Frames, ended: int, close: int, noisy: int) -> None:
+    """Of the lanes that have `ended`, mark the frames whose answers do not stand. All three are masks."""
     cut = as_lanes(stage.largest)[0] >= int(stage.ceiling)
-    for lane in range(len(rows)):
+    for lane in range(SHORT_LANES):
         flag = 1 << lane
-        row = rows[lane]
-        frames.needs_floats[row] = (cut | close) & flag != 0 and not _is_held(
-            stage, frames.words[row], stage.units[lane], cut & flag != 0, close & flag != 0, noisy & flag != 0
-        )
+        if ended & (cut | close) & flag:
+            row = stage.rows[lane]
+            frames.needs_floats[row] = not _is_held(
+                stage, frames.words[row], stage.units[lane], cut & flag != 0, close & flag != 0, noisy & flag != 0
+            )
 
 
 @inline
@@ -173,29 +209,14 @@ def noisy_lanes(conflict: Lanes, ceiling: int) -> int:
 
 @lean_kernel
 def unload(masks: Array, rows: Array, lanes: int, plane: Array, found: Array) -> None:
-    """masks: (bits,) uint32; plane: (bits,) bytes; found: (all rows, bits)."""
-    for first in range(0, len(rows), 8):
+    """masks: (bits,) uint32; rows: (lanes,), where each goes in `found`; plane: (bits,) bytes."""
+    for first in range(0, SHORT_LANES, 8):
         if lanes >> first & 255:
             for index in range(len(masks)):
                 plane[index] = masks[index] >> first
-        for lane in range(first, min(first + 8, len(rows))):
+        for lane in range(first, first + 8):
             if lanes >> lane & 1:
                 bits = found[rows[lane]]
                 flag = np.uint8(1 << (lane - first))
                 for index in range(len(masks)):
                     bits[index] = np.uint8(plane[index] & flag) != 0
-
-
-@inline
-def is_worth_leaving(busy: int, done: int, most: int, patience: int) -> bool:
-    """Whether a block's last frames should start again among others."""
-    return patience <= done < most - 2 and population(np.uint64(busy)) <= _FEW_LANES
-
-
-@inline
-def set_aside(rows: Array, lanes: int, left: Array, count: int) -> int:
-    for lane in range(len(rows)):
-        if lanes >> lane & 1:
-            left[count] = rows[lane]
-            count += 1
-    return count

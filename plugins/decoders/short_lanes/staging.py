@@ -5,7 +5,6 @@ answer is clear by more than `MARGIN` steps, or the frame's own noise is far coa
 decoded again in floating point, so the arithmetic changes the time and not the error rate.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +16,6 @@ MARGIN = 2  # steps by which rounding may move a decision
 NOISY = 16  # steps by which inputs must contradict each other, for the noise to drown the rounding
 _NUMBERS_PER_BATCH = 2**18
 _FEWEST_ROWS = 32
-_BLOCKS_WORTH_SORTING = 8
-_PATIENCES = (0, 24)
 
 
 class Stage(NamedTuple):
@@ -30,6 +27,8 @@ class Stage(NamedTuple):
     typical: float
     peak: float
     ceiling: float  # where larger LLRs are cut
+    rows: Array  # (lanes,), the frame in each lane
+    ages: Array  # (lanes,), the iterations that it has had
     units: Array  # (lanes,), what an LLR of 1 became in each lane
     largest: Array  # (1, lanes), the largest size in each lane
     rounded: Array  # (lanes, SPAN)
@@ -43,6 +42,8 @@ class Stage(NamedTuple):
             typical=float(typical),
             peak=float(peak),
             ceiling=float(ceiling),
+            rows=np.zeros(SHORT_LANES, np.int64),
+            ages=np.zeros(SHORT_LANES, np.int32),
             units=np.ones(SHORT_LANES, np.float32),
             largest=short_zeros(1),
             rounded=short_zeros(SPAN).reshape(-1, SPAN),
@@ -71,16 +72,3 @@ def frame_vectors(length: int) -> Array:
 
 def batch_rows(length: int) -> int:
     return max(_NUMBERS_PER_BATCH // length // _FEWEST_ROWS, 1) * _FEWEST_ROWS
-
-
-def in_passes(count: int, run: Callable[[Array, int], Array]) -> None:
-    """`run(rows, patience)` may leave a block's last few frames after that many iterations, and returns those.
-
-    They start again in full blocks, so a frame's answer does not depend on its neighbours.
-    """
-    rows = np.arange(count)
-    for patience in _PATIENCES:
-        if len(rows) >= _BLOCKS_WORTH_SORTING * _FEWEST_ROWS:
-            rows = run(rows, patience)
-    if len(rows):
-        run(rows, 2**62)

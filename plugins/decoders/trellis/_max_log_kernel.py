@@ -6,21 +6,30 @@ from functools import cache
 import numpy as np
 
 from framework import Array
-from framework.jit import inline, lean_kernel
+from framework.jit import inline, lean_kernel, population
 from framework.lanes import (
     PIECES,
     SHORT_LANES,
     Lanes,
     as_lanes,
     as_pieces,
-    high_product,
     maximum,
     minimum,
     piece_registers,
+    rounded_product,
+    select,
     short_splat,
 )
 
-from ..short_lanes._staging_kernel import is_worth_leaving, load, noisy_lanes, review, set_aside, unload
+from ..short_lanes._staging_kernel import (
+    count_iteration,
+    is_worth_loading,
+    lanes_aged,
+    load,
+    noisy_lanes,
+    review,
+    unload,
+)
 from ..short_lanes.staging import MARGIN, Frames, Stage
 from ._recursions_kernel import Branches, Scratch, backward, forward, start_in_state_zero
 from .max_log_tables import WINDOW, MaxLogAnswers, MaxLogRule, MaxLogState, Wiring
@@ -28,49 +37,57 @@ from .max_log_tables import WINDOW, MaxLogAnswers, MaxLogRule, MaxLogState, Wiri
 _NEVER = -(2**15)
 _WHOLE = 2**15
 _REGISTERS = 16
-_Kernel = Callable[[Stage, Wiring, MaxLogRule, MaxLogState, Frames, Array, int, MaxLogAnswers], int]
+_Kernel = Callable[[Stage, Wiring, MaxLogRule, MaxLogState, Frames, Array, MaxLogAnswers], None]
 
 
 @inline
-def _distribute(wiring: Wiring, state: MaxLogState) -> None:
-    """Give each component the frame's LLRs, in the order in which it reads them."""
+def _distribute(wiring: Wiring, state: MaxLogState, busy: int) -> None:
+    """Give each component the frame's LLRs, in the order in which it reads them. The `busy` lanes keep their inputs."""
     frame = as_lanes(state.frame)
     components, steps, outputs = wiring.others.shape
     for component in range(components):
         inputs = as_lanes(state.inputs[component])
-        own = as_lanes(state.systematic[component])
         for step in range(steps):
-            own[step] = inputs[step * (1 + outputs)] = frame[wiring.systematic[component, step]]
+            first = step * (1 + outputs)
+            own = frame[wiring.systematic[component, step]]
+            inputs[first] = select(busy, inputs[first], own)
             for output in range(outputs):
-                inputs[step * (1 + outputs) + 1 + output] = frame[wiring.others[component, step, output]]
+                inputs[first + 1 + output] = frame[wiring.others[component, step, output]]
+            if components > 1:
+                as_lanes(state.systematic[component])[step] = own
 
 
 @inline
-def _within(value: Lanes, ceiling: int) -> Lanes:
-    return maximum(minimum(value, ceiling), -ceiling)
-
-
-@inline
-def _hand_on(wiring: Wiring, rule: MaxLogRule, state: MaxLogState, component: int, window: int, scale: int) -> None:
-    """A window's extrinsic LLRs go into the other component's inputs. The last component gives the posteriors."""
-    components, k = wiring.orders.shape
+def _hand_on(wiring: Wiring, rule: MaxLogRule, state: MaxLogState, component: int, window: int, scale: Lanes) -> None:
+    """A window's extrinsic LLRs go into the other component's inputs. They are cut before and after the scaling."""
     width = state.inputs.shape[2]
     outputs = as_lanes(state.outputs)
+    inputs = as_lanes(state.inputs[component])
+    others_inputs = as_lanes(state.inputs[1 - component])
+    own = as_lanes(state.systematic[component])
+    partners = wiring.partners[component]
+    highest = minimum(rounded_product(2 * rule.ceiling, scale), rule.ceiling)
+    lowest = maximum(rounded_product(-2 * rule.ceiling, scale), -rule.ceiling)
     first = window * WINDOW
-    end = min(first + WINDOW, k)
-    if components > 1:
-        inputs = as_lanes(state.inputs[component])
-        others_inputs = as_lanes(state.inputs[1 - component])
-        own = as_lanes(state.systematic[component])
-        partners = wiring.partners[component]
-        for step in range(first, end):
-            news = _within(outputs[step - first] - inputs[step * width], 2 * rule.ceiling)
-            scaled = (high_product((news + news) + (news + news), scale) + 1) >> 1
-            others_inputs[partners[np.uint64(step)] * width] = own[step] + _within(scaled, rule.ceiling)
-    if component == components - 1:
-        order = wiring.orders[component]
-        for step in range(first, end):
-            as_lanes(state.posteriors)[order[np.uint64(step)]] = outputs[step - first]
+    for step in range(first, min(first + WINDOW, len(partners))):
+        news = rounded_product(outputs[step - first] - inputs[step * width], scale)
+        others_inputs[partners[np.uint64(step)] * width] = own[step] + maximum(minimum(news, highest), lowest)
+
+
+@inline
+def _decide(wiring: Wiring, state: MaxLogState, window: int, keeps_posteriors: bool) -> None:
+    """From a window of the last component."""
+    order = wiring.orders[len(wiring.orders) - 1]
+    least = as_lanes(state.least)[0]
+    first = window * WINDOW
+    for step in range(first, min(first + WINDOW, len(order))):
+        posterior = as_lanes(state.outputs)[step - first]
+        bit = order[np.uint64(step)]
+        state.decisions[bit] = posterior < 0
+        least = minimum(least, abs(posterior))
+        if keeps_posteriors:
+            as_lanes(state.posteriors)[bit] = posterior
+    as_lanes(state.least)[0] = least
 
 
 @inline
@@ -81,13 +98,15 @@ def _pass(
     rule: MaxLogRule,
     state: MaxLogState,
     component: int,
-    scale: int,
+    scale: Lanes,
+    keeps_posteriors: bool,
 ) -> None:
     """Out through the windows, and back. To work out their forward metrics again is faster than to store them all."""
     inputs = state.inputs[component]
     last = (len(inputs) - 1) // WINDOW
     start_in_state_zero(state.starts[0])
     start_in_state_zero(state.backward)
+    as_lanes(state.least)[0] = 2**15 - 1
     for window in range(last):
         for piece in range(PIECES):
             forward(branches, scratch, state, inputs, window, piece, False)
@@ -98,28 +117,24 @@ def _pass(
                 for place in wiring.unreached:
                     as_pieces(state.forward)[place] = _NEVER
             backward(branches, scratch, state, inputs, window, piece)
-        _hand_on(wiring, rule, state, component, window, scale)
+        if len(wiring.orders) > 1:
+            _hand_on(wiring, rule, state, component, window, scale)
+        if component == len(wiring.orders) - 1:
+            _decide(wiring, state, window, keeps_posteriors)
 
 
 @inline
-def _decide(stage: Stage, rule: MaxLogRule, state: MaxLogState, busy: int, is_first: bool) -> tuple[int, int]:
-    """Update the busy lanes' decisions. Returns those that may stop, and those with a close decision."""
-    posteriors = as_lanes(state.posteriors)
-    least = short_splat(2**15 - 1)
-    changed = 0
-    for bit in range(len(state.decisions)):
-        change = ((posteriors[bit] < 0) ^ state.decisions[bit]) & busy
-        state.decisions[bit] ^= change
-        changed |= change
-        least = minimum(least, abs(posteriors[bit]))
-    close = least <= MARGIN
+def _may_stop(stage: Stage, rule: MaxLogRule, state: MaxLogState, fresh: int) -> int:
     if rule.stops_if_unchanged:
-        return 0 if is_first else busy & ~changed, close
-    as_lanes(state.least)[0] = least
+        changed = np.uint32(fresh)
+        for bit in range(len(state.decisions)):
+            changed = np.uint32(changed | state.earlier[bit] ^ state.decisions[bit])
+            state.earlier[bit] = state.decisions[bit]
+        return ~int(np.int64(changed))
     sure = 0
     for lane in range(SHORT_LANES):
         sure |= (state.least[0, lane] >= rule.sure * stage.units[lane]) << lane
-    return busy & sure, close
+    return sure
 
 
 @inline
@@ -134,6 +149,28 @@ def _conflict(wiring: Wiring, state: MaxLogState) -> Lanes:
 
 
 @inline
+def _add_to_history(stage: Stage, state: MaxLogState, busy: int, answers: MaxLogAnswers) -> None:
+    for lane in range(SHORT_LANES):
+        state.slots[lane] = stage.ages[lane] * len(answers.iterations) + stage.rows[lane]
+    unload(state.decisions, state.slots, busy, state.plane, answers.history)
+
+
+@inline
+def _finish(stage: Stage, state: MaxLogState, lane: int, answers: MaxLogAnswers) -> None:
+    """A frame's last decisions also stand for the iterations that it was spared."""
+    row = stage.rows[lane]
+    count = len(answers.iterations)
+    answers.iterations[row] = stage.ages[lane]
+    last = answers.history[state.slots[lane]]
+    for slot in range(state.slots[lane] + count, len(answers.history), count):
+        later = answers.history[slot]
+        for bit in range(len(last)):
+            later[bit] = last[bit]
+    for bit in range(answers.posteriors.shape[1]):
+        answers.posteriors[row, bit] = state.posteriors[bit, lane] / stage.units[lane]
+
+
+@inline
 def _decode(
     branches: Branches,
     scratch: Scratch,
@@ -143,41 +180,35 @@ def _decode(
     state: MaxLogState,
     frames: Frames,
     rows: Array,
-    patience: int,
     answers: MaxLogAnswers,
-) -> int:
-    waiting = 0
+) -> None:
+    """When enough lanes have fallen idle, they take the next `rows`."""
     components = len(wiring.orders)
-    for start in range(0, len(rows), SHORT_LANES):
-        block = rows[start : start + SHORT_LANES]
-        load(stage, frames, block, state.frame)
-        _distribute(wiring, state)
-        every = busy = (1 << len(block)) - 1
-        close = noisy = 0
-        is_left = False
-        for done in range(rule.iterations):
-            if busy and not is_left:
-                for component in range(components):
-                    # Scaling keeps later iterations from growing too sure. The last has none to spare.
-                    is_for_last = done + (component == components - 1) >= rule.iterations - 1
-                    scale = _WHOLE if is_for_last else rule.scale
-                    _pass(branches, scratch, wiring, rule, state, component, scale)
-                if not done and components > 1:
-                    noisy = noisy_lanes(_conflict(wiring, state), rule.ceiling // 2)
-                stopped, now_close = _decide(stage, rule, state, busy, not done)
-                close = close & ~busy | now_close & busy
-                for lane in range(len(block)):
-                    if busy >> lane & 1:
-                        answers.iterations[block[lane]] = done + 1
-                        for bit in range(answers.posteriors.shape[1]):
-                            answers.posteriors[block[lane], bit] = state.posteriors[bit, lane] / stage.units[lane]
-                busy ^= stopped
-                is_left = len(block) == SHORT_LANES and is_worth_leaving(busy, done + 1, rule.iterations, patience)
-            unload(state.decisions, block, every, state.plane, answers.history[done])
-        review(stage, frames, block, close, noisy)
-        if is_left:
-            waiting = set_aside(block, busy, answers.left, waiting)
-    return waiting
+    taken = busy = noisy = 0
+    while busy or taken < len(rows):
+        fresh = 0
+        if taken < len(rows) and is_worth_loading(busy):
+            fresh = load(stage, frames, rows[taken:], busy, state.frame)
+            _distribute(wiring, state, busy)
+            taken += population(fresh)
+            busy |= fresh
+        has_conflicts = fresh != 0 and components > 1
+        for component in range(components):
+            # Scaling keeps later iterations from growing too sure. The last has none to spare.
+            for_last = lanes_aged(stage, rule.iterations - 1 - (component == components - 1))
+            scale = select(for_last, short_splat(_WHOLE), rule.scale)
+            keeps_posteriors = has_conflicts or answers.posteriors.shape[1] > 0
+            _pass(branches, scratch, wiring, rule, state, component, scale, keeps_posteriors)
+        if has_conflicts:
+            noisy = noisy & ~fresh | fresh & noisy_lanes(_conflict(wiring, state), rule.ceiling // 2)
+        _add_to_history(stage, state, busy, answers)
+        count_iteration(stage)
+        ended = busy & (_may_stop(stage, rule, state, fresh) | lanes_aged(stage, rule.iterations))
+        review(stage, frames, ended, as_lanes(state.least)[0] <= MARGIN, noisy)
+        for lane in range(SHORT_LANES):
+            if ended >> lane & 1:
+                _finish(stage, state, lane, answers)
+        busy ^= ended
 
 
 @lean_kernel
@@ -188,12 +219,11 @@ def _for_any_trellis(
     state: MaxLogState,
     frames: Frames,
     rows: Array,
-    patience: int,
     answers: MaxLogAnswers,
-) -> int:
+) -> None:
     branches = wiring.arrivals, wiring.departures, state.inputs.shape[2]
     scratch = as_pieces(state.metrics[0]), as_pieces(state.metrics[1]), as_pieces(state.costs)
-    return _decode(branches, scratch, stage, wiring, rule, state, frames, rows, patience, answers)
+    _decode(branches, scratch, stage, wiring, rule, state, frames, rows, answers)
 
 
 @cache
@@ -208,18 +238,17 @@ def _for_one_trellis(tables: tuple[int, ...], width: int) -> _Kernel:
         state: MaxLogState,
         frames: Frames,
         rows: Array,
-        patience: int,
         answers: MaxLogAnswers,
-    ) -> int:
+    ) -> None:
         branches = arrivals, departures, width
         scratch = piece_registers(), piece_registers(), piece_registers()
-        return _decode(branches, scratch, stage, wiring, rule, state, frames, rows, patience, answers)
+        _decode(branches, scratch, stage, wiring, rule, state, frames, rows, answers)
 
     return decode
 
 
 def kernel_for(wiring: Wiring) -> _Kernel:
-    """It returns how many rows it put in `left`. A small trellis gets its own, which keeps the metrics in registers."""
+    """A small trellis gets its own, which keeps the metrics in registers."""
     width = 1 + wiring.others.shape[2]
     if max(len(wiring.arrivals), 2**width) > _REGISTERS:
         return _for_any_trellis

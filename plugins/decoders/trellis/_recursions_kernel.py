@@ -34,12 +34,14 @@ def start_in_state_zero(metrics: Array) -> None:
 @inline
 def _weigh(costs: LaneView, inputs: Array, width: int, step: int, piece: int, anchor: Lanes) -> None:
     """Every label's cost. Each includes state 0's metric, the `anchor`, which keeps the metrics near 0."""
-    costs[0] = anchor
+    costs[0] = 0
     for bit in range(width):
         llr = as_pieces(inputs)[(step * width + bit) * PIECES + piece]
         known = 1 << bit
         for label in range(known):
             costs[known + label] = costs[label] + llr
+    for label in range(1 << width):  # last, since each step must wait for its anchor
+        costs[label] += anchor
 
 
 @inline

@@ -86,9 +86,10 @@ def decode(wiring: Wiring, rule: MaxLogRule, frames: Array, rows: Array, answers
                         posteriors[order[step]] = found[step]
             least = np.inf
             is_unchanged = done > 0
+            slot = done * len(frames) + row
             for bit in range(k):
-                answers.history[done, row, bit] = posteriors[bit] < 0
-                is_unchanged &= answers.history[done - 1, row, bit] == (posteriors[bit] < 0)
+                answers.history[slot, bit] = posteriors[bit] < 0
+                is_unchanged = is_unchanged and answers.history[slot - len(frames), bit] == answers.history[slot, bit]
                 least = min(least, abs(posteriors[bit]))
             if is_unchanged if rule.stops_if_unchanged else least >= rule.sure:
                 is_busy = False

@@ -8,7 +8,7 @@ import numpy as np
 from framework import Array, CompiledDecoder, Estimate, InputError
 from framework.families.trellis import Component, TrellisCode
 
-from ..short_lanes.staging import Frames, Stage, batch_rows, frame_vectors, in_passes
+from ..short_lanes.staging import Frames, Stage, batch_rows, frame_vectors
 from ..short_lanes.words import Words
 from .max_log_tables import WINDOW, MaxLogAnswers, MaxLogRule, MaxLogState, Wiring
 
@@ -82,7 +82,7 @@ class MaxLog(CompiledDecoder[Array, Array]):
         posteriors: bool = False,
         words: Words | None = None,
     ) -> None:
-        from framework.lanes import short_zeros
+        from framework.lanes import SHORT_LANES, short_zeros
 
         from ._max_log_kernel import kernel_for
 
@@ -120,17 +120,20 @@ class MaxLog(CompiledDecoder[Array, Array]):
             costs=short_zeros(2 ** (1 + outputs)),
             least=short_zeros(1),
             decisions=np.zeros(k, np.uint32),
+            earlier=np.zeros(k, np.uint32),
+            slots=np.zeros(SHORT_LANES, np.int64),
             plane=np.zeros(k, np.uint8),
         )
 
     def decode(self, seen: Array) -> Estimate[Array]:
         llrs = self._code.costs_of(seen, None)
         answers = self._answers(self._words.steps_of(llrs) if self._words else llrs)
-        history = tuple(map(self._code.answer_of, answers.history))
+        decisions = answers.history.reshape(self._rule.iterations, len(llrs), answers.history.shape[1])
+        history = tuple(map(self._code.answer_of, decisions))
         messages = history[-1]
         if len(self._wiring.orders) > 1:
             details = {"iterations": answers.iterations, "by_iteration": history}
-            return Estimate(value=messages, gave_up=self._code.rejected(answers.history[-1]), details=details)
+            return Estimate(value=messages, gave_up=self._code.rejected(decisions[-1]), details=details)
         if not self._gives_posteriors:
             return Estimate(value=messages)
         from scipy.special import expit
@@ -143,17 +146,11 @@ class MaxLog(CompiledDecoder[Array, Array]):
         frames = Frames.of(llrs)
         k = self._wiring.orders.shape[1]
         answers = MaxLogAnswers(
-            history=np.empty((self._rule.iterations, len(llrs), k), np.uint8),
+            history=np.empty((self._rule.iterations * len(llrs), k), np.uint8),
             posteriors=np.empty((len(llrs), k if self._gives_posteriors else 0), np.float32),
             iterations=np.zeros(len(llrs), np.int64),
-            left=np.empty(len(llrs), np.int64),
         )
-
-        def run(rows: Array, patience: int) -> Array:
-            waiting = self._kernel(self._stage, self._wiring, self._rule, self._state, frames, rows, patience, answers)
-            return answers.left[:waiting].copy()
-
-        in_passes(len(llrs), run)
+        self._kernel(self._stage, self._wiring, self._rule, self._state, frames, np.arange(len(llrs)), answers)
         if frames.needs_floats.any() and not self._words:
             from ._wide_max_log_kernel import decode
 

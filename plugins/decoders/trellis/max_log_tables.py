@@ -40,11 +40,12 @@ class MaxLogState(NamedTuple):
     costs: Array  # (labels, lanes)
     least: Array  # (1, lanes), the smallest size of a posterior LLR
     decisions: Array  # (k,) masks
+    earlier: Array  # those of the iteration before
+    slots: Array  # (lanes,), where in the history each lane's latest decisions go
     plane: Array  # (k,) bytes
 
 
 class MaxLogAnswers(NamedTuple):
-    history: Array  # (iterations, rows, k), of decisions
+    history: Array  # (iterations * rows, k): all rows' decisions after the first iteration, and so on
     posteriors: Array  # (rows, k) LLRs, or no columns
     iterations: Array  # (rows,)
-    left: Array  # gets the rows that must start again
