@@ -1,6 +1,8 @@
 """The time that each thread has spent on compiling or loading kernels, which is no working time."""
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import perf_counter
 
 
@@ -27,3 +29,12 @@ def resume() -> None:
     _pauses.depth -= 1
     if not _pauses.depth:
         _pauses.total += perf_counter() - _pauses.began
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    pause()
+    try:
+        yield
+    finally:
+        resume()

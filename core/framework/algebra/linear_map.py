@@ -2,8 +2,11 @@
 
 import numpy as np
 
+from ..protocols import Array
 from .bits import Bits, word_count
 from .matrix import BinaryMatrix
+
+_DIGIT_BITS = 14  # numpy looks up two such digits as fast as a kernel does their bytes
 
 
 class LinearMap:
@@ -29,16 +32,14 @@ class LinearMap:
             self._images = Bits.of(matrix).transposed().words
         self._tables = None
         if self.inputs <= 64 and self.outputs <= 64:
-            # The image of every value of each input byte: no branches, however the ones fall.
-            self._tables = np.zeros((max((self.inputs + 7) // 8, 1), 256), np.uint64)
-            for bit, image in enumerate(self._images[:, 0]):
-                table, filled = self._tables[bit // 8], 1 << bit % 8
-                table[filled : 2 * filled] = table[:filled] ^ image
+            self._tables = _tables_of(self._images[:, 0], _digit_bits(self.inputs))
 
     def __call__(self, vectors: Bits) -> Bits:
+        words = np.ascontiguousarray(Bits.of(vectors, self.inputs).words)
+        if self._sparse is None and self._tables is not None and len(self._tables) <= 2:
+            return Bits(_looked_up(words.view(np.int64), self._tables), self.outputs)
         from . import _linear_kernels as kernels
 
-        words = np.ascontiguousarray(Bits.of(vectors, self.inputs).words)
         result = Bits.zeros(len(words), self.outputs)
         if self._sparse is not None:
             kernels.apply_sparse(words, self._sparse.indptr, self._sparse.indices, result.words)
@@ -47,3 +48,28 @@ class LinearMap:
         else:
             kernels.apply_dense(words, self._images, result.words)
         return result
+
+
+def _digit_bits(inputs: int) -> int:
+    """A short input is one digit or two, and a longer one is cut into bytes."""
+    if inputs <= _DIGIT_BITS:
+        return max(inputs, 1)
+    return (inputs + 1) // 2 if inputs <= 2 * _DIGIT_BITS else 8
+
+
+def _tables_of(images: Array, digit_bits: int) -> Array:
+    """The image of every value of each digit of the input: no branches, however the ones fall."""
+    tables = np.zeros((max(-(-len(images) // digit_bits), 1), 2**digit_bits), np.uint64)
+    for bit, image in enumerate(images):
+        table = tables[bit // digit_bits]
+        filled = 1 << bit % digit_bits
+        table[filled : 2 * filled] = table[:filled] ^ image
+    return tables
+
+
+def _looked_up(numbers: Array, tables: Array) -> Array:
+    """With one table or two."""
+    if len(tables) == 1:
+        return np.asarray(tables[0].take(numbers))
+    largest = tables.shape[1] - 1
+    return np.asarray(tables[0].take(numbers & largest) ^ tables[1].take(numbers >> largest.bit_length()))

@@ -5,44 +5,30 @@ from collections.abc import Mapping, Sequence
 from time import perf_counter
 from typing import Any
 
-import attrs
 import numpy as np
 
 from .._clock import paused_seconds
 from ..errors import InputError, PluginError, one_line
-from ..protocols import Array, Estimate, Observation
+from ..protocols import Estimate, Observation
 from ..protocols.work import DECODED
 from ..registry.building import Built
 from ..registry.identity import files_of
 from . import batches
 from .bench import DecoderBench, OutOfTime
+from .drawing import Drawn, Source
 from .pacing import Pace, can_be_cut, weights_of_first
 from .planning.jobs import ERRORS, FIGURES, SECONDS, Job, Report, Task
-from .scoring import Scores, as_estimate, check_flags, checked_scores
+from .scoring import Scores, as_estimate, checked_scores
 
 log = logging.getLogger("framework")
 
 _GRACE_SECONDS = 0.1
 _LARGE_BLOCK = 30 * 2**20
-_RNGS_AT_A_TIME = 8
 _warmed_up: set[tuple[type, type, str]] = set()
 
 
 def _working_seconds() -> float:
     return perf_counter() - paused_seconds()
-
-
-@attrs.frozen(eq=False)
-class _Drawn:
-    """A chunk that is ready to decode."""
-
-    observation: Observation
-    shots: int
-    ratios: Array | None
-
-    @property
-    def rows(self) -> int:
-        return self.shots if self.observation.weights is None else len(self.observation.weights)
 
 
 class Chain:
@@ -56,7 +42,6 @@ class Chain:
         self._metric_names = [metric.info.spec for metric in job.metrics]
         self._pace = Pace(None)
         self._shots_per_call = 1
-        self._unused_rngs: dict[tuple[int, int], np.random.Generator] = {}
         self._cut = False
         self.abandoned = False  # another thread sets it when the report is no longer wanted
 
@@ -83,6 +68,9 @@ class Chain:
             efficient_shots=self._shots_per_call,
         )
 
+    def _blame(self, part: Built) -> None:
+        self._culprit = part
+
     def _set_up(self, task: Task) -> None:
         job = self._job
         # Freeing one large block raises glibc's thresholds. It then reuses batch-sized blocks, where it
@@ -105,28 +93,30 @@ class Chain:
         kinds = (type(job.code.part), type(job.channel.part), job.decoder.info.digest)
         if kinds not in _warmed_up and not job.procedure:
             # One untimed shot keeps imports and the loading of kernels out of the working time.
-            self._tally([self._draw(task.seed, task.first, 1)])
+            self._tally([Source(job, self._blame).draw(task.seed, task.first, 1)])
             _warmed_up.add(kinds)
 
     def _fill(self, table: list[list[float]], task: Task) -> None:
         chunk, errors, seconds = task.first, 0.0, 0.0
         deadline, join = _working_seconds() + task.cut_after + _GRACE_SECONDS, True
+        source = Source(self._job, self._blame)
         while (
             chunk < task.end and errors < task.errors and seconds < task.seconds and not (self._cut or self.abandoned)
         ):
             began = _working_seconds()
             most = self._pace.most_rows(deadline - began)
-            drawn: list[_Drawn] = []
-            sizes: list[int] = []
+            wanted = min(self._pace.joined_rows, most) if join else 1
             try:
-                rows = self._gather(task, chunk, min(self._pace.joined_rows, most) if join else 1, drawn, sizes)
-                if len(sizes) == 1 and rows > most and batches.is_divisible(drawn[0].observation, rows):
+                drawn = source.gather(task, chunk, wanted)
+                rows = sum(one.rows for one in drawn)
+                is_single = len(drawn) == drawn[0].chunks == 1
+                if is_single and rows > most and batches.is_divisible(drawn[0].observation, rows):
                     done = self._tally_in_slices(drawn[0], deadline, [task.seed, chunk])
                 else:
                     done = self._tally(drawn)
                     self._pace.record(rows, _working_seconds() - began)
             except Exception:
-                if len(sizes) == 1:
+                if source.chunks_in_hand == 1:
                     raise
                 join = False  # go over these chunks singly, to keep the good ones and name the bad one
                 continue
@@ -137,7 +127,7 @@ class Chain:
             table += done
             chunk += len(done)
             seconds += elapsed
-            self._shots_per_call = max(sum(sizes) * self._pace.joined_rows // rows, 1)
+            self._shots_per_call = max(sum(one.shots for one in drawn) * self._pace.joined_rows // rows, 1)
 
     def _repeat(self, table: list[list[float]], task: Task) -> None:
         """A repeat that runs out of time is dropped, unless it is the point's first and the method needs one."""
@@ -164,60 +154,17 @@ class Chain:
             table.append([*row, *(float(value) ** power for value in figures.values() for power in (1, 2))])
             seconds += row[SECONDS]
 
-    def _gather(self, task: Task, chunk: int, wanted: float, drawn: list[_Drawn], sizes: list[int]) -> int:
-        """Sample chunks until they hold the rows wanted, and return how many rows that is."""
-        chunks, rows = self._job.chunks, 0
-        while rows < wanted and chunk < task.end:
-            sizes.append(min(chunks.size(chunk), task.shots - chunks.start(chunk)))
-            drawn.append(self._draw(task.seed, chunk, sizes[-1]))
-            rows += drawn[-1].rows
-            chunk += 1
-        return rows
-
-    def _rng(self, seed: int, chunk: int) -> np.random.Generator:
-        """Several are made at a time, since a chunk's arrays drive the code for that out of the processor's cache."""
-        if (seed, chunk) not in self._unused_rngs:
-            coming = range(chunk, chunk + _RNGS_AT_A_TIME)
-            self._unused_rngs = {(seed, number): self._job.chunks.rng(seed, number) for number in coming}
-        return self._unused_rngs.pop((seed, chunk))
-
-    def _draw(self, seed: int, chunk: int, shots: int) -> _Drawn:
-        job = self._job
-        rng = self._rng(seed, chunk)
-        self._culprit = job.code
-        sent = job.code.part.emit(shots, rng)
-        self._culprit = job.channel
-        if job.sampler:
-            start = job.chunks.start(chunk)
-            draw = job.sampler.draw(job.channel.part, sent, range(start, start + shots), rng)
-            received, ratios = draw.received, draw.ratios
-        else:
-            received, ratios = job.channel.part.apply(sent, rng), None
-        self._culprit = job.code
-        observation = job.code.part.observe(sent, received)
-        if not isinstance(observation, Observation):
-            raise PluginError(f"observe returned {type(observation).__name__}, not an Observation")
-        if observation.weights is not None and (total := observation.weights.sum()) != shots:
-            self._culprit = job.channel
-            raise PluginError(f"the rows stand for {total:g} shots, but {shots} were sent")
-        drawn = _Drawn(observation, shots, ratios)
-        check_flags("discarded", observation.discarded, drawn.rows)
-        if ratios is not None and (ratios.shape != (drawn.rows,) or not 0 <= ratios.min() <= ratios.max() < np.inf):
-            self._culprit = job.channel
-            raise PluginError(f"a sampler's ratios must be {drawn.rows} finite numbers, none negative")
-        return drawn
-
-    def _tally(self, drawn: Sequence[_Drawn]) -> list[list[float]]:
+    def _tally(self, drawn: Sequence[Drawn]) -> list[list[float]]:
         estimate = self._decode([one.observation for one in drawn], sum(one.rows for one in drawn))
         table, end = [], 0
         for one in drawn:
             own = estimate if len(drawn) == 1 else batches.cut(estimate, slice(end, end + one.rows))
-            scores = self._score(one.observation, own, one.rows)
-            table.append(scores.sums(one.shots, one.observation.weights, one.ratios))
+            for scores in self._score(one.observation, own, one.rows).split(one.chunks):
+                table.append(scores.sums(one.shots // one.chunks, one.observation.weights, one.ratios))
             end += one.rows
         return table
 
-    def _tally_in_slices(self, whole: _Drawn, deadline: float, seed: list[int]) -> list[list[float]]:
+    def _tally_in_slices(self, whole: Drawn, deadline: float, seed: list[int]) -> list[list[float]]:
         """One chunk in several calls. At the deadline it is cut short, or dropped if it is part of a listing."""
         shots, done, weights, sampler = whole.shots, 0, whole.observation.weights, self._job.sampler
         slices: list[Scores] = []

@@ -1,6 +1,6 @@
 """From a decoder's answers to a chunk's row of sums."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -31,6 +31,19 @@ class Scores:
     def copy(self) -> "Scores":
         """A decoder may use its arrays again in its next call."""
         return Scores.joined([self])
+
+    def split(self, count: int) -> Iterator["Scores"]:
+        """Into so many equal parts."""
+        size = len(self.failed) // count
+        for part in range(count):
+            rows = slice(part * size, (part + 1) * size)
+            failed = self.failed[rows]
+            yield Scores(
+                failed,
+                None if self.gave_up is None else self.gave_up[rows],
+                [failed if values is self.failed else values[rows] for values in self.figures],
+                None if self.discarded is None else self.discarded[rows],
+            )
 
     def sums(self, shots: int, weights: Array | None, ratios: Array | None) -> list[float]:
         """A row of a report's table. A sampler's likelihood `ratios` multiply the figures, and leave the counts."""

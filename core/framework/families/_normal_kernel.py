@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -64,31 +64,23 @@ class _Scratch(threading.local):
 _scratch = _Scratch()
 
 
-def antipodal_llrs(bits: Array, mean: float, rng: np.random.Generator) -> tuple[Array, bool]:
-    """The LLRs of these bytes, with this mean and twice the variance, and whether they were all 0 or 1."""
+def antipodal_llrs(bits: Array, mean: float, rngs: Sequence[np.random.Generator]) -> Array:
+    """The LLRs of these bits, with this mean and twice the variance. Each generator draws for an equal share."""
     room = np.empty(bits.size + LANES, np.float32)
-    _scratch.states[:] = rng.bit_generator.random_raw(3 * _STREAMS)
-    first = _to_cache_line(room)
+    first = -room.ctypes.data // room.itemsize % LANES  # a vector that lies in two cache lines costs double
     llrs = room[first : first + bits.size]
-    seen = _fill_antipodal(_scratch.states, _scratch.words, _scratch.halves, _scratch.normals, bits.ravel(), mean, llrs)
-    return llrs.reshape(bits.shape), seen <= 1
-
-
-@lean_kernel
-def _to_cache_line(floats: Array) -> int:
-    """How many come before one starts. A vector that lies in two lines costs double."""
-    return int(-np.int64(floats.ctypes.data) % (4 * LANES) // 4)
+    shares = (len(rngs), bits.size // len(rngs))
+    for rng, sent, out in zip(rngs, bits.reshape(shares), llrs.reshape(shares), strict=True):
+        _scratch.states[:] = rng.bit_generator.random_raw(3 * _STREAMS)
+        _fill_antipodal(_scratch.states, _scratch.words, _scratch.halves, _scratch.normals, sent, mean, out)
+    return llrs.reshape(bits.shape)
 
 
 @lean_kernel
 def _fill_antipodal(
     states: Array, words: Array, halves: Array, normals: Array, bits: Array, mean: float, llrs: Array
-) -> int:
-    """`halves` is a view of `words`. Returns the OR of the `bits`.
-
-    Each step has its own short loop, so that the processor can overlap its rounds.
-    """
-    seen = np.uint8(0)
+) -> None:
+    """`halves` is a view of `words`. Each step has its own short loop, so that the processor can overlap its rounds."""
     vectors = as_lanes(normals)
     size = np.float32(mean)
     count = _PAIRS // LANES
@@ -113,5 +105,3 @@ def _fill_antipodal(
         sent, out = bits[start : start + 2 * _PAIRS], llrs[start : start + 2 * _PAIRS]
         for index in range(len(sent)):
             out[index] = normals[index] + (-size if sent[index] else size)
-            seen = np.uint8(seen | sent[index])
-    return int(seen)

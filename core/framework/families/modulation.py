@@ -14,7 +14,7 @@ from ..parameters import param, parameter_group
 from ..protocols import Array, Estimate, Part
 from .checks import CERTAIN
 from .constellations import dvb_s2_points, gray, psk_points, qam
-from .signals import Reception, bits_of, checked_symbols, numbers_of, real_normal
+from .signals import Reception, bits_of, checked_symbols, generators_for, numbers_of, real_normal
 from .soft import SoftDecoder, SoftEstimate, checked_priors
 
 __all__ = ["Demapper", "Modulating", "Modulation", "ModulationName"]
@@ -136,21 +136,26 @@ class Modulation:
         samples = gains * self.modulate(bits) + (noise.view(complex) if self.dimensions == 2 else noise)
         return self.demodulate(samples, variance, gains)
 
-    def through_awgn(self, bits: Array, variance: float, rng: np.random.Generator) -> Array:
-        """As `noisy_llrs` with fresh noise, for rows of whole symbols. It is several times faster for BPSK and QPSK."""
+    def through_awgn(
+        self, bits: Array, variance: float, rng: np.random.Generator | Sequence[np.random.Generator]
+    ) -> Array:
+        """As `noisy_llrs` with fresh noise, for rows of whole symbols. It is several times faster for BPSK and QPSK.
+
+        Several generators each draw for an equal share of the rows.
+        """
         from ._normal_kernel import antipodal_llrs
 
+        bits = checked_symbols(bits, None, name="codewords")
+        rngs = generators_for(rng, len(bits))
         mean = 4 / (variance * self.bits)
-        if not self.is_antipodal or mean > CERTAIN / 2:
-            bits = checked_symbols(bits, None, name="codewords")
-            normals = real_normal(rng, bits.size // self.bits * self.dimensions)
-            return self.noisy_llrs(bits, variance, normals.reshape(len(bits), -1))
-        if not isinstance(bits, np.ndarray) or bits.ndim != 2 or bits.dtype != np.uint8:  # the kernel checks bytes
-            bits = checked_symbols(bits, None, name="codewords")
-        llrs, are_bits = antipodal_llrs(bits, mean, rng)
-        if not are_bits:
-            raise InputError("the codewords must hold only 0 and 1")
-        return llrs
+        if self.is_antipodal and mean <= CERTAIN / 2:
+            return antipodal_llrs(bits, mean, rngs)
+        samples = bits.shape[1] // self.bits * self.dimensions
+        llrs = [
+            self.noisy_llrs(own, variance, real_normal(one, len(own) * samples).reshape(len(own), samples))
+            for own, one in zip(np.split(bits, len(rngs)), rngs, strict=True)
+        ]
+        return llrs[0] if len(llrs) == 1 else np.concatenate(llrs)
 
     def information(self, variance: float) -> tuple[float, float]:
         """The mean and the variance of the information density for each bit sent, in bits, on the AWGN channel."""

@@ -28,24 +28,39 @@ __all__ = [
 ]
 
 _FEW_BYTES = 4096
-_WORTH_A_KERNEL = 2**15  # bits
+WORTH_A_KERNEL = 2**15  # entries, from which a pass over a batch is compiled
 
 
-def random_bits(rng: np.random.Generator, rows: int, width: int) -> Array:
-    """Fair bits of shape (rows, width), as bytes."""
-    size, source = rows * ((width + 7) // 8), rng.bit_generator
-    # Whole words are the same bytes, five times as fast, unless the generator holds half a word.
-    if size > _FEW_BYTES and not size % 8 and isinstance(source, np.random.SFC64) and not source.state["has_uint32"]:
-        packed = source.random_raw(size // 8).astype("<u8", copy=False).view(np.uint8)
-    else:
-        packed = rng.integers(256, size=size, dtype=np.uint8)
-    if width % 8 or rows * width < _WORTH_A_KERNEL:
-        return np.unpackbits(packed.reshape(rows, (width + 7) // 8), axis=1, count=width)
+def random_bits(rng: np.random.Generator | Sequence[np.random.Generator], rows: int, width: int) -> Array:
+    """Fair bits of shape (rows, width), as bytes. Several generators each fill an equal share of the rows."""
+    rngs = generators_for(rng, rows)
+    row_bytes = (width + 7) // 8
+    packed = np.concatenate([_random_bytes(one, rows // len(rngs) * row_bytes) for one in rngs])
+    if width % 8 or rows * width < WORTH_A_KERNEL:
+        return np.unpackbits(packed.reshape(rows, row_bytes), axis=1, count=width)
     from ._rows_kernel import spread_bits
 
-    words = np.empty(size, np.uint64)
+    words = np.empty(len(packed), np.uint64)
     spread_bits(packed, words)
     return words.view(np.uint8).reshape(rows, width)
+
+
+def generators_for(
+    rng: np.random.Generator | Sequence[np.random.Generator], rows: int
+) -> Sequence[np.random.Generator]:
+    """One generator or several, checked to share these rows equally."""
+    rngs = rng if isinstance(rng, Sequence) else [rng]
+    if not rngs or rows % len(rngs):
+        raise InputError(f"{len(rngs)} generators cannot share {rows} rows equally")
+    return rngs
+
+
+def _random_bytes(rng: np.random.Generator, size: int) -> Array:
+    source = rng.bit_generator
+    # Whole words are the same bytes, five times as fast, unless the generator holds half a word.
+    if size > _FEW_BYTES and not size % 8 and isinstance(source, np.random.SFC64) and not source.state["has_uint32"]:
+        return source.random_raw(size // 8).astype("<u8", copy=False).view(np.uint8)
+    return rng.integers(256, size=size, dtype=np.uint8)
 
 
 def checked_symbols(rows: ArrayLike, width: int | None, *, size: int = 2, name: str = "messages") -> Array:
@@ -155,7 +170,7 @@ def _row_sums(flags: Array) -> Array:
 
 def _differences(answer: Array, messages: Array) -> tuple[Array, bool]:
     """Where they differ, and whether the answer holds only 0 and 1."""
-    if answer.size >= _WORTH_A_KERNEL and answer.dtype == messages.dtype == np.uint8:
+    if answer.size >= WORTH_A_KERNEL and answer.dtype == messages.dtype == np.uint8:
         from ._rows_kernel import mark_differences
 
         flags = np.empty(answer.shape, np.uint8)
@@ -203,7 +218,10 @@ class MessageCode(Code[Transmission]):
         """The signal for each row of k bits. Start with `checked_symbols(messages, self.k)`."""
 
     def emit(self, shots: int, rng: np.random.Generator) -> Transmission:
-        messages = random_bits(rng, shots, self.k)
+        return self.emit_chunks(shots, [rng])
+
+    def emit_chunks(self, shots: int, rngs: Sequence[np.random.Generator]) -> Transmission:
+        messages = random_bits(rngs, shots, self.k)
         return Transmission(messages, self.encode(messages))
 
     def observe(self, sent: Transmission, received: Any) -> Observation:

@@ -44,6 +44,10 @@ class Channel(Part, Generic[Sent, Received, ItsCode]):
     def apply(self, sent: Sent, rng: np.random.Generator) -> Received:
         """Add noise to a batch, drawing from `rng` alone."""
 
+    def apply_chunks(self, sent: Sent, rngs: Sequence[np.random.Generator]) -> Received:
+        """Optional, for speed: as one batch, what `apply` gives with each generator on an equal share of the rows."""
+        raise NotImplementedError
+
     def resolved(self, code: ItsCode) -> "Channel[Sent, Received, ItsCode]":
         """The channel that runs in this one's place, and that results name, where the code settles a parameter."""
         return self

@@ -1,6 +1,7 @@
 """Codes, and their verdict on an answer."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Generic
 
@@ -51,6 +52,10 @@ class Code(
     @abstractmethod
     def emit(self, shots: int, rng: np.random.Generator) -> Sent:
         """A batch of messages and their codewords, in the form that the family's channels take."""
+
+    def emit_chunks(self, shots: int, rngs: Sequence[np.random.Generator]) -> Sent:
+        """Optional, for speed: as one batch, what `emit` gives with each generator for an equal share of the shots."""
+        raise NotImplementedError
 
     @abstractmethod
     def observe(self, sent: Sent, received: Received) -> Observation[Seen, Truth]:

@@ -8,6 +8,8 @@ import numpy as np
 from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, plugin
 from framework.families.linear import LinearCode
 
+_BITS_PER_BATCH = 2**20
+
 
 @plugin
 class HardDecision(Decoder):
@@ -40,6 +42,10 @@ class HardDecision(Decoder):
 @attrs.frozen
 class _Slicer(CompiledDecoder):
     code: LinearCode
+
+    @property
+    def batch_rows(self) -> int:  # type: ignore[override]
+        return max(_BITS_PER_BATCH // self.code.n, 1)
 
     def decode(self, seen: Array) -> Estimate:
         return Estimate(value=self.code.encoder.messages_of(self._bits(seen)))

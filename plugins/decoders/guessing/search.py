@@ -17,6 +17,7 @@ from framework import Array
 from framework.algebra import Bits, LinearMap
 
 from .hashing import hash_matrix, random_keys
+from .listing import Listing
 from .problems import Problem
 from .tables import TIER_BITS, Classes, Faults, Stack, Tails
 
@@ -57,15 +58,22 @@ class Search:
             mask=Bits.of(place.column_weights).words[0],
         )
         self._classes = _classes(positions, tier_costs.tolist(), tier_sizes.tolist(), max_guesses)
+        self._listing = Listing.of(self._faults, self._classes, block.rank, shape)
         weight = tail_weight(positions, len(others), block.rank, int(self._classes.weights.max()))
         self._tails = tails_of(self._faults.keys.tobytes(), len(others), weight)
 
     def run(self, syndromes: Bits, corrections: Array, guesses: Array, gave_up: Array) -> None:
-        from ._search_kernel import search
-
         if self._first_guess and self._first_syndrome:
             syndromes = syndromes ^ self._first_syndrome
             corrections ^= self._first_guess.words
+        if self._listing:
+            self._listing.add_to(syndromes, corrections, guesses, gave_up)
+        else:
+            self._search(syndromes, corrections, guesses, gave_up)
+
+    def _search(self, syndromes: Bits, corrections: Array, guesses: Array, gave_up: Array) -> None:
+        from ._search_kernel import search
+
         keys = self._key_of(syndromes).words.ravel()
         words = np.ascontiguousarray(syndromes.words)
         stack = Stack(*np.empty((len(Stack._fields), self._classes.binomials.shape[1] + 1), np.int64))

@@ -19,7 +19,7 @@ _LARGEST_INPUT = 12_000
 _MOST_VECTORS = 2**22
 _LONGEST_LIST_IN_LANES = 128
 _LONGEST_FOR_A_LONG_LIST = 512
-_ADAPTIVE_BATCHES = 8  # larger batches leave enough failures to fill the list decoder's lanes
+_ADAPTIVE_BATCHES = 2  # larger batches leave enough failures to fill the list decoder's lanes
 
 
 @plugin

@@ -104,7 +104,7 @@ def _sweep(rule: MinSumRule, state: MinSumState, offset: Lanes, swept: int, floo
     registers = short_registers()
     conflict = short_splat(0)
     for check in range(len(state.starts) - 1):
-        degree = int(state.starts[check + 1] - state.starts[check])
+        degree = int(state.starts[check + 1] - np.int64(state.starts[check]))
         if PIECES == 1 and degree <= _IN_REGISTERS and not floods:
             own = _update(rule, state, offset, check, registers, _IN_REGISTERS, swept, floods)
         else:

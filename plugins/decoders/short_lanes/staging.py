@@ -14,7 +14,7 @@ from framework import Array
 SPAN = 512  # bits of a frame that are moved at a time
 MARGIN = 2  # steps by which rounding may move a decision
 NOISY = 16  # steps by which inputs must contradict each other, for the noise to drown the rounding
-_NUMBERS_PER_BATCH = 2**18
+_NUMBERS_PER_BATCH = 3 * 2**18
 _FEWEST_ROWS = 32
 
 

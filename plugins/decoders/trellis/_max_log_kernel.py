@@ -31,7 +31,7 @@ from ..short_lanes._staging_kernel import (
     unload,
 )
 from ..short_lanes.staging import MARGIN, Frames, Stage
-from ._recursions_kernel import Branches, Scratch, backward, forward, start_in_state_zero
+from ._recursions_kernel import Branches, Scratch, backward, find_starts, forward, start_in_state_zero
 from .max_log_tables import WINDOW, MaxLogAnswers, MaxLogRule, MaxLogState, Wiring
 
 _NEVER = -(2**15)
@@ -107,16 +107,15 @@ def _pass(
     start_in_state_zero(state.starts[0])
     start_in_state_zero(state.backward)
     as_lanes(state.least)[0] = 2**15 - 1
-    for window in range(last):
-        for piece in range(PIECES):
-            forward(branches, scratch, state, inputs, window, piece, False)
+    for piece in range(PIECES):
+        find_starts(branches, scratch, state, inputs, piece)
     for window in range(last, -1, -1):
         for piece in range(PIECES):
-            forward(branches, scratch, state, inputs, window, piece, True)
+            forward(branches, scratch, state, inputs, window, piece)
             if window == 0:
                 for place in wiring.unreached:
                     as_pieces(state.forward)[place] = _NEVER
-            backward(branches, scratch, state, inputs, window, piece)
+            backward(branches, scratch, wiring, state, component, window, piece)
         if len(wiring.orders) > 1:
             _hand_on(wiring, rule, state, component, window, scale)
         if component == len(wiring.orders) - 1:

@@ -3,12 +3,13 @@
 A path's metric is minus the sum of its ones' LLRs: the largest wins. `largest_input` keeps metrics from wrapping round.
 """
 
+import numpy as np
+
 from framework import Array
 from framework.jit import inline, prefetch
 from framework.lanes import (
     PIECES,
     SHORT_LANES,
-    Lanes,
     LaneView,
     as_lanes,
     as_pieces,
@@ -17,7 +18,7 @@ from framework.lanes import (
     wrapping_difference,
 )
 
-from .max_log_tables import WINDOW, MaxLogState
+from .max_log_tables import WINDOW, MaxLogState, Wiring
 
 Branches = tuple[Array, Array, int]  # arrivals, departures, and the number of LLRs in a step
 Scratch = tuple[LaneView, LaneView, LaneView]  # a step's metrics, the next one's, and the labels' costs
@@ -32,48 +33,83 @@ def start_in_state_zero(metrics: Array) -> None:
 
 
 @inline
-def _weigh(costs: LaneView, inputs: Array, width: int, step: int, piece: int, anchor: Lanes) -> None:
-    """Every label's cost. Each includes state 0's metric, the `anchor`, which keeps the metrics near 0."""
+def _weigh(scratch: Scratch, inputs: Array, width: int, step: int, piece: int, anchors: bool) -> None:
+    """Every label's cost. If it `anchors`, each includes state 0's metric, which keeps the metrics near 0."""
+    metrics, _, costs = scratch
     costs[0] = 0
     for bit in range(width):
         llr = as_pieces(inputs)[(step * width + bit) * PIECES + piece]
         known = 1 << bit
         for label in range(known):
             costs[known + label] = costs[label] + llr
-    for label in range(1 << width):  # last, since each step must wait for its anchor
-        costs[label] += anchor
+    if anchors:
+        for label in range(1 << width):
+            costs[label] += metrics[0]
 
 
 @inline
-def forward(
-    branches: Branches, scratch: Scratch, state: MaxLogState, inputs: Array, window: int, piece: int, keeps: bool
-) -> None:
-    """From the window's first metrics to the next window's. If it `keeps` them, all are in `state.forward`."""
-    arrivals, _, width = branches
+def _step_forward(arrivals: Array, scratch: Scratch) -> None:
     metrics, following, costs = scratch
+    for index in range(len(arrivals)):
+        following[index] = maximum(
+            wrapping_difference(metrics[arrivals[index, 0]], costs[arrivals[index, 1]]),
+            wrapping_difference(metrics[arrivals[index, 2]], costs[arrivals[index, 3]]),
+        )
+    for index in range(len(arrivals)):
+        metrics[index] = following[index]
+
+
+@inline
+def find_starts(branches: Branches, scratch: Scratch, state: MaxLogState, inputs: Array, piece: int) -> None:
+    """The first forward metrics of each window. Nothing is added to those between, so they have room to drift."""
+    arrivals, _, width = branches
+    metrics = scratch[0]
+    states = len(arrivals)
+    period = 4 if states >= 8 else 2  # at most the memory plus one
+    for index in range(states):
+        metrics[index] = as_pieces(state.starts)[index * PIECES + piece]
+    for window in range(1, (len(inputs) - 1) // WINDOW + 1):
+        for group in range(WINDOW // period):
+            for turn in range(period):
+                _weigh(scratch, inputs, width, (window - 1) * WINDOW + group * period + turn, piece, turn == period - 1)
+                _step_forward(arrivals, scratch)
+        for index in range(states):
+            as_pieces(state.starts)[(window * states + index) * PIECES + piece] = metrics[index]
+
+
+@inline
+def forward(branches: Branches, scratch: Scratch, state: MaxLogState, inputs: Array, window: int, piece: int) -> None:
+    """It puts all of a window's metrics in `state.forward`."""
+    arrivals, _, width = branches
+    metrics = scratch[0]
     states = len(arrivals)
     first = window * WINDOW
     for index in range(states):
         metrics[index] = as_pieces(state.starts)[(window * states + index) * PIECES + piece]
     for step in range(first, min(first + WINDOW, len(inputs))):
-        if keeps:
-            for index in range(states):
-                as_pieces(state.forward)[(step - first) * states + index] = metrics[index]
-        _weigh(costs, inputs, width, step, piece, metrics[0])
         for index in range(states):
-            following[index] = maximum(
-                wrapping_difference(metrics[arrivals[index, 0]], costs[arrivals[index, 1]]),
-                wrapping_difference(metrics[arrivals[index, 2]], costs[arrivals[index, 3]]),
-            )
-        for index in range(states):
-            metrics[index] = following[index]
-    for index in range(states):
-        as_pieces(state.starts)[((window + 1) * states + index) * PIECES + piece] = metrics[index]
+            as_pieces(state.forward)[(step - first) * states + index] = metrics[index]
+        _weigh(scratch, inputs, width, step, piece, True)
+        _step_forward(arrivals, scratch)
 
 
 @inline
-def backward(branches: Branches, scratch: Scratch, state: MaxLogState, inputs: Array, window: int, piece: int) -> None:
+def _foresee(wiring: Wiring, state: MaxLogState, component: int, step: int) -> None:
+    """Start to load the place of this step's extrinsic LLR in the other component, and what is added to it."""
+    components, k = wiring.partners.shape
+    width = state.inputs.shape[2]
+    if components > 1 and step < k:
+        partner = wiring.partners[component, np.uint64(step)]
+        prefetch(state.inputs[1 - component], partner * width * SHORT_LANES)
+        prefetch(state.systematic[component], step * SHORT_LANES)
+
+
+@inline
+def backward(
+    branches: Branches, scratch: Scratch, wiring: Wiring, state: MaxLogState, component: int, window: int, piece: int
+) -> None:
     """It goes on from `state.backward`, and puts the window's posterior LLRs in `state.outputs`."""
+    inputs = state.inputs[component]
     _, departures, width = branches
     metrics, following, costs = scratch
     states = len(departures)
@@ -83,7 +119,8 @@ def backward(branches: Branches, scratch: Scratch, state: MaxLogState, inputs: A
     for step in range(min(first + WINDOW, len(inputs)) - 1, first - 1, -1):
         for bit in range(width):  # the processor does not foresee the jump to the window before
             prefetch(inputs, ((step - WINDOW) * width + bit) * SHORT_LANES)
-        _weigh(costs, inputs, width, step, piece, metrics[0])
+        _foresee(wiring, state, component, step)
+        _weigh(scratch, inputs, width, step, piece, True)
         zero = one = metrics[0]
         for index in range(states):
             by_zero = wrapping_difference(metrics[departures[index, 0]], costs[departures[index, 1]])

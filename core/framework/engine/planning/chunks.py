@@ -45,6 +45,11 @@ class Chunks:
         earlier_levels = _CHUNKS_PER_DOUBLING * self.first * (2**level - 1)
         return int(earlier_levels + (chunk - level * _CHUNKS_PER_DOUBLING) * self.size(chunk))
 
+    def alike(self, chunk: int) -> float:
+        """How many chunks in a row, from this one on, have its size."""
+        is_growing = chunk // _CHUNKS_PER_DOUBLING < self.doublings
+        return _CHUNKS_PER_DOUBLING - chunk % _CHUNKS_PER_DOUBLING if is_growing else math.inf
+
     def covering(self, shots: int) -> int:
         """The fewest chunks that hold this many shots."""
         level = min((shots // (_CHUNKS_PER_DOUBLING * self.first) + 1).bit_length() - 1, self.doublings)

@@ -6,10 +6,10 @@ import numpy as np
 from ...errors import InputError
 from ...protocols import Array, Channel
 from ..checks import CERTAIN
-from ..signals import Transmission, bits_of, random_bits
+from ..signals import WORTH_A_KERNEL, Transmission, bits_of, random_bits
 from ..soft import checked_priors
 
-_CAPACITY_BITS, _WORTH_A_KERNEL = 240_000, 2**15
+_CAPACITY_BITS = 240_000
 _TYPICAL_AFTER_SCALING = 2.0**15
 _LOW_SHARE = 32
 _SPREAD_OF_NOISE = 2.0**13  # of LLRs in one unit, above the lowest one in `_LOW_SHARE`
@@ -40,7 +40,7 @@ def llrs_with_priors(seen: Array | None, priors: Array | None, width: int) -> tu
 
 
 def _is_in_range(llrs: Array) -> bool:
-    if llrs.size < _WORTH_A_KERNEL or llrs.dtype != np.float32 or not llrs.flags.c_contiguous:
+    if llrs.size < WORTH_A_KERNEL or llrs.dtype != np.float32 or not llrs.flags.c_contiguous:
         return bool(-CERTAIN <= llrs.min(initial=0) <= llrs.max(initial=0) <= CERTAIN)
     from .._rows_kernel import largest_size
 

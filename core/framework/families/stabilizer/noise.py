@@ -15,6 +15,7 @@ from ...parameters import param
 from ...protocols import Array, Channel, Code
 from ...protocols.noise import FaultSites
 from ...traits import Ebits, Syndromes, has_trait
+from ._placing import placer_for
 
 _ROUNDING = 1e-12
 _EbitNoise = Literal["depolarizing", "phase"]
@@ -131,8 +132,6 @@ class PauliChannel(Channel[PauliFrames, PauliErrors]):
 
     def apply(self, sent: PauliFrames, rng: np.random.Generator) -> PauliErrors:
         """Jump from one error to the next. Row 0 stands for all the shots in which nothing happened."""
-        from ._noise_kernel import place_errors
-
         sampler, sites = self._sampler(sent.qubits), sent.shots * sent.qubits
         if sampler.rate == 0:
             return PauliErrors(Bits.zeros(1, 2 * sent.qubits), np.array([float(sent.shots)]))
@@ -142,6 +141,7 @@ class PauliChannel(Channel[PauliFrames, PauliErrors]):
         gaps, choices = rng.standard_exponential(draws), rng.random(draws)
         while True:
             errors = Bits.zeros(min(len(gaps), sent.shots) + 1, 2 * sent.qubits)
+            place_errors = placer_for(sent.qubits, sent.shots, len(gaps))
             if rows := place_errors(gaps, choices, scale, sampler.edges, sent.shots, errors.words):
                 break
             gaps, choices = (np.append(gaps, rng.standard_exponential(draws)), np.append(choices, rng.random(draws)))
