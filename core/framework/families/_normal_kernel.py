@@ -9,6 +9,7 @@ import numpy as np
 from ..jit import inline, lean_kernel
 from ..lanes import LANES, Lanes, as_lanes, fma, lane_zeros, log_ratio, maximum, splat, sqrt
 from ..protocols import Array
+from ._rows_kernel import next_word
 
 _STREAMS, _PAIRS = 64, 256
 _SINE = tuple((-1) ** term / math.factorial(2 * term + 1) for term in range(6, -1, -1))
@@ -46,13 +47,6 @@ def fill_normal(words: Array, variance: float, normals: Array) -> None:
         first[index], second[index] = radius * (cosine - sine) * (cosine + sine), 2.0 * radius * sine * cosine
 
 
-@inline
-def _next_word(a: Lanes, b: Lanes, c: Lanes, counter: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """One step of Doty-Humphrey's SFC64."""
-    word = a + b + counter
-    return word, b ^ (b >> np.uint64(11)), c + (c << np.uint64(3)), ((c << np.uint64(24)) | (c >> np.uint64(40))) + word
-
-
 class _Scratch(threading.local):
     def __init__(self) -> None:
         self.states = lane_zeros(6 * _STREAMS // LANES).ravel().view(np.uint64)
@@ -88,7 +82,7 @@ def _fill_antipodal(
         for lane in range(_STREAMS):
             a, b, c = states[lane], states[_STREAMS + lane], states[2 * _STREAMS + lane]
             for turn in range(_PAIRS // _STREAMS):
-                words[turn * _STREAMS + lane], a, b, c = _next_word(a, b, c, np.uint64(start // (2 * _STREAMS) + turn))
+                words[turn * _STREAMS + lane], a, b, c = next_word(a, b, c, np.uint64(start // (2 * _STREAMS) + turn))
             states[lane], states[_STREAMS + lane], states[2 * _STREAMS + lane] = a, b, c
         for lane in range(_PAIRS):
             high, low = np.float32(np.int32(halves[lane] & 0x7FFFFFFF)), halves[_PAIRS + lane]

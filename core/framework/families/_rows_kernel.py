@@ -2,16 +2,30 @@
 
 import numpy as np
 
-from ..jit import lean_kernel
+from ..jit import inline, lean_kernel
 from ..protocols import Array
 
 
+@inline
+def next_word(a: np.uint64, b: np.uint64, c: np.uint64, counter: np.uint64) -> tuple[np.uint64, ...]:
+    """One step of Doty-Humphrey's SFC64: a word, and the next a, b and c."""
+    word = a + b + counter
+    return word, b ^ (b >> np.uint64(11)), c + (c << np.uint64(3)), ((c << np.uint64(24)) | (c >> np.uint64(40))) + word
+
+
 @lean_kernel
-def spread_bits(packed: Array, words: Array) -> None:
-    """Each byte becomes a word of eight bytes, as with `np.unpackbits`, which takes four times as long."""
+def draw_bits(state: Array, words: Array, packed: Array, spread: Array) -> None:
+    """As `random_raw` and then `np.unpackbits`, which take three times as long.
+
+    `state` is that of numpy's SFC64, and moves on. `packed` is `words` as bytes, and `spread` has a word for each.
+    """
+    a, b, c, counter = state[0], state[1], state[2], state[3]
+    for index in range(len(words)):
+        words[index], a, b, c = next_word(a, b, c, counter + np.uint64(index))
+    state[0], state[1], state[2], state[3] = a, b, c, counter + np.uint64(len(words))
     for index in range(len(packed)):
         copies = np.uint64(packed[index]) * np.uint64(0x8040201008040201)  # 9 places apart
-        words[index] = copies >> np.uint64(7) & np.uint64(0x0101010101010101)
+        spread[index] = copies >> np.uint64(7) & np.uint64(0x0101010101010101)
 
 
 @lean_kernel

@@ -27,7 +27,6 @@ __all__ = [
     "real_normal",
 ]
 
-_FEW_BYTES = 4096
 WORTH_A_KERNEL = 2**15  # entries, from which a pass over a batch is compiled
 
 
@@ -35,14 +34,20 @@ def random_bits(rng: np.random.Generator | Sequence[np.random.Generator], rows: 
     """Fair bits of shape (rows, width), as bytes. Several generators each fill an equal share of the rows."""
     rngs = generators_for(rng, rows)
     row_bytes = (width + 7) // 8
-    packed = np.concatenate([_random_bytes(one, rows // len(rngs) * row_bytes) for one in rngs])
-    if width % 8 or rows * width < WORTH_A_KERNEL:
+    share = rows // len(rngs) * row_bytes
+    fits_kernel = 8 * share >= WORTH_A_KERNEL and not share % 8
+    states = [_state_at_whole_word(one) for one in rngs if fits_kernel]
+    if not fits_kernel or not all(states):
+        packed = np.concatenate([one.integers(256, size=share, dtype=np.uint8) for one in rngs])
         return np.unpackbits(packed.reshape(rows, row_bytes), axis=1, count=width)
-    from ._rows_kernel import spread_bits
+    from ._rows_kernel import draw_bits
 
-    words = np.empty(len(packed), np.uint64)
-    spread_bits(packed, words)
-    return words.view(np.uint8).reshape(rows, width)
+    packed = np.empty(share, np.uint8)
+    spread = np.empty((len(rngs), share), np.uint64)
+    for one, state, own in zip(rngs, states, spread, strict=True):
+        draw_bits(state["state"]["state"], packed.view(np.uint64), packed, own)
+        one.bit_generator.state = state
+    return np.ascontiguousarray(spread.view(np.uint8).reshape(rows, 8 * row_bytes)[:, :width])
 
 
 def generators_for(
@@ -55,12 +60,12 @@ def generators_for(
     return rngs
 
 
-def _random_bytes(rng: np.random.Generator, size: int) -> Array:
-    source = rng.bit_generator
-    # Whole words are the same bytes, five times as fast, unless the generator holds half a word.
-    if size > _FEW_BYTES and not size % 8 and isinstance(source, np.random.SFC64) and not source.state["has_uint32"]:
-        return source.random_raw(size // 8).astype("<u8", copy=False).view(np.uint8)
-    return rng.integers(256, size=size, dtype=np.uint8)
+def _state_at_whole_word(rng: np.random.Generator) -> Any:
+    """That of the engine's kind of generator, from which a kernel can go on. None if it holds half a word."""
+    if not isinstance(rng.bit_generator, np.random.SFC64):
+        return None
+    state = rng.bit_generator.state
+    return None if state["has_uint32"] else state
 
 
 def checked_symbols(rows: ArrayLike, width: int | None, *, size: int = 2, name: str = "messages") -> Array:

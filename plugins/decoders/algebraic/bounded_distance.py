@@ -11,6 +11,8 @@ from framework.families.linear import LinearCode, checked_llrs
 from framework.families.signals import bits_of, numbers_of
 from framework.traits import Bch, Crossover, ReedSolomon, SymbolBasis, has_trait
 
+from ..batching import frames_per_batch
+
 # On soft input, ordered statistics do far better. A long code's algebra still goes first, if it seldom miscorrects.
 _LONGEST_FOR_OSD = 255
 _FEWEST_FOR_A_CASCADE = 8  # errors corrected
@@ -68,6 +70,7 @@ def _tables(field: GaloisField) -> tuple[Array, Array]:
 class _SymbolLocator(CompiledDecoder):
     def __init__(self, code: LinearCode) -> None:
         self._code = code
+        self.batch_rows = frames_per_batch(code.n)
         n, k = code.reported_size
         assert has_trait(code, ReedSolomon)
         field = code.field
@@ -105,6 +108,7 @@ class _Locator(SyndromeDecoder):
 
     def __init__(self, model: ErrorModel, field: GaloisField, t: int, *, is_extended: bool) -> None:
         super().__init__(model)
+        self.batch_rows = frames_per_batch(model.check_matrix.shape[1])
         (self._logs, self._powers) = _tables(field)
         self._m = field.m
         self._t = t

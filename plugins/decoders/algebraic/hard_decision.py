@@ -8,7 +8,7 @@ import numpy as np
 from framework import Array, Bid, Channel, CompiledDecoder, Decoder, Estimate, plugin
 from framework.families.linear import LinearCode
 
-_BITS_PER_BATCH = 2**20
+from ..batching import frames_per_batch
 
 
 @plugin
@@ -45,7 +45,7 @@ class _Slicer(CompiledDecoder):
 
     @property
     def batch_rows(self) -> int:  # type: ignore[override]
-        return max(_BITS_PER_BATCH // self.code.n, 1)
+        return frames_per_batch(self.code.n)
 
     def decode(self, seen: Array) -> Estimate:
         return Estimate(value=self.code.encoder.messages_of(self._bits(seen)))

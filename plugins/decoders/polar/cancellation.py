@@ -9,7 +9,8 @@ from framework.algebra import BinaryMatrix
 from framework.families.checks import CERTAIN
 from framework.families.linear import PolarCode
 
-from ..short_lanes.staging import Frames, Stage, batch_rows
+from ..batching import frames_per_batch
+from ..short_lanes.staging import Frames, Stage
 from .tables import LongList, Paths, Step, Tree
 
 # In steps: a typical LLR at least, a frame's largest if that is finer, and the largest that is not cut.
@@ -84,7 +85,7 @@ class _Canceller(CompiledDecoder[Array, Array]):
         self._code = code
         self._stage = Stage.of(_TYPICAL, _LARGEST_INPUT, _PEAK)
         self._lists = [_tables(code, size) for size in lists]
-        self.batch_rows = batch_rows(code.n) * (_ADAPTIVE_BATCHES if len(lists) > 1 else 1)
+        self.batch_rows = frames_per_batch(code.n) * (_ADAPTIVE_BATCHES if len(lists) > 1 else 1)
 
     def decode(self, seen: Array) -> Estimate[Array]:
         llrs = self._code.full_llrs(seen)

@@ -7,7 +7,8 @@ import numpy as np
 from framework import Array, CompiledDecoder, Estimate
 from framework.families.linear import LinearCode
 
-from ..short_lanes.staging import Frames, Stage, batch_rows, frame_vectors
+from ..batching import frames_per_batch
+from ..short_lanes.staging import Frames, Stage, frame_vectors
 from ..short_lanes.words import Words
 from .graphs import Legs
 from .min_sum_tables import MinSumAnswers, MinSumRule, MinSumState, stretches_of
@@ -36,7 +37,7 @@ class MinSum(CompiledDecoder[Array, Array]):
                 offset=float(round(legs.offset / words.step)), ceiling=words.largest_message
             )
             self._stage = words.stage()
-        self.batch_rows = batch_rows(code.n)
+        self.batch_rows = frames_per_batch(code.n)
         stretches, ends = stretches_of(checks)
         self._state = MinSumState(
             starts=checks.indptr.astype(np.uint32),

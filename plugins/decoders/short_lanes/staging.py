@@ -14,8 +14,6 @@ from framework import Array
 SPAN = 512  # bits of a frame that are moved at a time
 MARGIN = 2  # steps by which rounding may move a decision
 NOISY = 16  # steps by which inputs must contradict each other, for the noise to drown the rounding
-_NUMBERS_PER_BATCH = 3 * 2**18
-_FEWEST_ROWS = 32
 
 
 class Stage(NamedTuple):
@@ -68,7 +66,3 @@ def frame_vectors(length: int) -> Array:
     from framework.lanes import SHORT_LANES, short_zeros
 
     return short_zeros(-(-length // SHORT_LANES) * SHORT_LANES + 1)
-
-
-def batch_rows(length: int) -> int:
-    return max(_NUMBERS_PER_BATCH // length // _FEWEST_ROWS, 1) * _FEWEST_ROWS

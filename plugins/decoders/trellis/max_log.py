@@ -8,7 +8,8 @@ import numpy as np
 from framework import Array, CompiledDecoder, Estimate, InputError
 from framework.families.trellis import Component, TrellisCode
 
-from ..short_lanes.staging import Frames, Stage, batch_rows, frame_vectors
+from ..batching import frames_per_batch
+from ..short_lanes.staging import Frames, Stage, frame_vectors
 from ..short_lanes.words import Words
 from .max_log_tables import WINDOW, MaxLogAnswers, MaxLogRule, MaxLogState, Wiring
 
@@ -105,7 +106,7 @@ class MaxLog(CompiledDecoder[Array, Array]):
         if words:
             self._rule = self._rule._replace(ceiling=words.largest_message, sure=sure / words.step)
             self._stage = words.stage()
-        self.batch_rows = batch_rows(code.n)
+        self.batch_rows = frames_per_batch(code.n)
         states = len(machine.next_states)
         self._state = MaxLogState(
             frame=frame,
