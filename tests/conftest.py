@@ -48,6 +48,17 @@ def quiet_compiler(monkeypatch):
     monkeypatch.setattr("framework.jit._compilations._QUIET_SECONDS", 3600)
 
 
+@pytest.fixture(autouse=True)
+def kernels_from_the_start(monkeypatch):
+    """Which code a test runs must not depend on the tests before it."""
+    for allowance in (
+        "signals._ENTRIES_IN_NUMPY",
+        "linear.programs._XORS_IN_PYTHON",
+        "stabilizer._placing._DRAWS_IN_NUMPY",
+    ):
+        monkeypatch.setattr(f"framework.families.{allowance}.left", -1)
+
+
 @pytest.fixture
 def unhurried_info(monkeypatch):
     """`info` ends its search for a distance by the clock, so on a busy machine it would prove less."""

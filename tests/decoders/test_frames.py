@@ -78,7 +78,7 @@ def test_max_log_bcjr_finds_the_likeliest_path(spec):
 
 
 @pytest.mark.parametrize("length", [1, 29, 30, 200])
-@pytest.mark.parametrize("spec", ["[13,15],feedback=13", "[3,2]", "[133,171]"])
+@pytest.mark.parametrize("spec", ["[13,15],feedback=13", "[3,2]", "[7,5]", "[133,171]"])
 def test_max_log_is_exact_on_the_largest_inputs_and_across_windows(spec, length, monkeypatch):
     code = framework.make_code(f"convolutional:generators={spec},length={length}")
     decoder = max_log.MaxLog(code, posteriors=True)
@@ -111,6 +111,32 @@ def test_a_frames_answer_depends_on_neither_its_neighbours_nor_its_scale(spec, d
     part = answer(decoder, code, channel, llrs[order] * 2.0 ** np.arange(-30, 7, dtype=np.float32)[:, None])
     assert np.array_equal(part.value, whole.value[order])
     assert whole.gave_up is None or np.array_equal(part.gave_up, whole.gave_up[order])
+
+
+@pytest.mark.parametrize(
+    ("spec", "decoder"),
+    [
+        ("ldpc:n=72", "bp:method=offset-min-sum,iterations=12"),
+        ("ldpc:n=72", "bp:method=min-sum,schedule=flooding,iterations=12"),
+        ("lte-turbo:k=104", "turbo:method=max-log"),
+        ("lte-turbo:k=104", "turbo:method=max-log,stop=decisions"),
+    ],
+)
+def test_a_lane_that_is_refilled_keeps_nothing_of_its_last_frame(spec, decoder):
+    code, channel, sent, llrs = received(spec, 2, 200)
+    rng = np.random.default_rng(1)
+    llrs[::7] = 9 - 18.0 * sent.signal[::7]  # these end at once
+    llrs[::5] *= rng.exponential(size=llrs[::5].shape) ** 4  # and some of these need floats
+    llrs *= 2.0 ** rng.integers(-2, 3, (200, 1))
+    compiled = framework.make_decoder(decoder).compile(code, channel)
+
+    def summary(found):
+        history = found.details.get("by_iteration", [found.value])
+        return np.column_stack([*history, found.details["iterations"]])
+
+    together = summary(compiled.decode(llrs))
+    assert np.array_equal(together, np.vstack([summary(compiled.decode(row[None])) for row in llrs]))
+    assert len(set(together[:, -1])) > 4
 
 
 @pytest.mark.parametrize(("spec", "decoder"), CASES)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, PluginError
 from ..parameters import param, plugin
 from ..protocols import Array, Channel, Code, Estimate, Observation, Outcome
+from ._allowance import Allowance
 
 __all__ = [
     "BitOutcome",
@@ -27,7 +28,13 @@ __all__ = [
     "real_normal",
 ]
 
-WORTH_A_KERNEL = 2**15  # entries, from which a pass over a batch is compiled
+_FEWEST_FOR_A_KERNEL = 2**15  # entries of a batch
+_ENTRIES_IN_NUMPY = Allowance(2**25)
+
+
+def is_worth_a_kernel(entries: int) -> bool:
+    """For a simple pass over a batch."""
+    return entries >= _FEWEST_FOR_A_KERNEL and not _ENTRIES_IN_NUMPY.covers(entries)
 
 
 def random_bits(rng: np.random.Generator | Sequence[np.random.Generator], rows: int, width: int) -> Array:
@@ -35,7 +42,7 @@ def random_bits(rng: np.random.Generator | Sequence[np.random.Generator], rows: 
     rngs = generators_for(rng, rows)
     row_bytes = (width + 7) // 8
     share = rows // len(rngs) * row_bytes
-    fits_kernel = 8 * share >= WORTH_A_KERNEL and not share % 8
+    fits_kernel = not share % 8 and is_worth_a_kernel(8 * share)
     states = [_state_at_whole_word(one) for one in rngs if fits_kernel]
     if not fits_kernel or not all(states):
         packed = np.concatenate([one.integers(256, size=share, dtype=np.uint8) for one in rngs])
@@ -166,6 +173,8 @@ def _row_sums(flags: Array) -> Array:
     """numpy sums booleans along a row slowly, but short rows of bytes fast."""
     if flags.shape[1] < 256:
         return np.asarray(np.einsum("ij->i", flags.view(np.uint8)))
+    if not is_worth_a_kernel(flags.size):
+        return np.asarray(np.count_nonzero(flags, axis=1))
     from ._rows_kernel import count_flags
 
     counts = np.empty(len(flags), np.int64)
@@ -175,7 +184,7 @@ def _row_sums(flags: Array) -> Array:
 
 def _differences(answer: Array, messages: Array) -> tuple[Array, bool]:
     """Where they differ, and whether the answer holds only 0 and 1."""
-    if answer.size >= WORTH_A_KERNEL and answer.dtype == messages.dtype == np.uint8:
+    if answer.dtype == messages.dtype == np.uint8 and is_worth_a_kernel(answer.size):
         from ._rows_kernel import mark_differences
 
         flags = np.empty(answer.shape, np.uint8)

@@ -38,20 +38,28 @@ def _ignores_constants(function: types.Type, arguments: Sequence[types.Type]) ->
     return is_operator and all(map(is_scalar, arguments)) and not isinstance(arguments[0], types.Literal)
 
 
+def _without_constants(index: types.Type) -> types.Type:
+    is_tuple = isinstance(index, types.BaseAnonymousTuple)
+    return types.Tuple([types.unliteral(axis) for axis in index]) if is_tuple else types.unliteral(index)
+
+
 class _Remembering(typing.Context):  # type: ignore[misc]
     """It shares all its tables with numba's own context."""
 
-    __slots__ = ("_signatures",)
+    __slots__ = ("_items", "_signatures")
 
     def __init__(self, shared: typing.Context) -> None:
         self.__dict__ = shared.__dict__  # type: ignore[misc]
         self._signatures: dict[Hashable, tuple[Signature, object]] = {}
+        self._items: dict[tuple[types.Type, types.Type], Signature | None] = {}
 
     def resolve_function_type(
         self, function: types.Type, arguments: Sequence[types.Type], named: Mapping[str, types.Type]
     ) -> Signature | None:
         if not named and (viewed := reinterpreted(function, arguments)) is not None:
             return typing.signature(viewed, *arguments, recvr=function.this)
+        if function is operator.getitem and not named:
+            return self._item(*arguments)
         if named or not isinstance(function, types.Function | types.NumberClass):
             return super().resolve_function_type(function, arguments, named)
         plain = tuple(map(types.unliteral, arguments) if _ignores_constants(function, arguments) else arguments)
@@ -63,6 +71,14 @@ class _Remembering(typing.Context):  # type: ignore[misc]
         if signature is not None:
             self._signatures[function, plain] = signature, function.get_impl_key(signature)
         return signature
+
+    def _item(self, whole: types.Type, index: types.Type) -> Signature | None:
+        """Of an array, `x[1]` has the type of `x[2]`."""
+        if is_contiguous(whole) and all(map(is_scalar, index if isinstance(index, types.BaseTuple) else [index])):
+            index = _without_constants(index)
+        if self._items.get((whole, index)) is None:
+            self._items[whole, index] = super().resolve_function_type(operator.getitem, (whole, index), {})
+        return self._items[whole, index]
 
     def resolve_setitem(self, target: types.Type, index: types.Type, value: types.Type) -> Signature | None:
         return self.resolve_function_type(self.resolve_value_type(operator.setitem), (target, index, value), {})

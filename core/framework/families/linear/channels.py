@@ -6,7 +6,7 @@ import numpy as np
 from ...errors import InputError
 from ...protocols import Array, Channel
 from ..checks import CERTAIN
-from ..signals import WORTH_A_KERNEL, Transmission, bits_of, random_bits
+from ..signals import Transmission, bits_of, is_worth_a_kernel, random_bits
 from ..soft import checked_priors
 
 _CAPACITY_BITS = 240_000
@@ -40,7 +40,7 @@ def llrs_with_priors(seen: Array | None, priors: Array | None, width: int) -> tu
 
 
 def _is_in_range(llrs: Array) -> bool:
-    if llrs.size < WORTH_A_KERNEL or llrs.dtype != np.float32 or not llrs.flags.c_contiguous:
+    if llrs.dtype != np.float32 or not llrs.flags.c_contiguous or not is_worth_a_kernel(llrs.size):
         return bool(-CERTAIN <= llrs.min(initial=0) <= llrs.max(initial=0) <= CERTAIN)
     from .._rows_kernel import largest_size
 

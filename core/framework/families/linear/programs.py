@@ -1,15 +1,20 @@
 """A linear encoder as a list of XORs, which runs on 64 messages at a time."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...algebra import BinaryMatrix
+from ...algebra import BinaryMatrix, Bits
 from ...errors import InputError
 from ...protocols import Array
+from .._allowance import Allowance
 from ..signals import checked_symbols
+
+_XORS_IN_PYTHON = Allowance(2**19)
+_ROWS_PER_XOR = 128  # so many rows take about as long as one step of the interpreter
 
 
 class XorProgram:
@@ -42,9 +47,27 @@ class XorProgram:
 
     def __call__(self, messages: ArrayLike) -> Array:
         """Rows of outputs, from rows of inputs."""
+        rows = checked_symbols(messages, len(self._inputs))
+        work = (len(self._sources) + self._size) * (1 + len(rows) // _ROWS_PER_XOR)
+        return self._on_integers(rows) if _XORS_IN_PYTHON.covers(work) else self._compiled(rows)
+
+    def _on_integers(self, rows: Array) -> Array:
+        """An integer holds one place of all rows. An encoder that is used a few times is not worth compiling."""
+        places = [0] * self._size
+        for place, column in zip(self._inputs.tolist(), Bits.of(rows.T).to_ints(), strict=True):
+            places[place] = column
+        sources = self._sources.tolist()
+        for target, (start, end) in zip(self._targets.tolist(), pairwise(self._starts.tolist()), strict=True):
+            total = 0
+            for source in sources[start:end]:
+                total ^= places[source]
+            places[target] = total
+        columns = Bits.from_ints([places[place] for place in self._outputs.tolist()], len(rows))
+        return np.ascontiguousarray(np.asarray(columns).T)
+
+    def _compiled(self, rows: Array) -> Array:
         from ._encoder_kernel import run_program
 
-        rows = checked_symbols(messages, len(self._inputs))
         found = np.empty((len(rows), len(self._outputs)), np.uint8)
         width = max(len(self._inputs), len(self._outputs))
         room = np.empty(self._size, np.uint64), np.empty(width, np.uint64), np.empty(width, np.uint8)

@@ -2,27 +2,31 @@
 
 import sys
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
 from ... import _clock
 from ...protocols import Array
+from .._allowance import Allowance
 
 _Placer = Callable[[Array, Array, float, Array, int, Array], int]
 
 _MOST_QUBITS = 32  # so that a row is one word
-_DRAWS_WORTH_NUMBA = 2**26  # by then, numpy has lost about as much time as numba takes to start
-_draws_so_far = 0
+_DRAWS_IN_NUMPY = Allowance(2**26)
 
 
 def placer_for(qubits: int, shots: int, draws: int) -> _Placer:
     """The two give the same rows."""
-    global _draws_so_far
-    _draws_so_far += draws
     fits_numpy = qubits <= _MOST_QUBITS and 2 * draws * shots * qubits < 2**63
-    if fits_numpy and _draws_so_far < _DRAWS_WORTH_NUMBA and "framework.jit" not in sys.modules:
+    if fits_numpy and "framework.jit" not in sys.modules and _DRAWS_IN_NUMPY.covers(draws):
         return place_in_numpy
-    with _clock.paused():
+    return _kernel()
+
+
+@cache
+def _kernel() -> _Placer:
+    with _clock.paused():  # it may be the first, in the middle of a run
         from ._noise_kernel import place_errors
     return place_errors
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...jit import inline, lean_kernel
+from ...jit import inline, scalar_kernel
 from ...lanes import (
     LANES,
     Lanes,
@@ -99,7 +99,7 @@ def _normalise(source: LaneView, start: int, count: int, target: LaneView, place
         target[place + index] = fma(source[start + index], scale, _FLOOR)
 
 
-@lean_kernel
+@scalar_kernel
 def forward_backward(
     program: Program, inbox: Array, outbox: Array, history: Array, places: Array, least: Array
 ) -> None:
@@ -146,7 +146,7 @@ def forward_backward(
     restore_denormals(mode)
 
 
-@lean_kernel
+@scalar_kernel
 def viterbi(program: Program, inbox: Array, history: Array, places: Array, metrics: Array, path: Array) -> None:
     """Read costs from `inbox`. `path` (slots, LANES) gets the cheapest path's value at each port's first slot."""
     values, choices, scratch, metric, place = as_lanes(inbox), as_lanes(history), as_lanes(places), as_lanes(metrics), 0
@@ -202,7 +202,7 @@ def _trace_back(program: Program, history: Array, metrics: Array, path: Array, p
                 ]
 
 
-@lean_kernel
+@scalar_kernel
 def place_costs(costs: Array, rows: Array, lanes: Array, block: Array, as_chances: bool) -> None:
     """costs: (rows, count, size), or (rows, count, 1) for LLRs; block: (count, size, LANES)."""
     count, size, _ = block.shape
@@ -223,7 +223,7 @@ def place_costs(costs: Array, rows: Array, lanes: Array, block: Array, as_chance
             values[place] = select(mask, decay(minimum(cost, _LARGEST_COST)) if as_chances else cost, values[place])
 
 
-@lean_kernel
+@scalar_kernel
 def decide(one: Array, other: Array, decisions: Array, doubts: Array) -> None:
     """one, other: (count, size, LANES) messages. decisions: (count, LANES); doubts: the expected wrong symbols."""
     count, size, _ = one.shape
