@@ -12,6 +12,7 @@ import numpy as np
 from .api.parts import recipe_of_any_kind
 from .engine import batches
 from .engine.chain import Chain
+from .engine.drawing import Source, draws_in_chunks
 from .engine.planning.jobs import ERRORS, SECONDS, SHOTS, Job, Task
 from .engine.planning.planner import Planner
 from .engine.scoring import as_estimate
@@ -51,6 +52,8 @@ def conformance(
         "picklability": _survives_pickling,
         "noiseless round trip": _is_right_without_noise,
     }
+    if draws_in_chunks(job.code.part, "emit") and draws_in_chunks(job.channel.part, "apply"):
+        checks["chunks drawn together"] = _chunks_are_drawn_alike
     found = []
     for name, check in checks.items():
         try:
@@ -134,6 +137,14 @@ def _rows_are_independent(job: Job) -> bool:
     edges = sorted({0, 1, rows // 2, rows})
     whole, pieces = answer(0, rows), [answer(*ends) for ends in reversed(list(itertools.pairwise(edges)))]
     return all(map(np.array_equal, batches.arrays_of(whole), batches.arrays_of(batches.join(pieces[::-1]))))
+
+
+def _chunks_are_drawn_alike(job: Job) -> bool:
+    source = Source(job, lambda _: None)
+    singly = [source.draw(1, chunk, _SHOTS).observation for chunk in range(2)]
+    together = source.draw(1, 0, _SHOTS, 2).observation
+    expected = batches.arrays_of(batches.join(singly))
+    return all(map(np.array_equal, batches.arrays_of(together), expected))
 
 
 def _survives_pickling(job: Job) -> bool:

@@ -18,6 +18,7 @@ from .gaussian_limits import gaussian_limits
 from .limits import normal_approximation
 from .outage import outages
 
+_Generators = np.random.Generator | Sequence[np.random.Generator]
 _ANGLES = 2000
 _information = lru_cache(maxsize=1024)(Modulation.information)
 
@@ -60,13 +61,13 @@ class _Modulated(Modulating, BinaryChannel, GaussianChannel):
     def _variance(self, k: int, n: int) -> float:
         return self.noise_variance(self.symbols.bits * k / n)
 
-    def _whole_symbols(self, sent: Transmission, rngs: Sequence[np.random.Generator]) -> Array:
+    def _whole_symbols(self, sent: Transmission, rng: _Generators) -> Array:
         """A codeword that ends inside a symbol shares it with the next one."""
         spare = -np.shape(sent.signal)[-1] % self.symbols.bits
         if not spare:
             return sent.signal
         signal = checked_symbols(sent.signal, None, name="codewords")
-        return np.hstack([signal, random_bits(rngs, len(signal), spare)])
+        return np.hstack([signal, random_bits(rng, len(signal), spare)])
 
     def _uncoded(self, ebn0: float) -> float | None:
         return math.erfc(math.sqrt(ebn0)) / 2
@@ -86,11 +87,14 @@ class Awgn(_Modulated):
     title = "AWGN"
 
     def apply(self, sent: Transmission, rng: np.random.Generator) -> Array:
-        return self.apply_chunks(sent, [rng])
+        return self._llrs(sent, rng)
 
     def apply_chunks(self, sent: Transmission, rngs: Sequence[np.random.Generator]) -> Array:
+        return self._llrs(sent, rngs)
+
+    def _llrs(self, sent: Transmission, rng: _Generators) -> Array:
         k, n = np.shape(sent.message)[-1], np.shape(sent.signal)[-1]
-        return self.symbols.through_awgn(self._whole_symbols(sent, rngs), self._variance(k, n), rngs)[:, :n]
+        return self.symbols.through_awgn(self._whole_symbols(sent, rng), self._variance(k, n), rng)[:, :n]
 
     def noise_source(self, code: Code) -> NormalSamples:
         return _Added(self.symbols, self._variance(code.k, code.n), code.n)
@@ -134,7 +138,7 @@ class FadedBits(_Modulated, FadingChannel):
         n = np.shape(sent.signal)[-1]
         variance = self._variance(np.shape(sent.message)[-1], n)
         modulation = self.symbols
-        bits = checked_symbols(self._whole_symbols(sent, [rng]), None, name="codewords")
+        bits = checked_symbols(self._whole_symbols(sent, rng), None, name="codewords")
         if not self._knows_gains:
             found = self.combined(modulation.modulate(bits), self.receive, variance, rng)
             return modulation.demodulate(found.samples, variance, np.asarray(found.gains))[:, :n]

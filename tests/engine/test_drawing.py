@@ -6,6 +6,7 @@ import pytest
 import framework
 from framework.engine import drawing
 from framework.families.signals import Transmission, random_bits
+from framework.testing import assert_conforms
 from framework_plugins.channels.modulated import Awgn
 from framework_plugins.codes.classical.block import Uncoded
 from tests.support import counts, point
@@ -25,7 +26,7 @@ def most_at_once(monkeypatch):
     return lambda: max(seen)
 
 
-@pytest.mark.parametrize("limit", [{"shots": 20_011}, {"max_errors": 3000}])
+@pytest.mark.parametrize("limit", [{"shots": 20_011}, {"max_errors": 3000, "shots": 30_000}])
 @pytest.mark.parametrize(
     ("code", "decoder", "channel"),
     [
@@ -61,6 +62,20 @@ def test_a_subclass_with_its_own_emit_or_apply_is_not_passed_over(most_at_once):
     assert point(code="uncoded", channel=Inverting(ebn0=30), shots=5000).errors == 5000
     assert point(code=Zeros(), channel="awgn:ebn0=30", shots=5000).errors == 0
     assert most_at_once() == 1
+
+
+class Careless(Awgn):
+    def apply(self, sent, rng):
+        return super().apply_chunks(sent, [rng])
+
+    def apply_chunks(self, sent, rngs):
+        return self.apply(sent, rngs[0])
+
+
+def test_the_kit_finds_chunks_that_are_drawn_otherwise_together():
+    assert_conforms(Awgn(ebn0=3), code="hamming")
+    with pytest.raises(AssertionError, match="chunks drawn together"):
+        assert_conforms(Careless(ebn0=3), code="hamming")
 
 
 def test_generators_must_share_the_rows_equally():

@@ -11,6 +11,7 @@ import framework
 from framework.algebra import Bits, LinearMap
 from framework.families import signals
 from framework.families.linear import XorProgram, programs
+from framework.families.stabilizer import encoder
 from framework.families.stabilizer._noise_kernel import place_errors
 from framework.families.stabilizer._placing import place_in_numpy
 from framework_plugins.decoders.guessing import listing
@@ -77,6 +78,16 @@ def test_listed_guesses_are_those_of_the_search(code, settings, channel, monkeyp
     listed = answers(True)
     monkeypatch.setattr(listing, "_MOST_CHECKS", 0)
     assert listed == answers(False)
+
+
+@pytest.mark.parametrize("code", ["five-qubit", "random-stabilizer:n=70,k=20", "bivariate-bicycle:n=72"])
+def test_an_encoder_is_the_same_with_the_kernel(code, monkeypatch):
+    circuits = []
+    for words in (10**9, 0):
+        monkeypatch.setattr(encoder._WORDS_IN_NUMPY, "left", words)
+        circuits.append(encoder.encoder_circuit(framework.make_code(code).stabilizers))
+    assert circuits[0] == circuits[1]
+    assert encoder._WORDS_IN_NUMPY.left < 0
 
 
 def test_counts_do_not_show_where_the_kernels_take_over(monkeypatch):

@@ -10,9 +10,11 @@ import numpy as np
 
 from ...algebra import Bits, solve
 from ...protocols import Array
+from .._allowance import Allowance
 from .group import Stabilizers
 
 _INVERSES = {"S": "S_DAG"}
+_WORDS_IN_NUMPY = Allowance(2**26)
 
 
 def encoder_circuit(group: Stabilizers) -> str:
@@ -67,7 +69,7 @@ class _Sweep:
         pivot = self._reduce_to_x(first, self._support(self.x, second), self._support(self.z, second), qubit)
         self.open[pivot] = False
         xs = self._support(self.x, second)
-        self.s(np.intersect1d(xs, self._support(self.z, second)))
+        self.s(np.intersect1d(xs, self._support(self.z, second), assume_unique=True))
         self.h(xs)
         self.cx_onto(self._support(self.z, second), pivot)
         if self._has(self.x, pivot, second):
@@ -93,7 +95,7 @@ class _Sweep:
 
     def _reduce_to_x(self, row: int, partner_xs: Array, partner_zs: Array, wanted: int) -> int:
         xs = self._support(self.x, row)
-        shared = np.intersect1d(xs, np.union1d(partner_xs, partner_zs))
+        shared = xs[np.isin(xs, np.concatenate([partner_xs, partner_zs]))]
         pivot = wanted if wanted in shared else self._quietest(self.x, shared if shared.size else xs)
         self.cx_from(pivot, xs[xs != pivot])
         zs = self._support(self.z, row)
@@ -140,7 +142,13 @@ class _Sweep:
 
 
 def _fan(x: Array, z: Array, control: int, targets: Array) -> Array:
-    """Apply CX from one qubit to several, and return each gate's sign flips."""
+    """Apply CX from one qubit to several, and return each gate's sign flips, or their sum."""
+    if not _WORDS_IN_NUMPY.covers(len(targets) * x.shape[1]):
+        from ._fan_kernel import fan
+
+        total = np.zeros((1, x.shape[1]), np.uint64)
+        fan(x, z, int(control), targets, total[0])
+        return total
     target_z = z[targets]
     control_z = z[control] ^ np.bitwise_xor.accumulate(target_z, axis=0) ^ target_z  # as each gate finds it
     flips = x[control] & target_z & ~(x[targets] ^ control_z)

@@ -1,7 +1,8 @@
 """Prove an encoder, and the engine's bookkeeping, with stim."""
 
+import logging
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 import numpy as np
 import stim
@@ -14,12 +15,12 @@ from .group import Stabilizers
 from .noise import PauliErrors, PauliFrames
 from .outcome import PauliOutcome
 
-if TYPE_CHECKING:
-    import stim
+log = logging.getLogger("framework")
 
 _ANNOTATIONS = ("TICK", "QUBIT_COORDS", "SHIFT_COORDS")
 _PREPARATIONS = {"R": (), "RX": ("H",), "RY": ("H", "S")}
 _MOST_GATES = 10**7
+_MOST_QUICK_QUBITS = 10_000
 _BATCH = 1024
 _RANDOM_ERRORS = 256
 
@@ -42,6 +43,8 @@ class Encoded(Protocol):
 
 def verify_encoder(code: Encoded, text: str | None) -> list[Check]:
     size = code.n + code.ebits
+    if size > _MOST_QUICK_QUBITS:
+        log.info("verifying an encoder of %s qubits; a dense one takes minutes", f"{size:,}")
     circuit = stim.Circuit(code.circuit()) if text is None else _unitary_part(text, size)
     simulator = stim.TableauSimulator()
     simulator.set_num_qubits(size)
