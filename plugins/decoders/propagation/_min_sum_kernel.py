@@ -66,8 +66,8 @@ def _update(
     Only the lanes that have been `swept` before have messages of their own.
     """
     beliefs = as_lanes(state.beliefs)
-    messages = as_lanes(state.messages)
     first = np.int64(state.starts[check])
+    messages = as_lanes(state.messages[state.starts[check]])  # from the check's first edge on
     degree = int(state.starts[check + 1] - first)
     least = second = short_splat(rule.ceiling)
     signs = short_splat(0)
@@ -75,7 +75,7 @@ def _update(
         if edge >= degree:
             break
         belief = beliefs[state.bits[np.uint64(first + edge)]]
-        value = wrapping_difference(belief, select(swept, messages[first + edge], 0))
+        value = wrapping_difference(belief, select(swept, messages[edge], 0))
         box[edge] = value
         second = minimum(second, maximum(least, _size(value)))
         least = minimum(least, _size(value))
@@ -91,10 +91,10 @@ def _update(
         reply = _signed(select(_size(value) > least, usual, rare), value)
         bit = state.bits[np.uint64(first + edge)]
         if floods:
-            as_lanes(state.later)[bit] += reply - select(swept, messages[first + edge], 0)
+            as_lanes(state.later)[bit] += reply - select(swept, messages[edge], 0)
         else:
             beliefs[bit] = value + reply
-        messages[first + edge] = reply
+        messages[edge] = reply
     return least & (signs >> 15)
 
 
@@ -123,14 +123,16 @@ def _flood(rule: MinSumRule, state: MinSumState, offset: Lanes, swept: int) -> N
 
 
 @inline
-def _decide(state: MinSumState) -> int:
-    """Returns the lanes that have a close decision."""
-    beliefs = as_lanes(state.beliefs)
+def _decide(state: MinSumState) -> None:
+    for bit in range(len(state.final)):
+        state.decisions[bit] = as_lanes(state.beliefs)[bit] < 0
+
+
+@inline
+def _lanes_with_a_close_decision(state: MinSumState) -> int:
     least = short_splat(MARGIN + 1)
     for bit in range(len(state.final)):
-        belief = beliefs[bit]
-        state.decisions[bit] = belief < 0
-        least = minimum(least, _size(belief))
+        least = minimum(least, _size(as_lanes(state.beliefs)[bit]))
     return int(least <= MARGIN)
 
 
@@ -202,12 +204,15 @@ def decode(
                 conflict = maximum(conflict, _sweep(rule, state, offset, swept, False))
             count_iteration(stage)
             changed = swept = busy
-        close = _decide(state)
+        _decide(state)
         solved = _solved(state, changed)
         ended = solved | busy & lanes_aged(stage, rule.iterations)
         if ended:
             noisy = noisy_lanes(conflict, rule.ceiling)
-            review(stage, frames, ended, ~solved | ~noisy & close, noisy)
+            close = ~solved
+            if solved & ~noisy:
+                close |= ~noisy & _lanes_with_a_close_decision(state)
+            review(stage, frames, ended, close, noisy)
             _keep_decisions(state, ended)
             _note(stage, ended, solved, answers)
             undelivered |= ended
