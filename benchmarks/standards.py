@@ -161,7 +161,7 @@ def compare(case, folder):
     for seed in range(TURNS):
         ours.append(with_ours(code, case, round(3 * trial.rate * SECONDS), seed))
         for width, line in lines.items():
-            theirs[width].append(with_aff3ct(f"{line} -S {seed}", case.ebn0, bits, SECONDS))
+            theirs[width].append(take_turn(f"{line} -S {seed}", case, bits))
     mine = pooled(ours)
     for width, turns in theirs.items():
         peer = pooled(turns)
@@ -172,6 +172,15 @@ def compare(case, folder):
         target = 0 if width < 32 and is_worse(peer, pooled(theirs[32])) else AT_LEAST
         name = f"{case.name}, {case.ebn0} dB" if width == 32 else ""
         yield race(name, mine, f"{width} bits", peer, target, same_errors=False, note=note)
+
+
+def take_turn(line, case, bits):
+    """With a setting that it has accepted before. Even so, it now and then ends without a result."""
+    for _ in range(TURNS):
+        if timing := with_aff3ct(line, case.ebn0, bits, SECONDS):
+            return timing
+        print(f"{case.name}: AFF3CT gave no result for {line}", file=sys.stderr)
+    sys.exit(1)
 
 
 def is_worse(one, other):

@@ -53,7 +53,7 @@ class Cache(caching.FunctionCache):  # type: ignore[misc]
 
     def save_overload(self, signature: Hashable, compiled: CompileResult) -> None:
         with suppress(Exception):
-            super().save_overload(signature, compiled)
+            super().save_overload(signature, compiled._replace(type_annotation=""))  # its text is slow to make
 
 
 class _Files:
