@@ -17,6 +17,7 @@ _ROOM = 30_000  # steps, between any two metrics
 _CEILING_PER_TYPICAL = 24
 _CEILING_PER_PEAK = 1.3
 _MOST_OUTPUTS = 6
+_HISTORY_PER_LLR = 16  # bytes of decisions that a batch may keep
 
 
 def fits(components: Sequence[Component]) -> bool:
@@ -106,7 +107,7 @@ class MaxLog(CompiledDecoder[Array, Array]):
         if words:
             self._rule = self._rule._replace(ceiling=words.largest_message, sure=sure / words.step)
             self._stage = words.stage()
-        self.batch_rows = frames_per_batch(code.n)
+        self.batch_rows = frames_per_batch(max(code.n, iterations * k // _HISTORY_PER_LLR))
         states = len(machine.next_states)
         self._state = MaxLogState(
             frame=frame,

@@ -2,11 +2,9 @@
 
 import sys
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
-from ... import _clock
 from ...protocols import Array
 from .._allowance import Allowance
 
@@ -21,13 +19,8 @@ def placer_for(qubits: int, shots: int, draws: int) -> _Placer:
     fits_numpy = qubits <= _MOST_QUBITS and 2 * draws * shots * qubits < 2**63
     if fits_numpy and "framework.jit" not in sys.modules and _DRAWS_IN_NUMPY.covers(draws):
         return place_in_numpy
-    return _kernel()
+    from ._noise_kernel import place_errors
 
-
-@cache
-def _kernel() -> _Placer:
-    with _clock.paused():  # it may be the first, in the middle of a run
-        from ._noise_kernel import place_errors
     return place_errors
 
 
