@@ -86,11 +86,12 @@ def forward(branches: Branches, scratch: Scratch, state: MaxLogState, inputs: Ar
     first = window * WINDOW
     for index in range(states):
         metrics[index] = as_pieces(state.starts)[(window * states + index) * PIECES + piece]
-    for step in range(first, min(first + WINDOW, len(inputs))):
-        for index in range(states):
-            as_pieces(state.forward)[(step - first) * states + index] = metrics[index]
-        _weigh(scratch, inputs, width, step, piece, True)
+        as_pieces(state.forward)[index] = metrics[index]
+    for done in range(1, min(WINDOW, len(inputs) - first)):
+        _weigh(scratch, inputs, width, first + done - 1, piece, True)
         _step_forward(arrivals, scratch)
+        for index in range(states):
+            as_pieces(state.forward)[done * states + index] = metrics[index]
 
 
 @inline
