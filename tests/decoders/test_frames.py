@@ -58,6 +58,24 @@ def test_min_sum_on_whole_numbers_is_exact_for_checks_of_every_degree(tmp_path):
     assert set(counts) == set(range(6))
 
 
+@pytest.mark.parametrize("size", [13, 16, 37])
+def test_min_sum_is_exact_where_it_tests_parities_along_diagonals(size, tmp_path):
+    rng = np.random.default_rng(size)
+    blocks = [[np.roll(np.eye(size, dtype=int), rng.integers(size), axis=1) for _ in range(5)] for _ in range(3)]
+    checks = np.block(blocks)
+    np.save(tmp_path / "checks.npy", checks)
+    code = framework.make_code(f'linear:h="{tmp_path / "checks.npy"}"')
+    llrs = (rng.normal(0, 1, (70, code.n)) * np.linspace(1, 5, 70)[:, None] + 5).round().astype(np.float32)
+    decoder = framework.make_decoder("bp:method=min-sum,scale=1,iterations=5,bits=10,step=1")
+    decoder = decoder.compile(code, framework.make_channel("awgn:ebn0=3"))
+    assert not len(decoder._state.stretches)
+    found = decoder.decode(llrs)
+    words, counts = zip(*(plain.layered_min_sum(checks, row, 5, 1, 0) for row in llrs), strict=True)
+    assert np.array_equal(found.details["iterations"], counts)
+    assert np.array_equal(found.gave_up, (np.array(words) @ checks.T % 2).any(axis=1))
+    assert {0, 1, 2, 5} <= set(counts)
+
+
 def test_max_log_turbo_equals_the_plain_one():
     code, channel, sent, llrs = received("lte-turbo:k=40", 0.5, 32)
     compiled = framework.make_decoder("turbo:method=max-log,iterations=3,stop=never").compile(code, channel)

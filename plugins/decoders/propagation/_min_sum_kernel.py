@@ -21,18 +21,11 @@ from framework.lanes import (
     wrapping_difference,
 )
 
-from ..short_lanes._staging_kernel import (
-    count_iteration,
-    is_worth_loading,
-    lanes_aged,
-    load,
-    noisy_lanes,
-    review,
-    unload,
-)
+from ..short_lanes._staging_kernel import count_iteration, lanes_aged, load, noisy_lanes, review, unload
 from ..short_lanes.staging import MARGIN, Frames, Stage
 from .min_sum_tables import STRETCH, MinSumAnswers, MinSumRule, MinSumState
 
+_BUSY_WHEN_LOADED = 20  # lanes at most; loading takes less than half as long as an iteration
 _IN_REGISTERS = 8  # inputs of a check, on a processor that has a register for a whole vector
 
 
@@ -137,6 +130,24 @@ def _lanes_with_a_close_decision(state: MinSumState) -> int:
 
 
 @inline
+def _solved_by_diagonals(state: MinSumState, busy: int) -> int:
+    """A vector of short lanes holds the masks of 16 checks, or of 16 bits."""
+    table = state.diagonals
+    failed = short_splat(0)
+    for band in range(len(table.starts) - 1):
+        parities = short_splat(0)
+        for index in range(table.starts[band], table.starts[band + 1]):
+            masks = as_lanes(table.halves[table.firsts[index]])[0]
+            parities ^= select(table.used[index], masks, 0)
+        failed ^= parities ^ failed & parities  # their OR
+    as_lanes(state.box)[0] = failed
+    lanes = 0
+    for half in range(SHORT_LANES):
+        lanes |= int(np.uint16(state.box[0, half])) << 16 * (half & 1)
+    return busy & ~lanes
+
+
+@inline
 def _solved(state: MinSumState, busy: int) -> int:
     decisions = state.decisions
     failed = np.uint32(~busy)
@@ -188,7 +199,7 @@ def decode(
     taken = busy = swept = undelivered = 0
     offset = conflict = short_splat(0)
     while busy or taken < len(rows):
-        if taken < len(rows) and is_worth_loading(busy):
+        if taken < len(rows) and population(busy) <= _BUSY_WHEN_LOADED:
             _deliver(stage, state, undelivered, answers)
             undelivered = 0
             changed = load(stage, frames, rows[taken:], busy, state.beliefs)
@@ -205,7 +216,7 @@ def decode(
             count_iteration(stage)
             changed = swept = busy
         _decide(state)
-        solved = _solved(state, changed)
+        solved = _solved(state, changed) if len(state.stretches) else _solved_by_diagonals(state, changed)
         ended = solved | busy & lanes_aged(stage, rule.iterations)
         if ended:
             noisy = noisy_lanes(conflict, rule.ceiling)

@@ -11,7 +11,7 @@ from ..batching import frames_per_batch
 from ..short_lanes.staging import Frames, Stage, frame_vectors
 from ..short_lanes.words import Words
 from .graphs import Legs
-from .min_sum_tables import MinSumAnswers, MinSumRule, MinSumState, stretches_of
+from .min_sum_tables import Diagonals, MinSumAnswers, MinSumRule, MinSumState, stretches_of
 
 # In steps: a typical LLR, the largest one, and all the messages to one bit.
 _TYPICAL = 64
@@ -39,17 +39,21 @@ class MinSum(CompiledDecoder[Array, Array]):
             self._stage = words.stage()
         self.batch_rows = frames_per_batch(code.n)
         stretches, ends = stretches_of(checks)
+        diagonals = Diagonals.of(checks)
+        if len(diagonals.firsts) < len(stretches):
+            stretches = stretches[:0]
         self._state = MinSumState(
             starts=checks.indptr.astype(np.uint32),
             bits=checks.indices.astype(np.uint32),
             stretches=stretches,
             ends=ends,
+            diagonals=diagonals,
             wanted=wanted.astype(np.uint32),
             beliefs=frame_vectors(checks.shape[1]),
             later=short_zeros(0 if legs.layered else checks.shape[1]),
             messages=short_zeros(len(checks.indices) + 1),
             box=short_zeros(int(checks.row_weights.max(initial=0)) + 1),
-            decisions=np.zeros(checks.shape[1] + 1, np.uint32),
+            decisions=diagonals.decisions,
             final=np.zeros(checks.shape[1], np.uint32),
             reported=np.zeros(len(wanted), np.uint32),
             plane=np.zeros(len(wanted), np.uint8),

@@ -6,8 +6,9 @@ import numpy as np
 
 from framework import Array
 from framework.families.checks import CERTAIN
-from framework.jit import inline, lean_kernel, population
+from framework.jit import inline, lean_kernel
 from framework.lanes import (
+    LANES,
     SHORT_LANES,
     Lanes,
     LaneView,
@@ -29,7 +30,6 @@ _OCTAVE = 2**23
 _SURE = int(np.float32(CERTAIN / 2).view(np.int32))  # from here on an LLR is certain, and below it soft
 _OUTLIER_OCTAVES = 4
 _SAMPLED = 512
-_WORTH_LOADING = 17  # idle lanes; loading takes about half as long as an iteration
 _ROUNDER = np.float32(1.5 * 2**23)
 _HARMLESS_CUT = 20.0  # an LLR of this size is wrong once in 10^9
 _FEW = 8  # up to one in so many of a frame's LLRs may be cut, or rounded to 0
@@ -103,11 +103,6 @@ def _round(llrs: Array, unit: np.float32, ceiling: np.float32, steps: Array) -> 
         steps[index] = np.float32(scaled + _ROUNDER).view(np.int32)
 
 
-@inline
-def is_worth_loading(busy: int) -> bool:
-    return population(np.uint64(busy)) <= SHORT_LANES - _WORTH_LOADING
-
-
 @lean_kernel
 def load(stage: Stage, frames: Frames, rows: Array, busy: int, vectors: Array) -> int:
     """Put the first `rows` into the lanes of `vectors` that are not `busy`, and return the lanes that got one.
@@ -151,17 +146,16 @@ def load(stage: Stage, frames: Frames, rows: Array, busy: int, vectors: Array) -
 
 @inline
 def count_iteration(stage: Stage) -> None:
-    for lane in range(SHORT_LANES):
-        stage.ages[lane] += 1
+    ages = as_lanes(stage.ages)
+    ages[0] += 1.0
+    ages[1] += 1.0
 
 
 @inline
 def lanes_aged(stage: Stage, iterations: int) -> int:
     """Those that have had so many iterations, or more."""
-    lanes = 0
-    for lane in range(SHORT_LANES):
-        lanes |= (stage.ages[lane] >= iterations) << lane
-    return lanes
+    ages = as_lanes(stage.ages)
+    return int((ages[0] >= iterations) | (ages[1] >= iterations) << LANES)
 
 
 @inline

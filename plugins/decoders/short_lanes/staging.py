@@ -26,7 +26,7 @@ class Stage(NamedTuple):
     peak: float
     ceiling: float  # where larger LLRs are cut
     rows: Array  # (lanes,), the frame in each lane
-    ages: Array  # (lanes,), the iterations that it has had
+    ages: Array  # (lanes,), the iterations that it has had, as floats, which have vectors
     units: Array  # (lanes,), what an LLR of 1 became in each lane
     largest: Array  # (1, lanes), the largest size in each lane
     rounded: Array  # (lanes, SPAN)
@@ -41,7 +41,7 @@ class Stage(NamedTuple):
             peak=float(peak),
             ceiling=float(ceiling),
             rows=np.zeros(SHORT_LANES, np.int64),
-            ages=np.zeros(SHORT_LANES, np.int32),
+            ages=np.zeros(SHORT_LANES, np.float32),
             units=np.ones(SHORT_LANES, np.float32),
             largest=short_zeros(1),
             rounded=short_zeros(SPAN).reshape(-1, SPAN),

@@ -21,15 +21,7 @@ from framework.lanes import (
     short_splat,
 )
 
-from ..short_lanes._staging_kernel import (
-    count_iteration,
-    is_worth_loading,
-    lanes_aged,
-    load,
-    noisy_lanes,
-    review,
-    unload,
-)
+from ..short_lanes._staging_kernel import count_iteration, lanes_aged, load, noisy_lanes, review, unload
 from ..short_lanes.staging import MARGIN, Frames, Stage
 from ._recursions_kernel import Branches, Scratch, backward, find_starts, forward, start_in_state_zero
 from .max_log_tables import WINDOW, MaxLogAnswers, MaxLogRule, MaxLogState, Wiring
@@ -37,6 +29,7 @@ from .max_log_tables import WINDOW, MaxLogAnswers, MaxLogRule, MaxLogState, Wiri
 _NEVER = -(2**15)
 _WHOLE = 2**15
 _REGISTERS = 16
+_BUSY_WHEN_LOADED = 12  # lanes at most; loading takes two thirds as long as an iteration
 _Kernel = Callable[[Stage, Wiring, MaxLogRule, MaxLogState, Frames, Array, MaxLogAnswers], None]
 
 
@@ -150,7 +143,7 @@ def _conflict(wiring: Wiring, state: MaxLogState) -> Lanes:
 @inline
 def _add_to_history(stage: Stage, state: MaxLogState, busy: int, answers: MaxLogAnswers) -> None:
     for lane in range(SHORT_LANES):
-        state.slots[lane] = stage.ages[lane] * len(answers.iterations) + stage.rows[lane]
+        state.slots[lane] = int(stage.ages[lane]) * len(answers.iterations) + stage.rows[lane]
     unload(state.decisions, state.slots, busy, state.plane, answers.history)
 
 
@@ -186,7 +179,7 @@ def _decode(
     taken = busy = noisy = 0
     while busy or taken < len(rows):
         fresh = 0
-        if taken < len(rows) and is_worth_loading(busy):
+        if taken < len(rows) and population(busy) <= _BUSY_WHEN_LOADED:
             fresh = load(stage, frames, rows[taken:], busy, state.frame)
             _distribute(wiring, state, busy)
             taken += population(fresh)
