@@ -9,8 +9,22 @@ from time import perf_counter
 
 from .harness import Row
 
+
+def command(line):
+    return ["-m", "framework", "run", *shlex.split(line)]
+
+
+EXAMPLE = """
+import framework
+
+results = framework.run(code="bivariate-bicycle", decoder=["bp", "bp-osd", "bp4"], p="0.04:0.09:0.01", max_errors=100)
+results.plot("gross-code.png")
+"""
+README = {
+    "The README's command, on the Steane code": command("--code steane --decoder grand --seed 1"),
+    "The README's Python example, with its figure": ["-c", EXAMPLE],
+}
 COMMANDS = {
-    "Steane, `grand`": "--code steane --decoder grand",
     "Surface memory, `matching`": "--code surface-memory:d=5 --decoder matching --p 0.003",
     "Surface memory, `auto`": "--code surface-memory:d=5 --p 0.01",
     "[[72,12,6]] memory, `gari`": "--code memory-circuit:code=bivariate-bicycle,code.n=72 --decoder gari --p 0.003",
@@ -21,14 +35,15 @@ COMMANDS = {
 
 
 def rows():
-    for case, arguments in COMMANDS.items():
+    shortly = {case: command(f"{line} --shots 100 --seed 1 --workers 1") for case, line in COMMANDS.items()}
+    for case, arguments in (README | shortly).items():
         with tempfile.TemporaryDirectory() as cache:
             first, second = (seconds_of(arguments, cache) for _ in range(2))
         yield Row(f"{case}, first run", f"{first:.1f} s", f"second run, {second:.1f} s", first / second)
 
 
 def seconds_of(arguments, cache):
-    command = [sys.executable, "-m", "framework", "run", *shlex.split(f"{arguments} --shots 100 --seed 1 --workers 1")]
+    environment = os.environ | {"NUMBA_CACHE_DIR": cache}
     began = perf_counter()
-    subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True, capture_output=True)
+    subprocess.run([sys.executable, *arguments], env=environment, cwd=cache, check=True, capture_output=True)
     return perf_counter() - began
