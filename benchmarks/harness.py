@@ -71,7 +71,7 @@ def ours(shots, repeats=3, **options):
 
 def per_second(rate):
     for scale, prefix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if rate >= 0.9995 * scale:
+        if rate >= 0.9995 * scale:  # it would be rounded to 1e+03 of the next smaller unit
             return f"{rate / scale:.3g} {prefix}/s"
     return f"{rate:.3g} /s"
 

@@ -57,6 +57,8 @@ def kernels_from_the_start(monkeypatch):
         "stabilizer._placing._DRAWS_IN_NUMPY",
     ):
         monkeypatch.setattr(f"framework.families.{allowance}.left", -1)
+    # This one's kernel is for huge codes alone.
+    monkeypatch.setattr("framework.families.stabilizer.encoder._WORDS_IN_NUMPY.left", 2**26)
 
 
 @pytest.fixture

@@ -52,7 +52,7 @@ def conformance(
         "picklability": _survives_pickling,
         "noiseless round trip": _is_right_without_noise,
     }
-    if draws_in_chunks(job.code.part, "emit") and draws_in_chunks(job.channel.part, "apply"):
+    if draws_in_chunks(job):
         checks["chunks drawn together"] = _chunks_are_drawn_alike
     found = []
     for name, check in checks.items():

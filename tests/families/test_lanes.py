@@ -28,12 +28,13 @@ def test_against_numpy():
 def apply_short(first, second, results, masks):
     a, b, out = lanes.as_lanes(first), lanes.as_lanes(second), lanes.as_lanes(results)
     for row in range(len(first)):
-        x, y, at = a[row], b[row], 13 * row
+        x, y, at = a[row], b[row], 14 * row
         out[at], out[at + 1], out[at + 2], out[at + 3] = x + y, x - y, -x, abs(x)
         out[at + 4], out[at + 5], out[at + 6] = lanes.minimum(x, y), maximum(x, 5), times_sign(x, y)
         out[at + 7], out[at + 8], out[at + 9] = x >> 3, x ^ y, lanes.high_product(x, y)
         out[at + 10], out[at + 11] = select(x >= y, x, 7), lanes.short_splat(10**6) - x
         out[at + 12] = lanes.rounded_product(x, y)
+        out[at + 13] = x | y
         masks[row] = x < y
 
 
@@ -41,11 +42,11 @@ def test_short_lanes_saturate_and_agree_with_numpy():
     rng = np.random.default_rng(1)
     pair = rng.integers(-(2**15), 2**15, (2, 300, lanes.SHORT_LANES))
     pair[:, :100] = rng.choice([-32768, -32767, -1, 0, 1, 32767], (2, 100, lanes.SHORT_LANES))
-    (x, y), results, masks = pair, lanes.short_zeros(300, 13), np.zeros(300, np.int64)
+    (x, y), results, masks = pair, lanes.short_zeros(300, 14), np.zeros(300, np.int64)
     apply_short(*pair.astype(np.int16), results, masks)
     expected = [x + y, x - y, -x, abs(x), np.minimum(x, y), np.maximum(x, 5), np.where(y < 0, -x, x), x >> 3, x ^ y]
     expected += [x * y >> 16, np.where(x >= y, x, 7), 32767 - x]
-    expected += [np.floor(x * y / 32768 + 0.5).astype(int).astype(np.int16)]
+    expected += [np.floor(x * y / 32768 + 0.5).astype(int).astype(np.int16), x | y]
     assert np.array_equal(results, np.stack(expected, axis=1).clip(-32768, 32767))
     assert np.array_equal(masks, (x < y) @ 2 ** np.arange(lanes.SHORT_LANES))
 

@@ -23,6 +23,7 @@ class LinearMap:
     def __init__(self, matrix: BinaryMatrix | Bits) -> None:
         self.outputs, self.inputs = matrix.shape
         self._sparse = None
+        self._tables = None
         if isinstance(matrix, BinaryMatrix):
             if 2 * len(matrix.indices) < self.inputs * word_count(self.outputs) and self.outputs > 64:
                 self._sparse = matrix.T
@@ -30,13 +31,12 @@ class LinearMap:
             self._images = matrix.T.to_bits().words
         else:
             self._images = Bits.of(matrix).transposed().words
-        self._tables = None
         if self.inputs <= 64 and self.outputs <= 64:
             self._tables = _tables_of(self._images[:, 0], _digit_bits(self.inputs))
 
     def __call__(self, vectors: Bits) -> Bits:
         words = np.ascontiguousarray(Bits.of(vectors, self.inputs).words)
-        if self._sparse is None and self._tables is not None and len(self._tables) <= 2:
+        if self._tables is not None and len(self._tables) <= 2:
             return Bits(_looked_up(words.view(np.int64), self._tables), self.outputs)
         from . import _linear_kernels as kernels
 

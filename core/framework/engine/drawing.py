@@ -29,7 +29,13 @@ class Drawn:
         return self.shots if self.observation.weights is None else len(self.observation.weights)
 
 
-def draws_in_chunks(part: Part, single: str) -> bool:
+def draws_in_chunks(job: Job) -> bool:
+    """Whether several of its chunks can be drawn in one pass."""
+    parts_can = _has_chunked(job.code.part, "emit") and _has_chunked(job.channel.part, "apply")
+    return parts_can and not job.sampler
+
+
+def _has_chunked(part: Part, single: str) -> bool:
     """Whether it has `emit_chunks` beside `emit`, or the like. One made for a base's `emit` does not count."""
     joint = f"{single}_chunks"
     return joint in next(vars(cls) for cls in type(part).__mro__ if single in vars(cls) or joint in vars(cls))
@@ -42,8 +48,7 @@ class Source:
         self._job = job
         self._blame = blame
         self._unused_rngs: dict[tuple[int, int], np.random.Generator] = {}
-        parts_can = draws_in_chunks(job.code.part, "emit") and draws_in_chunks(job.channel.part, "apply")
-        self._draws_several = parts_can and not job.sampler
+        self._draws_several = draws_in_chunks(job)
         self.chunks_in_hand = 0  # of the last call to `gather`, even if it failed
 
     def gather(self, task: Task, first: int, wanted_rows: float) -> list[Drawn]:

@@ -6,7 +6,7 @@ from .. import _clock
 
 
 class Allowance:
-    """So many entries for the whole process. It should lose about as much time as the kernel takes to get ready."""
+    """So many entries for the whole process: few enough that a long run hardly notices them."""
 
     def __init__(self, entries: int) -> None:
         self.left = entries

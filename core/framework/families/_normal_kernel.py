@@ -8,6 +8,7 @@ import numpy as np
 
 from ..jit import inline, lean_kernel
 from ..lanes import LANES, Lanes, as_lanes, fma, lane_zeros, log_ratio, maximum, splat, sqrt
+from ..lanes._vectors import aligned_bytes
 from ..protocols import Array
 from ._rows_kernel import next_word
 
@@ -60,9 +61,7 @@ _scratch = _Scratch()
 
 def antipodal_llrs(bits: Array, mean: float, rngs: Sequence[np.random.Generator]) -> Array:
     """The LLRs of these bits, with this mean and twice the variance. Each generator draws for an equal share."""
-    room = np.empty(bits.size + LANES, np.float32)
-    first = -room.ctypes.data // room.itemsize % LANES  # a vector that lies in two cache lines costs double
-    llrs = room[first : first + bits.size]
+    llrs = aligned_bytes(-(-bits.size // LANES), np.empty).view(np.float32)[: bits.size]
     shares = (len(rngs), bits.size // len(rngs))
     for rng, sent, out in zip(rngs, bits.reshape(shares), llrs.reshape(shares), strict=True):
         _scratch.states[:] = rng.bit_generator.random_raw(3 * _STREAMS)

@@ -15,7 +15,7 @@ def next_word(a: np.uint64, b: np.uint64, c: np.uint64, counter: np.uint64) -> t
 
 @lean_kernel
 def draw_bits(state: Array, words: Array, packed: Array, spread: Array) -> None:
-    """As `random_raw` and then `np.unpackbits`, which take three times as long.
+    """As `random_raw` and then `np.unpackbits`, but faster.
 
     `state` is that of numpy's SFC64, and moves on. `packed` is `words` as bytes, and `spread` has a word for each.
     """

@@ -3,7 +3,7 @@
 Inside a kernel, `as_lanes(array)` views an array as a flat sequence of vectors: of 16 lanes if it is float32, and of 32
 *short* lanes if it is int16. Vectors add and subtract with each other and with numbers. Floats also multiply and
 divide, and are correctly rounded, so all processors agree. Short lanes saturate at -32768 and 32767, and also have
-`>>`, `&` and `^`. A comparison gives a *mask*, an integer with a bit for each lane.
+`>>`, `&`, `|` and `^`. A comparison gives a *mask*, an integer with a bit for each lane.
 
 Examples:
     >>> from framework.lanes import as_lanes, short_zeros
@@ -44,6 +44,7 @@ from ._vectors import (
     Emitter,
     Vector,
     View,
+    aligned_bytes,
     built_in,
     common_vector,
     widened,
@@ -94,24 +95,17 @@ LaneView: TypeAlias = Any
 """What `as_lanes` returns, in a kernel's annotations."""
 
 _Typed = tuple[Signature, Callable[..., ir.Value]]  # an intrinsic's types, and what writes its instructions
-_CACHE_LINE = 64  # bytes, which one vector fills
 _Emitters: TypeAlias = dict[Vector, Emitter]
 
 
 def lane_zeros(*shape: int) -> Array:
     """Float32 zeros of shape `(*shape, LANES)`, with each vector on a cache line of its own."""
-    return _aligned(math.prod(shape)).view(np.float32).reshape(*shape, LANES)
+    return aligned_bytes(math.prod(shape)).view(np.float32).reshape(*shape, LANES)
 
 
 def short_zeros(*shape: int) -> Array:
     """Int16 zeros of shape `(*shape, SHORT_LANES)`, with each vector on a cache line of its own."""
-    return _aligned(math.prod(shape)).view(np.int16).reshape(*shape, SHORT_LANES)
-
-
-def _aligned(vectors: int) -> Array:
-    raw = np.zeros(_CACHE_LINE * (vectors + 1), np.uint8)
-    start = -raw.ctypes.data % _CACHE_LINE
-    return raw[start : start + _CACHE_LINE * vectors]
+    return aligned_bytes(math.prod(shape)).view(np.int16).reshape(*shape, SHORT_LANES)
 
 
 def _lowered(emitters: _Emitters) -> Emitter:
@@ -157,6 +151,7 @@ _ARITHMETIC: dict[str, _Emitters] = {
     "rshift": {SHORTS: _shorts.shift_right},
     "xor": {SHORTS: ir.IRBuilder.xor},
     "and": {SHORTS: ir.IRBuilder.and_},
+    "or": {SHORTS: ir.IRBuilder.or_},
 }
 for _name, _emitters in _ARITHMETIC.items():
     for _symbol in (f"__{_name}__", f"__i{_name}__"):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -9,8 +10,11 @@ from numba.core.base import BaseContext
 from numba.core.registry import cpu_target
 from numba.extending import models, register_model
 
+from ..protocols import Array
+
 LANES = 16
 SHORT_LANES = 32
+_CACHE_LINE = 64  # bytes, which one vector fills
 Emitter = Callable[..., ir.Value]  # it writes the instructions of one operation
 
 
@@ -39,6 +43,13 @@ def _registers_per_vector() -> int:
 
 PIECES = _registers_per_vector()
 PIECE = Vector(f"ShortPiece{PIECES}", types.int16, ir.VectorType(ir.IntType(16), SHORT_LANES // PIECES))
+
+
+def aligned_bytes(vectors: int, make: Callable[..., Array] = np.zeros) -> Array:
+    """Room for so many vectors. One that lies in two cache lines would cost double."""
+    raw = make(_CACHE_LINE * (vectors + 1), np.uint8)
+    start = -raw.ctypes.data % _CACHE_LINE
+    return raw[start : start + _CACHE_LINE * vectors]
 
 
 def common_vector(kinds: Sequence[types.Type], default: Vector | None = None) -> Vector | None:

@@ -139,7 +139,7 @@ def _solved_by_diagonals(state: MinSumState, busy: int) -> int:
         for index in range(table.starts[band], table.starts[band + 1]):
             masks = as_lanes(table.halves[table.firsts[index]])[0]
             parities ^= select(table.used[index], masks, 0)
-        failed ^= parities ^ failed & parities  # their OR
+        failed |= parities
     as_lanes(state.box)[0] = failed
     lanes = 0
     for half in range(SHORT_LANES):

@@ -8,7 +8,7 @@ from framework import Array
 from framework.algebra import BinaryMatrix
 
 STRETCH = 4  # bits of a check whose parity is taken at a time
-BAND = 16
+BAND = 16  # checks whose masks fill one vector
 
 
 class MinSumRule(NamedTuple):

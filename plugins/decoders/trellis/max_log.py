@@ -115,7 +115,7 @@ class MaxLog(CompiledDecoder[Array, Array]):
             posteriors=short_zeros(k),
             inputs=short_zeros(len(components), steps, 1 + outputs),
             outputs=short_zeros(WINDOW),
-            starts=short_zeros(steps // WINDOW + 2, states),
+            starts=short_zeros(steps // WINDOW + 1, states),
             forward=short_zeros(WINDOW, states),
             backward=short_zeros(states),
             metrics=short_zeros(2, states),

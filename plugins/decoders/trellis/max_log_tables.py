@@ -33,7 +33,7 @@ class MaxLogState(NamedTuple):
     posteriors: Array  # (k, lanes)
     inputs: Array  # (components, steps, 1 + outputs, lanes); an input's LLR includes what the other component says
     outputs: Array  # (WINDOW, lanes), one window's posterior LLRs
-    starts: Array  # (windows + 1, states, lanes), the forward metrics at each window's first step
+    starts: Array  # (windows, states, lanes), the forward metrics at each window's first step
     forward: Array  # (WINDOW, states, lanes)
     backward: Array  # (states, lanes)
     metrics: Array  # (2, states, lanes)
